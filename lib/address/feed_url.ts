@@ -1,0 +1,31 @@
+import { badInput, quote, refused } from "../errors.ts";
+
+/** Whether a URL's host is inside I2P. */
+export function isI2pUrl(url: URL): boolean {
+  return /\.i2p(\.alt)?\.?$/.test(url.hostname);
+}
+
+/** The stored form of a feed's URL. One outside I2P is refused unless `clearnet` allows it. */
+export function parseFeedUrl(text: string, clearnet: boolean): string {
+  const given = text.trim();
+  const url = URL.parse(/^[^/:]+\.i2p(:\d+)?(\/|$)/i.test(given) ? `http://${given}` : given);
+  if (!url || !["http:", "https:", "file:"].includes(url.protocol)) {
+    throw badInput("bad_url", `${quote(given)} is not an http:, https: or file: URL`);
+  }
+  if (url.username || url.password) {
+    throw badInput("bad_url", "a feed's URL cannot hold a user name or a password");
+  }
+  if (url.protocol === "file:") {
+    if (url.host) throw badInput("bad_url", "a file: URL cannot name another machine");
+  } else if (isI2pUrl(url)) {
+    if (url.protocol === "https:") throw badInput("bad_url", "a feed inside I2P has an http: URL");
+  } else if (!clearnet) {
+    throw refused(
+      "clearnet_refused",
+      `${url.hostname} is outside I2P, and fetching from it shows it your IP address: ` +
+        "give --clearnet to allow that",
+    );
+  }
+  url.hash = "";
+  return url.href;
+}

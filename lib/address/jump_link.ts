@@ -1,0 +1,58 @@
+import { badInput, quote } from "../errors.ts";
+import { type Address, parseAddress } from "./address.ts";
+import { parseHostName } from "./host_name.ts";
+import { hostOf } from "./query.ts";
+
+const HELPER = "i2paddresshelper=";
+
+function split(nameOrUrl: string): { name: string; url: URL; parameters: string[] } {
+  const text = nameOrUrl.trim();
+  const host = hostOf(text);
+  const name = parseHostName(host);
+  const port = /:\d+$/.exec(host)?.[0] ?? "";
+  const rest = /[/?#\\].*/s.exec(text.replace(/^[a-z][a-z0-9+.-]*:\/\//i, ""))?.[0] ?? "";
+  // The name stays out of the URL parser, which refuses some punycode that routers accept.
+  const url = URL.parse(`http://host${port}${rest}`);
+  if (!url) throw badInput("bad_url", `${quote(text)} is not a valid URL`);
+  return { name, url, parameters: url.search.slice(1).split("&").filter(Boolean) };
+}
+
+/** The name that a jump to `nameOrUrl` asks for. */
+export function jumpName(nameOrUrl: string): string {
+  return split(nameOrUrl).name;
+}
+
+/**
+ * Makes the link that teaches a router's proxy a name. `value` is a base64
+ * destination, a b32 or a b33. Base64 keeps its padding: without it i2pd adds nothing.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ *
+ * assert.equal(
+ *   makeJumpLink("Example.i2p/wiki?page=2", "VALUE"),
+ *   "http://example.i2p/wiki?page=2&i2paddresshelper=VALUE",
+ * );
+ * ```
+ */
+export function makeJumpLink(nameOrUrl: string, value: string): string {
+  const { name, url, parameters } = split(nameOrUrl);
+  const query = [...parameters.filter((part) => !part.startsWith(HELPER)), HELPER + value];
+  const port = url.port && `:${url.port}`;
+  return `http://${name}${port}${url.pathname}?${query.join("&")}${url.hash}`;
+}
+
+export function isJumpLink(text: string): boolean {
+  return /[?&]i2paddresshelper=/.test(text);
+}
+
+/** The name and the address in a jump link. */
+export function readJumpLink(link: string): { name: string; address: Address } {
+  const { name, parameters } = split(link);
+  const helpers = parameters.filter((part) => part.startsWith(HELPER));
+  if (helpers.length !== 1) {
+    throw badInput("bad_url", `a jump link has one i2paddresshelper, not ${helpers.length}`);
+  }
+  return { name, address: parseAddress(helpers[0].slice(HELPER.length)) };
+}

@@ -1,0 +1,76 @@
+/** Text files as people save them: UTF-8 or UTF-16, marked or not, with any line ending. */
+import { badInput } from "../errors.ts";
+import { LIMITS } from "../limits.ts";
+import { startsWith } from "./bytes.ts";
+import { type Chunks, peekBytes } from "./chunks.ts";
+
+const SAMPLE_BYTES = 256;
+
+/** The encoding of a file that starts with `head`, or null if it is not text. */
+export function textEncoding(head: Uint8Array): string | null {
+  const sample = head.subarray(0, SAMPLE_BYTES);
+  const zeros = [0, 0];
+  sample.forEach((byte, at) => zeros[at % 2] += Number(byte === 0));
+  let encoding = "utf-8";
+  if (startsWith(head, [0xff, 0xfe]) || zeros[1] > sample.length / 4) encoding = "utf-16le";
+  else if (startsWith(head, [0xfe, 0xff]) || zeros[0] > sample.length / 4) encoding = "utf-16be";
+  const controls = new TextDecoder(encoding).decode(sample).match(/[^\P{Cc}\s]/gu) ?? [];
+  return controls.length > 4 ? null : encoding;
+}
+
+/** Decodes a small text file, or gives null if it is not text. */
+export function decodeText(bytes: Uint8Array): string | null {
+  const encoding = textEncoding(bytes);
+  return encoding && new TextDecoder(encoding).decode(bytes);
+}
+
+/** Decodes a stream of text. Bad bytes become U+FFFD. */
+export function* readText(input: Chunks): Iterable<string> {
+  const [head, chunks] = peekBytes(input, SAMPLE_BYTES);
+  const encoding = textEncoding(head);
+  if (!encoding) {
+    throw badInput("not_a_list", "this is not a list of hosts: it is not text in UTF-8 or UTF-16");
+  }
+  const decoder = new TextDecoder(encoding);
+  for (const chunk of chunks) yield decoder.decode(chunk, { stream: true });
+  yield decoder.decode();
+}
+
+/** Splits text into lines. One past the limit comes as null, and is never held whole. */
+export function* splitLines(pieces: Iterable<string>): Iterable<string | null> {
+  let open: string | null = "";
+  let afterReturn = false;
+  let count = 0;
+  const extended = (text: string): string | null =>
+    open === null || open.length + text.length > LIMITS.lineBytes ? null : open + text;
+
+  for (let text of pieces) {
+    if (text === "") continue;
+    if (afterReturn && text[0] === "\n") text = text.slice(1);
+    afterReturn = text.endsWith("\r");
+    const parts = text.includes("\r") ? text.split(/\r\n?|\n/) : text.split("\n");
+    const last = parts.pop()!;
+    if ((count += parts.length) > LIMITS.listLines) {
+      throw badInput("too_large", `the list has more than ${LIMITS.listLines} lines`);
+    }
+    for (const part of parts) {
+      yield extended(part);
+      open = "";
+    }
+    open = extended(last);
+  }
+  if (open !== "") yield open;
+}
+
+/** Makes text safe on a terminal's line: no control characters, and no change of direction. */
+export function printable(text: string): string {
+  return text.replace(/\r?\n|\t/g, " ").replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, "\ufffd");
+}
+
+/** JSON on one line, with the control characters that JSON allows escaped too. */
+export function jsonLine(value: unknown): string {
+  return JSON.stringify(value).replace(
+    /[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}

@@ -1,0 +1,35 @@
+/** hosts.txt: `name=destination` on each line, as lists and feeds have it. */
+import { parseAddress } from "../address/address.ts";
+import { parseHostName } from "../address/host_name.ts";
+import { isJumpLink, readJumpLink } from "../address/jump_link.ts";
+import { badInput } from "../errors.ts";
+import { isSignedLine } from "./feed_line.ts";
+import { type Item, parseNote } from "./list_item.ts";
+
+/** Reads a line. A signed one is left as text, so that a known one need not be parsed. */
+export function readHostsLine(line: string): Item | null {
+  const text = line.trim();
+  // Java takes ";" for a comment too, and DOS editors end a file with Ctrl-Z.
+  if (text === "" || text[0] === ";" || text === "\x1a" || text.startsWith("#!/")) return null;
+  const mark = text.indexOf("#");
+  if (mark >= 0 && isSignedLine(text)) return { type: "signed", text: line };
+  if (mark === 0) return null;
+
+  const body = mark < 0 ? text : text.slice(0, mark).trimEnd();
+  const comment = mark < 0 ? null : text.slice(mark).replace(/^#!?/, "").trim();
+  const at = body.indexOf("=");
+  // The line is not quoted, as it may be a pasted private key.
+  if (at < 0 || !/[.。]/.test(body.slice(0, at))) {
+    throw badInput("bad_line", "the line is not name.i2p=destination");
+  }
+  const { name, address } = body.lastIndexOf("?", at) >= 0 && isJumpLink(body)
+    ? readJumpLink(body)
+    : { name: parseHostName(body.slice(0, at)), address: parseAddress(body.slice(at + 1)) };
+  return { type: "entry", rules: "feed", name, address, note: parseNote(comment) };
+}
+
+/** A line of Java's subscriptions.txt. */
+export function readSubscriptionLine(line: string): Item | null {
+  const url = line.replace(/#.*/, "").trim();
+  return url === "" || url[0] === ";" ? null : { type: "subscription", url };
+}

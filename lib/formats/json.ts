@@ -1,0 +1,155 @@
+/** Our own JSON export, and the rows that `list --json` prints. */
+import { parseAddress } from "../address/address.ts";
+import { decodeB33 } from "../address/b33.ts";
+import { parseCredentials } from "../address/credentials.ts";
+import { parseHostName } from "../address/host_name.ts";
+import { peek } from "../encoding/chunks.ts";
+import { splitLines } from "../encoding/text.ts";
+import { attempt, badInput, quote } from "../errors.ts";
+import { LIMITS, tooLarge } from "../limits.ts";
+import { holdsKey } from "../structures/destination.ts";
+import { parseTime } from "../time.ts";
+import { type Fields, readEntryFields } from "./entry_fields.ts";
+import { ACTIONS } from "./feed_line.ts";
+import {
+  type Item,
+  LINE_OUTCOMES,
+  lineTooLong,
+  type ListLine,
+  parseBook,
+  parseNote,
+} from "./list_item.ts";
+
+/** An export is one JSON document with a record on each line, so it streams both ways. */
+export const JSON_START = '{"format":"i2pbook","version":1,"records":[';
+export const JSON_END = "]}";
+
+/** Parses JSON, refusing deep nesting first. The error never quotes the text. */
+export function parseJson(text: string): unknown {
+  let depth = 0, inString = false;
+  for (let at = 0; at < text.length; at++) {
+    const character = text[at];
+    if (character === '"') inString = !inString;
+    else if (inString) at += Number(character === "\\");
+    else if (character === "]" || character === "}") depth--;
+    else if ((character === "[" || character === "{") && ++depth > LIMITS.jsonDepth) {
+      throw badInput("too_deep", `the JSON nests more than ${LIMITS.jsonDepth} deep`);
+    }
+  }
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const place = /line \d+ column \d+/.exec(String(error))?.[0];
+    throw badInput(
+      "bad_json",
+      `the JSON is not valid${place ? ` at ${place}` : ""}, or is cut short`,
+    );
+  }
+}
+
+/** The plain values of a JSON object, as text. */
+export function fieldsOf(value: unknown): Fields {
+  if (typeof value !== "object" || value === null || Array.isArray(value)) {
+    throw badInput("bad_json", "a JSON object is due here");
+  }
+  return (field) => {
+    const found = Object.hasOwn(value, field) ? (value as Record<string, unknown>)[field] : null;
+    if (found === null) return undefined;
+    if (typeof found !== "object") return String(found);
+    throw badInput("bad_json", `the field ${quote(field)} must be plain text`);
+  };
+}
+
+function readMapping(get: Fields, b33Text: string): Item {
+  const b33 = decodeB33(b33Text);
+  const text = get("destination");
+  const address = text ? parseAddress(text) : null;
+  if (address && (address.kind !== "destination" || !holdsKey(address.destination, b33))) {
+    throw badInput("address_mismatch", "the mapping's destination is not that of its b33");
+  }
+  const given = { secret: get("secret"), clientKey: get("clientKey"), auth: get("auth") };
+  const destination = address?.destination ?? null;
+  return { type: "mapping", b33, credentials: parseCredentials(given), destination };
+}
+
+function readRecord(value: unknown): Item {
+  const get = fieldsOf(value);
+  const type = get("type") ?? "entry";
+  const need = (field: string): string => {
+    const text = get(field);
+    if (text) return text;
+    throw badInput("bad_json", `the record has no ${field}`);
+  };
+  const oneOf = <T extends string>(field: string, values: readonly T[]): T => {
+    const found = values.find((one) => one === need(field));
+    if (found) return found;
+    throw badInput("bad_json", `the record's ${field} is not one of ${values.join(", ")}`);
+  };
+  if (type === "entry") return readEntryFields(get);
+  if (type === "mapping") return readMapping(get, need("b33"));
+  if (type === "subscription") return { type, url: need("url"), time: parseTime(need("time")) };
+
+  const kind = oneOf("type", ["line", "removal", "conflict"]);
+  const source = parseNote(need("source"))!;
+  const common = { book: parseBook(need("book")), source, time: parseTime(need("time")) };
+  if (kind === "line") {
+    return { type: kind, ...common, text: need("text"), outcome: oneOf("outcome", LINE_OUTCOMES) };
+  }
+  const name = parseHostName(need("name"));
+  if (kind === "removal") {
+    const signed = get("signed") ? parseTime(need("signed")) : null;
+    return { type: kind, ...common, name, address: parseAddress(need("address")), signed };
+  }
+  return {
+    type: kind,
+    ...common,
+    name,
+    action: oneOf("action", ACTIONS),
+    claim: parseAddress(need("claim")),
+    heldName: parseHostName(need("heldName")),
+    held: parseAddress(need("held")),
+    dismissed: get("dismissed") === "true",
+  };
+}
+
+function* readJsonLines(pieces: Iterable<string>): Iterable<ListLine> {
+  let line = 0, open = false;
+  for (const whole of splitLines(pieces)) {
+    line++;
+    const text = whole?.trim().replace(/,$/, "");
+    if (text === undefined) yield { line, item: lineTooLong() };
+    else if (text === JSON_START || text === JSON_END) open = text === JSON_START;
+    else if (text) yield { line, item: attempt(() => readRecord(parseJson(text))) };
+  }
+  if (open) throw badInput("truncated", `the export is cut short: it ends at line ${line}`);
+}
+
+/** An export that another tool has laid out anew, or an array of rows. `line` counts records. */
+function* readDocument(pieces: Iterable<string>): Iterable<ListLine> {
+  let text = "";
+  for (const piece of pieces) {
+    text += piece;
+    if (text.length > LIMITS.jsonDocumentBytes) {
+      throw tooLarge("JSON that is not one record to a line", LIMITS.jsonDocumentBytes);
+    }
+  }
+  const document = parseJson(text) as { version?: unknown; records?: unknown };
+  if (typeof document.version === "number" && document.version > 1) {
+    throw badInput("newer_export", "this export is from a newer i2pbook: upgrade to read it");
+  }
+  const records = Array.isArray(document) ? document : document.records ?? [document];
+  if (!Array.isArray(records)) throw badInput("bad_json", 'the export\'s "records" is no array');
+  for (const [at, record] of records.entries()) {
+    yield { line: at + 1, item: attempt(() => readRecord(record)) };
+  }
+}
+
+export function readJson(input: Iterable<string>): Iterable<ListLine> {
+  let size = 0;
+  const [head, pieces] = peek(input, (piece) => (size += piece.length) > LIMITS.lineBytes);
+  const [first, second = ""] = head.join("").trimStart().split(/\s*[\r\n]\s*/, 2);
+  const lineByLine = first === JSON_START
+    ? /^(\{.*\},?|\]\}|)$/s.test(second)
+    : /^\{.*\}$/s.test(first) && second.startsWith("{");
+  return lineByLine ? readJsonLines(pieces) : readDocument(pieces);
+}

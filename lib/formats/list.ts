@@ -1,0 +1,98 @@
+/** Tells what kind of list some bytes are, and reads it. */
+import { startsWith, utf8 } from "../encoding/bytes.ts";
+import { type Chunks, collectBytes, limitBytes, peek, peekBytes } from "../encoding/chunks.ts";
+import { gunzip, isGzip } from "../encoding/compression.ts";
+import { readText, splitLines } from "../encoding/text.ts";
+import { badInput } from "../errors.ts";
+import { LIMITS } from "../limits.ts";
+import { BLIND_CACHE_LINE, readBlindCacheLine } from "./blind_cache.ts";
+import { isBlockfile } from "./blockfile.ts";
+import { csvHeader, readCsv, readI2pdCsv } from "./csv.ts";
+import { readHostsLine, readSubscriptionLine } from "./hosts.ts";
+import { readHostsDb } from "./hosts_db.ts";
+import { readJson } from "./json.ts";
+import { type ListLine, readEachLine } from "./list_item.ts";
+
+export type ListFormat =
+  | "hosts"
+  | "csv"
+  | "json"
+  | "i2pd"
+  | "blockfile"
+  | "blindcache"
+  | "subscriptions";
+
+/** A list whose lines are read as they are asked for, once. */
+export interface List {
+  readonly format: ListFormat;
+  readonly lines: Iterable<ListLine>;
+}
+
+const SAMPLE_CHARS = 32 * 1024;
+const I2PD_ROW = /^[^,;\t=]{1,200}\.i2p"?\s*?([,;\t])/i;
+
+/** A line that only this format has. The format with most such lines wins, the first on a tie. */
+const SIGNS: readonly (readonly [ListFormat, RegExp])[] = [
+  ["hosts", /^[^,;=#]{1,200}\.i2p\s*=|^#!\w+=|i2paddresshelper=/i],
+  ["i2pd", I2PD_ROW],
+  ["blindcache", BLIND_CACHE_LINE],
+  ["subscriptions", /^https?:\/\/(?!\S*i2paddresshelper=)\S+(\s+#|$)/i],
+];
+
+function unpacked(input: Chunks, limit: number): [Uint8Array, Chunks] {
+  const [start, packed] = peekBytes(limitBytes(input, limit, "the list"), 8);
+  if (!isGzip(start)) return [start, packed];
+  return peekBytes(limitBytes(gunzip(packed), limit, "the unpacked list"), 8);
+}
+
+function sampleText(chunks: Chunks): [string, Iterable<string>] {
+  let size = 0;
+  const [head, pieces] = peek(readText(chunks), (piece) => (size += piece.length) > SAMPLE_CHARS);
+  const sample = head.join("").slice(0, SAMPLE_CHARS).trimStart();
+  if (/^<(!doctype|!--|\?xml|html|head|body|title|h1|meta|center|p)\b|^<!--/i.test(sample)) {
+    const title = /<title>\s*([^<]{1,80})/i.exec(sample)?.[1].trim();
+    throw badInput(
+      "html_page",
+      `this is an HTML page${title ? ` (${JSON.stringify(title)})` : ""}, not a list of hosts: ` +
+        "a proxy's error page may have been saved in its place",
+    );
+  }
+  return [sample, pieces];
+}
+
+/** Reads a feed, which is only ever hosts.txt: its publisher must not choose a book or a secret. */
+export function readFeed(input: Chunks): List {
+  const [, pieces] = sampleText(unpacked(input, LIMITS.feedBytes)[1]);
+  return { format: "hosts", lines: readEachLine(splitLines(pieces), readHostsLine) };
+}
+
+/** Reads a list in any format that we know, gzipped or not. */
+export function readList(input: Chunks): List {
+  const [start, chunks] = unpacked(input, LIMITS.listBytes);
+  if (isBlockfile(start)) {
+    const bytes = collectBytes(chunks, LIMITS.blockfileBytes, "the blockfile");
+    return { format: "blockfile", lines: readHostsDb(bytes) };
+  }
+  if (startsWith(start, utf8("I2Psu3"))) {
+    throw badInput("needs_certificates", "a signed list is imported from a file, with --certs DIR");
+  }
+  const [sample, pieces] = sampleText(chunks);
+  if (/^(\{\s*["}]|\[\s*[[{\]])/.test(sample)) return { format: "json", lines: readJson(pieces) };
+
+  const lines = splitLines(pieces);
+  const seen = sample.split(/[\r\n]+/).map((line) => line.trim());
+  const header = seen.slice(0, 20).find((line) => line[0] !== "#" && csvHeader(line));
+  if (header) return { format: "csv", lines: readCsv(lines, header) };
+  const votes = SIGNS.map(([, sign]) => seen.filter((line) => sign.test(line)).length);
+  const [format] = SIGNS[votes.indexOf(Math.max(...votes))];
+  if (format === "i2pd") {
+    const delimiter = seen.map((line) => I2PD_ROW.exec(line)?.[1]).find(Boolean)!;
+    return { format, lines: readI2pdCsv(lines, delimiter) };
+  }
+  const read = format === "hosts"
+    ? readHostsLine
+    : format === "blindcache"
+    ? readBlindCacheLine
+    : readSubscriptionLine;
+  return { format, lines: readEachLine(lines, read) };
+}

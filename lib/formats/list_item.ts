@@ -1,0 +1,128 @@
+/** What every reader of a list gives to the book. */
+import type { Address } from "../address/address.ts";
+import type { B33 } from "../address/b33.ts";
+import type { Credentials } from "../address/credentials.ts";
+import { attempt, badInput, I2pError, quote } from "../errors.ts";
+import { LIMITS, tooLarge } from "../limits.ts";
+import type { Destination } from "../structures/destination.ts";
+
+/** The three books, in the order in which they are searched. */
+export const BOOKS = ["private", "local", "router"] as const;
+export type Book = typeof BOOKS[number];
+
+export function parseBook(text: string): Book {
+  const book = BOOKS.find((name) => name === text.trim().toLowerCase());
+  if (book) return book;
+  throw badInput("bad_book", `${quote(text)} is not a book: they are ${BOOKS.join(", ")}`);
+}
+
+/** A note as it is stored. Empty text is none. */
+export function parseNote(text: string | null | undefined): string | null {
+  if (text && text.length > LIMITS.noteChars) {
+    throw badInput("too_large", `a note holds at most ${LIMITS.noteChars} characters`);
+  }
+  // SQLite's text ends at a NUL.
+  return text ? text.toWellFormed().replaceAll("\0", "\ufffd") : null;
+}
+
+/** One target of a name, or a nameless one. Times are milliseconds. */
+export interface EntryItem {
+  readonly type: "entry";
+  readonly name: string | null;
+  readonly address: Address;
+  /** `feed`: the rules for feeds apply. `book`: taken whole. `several`: a name may also recur. */
+  readonly rules: "feed" | "book" | "several";
+  readonly book?: Book;
+  readonly note?: string | null;
+  readonly source?: string | null;
+  readonly added?: number;
+  readonly modified?: number;
+  /** The destination behind a b32 or b33, and whether the public view may show it. */
+  readonly known?: { readonly destination: Destination; readonly veiled: boolean };
+}
+
+export interface MappingItem {
+  readonly type: "mapping";
+  readonly b33: B33;
+  readonly credentials: Credentials;
+  readonly destination: Destination | null;
+}
+
+/** What came of a signed line: see the `lines` table. */
+export const LINE_OUTCOMES = ["applied", "extended", "noted", "ignored", "conflict"] as const;
+export type LineOutcome = typeof LINE_OUTCOMES[number];
+
+interface Remembered {
+  readonly book: Book;
+  readonly source: string;
+  readonly time: number;
+}
+
+/** What a book remembers besides its entries. Only its own JSON export carries these. */
+export type MemoryItem =
+  | Remembered & { readonly type: "line"; readonly text: string; readonly outcome: LineOutcome }
+  | Remembered & {
+    readonly type: "removal";
+    readonly name: string;
+    readonly address: Address;
+    readonly signed: number | null;
+  }
+  | Remembered & {
+    readonly type: "conflict";
+    readonly name: string;
+    readonly action: string;
+    readonly claim: Address;
+    readonly heldName: string;
+    readonly held: Address;
+    readonly dismissed: boolean;
+  };
+
+export type Item =
+  | EntryItem
+  | MappingItem
+  | MemoryItem
+  | { readonly type: "signed"; readonly text: string }
+  | { readonly type: "subscription"; readonly url: string; readonly time?: number }
+  | { readonly type: "warning"; readonly code: string; readonly message: string };
+
+/** An item, or why its line gave none. In a binary file, `line` counts records. */
+export interface ListLine {
+  readonly line: number;
+  readonly item: Item | I2pError;
+}
+
+/** Lines as `splitLines` gives them. */
+export type Lines = Iterable<string | null>;
+
+export function lineTooLong(): I2pError {
+  return tooLarge("the line", LIMITS.lineBytes);
+}
+
+export const NOT_UTF8: Item & { type: "warning" } = {
+  type: "warning",
+  code: "bad_encoding",
+  message: "the line has characters that are not UTF-8: save the file as UTF-8 to keep them",
+};
+
+/** Reads one line's text, and names a wrong encoding where that is the likely fault. */
+export function readLine(line: number, text: string, read: () => Item | null): ListLine[] {
+  const item = attempt(read);
+  if (item === null) return [];
+  if (!text.includes("\ufffd")) return [{ line, item }];
+  return item instanceof I2pError
+    ? [{ line, item: badInput(NOT_UTF8.code, NOT_UTF8.message) }]
+    : [{ line, item }, { line, item: NOT_UTF8 }];
+}
+
+/** Reads a format with one item to a line. `read` gives null for a line that says nothing. */
+export function* readEachLine(
+  lines: Lines,
+  read: (text: string) => Item | null,
+): Iterable<ListLine> {
+  let line = 0;
+  for (const text of lines) {
+    line++;
+    if (text === null) yield { line, item: lineTooLong() };
+    else yield* readLine(line, text, () => read(text));
+  }
+}

@@ -1,0 +1,118 @@
+/** Reads, writes, signs and verifies the five signed structures alike. */
+import { sign, type Signer } from "../crypto/sign.ts";
+import { concatBytes } from "../encoding/bytes.ts";
+import { sortMapping } from "../encoding/mapping.ts";
+import { type ByteReader, readWhole } from "../encoding/reader.ts";
+import { ByteWriter } from "../encoding/writer.ts";
+import { attempt, I2pError } from "../errors.ts";
+import { ENCRYPTED_LEASE_SET, type EncryptedLeaseSet } from "./encrypted_lease_set.ts";
+import { signatureField } from "./fields.ts";
+import { LEASE_SET, type LeaseSet } from "./lease_set.ts";
+import { LEASE_SET2, type LeaseSet2 } from "./lease_set2.ts";
+import { META_LEASE_SET, type MetaLeaseSet } from "./meta_lease_set.ts";
+import { verifyOfflineSignature } from "./offline_signature.ts";
+import { ROUTER_INFO, type RouterInfo } from "./router_info.ts";
+import { checkSignature, type Layout, type SigningKey } from "./signed.ts";
+
+/** Any of the signed structures, before it is signed. */
+export type Structure = LeaseSet | LeaseSet2 | MetaLeaseSet | EncryptedLeaseSet | RouterInfo;
+export type StructureKind = Structure["kind"];
+export type Signed<T extends Structure = Structure> = T & { readonly signature: Uint8Array };
+
+const LAYOUTS: Record<StructureKind, Layout<Structure>> = {
+  leaseset2: LEASE_SET2,
+  metaleaseset: META_LEASE_SET,
+  routerinfo: ROUTER_INFO,
+  leaseset: LEASE_SET,
+  encryptedleaseset: ENCRYPTED_LEASE_SET,
+};
+
+export function structureName(kind: StructureKind): string {
+  return LAYOUTS[kind].name;
+}
+
+function signingKey(body: Structure): SigningKey {
+  return "offline" in body && body.offline ? body.offline : LAYOUTS[body.kind].owner(body);
+}
+
+function read(reader: ByteReader, kind: StructureKind): Signed {
+  const body = LAYOUTS[kind].read(reader);
+  return { ...body, signature: signatureField(signingKey(body).sigType).read(reader) };
+}
+
+function encodeBody(body: Structure): Uint8Array {
+  const writer = new ByteWriter();
+  LAYOUTS[body.kind].write(writer, body);
+  return writer.finish();
+}
+
+function signedBytes(body: Structure): Uint8Array {
+  const { storeType } = LAYOUTS[body.kind];
+  return concatBytes([Uint8Array.from(storeType ? [storeType] : []), encodeBody(body)]);
+}
+
+/**
+ * Decodes a structure, which has no leading netDb type byte. Without `kind`,
+ * it is recognised by its layout. This does not verify it.
+ */
+export function decodeStructure<K extends StructureKind = StructureKind>(
+  bytes: Uint8Array,
+  kind: K = guessKind(bytes) as K,
+): Signed<Extract<Structure, { kind: K }>> {
+  const structure = readWhole(bytes, LAYOUTS[kind].name, (reader) => read(reader, kind));
+  return structure as Signed<Extract<Structure, { kind: K }>>;
+}
+
+/** The kind that fits the bytes, or for damaged ones the kind that fits furthest. */
+export function guessKind(bytes: Uint8Array): StructureKind {
+  let best: { kind: StructureKind; score: number } = { kind: "leaseset2", score: -1 };
+  for (const kind of Object.keys(LAYOUTS) as StructureKind[]) {
+    let reached = 0;
+    const result = attempt(() =>
+      readWhole(bytes, kind, (reader) => {
+        try {
+          return read(reader, kind);
+        } finally {
+          reached = reader.offset;
+        }
+      })
+    );
+    if (!(result instanceof I2pError)) return kind;
+    // A LeaseSet's two keys take any bytes, so getting past them proves nothing.
+    if (kind === "leaseset" && result.code === "malformed") reached = 0;
+    const score = result.code === "duplicate_key" ? Infinity : reached;
+    if (score > best.score) best = { kind, score };
+  }
+  return best.kind;
+}
+
+/** Encodes a structure. One that was decoded gives the bytes that it came from. */
+export function encodeStructure(structure: Signed): Uint8Array {
+  return concatBytes([encodeBody(structure), structure.signature]);
+}
+
+/** Throws unless the signature verifies, and any offline key is signed and valid `at`. */
+export function verifyStructure(structure: Signed, at: number): void {
+  const layout = LAYOUTS[structure.kind];
+  const data = signedBytes(structure);
+  checkSignature(signingKey(structure), data, structure.signature, `the ${layout.name}`);
+  if ("offline" in structure && structure.offline) {
+    verifyOfflineSignature(structure.offline, layout.owner(structure), at);
+  }
+}
+
+/** Sorts a structure's options and signs it. A wrong key or an impossible value is refused. */
+export function signStructure<T extends Structure>(structure: T, signer: Signer): Signed<T> {
+  let body: Structure = structure;
+  if ("options" in body) body = { ...body, options: sortMapping(body.options) };
+  if (body.kind === "routerinfo") {
+    const addresses = body.addresses.map((one) => ({ ...one, options: sortMapping(one.options) }));
+    body = { ...body, addresses };
+  }
+  const data = signedBytes(body);
+  const signature = sign(signer, data);
+  checkSignature(signingKey(body), data, signature, "the key given is not the signer's, so it");
+  // Reading it back applies the bounds that only the reader knows.
+  decodeStructure(encodeStructure({ ...body, signature }), body.kind);
+  return { ...body as T, signature };
+}
