@@ -15,6 +15,10 @@ export class I2pError extends Error {
     this.kind = kind;
     this.code = code;
   }
+
+  toJSON(): ErrorReport {
+    return report(this);
+  }
 }
 
 export function refused(code: string, message: string): I2pError {
@@ -49,8 +53,9 @@ export function report({ code, message }: ErrorReport): ErrorReport {
   return { code, message };
 }
 
+/** An error's message, without the number and the call that the runtime adds to a system's. */
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  return (error instanceof Error ? error.message : String(error)).replace(/ \(os error .*/s, "");
 }
 
 /** Quotes input for a message, cut short so that a pasted key is not repeated. */

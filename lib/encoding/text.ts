@@ -21,7 +21,8 @@ export function textEncoding(head: Uint8Array): string | null {
 /** Decodes a small text file, or gives null if it is not text. */
 export function decodeText(bytes: Uint8Array): string | null {
   const encoding = textEncoding(bytes);
-  return encoding && new TextDecoder(encoding).decode(bytes);
+  const text = encoding && new TextDecoder(encoding).decode(bytes);
+  return text === null || /[^\P{Cc}\s]/u.test(text) ? null : text;
 }
 
 /** Decodes a stream of text. Bad bytes become U+FFFD. */

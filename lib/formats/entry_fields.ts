@@ -1,12 +1,13 @@
 /** An entry given as named text fields, as CSV rows and JSON records have it. */
 import { type Address, parseAddress } from "../address/address.ts";
 import { parseHostName } from "../address/host_name.ts";
+import { parseBook } from "../books.ts";
 import { sha256 } from "../crypto/hash.ts";
 import { equalBytes } from "../encoding/bytes.ts";
 import { badInput } from "../errors.ts";
 import { type Destination, holdsKey } from "../structures/destination.ts";
 import { parseTime } from "../time.ts";
-import { type EntryItem, parseBook, parseNote } from "./list_item.ts";
+import { type EntryItem, parseNote } from "./list_item.ts";
 
 export type Fields = (field: string) => string | undefined;
 
@@ -24,7 +25,8 @@ export function standsFor(address: Address, destination: Destination): boolean {
  */
 export function readEntryFields(get: Fields): EntryItem {
   const filled = (field: string): string | undefined => get(field)?.trim() || undefined;
-  const given = filled("given")?.toLowerCase() ?? ["destination", "b32", "b33"].find(filled);
+  const given = filled("given")?.toLowerCase() ??
+    (get("encrypted") === "true" ? "b33" : ["destination", "b32", "b33"].find(filled));
   const text = given && ["destination", "b32", "b33"].includes(given) && filled(given);
   if (!text) throw badInput("bad_address", "the entry has no destination, b32 or b33");
 

@@ -75,7 +75,7 @@ function parseSeconds(fields: Mapping, key: string): number | null {
 
 /** Reads a signed line. */
 export function parseFeedLine(line: string): FeedLine {
-  if (!isSignedLine(line) || /[\r\n]/.test(line)) {
+  if (!isSignedLine(line) || /[\r\n\0]/.test(line)) {
     throw badInput("bad_line", 'a signed line is one line, with keys after "#!"');
   }
   const mark = line.indexOf("#");

@@ -1,5 +1,6 @@
 /** Java I2P's address book, hostsdb.blockfile. */
 import { parseHostName } from "../address/host_name.ts";
+import type { Book } from "../books.ts";
 import { fromUtf8 } from "../encoding/bytes.ts";
 import { type Mapping, mappingValue, readMapping } from "../encoding/mapping.ts";
 import { ByteReader } from "../encoding/reader.ts";
@@ -7,7 +8,7 @@ import { attempt, badInput, I2pError } from "../errors.ts";
 import { readDestination } from "../structures/destination.ts";
 import { isTime } from "../time.ts";
 import { Blockfile } from "./blockfile.ts";
-import { type Book, type EntryItem, type ListLine, parseNote } from "./list_item.ts";
+import { type EntryItem, type ListLine, parseNote } from "./list_item.ts";
 
 /** Java's names for the books. Any other list counts as the router's. */
 export const JAVA_LISTS: ReadonlyMap<string, Book> = new Map([

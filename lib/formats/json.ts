@@ -3,6 +3,7 @@ import { parseAddress } from "../address/address.ts";
 import { decodeB33 } from "../address/b33.ts";
 import { parseCredentials } from "../address/credentials.ts";
 import { parseHostName } from "../address/host_name.ts";
+import { parseBook } from "../books.ts";
 import { peek } from "../encoding/chunks.ts";
 import { splitLines } from "../encoding/text.ts";
 import { attempt, badInput, quote } from "../errors.ts";
@@ -11,14 +12,7 @@ import { holdsKey } from "../structures/destination.ts";
 import { parseTime } from "../time.ts";
 import { type Fields, readEntryFields } from "./entry_fields.ts";
 import { ACTIONS } from "./feed_line.ts";
-import {
-  type Item,
-  LINE_OUTCOMES,
-  lineTooLong,
-  type ListLine,
-  parseBook,
-  parseNote,
-} from "./list_item.ts";
+import { type Item, LINE_OUTCOMES, lineTooLong, type ListLine, parseNote } from "./list_item.ts";
 
 /** An export is one JSON document with a record on each line, so it streams both ways. */
 export const JSON_START = '{"format":"i2pbook","version":1,"records":[';

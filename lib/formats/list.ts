@@ -1,10 +1,10 @@
 /** Tells what kind of list some bytes are, and reads it. */
-import { startsWith, utf8 } from "../encoding/bytes.ts";
 import { type Chunks, collectBytes, limitBytes, peek, peekBytes } from "../encoding/chunks.ts";
 import { gunzip, isGzip } from "../encoding/compression.ts";
 import { readText, splitLines } from "../encoding/text.ts";
 import { badInput } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
+import { isSu3 } from "../updates/su3_header.ts";
 import { BLIND_CACHE_LINE, readBlindCacheLine } from "./blind_cache.ts";
 import { isBlockfile } from "./blockfile.ts";
 import { csvHeader, readCsv, readI2pdCsv } from "./csv.ts";
@@ -73,7 +73,7 @@ export function readList(input: Chunks): List {
     const bytes = collectBytes(chunks, LIMITS.blockfileBytes, "the blockfile");
     return { format: "blockfile", lines: readHostsDb(bytes) };
   }
-  if (startsWith(start, utf8("I2Psu3"))) {
+  if (isSu3(start)) {
     throw badInput("needs_certificates", "a signed list is imported from a file, with --certs DIR");
   }
   const [sample, pieces] = sampleText(chunks);

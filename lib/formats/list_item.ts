@@ -2,19 +2,10 @@
 import type { Address } from "../address/address.ts";
 import type { B33 } from "../address/b33.ts";
 import type { Credentials } from "../address/credentials.ts";
-import { attempt, badInput, I2pError, quote } from "../errors.ts";
+import type { Book } from "../books.ts";
+import { attempt, badInput, I2pError } from "../errors.ts";
 import { LIMITS, tooLarge } from "../limits.ts";
 import type { Destination } from "../structures/destination.ts";
-
-/** The three books, in the order in which they are searched. */
-export const BOOKS = ["private", "local", "router"] as const;
-export type Book = typeof BOOKS[number];
-
-export function parseBook(text: string): Book {
-  const book = BOOKS.find((name) => name === text.trim().toLowerCase());
-  if (book) return book;
-  throw badInput("bad_book", `${quote(text)} is not a book: they are ${BOOKS.join(", ")}`);
-}
 
 /** A note as it is stored. Empty text is none. */
 export function parseNote(text: string | null | undefined): string | null {

@@ -1,0 +1,212 @@
+/** The changes to targets and destinations that every rule and edit is made of. */
+import { refused } from "../lib/errors.ts";
+import { LIMITS } from "../lib/limits.ts";
+import { type Identity, type Pointer, sameSite } from "./pointer.ts";
+import { prefixOf, PRIVATE } from "./schema.ts";
+import type { Step } from "./step.ts";
+
+/** Where a target stands, and what is kept about it. */
+export interface Placing {
+  readonly name: string | null;
+  readonly book: number;
+  readonly position?: number;
+  readonly source?: string | null;
+  readonly added?: number;
+  readonly modified?: number | null;
+  readonly note?: string | null;
+}
+
+interface Columns extends Required<Placing> {
+  readonly destination: number | null;
+  readonly alias: string | null;
+  readonly b33: string | null;
+  readonly veiled: number;
+}
+
+/** A live target. One given as a key has a b32 if its destination is proven. */
+export interface Target extends Columns, Identity {
+  readonly id: number;
+  readonly born: number;
+}
+
+const FIELDS = [
+  "name",
+  "book",
+  "position",
+  "destination",
+  "alias",
+  "b33",
+  "veiled",
+  "source",
+  "added",
+  "modified",
+  "note",
+] as const;
+const INSERT = `INSERT INTO targets (born, ${FIELDS}) VALUES (?${", ?".repeat(FIELDS.length)})`;
+const READ = [...FIELDS, "id", "born", "b32", "plainB33"];
+
+function select(condition: string): string {
+  return `SELECT ${FIELDS}, t.id, t.born,
+      iif(b33 IS NULL, coalesce(d.b32, alias), (
+        SELECT b32 FROM mappings m JOIN destinations p ON p.id = m.destination
+        WHERE m.plain_b33 = alias AND m.died IS NULL)),
+      iif(b33 IS NULL, d.plain_b33, alias)
+    FROM targets t LEFT JOIN destinations d ON d.id = destination
+    WHERE ${condition} AND died IS NULL ORDER BY book, position`;
+}
+const BY_NAME = select("name = ?");
+const BY_ALIAS = select("alias = ?");
+const BY_DESTINATION = select("destination = ?");
+
+function read(step: Step, sql: string, value: string | number): Target[] {
+  return step.db.all(sql, value).map((row) =>
+    Object.fromEntries(READ.map((field, at) => [field, row[at]])) as unknown as Target
+  );
+}
+
+/** A name's targets in every book, in the order of search. */
+export function targetsOf(step: Step, name: string): Target[] {
+  return read(step, BY_NAME, name);
+}
+
+export function targetsWithAlias(step: Step, alias: string | null): Target[] {
+  return alias && step.mayHave("aliases") ? read(step, BY_ALIAS, alias) : [];
+}
+
+/** Every target that is this site, however it was given. */
+export function targetsAt(step: Step, pointer: Pointer): Target[] {
+  const id = findDestination(step, pointer);
+  return [
+    ...id === undefined ? targetsWithAlias(step, pointer.b32) : read(step, BY_DESTINATION, id),
+    ...targetsWithAlias(step, pointer.plainB33).filter((target) => sameSite(target, pointer)),
+  ];
+}
+
+function findDestination(step: Step, { hash, b32 }: Pointer): number | undefined {
+  const sql = "SELECT id FROM destinations WHERE hash_prefix = ? AND b32 = ?";
+  return hash ? step.db.value(sql, prefixOf(hash), b32) : undefined;
+}
+
+function write(step: Step, row: Columns): void {
+  if (row.alias) step.mark("aliases");
+  step.db.run(
+    INSERT,
+    step.id,
+    row.name,
+    row.book,
+    row.position,
+    row.destination,
+    row.alias,
+    row.b33,
+    row.veiled,
+    row.source,
+    row.added,
+    row.modified,
+    row.note,
+  );
+}
+
+export function endTarget(step: Step, target: Target): void {
+  step.end("targets", "id = ?", target.id);
+}
+
+export function changeTarget(step: Step, target: Target, changes: Partial<Columns>): void {
+  endTarget(step, target);
+  write(step, { ...target, ...changes });
+}
+
+/**
+ * Stores a destination, completes the targets that were only its hash, and gives its id.
+ * Unless it came `openly`, the public view of them stays as it was.
+ */
+export function storeDestination(step: Step, pointer: Pointer, openly: boolean): number | null {
+  const { destination, hash } = pointer;
+  if (!destination || !hash) return null;
+  const id = findDestination(step, pointer) ?? step.db.run(
+    `INSERT INTO destinations (born, hash_prefix, key_prefix, b32, plain_b33, bytes)
+     VALUES (?, ?, ?, ?, ?, ?)`,
+    step.id,
+    prefixOf(hash),
+    destination.signingKey && prefixOf(destination.signingKey),
+    pointer.b32,
+    pointer.plainB33,
+    destination.bytes,
+  );
+  for (const target of targetsWithAlias(step, pointer.b32)) {
+    if (target.destination !== null && !(target.veiled && openly)) continue;
+    changeTarget(step, target, { destination: id, veiled: Number(!openly) });
+  }
+  return id;
+}
+
+export function addTarget(step: Step, pointer: Pointer, placing: Placing): void {
+  const { name, book, position = 0, added = step.time, modified = null, note = null } = placing;
+  let destination = storeDestination(step, pointer, book !== PRIVATE);
+  const alias = destination ? null : pointer.b32 ?? pointer.plainB33;
+  let veiled = 0;
+  if (alias && (destination = findDestination(step, pointer) ?? null)) {
+    const isOpen = (target: Target) => target.book !== PRIVATE && !target.veiled;
+    veiled = Number(!read(step, BY_DESTINATION, destination).some(isOpen));
+  }
+  const source = placing.source ?? step.source;
+  const { b33 } = pointer;
+  write(step, {
+    name,
+    book,
+    position,
+    destination,
+    alias,
+    b33,
+    veiled,
+    source,
+    added,
+    modified,
+    note,
+  });
+}
+
+/** The position before or after a name's other targets. */
+export function positionBeside(others: readonly Target[], first: boolean): number {
+  if (others.length >= LIMITS.targets) {
+    throw refused("too_many_targets", `${others[0].name} has ${LIMITS.targets} targets already`);
+  }
+  if (others.length === 0) return 0;
+  return first ? others[0].position - 1 : others.at(-1)!.position + 1;
+}
+
+/** Keeps an address in the book, without a name unless some target has it. True if it is new. */
+export function keepAddress(step: Step, pointer: Pointer, openly = false): boolean {
+  storeDestination(step, pointer, openly);
+  // A target that is only a key does not keep a destination in the book.
+  if (targetsAt(step, pointer).some((target) => pointer.b33 || !target.b33)) return false;
+  addTarget(step, pointer, { name: null, book: PRIVATE });
+  return true;
+}
+
+/** Notes that an address has left a name. `signed` is the line's date, or null for the user. */
+export function noteRemoval(
+  step: Step,
+  removal: { book: number; name: string; address: string; signed: number | null },
+  origin: { source: string; time: number } = step,
+): void {
+  const { book, name, address, signed } = removal;
+  const known = step.db.value(
+    `SELECT 1 FROM removals
+     WHERE name = ? AND address = ? AND book = ? AND signed IS ? AND died IS NULL`,
+    name,
+    address,
+    book,
+    signed,
+  );
+  if (!known) step.insert("removals", { ...removal, source: origin.source, time: origin.time });
+}
+
+/** Takes a target from its name for good. */
+export function dropTarget(step: Step, target: Target, signed: number | null): void {
+  const { book, name, b33, alias, b32 } = target;
+  endTarget(step, target);
+  if (name) noteRemoval(step, { book, name, address: (b33 ? alias : b32)!, signed });
+  if (b33 && targetsWithAlias(step, alias).length === 0) {
+    step.end("mappings", "plain_b33 = ?", alias);
+  }
+}

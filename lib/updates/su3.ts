@@ -1,0 +1,186 @@
+/** Verifies and writes signed update files, each in one pass. */
+import type { KeyObject } from "node:crypto";
+import { requireSigType } from "../crypto/key_types.ts";
+import { publicKeyObject } from "../crypto/runtime_keys.ts";
+import { concatBytes } from "../encoding/bytes.ts";
+import {
+  type ByteSource,
+  type Chunks,
+  chunksOf,
+  peekBytes,
+  sliceSource,
+  toChunks,
+} from "../encoding/chunks.ts";
+import { badInput, quote, refused } from "../errors.ts";
+import { nodeCrypto } from "../runtime.ts";
+import { sigTypeOfKey, streamSigner, streamVerifier } from "./stream_signature.ts";
+import {
+  CONTENT_TYPES,
+  type ContentType,
+  damagedUpdate,
+  encodeSu3Header,
+  MAX_HEADER_BYTES,
+  readSu3Header,
+  readSudHeader,
+  type Su3Header,
+  su3SigType,
+  typeNumber,
+} from "./su3_header.ts";
+import type { Trust } from "./trust.ts";
+import { zipComment } from "./zip.ts";
+
+export interface VerifyOptions {
+  readonly trust: Trust;
+  /** The time at which the certificate must be valid. */
+  readonly at: number;
+  /** The content type that the file must have. */
+  readonly expect?: ContentType | number;
+  /** Gets the content as it passes. None of it may be used unless the call then returns. */
+  readonly onContent?: (data: Uint8Array) => void;
+}
+
+/** The header of a file that has verified. */
+export interface VerifiedSu3 extends Su3Header {
+  readonly contentSha256: string;
+}
+
+function checkExpected(contentType: number, expect: VerifyOptions["expect"]): void {
+  const due = expect === undefined ? contentType : typeNumber(CONTENT_TYPES, expect);
+  if (due === contentType) return;
+  const found = CONTENT_TYPES[contentType] ?? `type ${contentType}`;
+  throw refused(
+    "unexpected_content",
+    `the content is ${found}, where ${CONTENT_TYPES[due]} is due`,
+  );
+}
+
+/** Throws unless the file is whole and signed by someone trusted for its type of content. */
+export function verifySu3(file: Uint8Array | Chunks, options: VerifyOptions): VerifiedSu3 {
+  const [head, chunks] = peekBytes(toChunks(file), MAX_HEADER_BYTES);
+  const header = readSu3Header(head);
+  const { headerLength, sigType, signer, contentType } = header;
+  checkExpected(contentType, options.expect);
+  const verifiers = options.trust.keysOf(signer, contentType, options.at)
+    .filter((key) => sigTypeOfKey(key) === sigType)
+    .map((key) => streamVerifier(su3SigType(sigType), key));
+
+  const contentHash = nodeCrypto().createHash("sha256");
+  const signedEnd = headerLength + header.contentLength;
+  const size = signedEnd + header.signatureLength;
+  const signature: Uint8Array[] = [];
+  let offset = 0;
+  for (const chunk of chunks) {
+    if (offset + chunk.length > size) throw damagedUpdate("more bytes follow its signature");
+    const signed = chunk.subarray(0, Math.max(0, signedEnd - offset));
+    const content = signed.subarray(Math.max(0, headerLength - offset));
+    for (const verifier of verifiers) verifier.update(signed);
+    contentHash.update(content);
+    if (content.length > 0) options.onContent?.(content);
+    if (signed.length < chunk.length) signature.push(chunk.slice(signed.length));
+    offset += chunk.length;
+  }
+  if (offset < size) throw damagedUpdate(`it is cut short, at ${offset} of its ${size} bytes`);
+  if (!verifiers.some((verifier) => verifier.finish(concatBytes(signature)))) {
+    throw refused(
+      "bad_signature",
+      `bad signature: ${quote(signer)} did not sign the file as it is`,
+    );
+  }
+  return { ...header, contentSha256: contentHash.digest("hex") };
+}
+
+export interface SudOptions extends Partial<Omit<VerifyOptions, "at">> {
+  readonly at: number;
+  /** DSA keys in I2P's own form, besides the DSA certificates for router updates in `trust`. */
+  readonly publicKeys?: readonly Uint8Array[];
+}
+
+/** Verifies an old .sud or .su2 update, and that its zip's comment repeats its version. */
+export function verifySud(
+  file: ByteSource,
+  options: SudOptions,
+): { version: string; headerLength: number; contentLength: number; contentSha256: string } {
+  const head = file.read(0, MAX_HEADER_BYTES);
+  const { signature, version, headerLength } = readSudHeader(head);
+  checkExpected(typeNumber(CONTENT_TYPES, "router"), options.expect);
+  const dsa = requireSigType(0);
+  const given = (options.publicKeys ?? []).map((key) => {
+    if (key.length === dsa.publicLength) return publicKeyObject(dsa, key);
+    throw badInput("bad_key", `a DSA public key has ${dsa.publicLength} bytes, not ${key.length}`);
+  });
+  const verifiers = [...given, ...options.trust?.legacyKeys(options.at) ?? []]
+    .map((key) => streamVerifier(dsa, key));
+  if (verifiers.length === 0) throw refused("unknown_signer", "no DSA key is trusted for updates");
+
+  const zip = sliceSource(file, headerLength, file.size - headerLength);
+  const contentHash = nodeCrypto().createHash("sha256");
+  // The signature covers the version too, though the specification says the zip alone.
+  for (const verifier of verifiers) verifier.update(head.subarray(signature.length, headerLength));
+  for (const chunk of chunksOf(zip)) {
+    for (const stream of [contentHash, ...verifiers]) stream.update(chunk);
+    options.onContent?.(chunk);
+  }
+  if (!verifiers.some((verifier) => verifier.finish(signature))) {
+    throw refused("bad_signature", "bad signature: no trusted key signed the file as it is");
+  }
+  const comment = zipComment(zip);
+  if (comment !== version) {
+    throw refused(
+      "version_mismatch",
+      `the version is ${quote(version)}, but the zip says ${quote(comment)}`,
+    );
+  }
+  return {
+    version,
+    headerLength,
+    contentLength: zip.size,
+    contentSha256: contentHash.digest("hex"),
+  };
+}
+
+export interface Su3Signing
+  extends Pick<Su3Header, "version" | "signer" | "fileType" | "contentType"> {
+  /** A private key in PEM. Its kind and size give the signature type. */
+  readonly key: string;
+  readonly passphrase?: string;
+}
+
+function signingKey({ key, passphrase }: Su3Signing): [KeyObject, number] {
+  let object;
+  try {
+    object = nodeCrypto().createPrivateKey(passphrase ? { key, passphrase } : key);
+  } catch {
+    const cause = key.includes("ENCRYPTED")
+      ? "needs its right passphrase"
+      : "is not a private key in PEM";
+    throw badInput("bad_key", `the key ${cause}`);
+  }
+  const sigType = sigTypeOfKey(object);
+  if (sigType !== undefined) return [object, sigType];
+  throw badInput(
+    "bad_key",
+    "SU3 takes RSA of 2048, 3072 or 4096 bits, P-256, P-384, P-521, Ed25519 or DSA of 1024 bits",
+  );
+}
+
+/** Streams the SU3 file that holds `content`. */
+export function* createSu3(content: ByteSource, signing: Su3Signing): Chunks {
+  const [key, sigType] = signingKey(signing);
+  const type = su3SigType(sigType);
+  const signer = streamSigner(type, key);
+  const header = encodeSu3Header({ ...signing, sigType, contentLength: content.size });
+  let size = -header.length;
+  for (const part of [[header], chunksOf(content)]) {
+    for (const chunk of part) {
+      signer.update(chunk);
+      size += chunk.length;
+      yield chunk;
+    }
+  }
+  if (size !== content.size) throw badInput("truncated", "the content shrank while it was signed");
+  const signature = signer.finish();
+  if (signature.length !== type.signatureLength) {
+    throw badInput("bad_key", "a DSA key for SU3 must have a subgroup of 160 bits");
+  }
+  yield signature;
+}
