@@ -73,6 +73,11 @@ export class AddressBook extends BookView {
     return new AddressBook(new Connection(path, options));
   }
 
+  /** The path that the book was opened with. */
+  get path(): string {
+    return this.#db.path;
+  }
+
   /** An opaque value that differs after every change, by this or any other program. */
   get version(): string {
     return this.#db.version;

@@ -21,10 +21,13 @@ export interface RouterAnswer {
 }
 
 /** Throws unless the destination is one that the b32 or b33 stands for. */
-export function checkAnswer(address: Address, destination: Destination): void {
+export function checkAnswer(address: Address, destination: Destination, at?: string): void {
   if (standsFor(address, destination)) return;
   const what = address.kind === "b33" ? "key" : "hash";
-  throw failed("wrong_answer", `the router answered with a destination that has another ${what}`);
+  throw failed(
+    "wrong_answer",
+    `the router${at ? ` at ${at}` : ""} answered with a destination that has another ${what}`,
+  );
 }
 
 export function storeAnswer(step: Step, answer: RouterAnswer): void {

@@ -95,13 +95,13 @@ class Export {
   }
 
   *json(): Iterable<string> {
-    let separator = "";
-    yield JSON_START;
+    let last = null;
+    yield `${JSON_START}\n`;
     for (const record of this.#records()) {
-      yield `${separator}\n${jsonLine(record)}`;
-      separator = ",";
+      if (last) yield `${last},\n`;
+      last = jsonLine(record);
     }
-    yield `\n${JSON_END}\n`;
+    yield `${last ? `${last}\n` : ""}${JSON_END}\n`;
     if (!this.#options.secrets) this.#omitRows("secrets and client keys");
   }
 

@@ -141,3 +141,15 @@ export function forgetHistory(db: Connection): number {
   );
   return count;
 }
+
+/** What a step did, for people. */
+export function describeStep(step: HistoryStep | NameChange): string {
+  if (!("change" in step)) return step.detail;
+  const [before, after] = [step.before.join(", "), step.after.join(", ")];
+  const what = before === after
+    ? "edited"
+    : step.change === "changed"
+    ? `${before} to ${after}`
+    : `${step.change} ${after || before}`;
+  return `${what} (${step.book}, from ${step.source})`;
+}

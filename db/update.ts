@@ -52,3 +52,8 @@ export function applyDownloads(step: Step, downloads: readonly FeedDownload[]): 
   step.detail = details.join("; ");
   return updates;
 }
+
+export function describeFeedResult(result: FeedResult): string {
+  if (result.error) return `failed: ${result.error.message}`;
+  return result.status === "unchanged" ? "not modified" : describeCounts(result);
+}

@@ -3,7 +3,7 @@ import { type Address, parseAddress } from "./address/address.ts";
 import { encodeB32 } from "./address/b32.ts";
 import { type B33, decodeB33, encodeB33 } from "./address/b33.ts";
 import { parseCredentials } from "./address/credentials.ts";
-import { isJumpLink, readJumpLink } from "./address/jump_link.ts";
+import { splitNamed } from "./address/jump_link.ts";
 import { sigTypeName } from "./crypto/key_types.ts";
 import { decodePastedBase64, encodeBase64 } from "./encoding/base64.ts";
 import { decodeText } from "./encoding/text.ts";
@@ -24,7 +24,7 @@ import {
 import { decodeDestination } from "./structures/destination.ts";
 import { decodeKeyFile, verifyKeyFile } from "./structures/key_file.ts";
 import { decryptLeaseSet } from "./structures/lease_set_encryption.ts";
-import { decodeStructure, verifyStructure } from "./structures/structure.ts";
+import { decodeStructure, leadingStructure, verifyStructure } from "./structures/structure.ts";
 import { isoTime } from "./time.ts";
 import { isSu3, isSud, readSu3Header, readSudHeader } from "./updates/su3_header.ts";
 
@@ -133,8 +133,9 @@ function inspectBinary(
     });
     return verifyKeyFile(file, at);
   }
+  // Bytes after it make it invalid, but not unreadable.
+  Object.assign(result, describeStructure(leadingStructure(bytes, kind), at));
   const structure = decodeStructure(bytes, kind);
-  Object.assign(result, describeStructure(structure, at));
   if (structure.kind !== "encryptedleaseset") return verifyStructure(structure, at);
 
   result.outerValid = false;
@@ -160,12 +161,9 @@ function inspectText(result: Inspection, text: string, options: InspectOptions):
   if (as && !["destination", "b32", "b33"].includes(as)) {
     return inspectBytes(result, decodePastedBase64(text), options);
   }
-  if (isJumpLink(text)) {
-    const { name, address } = readJumpLink(text);
-    result.name = name;
-    return inspectAddress(result, address, as);
-  }
-  inspectAddress(result, parseAddress(text.trim().replace(/^[^=\s]{1,99}\.i2p\s*=\s*/i, "")), as);
+  const { name, address } = splitNamed(text);
+  if (name) result.name = name;
+  inspectAddress(result, parseAddress(address), as);
 }
 
 function inspectBytes(result: Inspection, bytes: Uint8Array, options: InspectOptions): void {

@@ -7,6 +7,11 @@ export function isoTime(time: number): string {
   return new Date(time).toISOString();
 }
 
+/** An ISO 8601 time to the minute, for people. */
+export function shortTime(iso: string): string {
+  return iso.slice(0, 16).replace("T", " ");
+}
+
 export function isTime(value: number): boolean {
   return Number.isSafeInteger(value) && value >= 0 && value <= MAX_TIME;
 }

@@ -1,5 +1,12 @@
 import { badInput, quote, refused } from "../errors.ts";
 
+/** Feeds that help and the page name. None is subscribed to by default. */
+export const USUAL_FEEDS: Readonly<Record<string, string>> = {
+  "http://i2p-projekt.i2p/hosts.txt": "Java I2P's default",
+  "http://reg.i2p/hosts.txt": "the registry that i2pd uses by default",
+  "http://stats.i2p/cgi-bin/newhosts.txt": "new names from the stats.i2p registry",
+};
+
 /** Whether a URL's host is inside I2P. */
 export function isI2pUrl(url: URL): boolean {
   return /\.i2p(\.alt)?\.?$/.test(url.hostname);

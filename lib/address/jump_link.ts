@@ -47,12 +47,23 @@ export function isJumpLink(text: string): boolean {
   return /[?&]i2paddresshelper=/.test(text);
 }
 
-/** The name and the address in a jump link. */
-export function readJumpLink(link: string): { name: string; address: Address } {
-  const { name, parameters } = split(link);
+/** Parts a jump link or `name=address` into its name and its address. Other text has no name. */
+export function splitNamed(text: string): { name: string | null; address: string } {
+  if (!isJumpLink(text)) {
+    const [, name = null, address = text] = /^\s*([^=\s]{1,99}\.i2p)\s*=([^#]*)/i.exec(text) ?? [];
+    return { name: name && parseHostName(name), address };
+  }
+  const { name, parameters } = split(text);
   const helpers = parameters.filter((part) => part.startsWith(HELPER));
   if (helpers.length !== 1) {
     throw badInput("bad_url", `a jump link has one i2paddresshelper, not ${helpers.length}`);
   }
-  return { name, address: parseAddress(helpers[0].slice(HELPER.length)) };
+  return { name, address: helpers[0].slice(HELPER.length) };
+}
+
+/** The name and the address in a jump link. */
+export function readJumpLink(link: string): { name: string; address: Address } {
+  if (!isJumpLink(link)) throw badInput("bad_url", "a jump link has an i2paddresshelper");
+  const { name, address } = splitNamed(link);
+  return { name: name!, address: parseAddress(address) };
 }

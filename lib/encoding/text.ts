@@ -25,12 +25,12 @@ export function decodeText(bytes: Uint8Array): string | null {
   return text === null || /[^\P{Cc}\s]/u.test(text) ? null : text;
 }
 
-/** Decodes a stream of text. Bad bytes become U+FFFD. */
-export function* readText(input: Chunks): Iterable<string> {
-  const [head, chunks] = peekBytes(input, SAMPLE_BYTES);
+/** Decodes a stream, after waiting for `sampleBytes` of it. Bad bytes become U+FFFD. */
+export function* readText(input: Chunks, sampleBytes: number = SAMPLE_BYTES): Iterable<string> {
+  const [head, chunks] = peekBytes(input, sampleBytes);
   const encoding = textEncoding(head);
   if (!encoding) {
-    throw badInput("not_a_list", "this is not a list of hosts: it is not text in UTF-8 or UTF-16");
+    throw badInput("not_a_list", "this is not a list: it is not text in UTF-8 or UTF-16");
   }
   const decoder = new TextDecoder(encoding);
   for (const chunk of chunks) yield decoder.decode(chunk, { stream: true });

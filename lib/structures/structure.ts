@@ -2,7 +2,7 @@
 import { sign, type Signer } from "../crypto/sign.ts";
 import { concatBytes } from "../encoding/bytes.ts";
 import { sortMapping } from "../encoding/mapping.ts";
-import { type ByteReader, readWhole } from "../encoding/reader.ts";
+import { ByteReader, readWhole } from "../encoding/reader.ts";
 import { ByteWriter } from "../encoding/writer.ts";
 import { attempt, I2pError } from "../errors.ts";
 import { ENCRYPTED_LEASE_SET, type EncryptedLeaseSet } from "./encrypted_lease_set.ts";
@@ -61,6 +61,11 @@ export function decodeStructure<K extends StructureKind = StructureKind>(
 ): Signed<Extract<Structure, { kind: K }>> {
   const structure = readWhole(bytes, LAYOUTS[kind].name, (reader) => read(reader, kind));
   return structure as Signed<Extract<Structure, { kind: K }>>;
+}
+
+/** The structure at the start of the bytes, whatever follows it. */
+export function leadingStructure(bytes: Uint8Array, kind: StructureKind): Signed {
+  return read(new ByteReader(bytes), kind);
 }
 
 /** The kind that fits the bytes, or for damaged ones the kind that fits furthest. */

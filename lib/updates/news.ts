@@ -2,7 +2,7 @@
 import type { XmlElement } from "@rgrove/parse-xml";
 import { sha256 } from "../crypto/hash.ts";
 import { decodePastedBase64 } from "../encoding/base64.ts";
-import { concatBytes, utf8 } from "../encoding/bytes.ts";
+import { utf8 } from "../encoding/bytes.ts";
 import { type Chunks, chunksOf, collectBytes } from "../encoding/chunks.ts";
 import { gunzip } from "../encoding/compression.ts";
 import {
@@ -14,11 +14,11 @@ import {
   refused,
   report,
 } from "../errors.ts";
-import { LIMITS, tooLarge } from "../limits.ts";
+import { LIMITS } from "../limits.ts";
 import { nodeCrypto } from "../runtime.ts";
 import { isoTime, parseTime } from "../time.ts";
 import { sigTypeOfKey } from "./stream_signature.ts";
-import { verifySu3 } from "./su3.ts";
+import { verifiedContent } from "./su3.ts";
 import { CONTENT_TYPES, FILE_TYPES, su3SigType } from "./su3_header.ts";
 import type { Trust } from "./trust.ts";
 import { readRevocationLists, revocationListPem } from "./x509.ts";
@@ -192,18 +192,15 @@ export function readNews(
   file: Uint8Array | Chunks,
   { trust, at }: { trust: Trust; at: number },
 ): News {
-  const parts: Uint8Array[] = [];
-  let size = 0;
-  const onContent = (data: Uint8Array): void => {
-    if ((size += data.length) > LIMITS.xmlBytes) throw tooLarge("the news", LIMITS.xmlBytes);
-    parts.push(data);
-  };
-  const { signer, fileType } = verifySu3(file, { trust, at, expect: "news", onContent });
+  const [{ signer, fileType }, content] = verifiedContent(
+    file,
+    { trust, at, expect: "news" },
+    LIMITS.xmlBytes,
+  );
   const type = FILE_TYPES[fileType];
   if (type !== "xml" && type !== "xml.gz") {
     throw badInput("bad_news", "the news is not xml or xml.gz");
   }
-  const content = concatBytes(parts);
   const xml = type === "xml"
     ? content
     : collectBytes(gunzip(chunksOf(content)), LIMITS.xmlBytes, "the news");

@@ -12,6 +12,7 @@ import {
   toChunks,
 } from "../encoding/chunks.ts";
 import { badInput, quote, refused } from "../errors.ts";
+import { tooLarge } from "../limits.ts";
 import { nodeCrypto } from "../runtime.ts";
 import { sigTypeOfKey, streamSigner, streamVerifier } from "./stream_signature.ts";
 import {
@@ -87,6 +88,21 @@ export function verifySu3(file: Uint8Array | Chunks, options: VerifyOptions): Ve
     );
   }
   return { ...header, contentSha256: contentHash.digest("hex") };
+}
+
+/** The header and the content of a file that verifies, and whose content is within `limit`. */
+export function verifiedContent(
+  file: Uint8Array | Chunks,
+  options: VerifyOptions,
+  limit: number,
+): [VerifiedSu3, Uint8Array] {
+  const parts: Uint8Array[] = [];
+  let size = 0;
+  const onContent = (data: Uint8Array): void => {
+    if ((size += data.length) > limit) throw tooLarge("the content", limit);
+    parts.push(data);
+  };
+  return [verifySu3(file, { ...options, onContent }), concatBytes(parts)];
 }
 
 export interface SudOptions extends Partial<Omit<VerifyOptions, "at">> {

@@ -1,0 +1,222 @@
+/** The commands that work on the book. */
+import { USUAL_FEEDS } from "../../lib/address/feed_url.ts";
+import {
+  AT_FLAG,
+  bookFlag,
+  CERTS_FLAG,
+  type CommandSpec,
+  CREDENTIAL_FLAGS,
+  type Flag,
+  PROXY_FLAG,
+  ROUTER_FLAGS,
+} from "./spec.ts";
+
+const WHICH_BOOK = bookFlag("the book to change, if the name is in several");
+const LIMIT: Flag = { flag: "--limit <count>", help: "print at most this many rows" };
+
+export const NAME_COMMANDS: readonly CommandSpec[] = [{
+  usage: "lookup [query...]",
+  summary: "find a name, URL, b32, b33, destination, hash or signing key",
+  details: '"-" reads a query from each line of standard input.',
+  flags: [
+    { flag: "--router", help: "ask the router for what the book lacks, and store its answer" },
+    { flag: "--incomplete", help: "look up every hash and key that lacks its destination" },
+    ...ROUTER_FLAGS,
+    {
+      flag: "--timeout <time>",
+      help: "how long the router may take for each address (default 90s)",
+    },
+    ...CREDENTIAL_FLAGS,
+  ],
+  examples: ["lookup example.i2p", "lookup --router B33", "lookup --router --incomplete"],
+  load: async () => (await import("./lookup.ts")).lookup,
+}, {
+  usage: "add <name> [address]",
+  summary: "add a name, a jump link, or an address with no name",
+  details: "An address is a destination, b32, b33 or hash, or the path of a key file or LeaseSet.",
+  flags: [
+    bookFlag("the book to add to (default local, and private for an encrypted site)"),
+    { flag: "--note <text>", help: "a note, which only you see" },
+    { flag: "--replace", help: "replace what the name points to" },
+    { flag: "--append", help: "add a further target to the name" },
+    { flag: "--b33 <b33>", help: "the b33 of this destination or encrypted LeaseSet" },
+    ...CREDENTIAL_FLAGS,
+    AT_FLAG,
+  ],
+  examples: [
+    "add example.i2p DESTINATION",
+    "add 'http://example.i2p/?i2paddresshelper=DESTINATION'",
+    "add club.i2p B33 --ask-client-key --auth dh",
+    "add mine.i2p site-keys.dat",
+  ],
+  load: async () => (await import("./edit.ts")).add,
+}, {
+  usage: "remove <name>",
+  summary: "remove a name, or an address that has none",
+  flags: [WHICH_BOOK],
+  examples: ["remove example.i2p"],
+  load: async () => (await import("./edit.ts")).remove,
+}, {
+  usage: "rename <old> <new>",
+  summary: "give an entry another name",
+  flags: [WHICH_BOOK, { flag: "--replace", help: "take the new name even if it is in use" }],
+  examples: ["rename example.i2p sample.i2p"],
+  load: async () => (await import("./edit.ts")).rename,
+}, {
+  usage: "note <name> <text...>",
+  summary: "set a name's note; empty text removes it",
+  flags: [WHICH_BOOK],
+  examples: ['note example.i2p "slow at night"'],
+  load: async () => (await import("./edit.ts")).note,
+}, {
+  usage: "list",
+  summary: "list the names",
+  flags: [bookFlag("one book alone"), {
+    flag: "--nameless",
+    help: "list the addresses that have no name",
+  }, LIMIT],
+  examples: ["list --book local"],
+  load: async () => (await import("./browse.ts")).list,
+}, {
+  usage: "search <text...>",
+  summary: "find names and notes that hold the text",
+  flags: [bookFlag("one book alone"), LIMIT],
+  examples: ["search forum"],
+  load: async () => (await import("./browse.ts")).search,
+}, {
+  usage: "jump <name-or-url>",
+  summary: "print the link that teaches a router's proxy the name",
+  flags: [{ flag: "--qr", help: "print it as a QR code too" }],
+  examples: ["jump example.i2p", "jump 'http://example.i2p/wiki?page=2' --qr"],
+  load: async () => (await import("./browse.ts")).jump,
+}];
+
+export const LIST_COMMANDS: readonly CommandSpec[] = [{
+  usage: "import [path]",
+  summary: "import a list, or a router's data folder",
+  details: 'The format is detected. "-" is standard input. Bad lines are skipped and reported.',
+  flags: [
+    bookFlag("the book to import into (default router)"),
+    { flag: "--dry-run", help: "show what would change, and change nothing" },
+    { flag: "--strict", help: "import nothing if a line is bad or in conflict" },
+    { flag: "--source <text>", help: "what to record as the source (default the file's name)" },
+    { flag: "--clearnet", help: "also take over subscriptions to feeds outside I2P" },
+    { ...CERTS_FLAG, help: "for a signed list: the folder that holds addressbook/SIGNER.crt" },
+    AT_FLAG,
+  ],
+  examples: [
+    "import hosts.txt",
+    "import ~/.i2p --dry-run",
+    "import hosts.su3 --certs certificates",
+  ],
+  load: async () => (await import("./transfer.ts")).importCommand,
+}, {
+  usage: "export",
+  summary: "write the book out, without private names unless asked",
+  flags: [
+    {
+      flag: "--format <name>",
+      help: "the format (default hosts)",
+      choices: ["hosts", "csv", "json", "i2pd"],
+    },
+    { flag: "-o, --output <path>", help: "the file, or i2pd's addressbook folder" },
+    bookFlag("one book alone"),
+    { flag: "--all", help: "private names too, and all else that the format can hold" },
+    { flag: "--secrets", help: "with --format json --all: secrets and client keys too" },
+  ],
+  examples: [
+    "export --output hosts.txt",
+    "export --format i2pd --output ~/.i2pd/addressbook",
+    "export --format json --all --secrets --output everything.json",
+  ],
+  load: async () => (await import("./transfer.ts")).exportCommand,
+}, {
+  usage: "subscribe <url>",
+  summary: "subscribe to a feed of names",
+  details:
+    "Nothing is subscribed by default. A feed can name any site as it likes, so choose with care.\n" +
+    "The usual feeds:" +
+    Object.entries(USUAL_FEEDS).map(([url, about]) => `\n  ${url.padEnd(40)}${about}`).join(""),
+  flags: [{
+    flag: "--clearnet",
+    help: "allow a feed outside I2P, which then sees your IP address",
+  }],
+  examples: ["subscribe http://reg.i2p/hosts.txt"],
+  load: async () => (await import("./feeds.ts")).subscribe,
+}, {
+  usage: "unsubscribe <url>",
+  summary: "end a subscription, and keep its names",
+  examples: ["unsubscribe http://reg.i2p/hosts.txt"],
+  load: async () => (await import("./feeds.ts")).unsubscribe,
+}, {
+  usage: "feeds",
+  summary: "list the subscriptions, with each one's last result",
+  examples: ["feeds"],
+  load: async () => (await import("./feeds.ts")).feeds,
+}, {
+  usage: "update [url...]",
+  summary: "fetch the feeds through the router's proxy, and apply them",
+  flags: [PROXY_FLAG, {
+    flag: "--timeout <time>",
+    help: "how long each feed may take (default 5m)",
+  }],
+  examples: ["update"],
+  load: async () => (await import("./feeds.ts")).update,
+}];
+
+export const CARE_COMMANDS: readonly CommandSpec[] = [{
+  usage: "conflicts",
+  summary: "list and settle the claims to names that were taken",
+  flags: [
+    { flag: "--accept <id>", help: "do what the claim asks" },
+    { flag: "--dismiss <id>", help: "keep the book as it is, and do not ask again" },
+    { flag: "--all", help: "list dismissed ones too" },
+  ],
+  examples: ["conflicts", "conflicts --accept 3"],
+  load: async () => (await import("./history.ts")).conflicts,
+}, {
+  usage: "history [name]",
+  summary: "show the last steps, or what has changed one name",
+  flags: [
+    { ...LIMIT, help: "print at most this many rows (default 50)" },
+    { flag: "--forget", help: "erase the history, and with it all that was removed, for good" },
+  ],
+  examples: ["history", "history example.i2p"],
+  load: async () => (await import("./history.ts")).history,
+}, {
+  usage: "undo",
+  summary: "take back the last step, even a whole import",
+  details: "It can be repeated, back to the book's first step or the last history --forget.",
+  examples: ["undo"],
+  load: async () => (await import("./history.ts")).undo,
+}, {
+  usage: "check",
+  summary: "check the book's file, hashes and signatures",
+  examples: ["check"],
+  load: async () => (await import("./history.ts")).check,
+}, {
+  usage: "backup <path>",
+  summary: "copy the book to a new file, also while it is in use",
+  examples: ["backup book-copy.db"],
+  load: async () => (await import("./history.ts")).backup,
+}, {
+  usage: "serve",
+  summary: "serve the page, the API, jump links and hosts.txt",
+  details: "The token that allows edits is I2PBOOK_TOKEN, or else a random one that is printed.",
+  flags: [
+    { flag: "--port <number>", help: "the port; 0 picks a free one (default 7690)" },
+    { flag: "--host <address>", help: "the address to listen on (default 127.0.0.1)" },
+    { flag: "--public", help: "a jump service for others: read-only, with no token" },
+    { flag: "--open", help: "open the page in the browser, signed in" },
+    { flag: "--update-every <time>", help: "fetch the feeds at the start, and then this often" },
+    {
+      flag: "--rate-limit <count>",
+      help: "requests a minute for each visitor; 0 is off (default 120 with --public)",
+    },
+    { flag: "--log", help: "print each request, with its query, to standard error" },
+    PROXY_FLAG,
+    ...ROUTER_FLAGS,
+  ],
+  examples: ["serve --open", "serve --public --update-every 12h"],
+  load: async () => (await import("./serve.ts")).serve,
+}];

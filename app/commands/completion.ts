@@ -1,0 +1,105 @@
+import { badInput, quote } from "../../lib/errors.ts";
+import type { Context } from "./context.ts";
+import { COMMANDS } from "./program.ts";
+import { type CommandSpec, type Flag, GLOBAL_FLAGS } from "./spec.ts";
+
+/** A place on the command line: the commands that lead to it, and what may follow. */
+interface Place {
+  readonly path: string;
+  readonly commands: readonly CommandSpec[];
+  readonly flags: readonly Flag[];
+}
+
+const nameOf = (spec: CommandSpec): string => spec.usage.split(" ")[0];
+const longName = ({ flag }: Flag): string => /--[\w-]+/.exec(flag)![0];
+
+function placesUnder(
+  path: string,
+  commands: readonly CommandSpec[],
+  flags: readonly Flag[],
+): Place[] {
+  return [
+    { path, commands, flags: [...flags, ...GLOBAL_FLAGS, { flag: "--help", help: "show help" }] },
+    ...commands.flatMap((spec) =>
+      placesUnder(`${path}/${nameOf(spec)}`, spec.commands ?? [], spec.flags ?? [])
+    ),
+  ];
+}
+
+const PLACES = placesUnder("", COMMANDS, []);
+const PATHS = PLACES.slice(1).map((place) => place.path);
+
+/** Shell code for bash and zsh alike. It sets `offer`, and leaves it empty where a file is due. */
+function posixBody(): string {
+  const cases = PLACES.flatMap(({ path, commands, flags }) => [
+    ...flags.filter(({ flag }) => flag.includes("<"))
+      .map((flag) => `"${path} ${longName(flag)} "*) offer="${flag.choices?.join(" ") ?? ""}" ;;`),
+    `"${path} "*" -"*) offer="${flags.map(longName).join(" ")}" ;;`,
+    ...commands.length > 0 ? [`"${path} "*) offer="${commands.map(nameOf).join(" ")}" ;;`] : [],
+  ]);
+  return `  for word in "\${typed[@]}"; do
+    case "$place/$word" in ${PATHS.join("|")}) place="$place/$word" ;; esac
+    previous=$word
+  done
+  case "$place $previous $current" in
+    ${cases.join("\n    ")}
+  esac`;
+}
+
+function fish(): string {
+  const lines = PLACES.flatMap(({ path, commands, flags }) => {
+    const start = `complete -c i2pbook -n '__i2pbook_at "${path}"'`;
+    const described = (text: string): string => `-d '${text.replaceAll("'", "\\'")}'`;
+    return [
+      ...commands.map((spec) => `${start} -f -a ${nameOf(spec)} ${described(spec.summary)}`),
+      ...flags.map((flag) => {
+        const value = flag.choices
+          ? ` -x -a '${flag.choices.join(" ")}'`
+          : flag.flag.includes("<")
+          ? " -r"
+          : "";
+        return `${start} -l ${longName(flag).slice(2)}${value} ${described(flag.help)}`;
+      }),
+    ];
+  });
+  return `function __i2pbook_at
+  set -l place ""
+  for word in (commandline -opc)
+    contains -- "$place/$word" ${PATHS.join(" ")}; and set place "$place/$word"
+  end
+  test "$place" = "$argv[1]"
+end
+${lines.join("\n")}
+`;
+}
+
+const SCRIPTS: Record<string, () => string> = {
+  bash: () =>
+    `_i2pbook() {
+  local typed=("\${COMP_WORDS[@]:1:COMP_CWORD-1}") current=\${COMP_WORDS[COMP_CWORD]}
+  local word place="" previous="" offer=""
+${posixBody()}
+  COMPREPLY=($(compgen -W "$offer" -- "$current"))
+}
+complete -o default -F _i2pbook i2pbook
+`,
+  zsh: () =>
+    `#compdef i2pbook
+_i2pbook() {
+  local typed=("\${(@)words[2,CURRENT-1]}") current=\${words[CURRENT]}
+  local word place="" previous="" offer=""
+${posixBody()}
+  if [[ -n $offer ]]; then compadd -- \${=offer}; else _files; fi
+}
+if [[ $funcstack[1] == _i2pbook ]]; then _i2pbook "$@"; else compdef _i2pbook i2pbook; fi
+`,
+  fish,
+};
+
+export function completion({ out }: Context, [shell]: string[]): void {
+  if (!Object.hasOwn(SCRIPTS, shell)) {
+    throw badInput("bad_usage", `${quote(shell)} is not bash, zsh or fish`);
+  }
+  const script = SCRIPTS[shell]();
+  out.result({ shell, script }, () => out.raw(script));
+}

@@ -1,0 +1,50 @@
+import type { BookView } from "../../db/book_view.ts";
+import type { Book } from "../../lib/books.ts";
+import type { ClientAuth } from "../../lib/address/credentials.ts";
+import type { Output } from "../output.ts";
+import { defaultBookPath, waysToFill } from "../places.ts";
+
+/** The flags that several commands share. Each command's own are typed where it is written. */
+export interface BookFlags {
+  readonly book?: Book;
+}
+
+export interface CredentialFlags {
+  readonly secret?: string;
+  readonly secretFile?: string;
+  readonly askSecret?: boolean;
+  readonly clientKey?: string;
+  readonly clientKeyFile?: string;
+  readonly askClientKey?: boolean;
+  readonly auth?: ClientAuth;
+}
+
+export interface RouterFlags {
+  readonly sam?: string;
+  readonly i2cp?: string;
+  readonly samOption?: string[];
+  readonly timeout?: string;
+}
+
+/** What every command gets. */
+export class Context {
+  readonly out: Output;
+  readonly #db: string | undefined;
+
+  constructor(out: Output, db: string | undefined) {
+    this.out = out;
+    this.#db = db;
+  }
+
+  get bookPath(): string {
+    return this.#db ?? defaultBookPath();
+  }
+
+  /** If the book has no names, says how to fill it. */
+  hintIfEmpty(book: BookView): boolean {
+    if (book.search("", { limit: 1 }).rows.length > 0) return false;
+    this.out.hint(`The book at ${this.bookPath} has no names yet. To fill it:`);
+    for (const command of waysToFill()) this.out.hint(`  ${command}`);
+    return true;
+  }
+}

@@ -1,0 +1,80 @@
+/** `add`, `remove`, `rename` and `note`. */
+import type { AddOptions, AddResult } from "../../db/add.ts";
+import { AddressBook } from "../../db/address_book.ts";
+import type { EditResult } from "../../db/edits.ts";
+import { splitNamed } from "../../lib/address/jump_link.ts";
+import { decodeText } from "../../lib/encoding/text.ts";
+import { parseTime } from "../../lib/time.ts";
+import { namesFile, readSmallFile } from "../files/input.ts";
+import type { BookFlags, Context, CredentialFlags } from "./context.ts";
+import { readCredentials } from "./secrets.ts";
+
+async function addGiven(
+  book: AddressBook,
+  name: string | null,
+  given: string,
+  options: AddOptions & { at?: number },
+): Promise<AddResult> {
+  const bytes = namesFile(given) ? readSmallFile(given) : null;
+  const text = bytes ? decodeText(bytes) : given;
+  if (text === null) {
+    return (await import("../../db/add_file.ts")).addFile(book, name, bytes!, options);
+  }
+  const named = splitNamed(text);
+  return book.add(name ?? named.name, named.address, options);
+}
+
+export async function add(
+  context: Context,
+  args: string[],
+  flags: AddOptions & CredentialFlags & { at?: string },
+): Promise<void> {
+  const { out } = context;
+  const options = {
+    ...flags,
+    ...readCredentials(flags),
+    at: flags.at ? parseTime(flags.at) : undefined,
+  };
+  using book = AddressBook.open(context.bookPath);
+  const result = await addGiven(book, args.length > 1 ? args[0] : null, args.at(-1)!, options);
+  const { status, name, b32, b33 } = result;
+  const what = name ? `${name} (${b33 ?? b32})` : b33 ?? b32;
+  const done = {
+    added: `Added ${what} to`,
+    changed: `Changed ${what} in`,
+    unchanged: `${what} is already in`,
+  };
+  out.result(result, `${done[status]} the ${result.book} book.`);
+  for (const warning of result.warnings) out.warn(warning);
+}
+
+function finish({ out }: Context, result: EditResult, done: string, oldName: string): void {
+  out.result(result, `${done} (${result.books.join(" and ") || "no change"}).`);
+  if (result.uncovered) {
+    out.warn(`the ${result.uncovered} book has ${oldName} too, and now answers for it`);
+  }
+}
+
+export function remove(context: Context, [name]: string[], flags: BookFlags): void {
+  using book = AddressBook.open(context.bookPath);
+  const result = book.remove(name, flags);
+  finish(context, result, `Removed ${result.name ?? "the address"}`, name);
+  context.out.hint("`i2pbook undo` brings it back.");
+}
+
+export function rename(
+  context: Context,
+  [from, to]: string[],
+  flags: BookFlags & { replace?: boolean },
+): void {
+  using book = AddressBook.open(context.bookPath);
+  const result = book.rename(from, to, flags);
+  finish(context, result, `Renamed ${from} to ${result.name}`, from);
+}
+
+export function note(context: Context, [name, ...words]: string[], flags: BookFlags): void {
+  using book = AddressBook.open(context.bookPath);
+  const text = words.join(" ");
+  const result = book.note(name, text, flags);
+  finish(context, result, `${text ? "Set" : "Removed"} the note of ${result.name}`, name);
+}

@@ -1,0 +1,75 @@
+/** `subscribe`, `unsubscribe`, `feeds` and `update`. */
+import { pathToFileURL } from "node:url";
+import { AddressBook } from "../../db/address_book.ts";
+import { describeFeedResult } from "../../db/update.ts";
+import { parseDuration, shortTime } from "../../lib/time.ts";
+import { fileInfo } from "../files/input.ts";
+import type { Context } from "./context.ts";
+import { printProblems } from "./transfer.ts";
+
+function urlOf(given: string): string {
+  return fileInfo(given)?.isFile ? pathToFileURL(given).href : given;
+}
+
+export function subscribe(
+  { out, bookPath }: Context,
+  [url]: string[],
+  flags: { clearnet?: boolean },
+): void {
+  using book = AddressBook.open(bookPath);
+  const result = book.subscribe(urlOf(url), flags);
+  out.result(result, `${result.isNew ? "Subscribed" : "Already subscribed"} to ${result.url}`);
+  out.hint("Fetch it with `i2pbook update`.");
+}
+
+export function unsubscribe({ out, bookPath }: Context, [url]: string[]): void {
+  using book = AddressBook.open(bookPath);
+  const result = book.unsubscribe(urlOf(url));
+  out.result(result, `Unsubscribed from ${result.url}`);
+  out.hint("Its names stay in the book.");
+}
+
+const NO_FEEDS = "There are no subscriptions. `i2pbook subscribe --help` names the usual feeds.";
+
+export function feeds({ out, bookPath }: Context): void {
+  using book = AddressBook.open(bookPath);
+  const rows = [["FEED", "LAST TRIED", "RESULT"]];
+  const all = book.feeds();
+  for (const feed of all) {
+    const { url, clearnet, checked, result } = feed;
+    const tried = checked ? shortTime(checked) : "never";
+    out.result(
+      feed,
+      () =>
+        rows.push([
+          clearnet ? `${url} (clearnet)` : url,
+          tried,
+          result ? describeFeedResult(result) : "",
+        ]),
+    );
+  }
+  if (all.length === 0) out.hint(NO_FEEDS);
+  else if (!out.json) out.table(rows, { heading: true });
+}
+
+export async function update(
+  { out, bookPath }: Context,
+  urls: string[],
+  flags: { proxy?: string; timeout?: string },
+): Promise<void> {
+  const { updateFeeds } = await import("../router/update_feeds.ts");
+  using book = AddressBook.open(bookPath);
+  const updates = await updateFeeds(book, {
+    proxy: flags.proxy,
+    timeout: flags.timeout === undefined ? undefined : parseDuration(flags.timeout),
+    urls: urls.length > 0 ? urls.map(urlOf) : undefined,
+    onFetch: (url) => out.hint(`Fetching ${url}`),
+  });
+  for (const one of updates) {
+    printProblems(out, one.problems);
+    out.result(one, () => out.line(`${one.url}: ${describeFeedResult(one)}`, one.error && "red"));
+    if (one.error) out.raise({ kind: "environment" });
+  }
+  if (updates.length === 0) out.hint(NO_FEEDS);
+  if (updates.some((one) => one.conflicts)) out.hint("See the conflicts with `i2pbook conflicts`.");
+}

@@ -1,0 +1,74 @@
+/** How a command is declared. The parser, the help and the shell completions all come from this. */
+import { BOOKS } from "../../lib/books.ts";
+import type { Context } from "./context.ts";
+
+export interface Flag {
+  /** Such as `--book <name>`. */
+  readonly flag: string;
+  readonly help: string;
+  readonly choices?: readonly string[];
+  readonly required?: boolean;
+  readonly repeats?: boolean;
+}
+
+/** Each command types its own flags. */
+export type Handler = (context: Context, args: string[], flags: never) => void | Promise<void>;
+
+export interface CommandSpec {
+  /** The name and the arguments, such as `rename <old> <new>`. */
+  readonly usage: string;
+  readonly summary: string;
+  readonly details?: string;
+  readonly flags?: readonly Flag[];
+  readonly examples: readonly string[];
+  readonly load?: () => Promise<Handler>;
+  readonly commands?: readonly CommandSpec[];
+}
+
+export const GLOBAL_FLAGS: readonly Flag[] = [
+  { flag: "--db <path>", help: "the book's file (or set I2PBOOK_DB)" },
+  { flag: "--json", help: "print one JSON object per line" },
+];
+
+export function bookFlag(help: string): Flag {
+  return { flag: "--book <name>", help, choices: BOOKS };
+}
+
+export const SECRET_FLAGS: readonly Flag[] = [
+  { flag: "--secret <text>", help: "an encrypted site's secret" },
+  { flag: "--secret-file <path>", help: "the same, from a file" },
+  { flag: "--ask-secret", help: "the same, from a prompt" },
+];
+
+export const CREDENTIAL_FLAGS: readonly Flag[] = [
+  ...SECRET_FLAGS,
+  { flag: "--client-key <key>", help: "your key for an encrypted site, in hex or I2P base64" },
+  { flag: "--client-key-file <path>", help: "the same, from a file" },
+  { flag: "--ask-client-key", help: "the same, from a prompt" },
+  { flag: "--auth <kind>", help: "the kind of client key", choices: ["dh", "psk"] },
+];
+
+export const ROUTER_FLAGS: readonly Flag[] = [
+  { flag: "--sam <host:port>", help: "the router's SAM (default 127.0.0.1:7656)" },
+  { flag: "--i2cp <host:port>", help: "use I2CP in place of SAM (usually 127.0.0.1:7654)" },
+  {
+    flag: "--sam-option <key=value>",
+    help: "an option for the session that a client key needs",
+    repeats: true,
+  },
+];
+
+export const PROXY_FLAG: Flag = {
+  flag: "--proxy <host:port>",
+  help: "the router's HTTP proxy (default 127.0.0.1:4444)",
+};
+
+export const AT_FLAG: Flag = {
+  flag: "--at <time>",
+  help: "judge expiry dates at this time, not now",
+};
+
+export const CERTS_FLAG: Flag = {
+  flag: "--certs <folder>",
+  help: "the trusted certificates, laid out as a router's",
+};

@@ -1,0 +1,119 @@
+/** `import` and `export`. */
+import { AddressBook } from "../../db/address_book.ts";
+import type { ExportFormat, ExportOptions } from "../../db/export.ts";
+import {
+  describeCounts,
+  ImportError,
+  type ImportOptions,
+  type ImportReport,
+  type Problem,
+} from "../../db/import.ts";
+import { attempt, badInput, I2pError } from "../../lib/errors.ts";
+import { JSON_END, JSON_START } from "../../lib/formats/json.ts";
+import { parseTime } from "../../lib/time.ts";
+import { exportPath } from "../files/export_path.ts";
+import { importPath } from "../files/import_path.ts";
+import type { Output } from "../output.ts";
+import { findRouterFolders } from "../places.ts";
+import type { Context } from "./context.ts";
+
+const PROBLEMS_SHOWN = 50;
+
+export function printProblems(out: Output, problems: readonly Problem[]): void {
+  for (const { file, line, level, message } of problems.slice(0, PROBLEMS_SHOWN)) {
+    const text = `${file ? `${file}, ` : ""}line ${line}: ${message}`;
+    if (level === "warning") out.warn(text);
+    else if (!out.json) out.note(text, level === "rejected" ? "yellow" : "dim");
+  }
+  if (problems.length > PROBLEMS_SHOWN) {
+    out.hint("There are more such lines: --json lists the first thousand.");
+  }
+}
+
+function printReport(out: Output, report: ImportReport, dryRun: boolean): void {
+  printProblems(out, report.problems);
+  out.result(report, () => {
+    out.table(report.changes?.map(({ change, name }) => [change, name]) ?? []);
+    out.line(`${dryRun ? "Dry run, nothing is changed" : "Imported"}: ${describeCounts(report)}.`);
+  });
+  if (report.conflicts > 0 && !dryRun) out.hint("See the conflicts with `i2pbook conflicts`.");
+  if (report.subscriptions > 0 && !dryRun) {
+    out.hint("The feeds are fetched when you run `i2pbook update`.");
+  }
+}
+
+export async function importCommand(
+  context: Context,
+  [path]: string[],
+  flags: ImportOptions & { certs?: string; at?: string },
+): Promise<void> {
+  const { out } = context;
+  if (path === undefined) {
+    const found = findRouterFolders();
+    const hint = found.length > 0 ? `. Found here: ${found.join(", ")}` : "";
+    throw badInput(
+      "bad_usage",
+      `give a file, a router's data folder, or - for standard input${hint}`,
+    );
+  }
+  const trust = flags.certs
+    ? (await import("../files/trust_folder.ts")).loadTrust(flags.certs)
+    : undefined;
+  const at = flags.at ? parseTime(flags.at) : undefined;
+  const onProgress = (lines: number) => out.progress(`Read ${lines.toLocaleString("en")} lines`);
+  using book = AddressBook.open(context.bookPath);
+  const report = attempt(() => importPath(book, path, { ...flags, trust, at, onProgress }));
+  if (!(report instanceof I2pError)) return printReport(out, report, flags.dryRun ?? false);
+  if (report instanceof ImportError && report.code === "strict") {
+    printProblems(out, report.report.problems);
+  }
+  out.fail(report, report instanceof ImportError ? report.report : {});
+}
+
+export function exportCommand(
+  context: Context,
+  _: string[],
+  flags: ExportOptions & { output?: string },
+): void {
+  const { out } = context;
+  const path = flags.output === "-" ? undefined : flags.output;
+  const implied = path
+    ? /\.(csv|json)$/i.exec(path)?.[1].toLowerCase()
+    : out.json
+    ? "json"
+    : undefined;
+  const options = {
+    ...flags,
+    format: flags.format ?? implied as ExportFormat | undefined ?? "hosts",
+  };
+  if (options.format === "i2pd" && !path) {
+    throw badInput("bad_usage", "i2pd's book is a folder: give --output");
+  }
+
+  using book = AddressBook.open(context.bookPath);
+  let report;
+  if (path) {
+    report = exportPath(book, path, options);
+    out.result({ ...report, output: path }, `Exported ${report.names} names to ${path}.`);
+  } else if (!out.json) {
+    report = book.export((text) => out.raw(text), options);
+  } else if (options.format === "json") {
+    // Each record on a line of its own, which `import` reads as well.
+    const bare = (text: string) =>
+      text.replace(`${JSON_START}\n`, "").replace(`${JSON_END}\n`, "").replaceAll(",\n", "\n");
+    report = book.export((text) => out.raw(bare(text)), options);
+  } else {
+    const pieces: string[] = [];
+    report = book.export((text) => pieces.push(text), options);
+    out.result({ ...report, content: pieces.join("") }, "");
+  }
+  const omitted = Object.entries(report.omitted).map(([kind, count]) => `${kind} (${count})`);
+  if (omitted.length > 0) {
+    out.warn(
+      `this export does not hold: ${
+        omitted.join(", ")
+      }. --format json --all --secrets holds everything`,
+    );
+  }
+  if (flags.secrets) out.warn("this export holds secrets and client keys: keep it private");
+}

@@ -1,0 +1,45 @@
+import { basename, resolve } from "node:path";
+import type { AddressBook } from "../../db/address_book.ts";
+import type { ImportOptions, ImportReport } from "../../db/import.ts";
+import { chunksOf } from "../../lib/encoding/chunks.ts";
+import { refused } from "../../lib/errors.ts";
+import { readFeed, readList } from "../../lib/formats/list.ts";
+import { LIMITS } from "../../lib/limits.ts";
+import { verifiedContent } from "../../lib/updates/su3.ts";
+import { isSu3 } from "../../lib/updates/su3_header.ts";
+import type { Trust } from "../../lib/updates/trust.ts";
+import { fileInfo, openInput } from "./input.ts";
+import { bookOfFile, readRouterFolder, withDestinationFiles } from "./router_folder.ts";
+
+export interface ImportPathOptions extends ImportOptions {
+  /** Given this, the file must be an SU3 that a signer in its `addressbook` folder has signed. */
+  readonly trust?: Trust;
+  /** The time at which that signer's certificate must be valid. Now by default. */
+  readonly at?: number;
+}
+
+/** Imports a file, a router's data folder, or standard input for `-`. */
+export function importPath(
+  book: AddressBook,
+  path: string,
+  options: ImportPathOptions = {},
+): ImportReport {
+  const { trust, at = Date.now() } = options;
+  const name = path === "-" ? "standard input" : basename(resolve(path));
+  const named = { ...options, source: options.source ?? name };
+  if (path !== "-" && fileInfo(path)?.isDirectory && !trust) {
+    return book.importLists(readRouterFolder(path), named);
+  }
+  using input = openInput(path);
+  if (!trust) {
+    const list = withDestinationFiles(readList(chunksOf(input)), path);
+    return book.importLists([{ list, book: options.book ? undefined : bookOfFile(name) }], named);
+  }
+  if (!isSu3(input.read(0, 8))) throw refused("not_signed", `${path} is not a signed (SU3) list`);
+  const [{ signer }, content] = verifiedContent(chunksOf(input), {
+    trust,
+    at,
+    expect: "addressbook",
+  }, LIMITS.feedBytes);
+  return book.importLists([{ list: readFeed(chunksOf(content)) }], { ...options, source: signer });
+}

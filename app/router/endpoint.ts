@@ -1,0 +1,37 @@
+import { badInput, quote } from "../../lib/errors.ts";
+
+export interface Endpoint {
+  readonly hostname: string;
+  readonly port: number;
+  /** As it is shown in a message. */
+  readonly text: string;
+}
+
+export const DEFAULT_SAM = "127.0.0.1:7656";
+export const DEFAULT_PROXY = "127.0.0.1:4444";
+
+/** Reads `HOST:PORT`, or a bare port on this machine. */
+export function parseEndpoint(given: string): Endpoint {
+  const [, host = "127.0.0.1", digits] =
+    /^(?:http:\/\/)?(?:(\[[0-9a-f:.]+\]|[\w.-]+):)?(\d{1,5})\/?$/i.exec(given.trim()) ?? [];
+  const port = Number(digits);
+  // Connecting to an I2P name would hand it to DNS.
+  if (port >= 1 && port <= 65535 && !/\.i2p(\.alt)?\.?$/i.test(host)) {
+    return { hostname: host.replace(/[[\]]/g, ""), port, text: `${host}:${port}` };
+  }
+  throw badInput("bad_usage", `${quote(given)} is not HOST:PORT, such as ${DEFAULT_SAM}`);
+}
+
+/** Maps with at most `limit` calls under way, and keeps the order. */
+export async function mapLimited<T, R>(
+  items: readonly T[],
+  limit: number,
+  map: (item: T) => Promise<R>,
+): Promise<R[]> {
+  const results: R[] = [];
+  const queue = items.entries();
+  await Promise.all(Array.from({ length: limit }, async () => {
+    for (const [at, item] of queue) results[at] = await map(item);
+  }));
+  return results;
+}

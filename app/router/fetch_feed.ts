@@ -1,0 +1,122 @@
+/**
+ * Downloads a feed. It uses node:http because `fetch` writes its own headers in lower case, which
+ * the router's proxy does not scrub, and so would tell the site what program is asking.
+ */
+import http, { type IncomingMessage } from "node:http";
+import https from "node:https";
+import type { Feed } from "../../db/subscriptions.ts";
+import type { FeedBody } from "../../db/update.ts";
+import { isI2pUrl, parseFeedUrl } from "../../lib/address/feed_url.ts";
+import { isGzip } from "../../lib/encoding/compression.ts";
+import { attempt, failed, I2pError, messageOf } from "../../lib/errors.ts";
+import { LIMITS, tooLarge } from "../../lib/limits.ts";
+import type { Endpoint } from "./endpoint.ts";
+
+/** What both routers send for their own subscriptions. */
+const USER_AGENT = "Wget/1.11.4";
+
+function request(
+  url: URL,
+  feed: Feed,
+  proxy: Endpoint,
+  signal: AbortSignal,
+): Promise<IncomingMessage> {
+  const headers = {
+    "Host": url.host,
+    "User-Agent": USER_AGENT,
+    "Accept-Encoding": "gzip",
+    // Apache adds "-gzip" to the ETag that it sends, and then does not know it again.
+    ...feed.etag && { "If-None-Match": feed.etag.replace(/-gzip"$/, '"') },
+    ...feed.lastModified && { "If-Modified-Since": feed.lastModified },
+    "Connection": "close",
+  };
+  const common = { headers, signal, agent: false };
+  return new Promise((resolve, reject) => {
+    const outgoing = isI2pUrl(url)
+      ? http.get({ ...common, host: proxy.hostname, port: proxy.port, path: url.href }, resolve)
+      : (url.protocol === "https:" ? https : http).get(url, common, resolve);
+    outgoing.on("error", (error) => {
+      const viaProxy = `the router's HTTP proxy at ${proxy.text} gave no answer (see --proxy)`;
+      const cause = isI2pUrl(url) ? viaProxy : `${url.host} gave no answer`;
+      reject(failed("feed_unreachable", `${cause}: ${messageOf(error)}`));
+    });
+  });
+}
+
+function redirectTarget(from: URL, location: string, clearnet: boolean): URL {
+  const target = URL.parse(location, from);
+  const checked = target?.protocol.startsWith("http")
+    ? attempt(() => parseFeedUrl(target.href, clearnet))
+    : null;
+  if (typeof checked === "string") return new URL(checked);
+  const cause = checked?.message ?? "it is not an http: URL";
+  throw failed("redirect_refused", `the feed redirects, and is not followed: ${cause}`);
+}
+
+async function readBody(response: IncomingMessage): Promise<FeedBody> {
+  const { "content-length": length, "transfer-encoding": framing, etag } = response.headers;
+  if (Number(length) > LIMITS.feedBytes) throw tooLarge("the feed", LIMITS.feedBytes);
+  const cutOff = failed("feed_cut_off", "the download was cut off, and nothing of it is used");
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  try {
+    for await (const chunk of response) {
+      if ((size += chunk.length) > LIMITS.feedBytes) throw tooLarge("the feed", LIMITS.feedBytes);
+      chunks.push(new Uint8Array(chunk));
+    }
+  } catch (error) {
+    throw error instanceof I2pError ? error : cutOff;
+  }
+  // With no length given, only a last line that lacks its end shows the loss.
+  const isOpenEnded = !length && !framing && size > 0 && !isGzip(chunks[0]) &&
+    chunks.at(-1)!.at(-1) !== 0x0a;
+  if (!response.complete || isOpenEnded) throw cutOff;
+  const validator = (text: string | undefined) => text && /^[ -~]{1,256}$/.test(text) ? text : null;
+  return {
+    chunks,
+    etag: validator(etag),
+    lastModified: validator(response.headers["last-modified"]),
+  };
+}
+
+async function follow(feed: Feed, proxy: Endpoint, signal: AbortSignal): Promise<FeedBody | null> {
+  let url = new URL(parseFeedUrl(feed.url, feed.clearnet));
+  for (let hops = 0; hops <= LIMITS.redirects; hops++) {
+    const response = await request(url, feed, proxy, signal);
+    const { statusCode: status = 0, headers: { location } } = response;
+    try {
+      if (status === 200) return await readBody(response);
+      if (status === 304) return null;
+      if (![301, 302, 303, 307, 308].includes(status) || !location) {
+        const hint = status >= 500 && isI2pUrl(url)
+          ? ": the site may be down, or unknown to the router"
+          : "";
+        throw failed("feed_status", `the answer was HTTP ${status}${hint}`);
+      }
+      url = redirectTarget(url, location, feed.clearnet);
+    } finally {
+      response.destroy();
+    }
+  }
+  throw failed("redirect_refused", `the feed redirects more than ${LIMITS.redirects} times`);
+}
+
+/** The whole body, or null if the feed has not changed. */
+export async function fetchFeed(
+  feed: Feed,
+  proxy: Endpoint,
+  timeout: number,
+): Promise<FeedBody | null> {
+  const abort = new AbortController();
+  const timer = setTimeout(() => abort.abort(), timeout);
+  const late = () => failed("feed_timeout", `the download took longer than ${timeout / 1000} s`);
+  try {
+    const body = await follow(feed, proxy, abort.signal);
+    if (abort.signal.aborted) throw late();
+    return body;
+  } catch (error) {
+    throw abort.signal.aborted ? late() : error;
+  } finally {
+    clearTimeout(timer);
+  }
+}

@@ -1,0 +1,64 @@
+import { fileURLToPath } from "node:url";
+import type { AddressBook } from "../../db/address_book.ts";
+import type { Feed } from "../../db/subscriptions.ts";
+import type { FeedBody, FeedUpdate } from "../../db/update.ts";
+import { parseFeedUrl } from "../../lib/address/feed_url.ts";
+import { chunksOf } from "../../lib/encoding/chunks.ts";
+import { failed, I2pError, messageOf, refused } from "../../lib/errors.ts";
+import { LIMITS } from "../../lib/limits.ts";
+import { fileInfo, readSmallFile } from "../files/input.ts";
+import { DEFAULT_PROXY, mapLimited, parseEndpoint } from "./endpoint.ts";
+import { fetchFeed } from "./fetch_feed.ts";
+
+export interface UpdateFeedsOptions {
+  /** `HOST:PORT` of the router's HTTP proxy, by default 127.0.0.1:4444. */
+  readonly proxy?: string;
+  /** For each feed, in milliseconds. Five minutes by default. */
+  readonly timeout?: number;
+  /** Some of the subscriptions. All by default. */
+  readonly urls?: readonly string[];
+  readonly onFetch?: (url: string) => void;
+}
+
+const CONCURRENCY = 4;
+
+function readFileFeed({ url }: Feed): FeedBody {
+  const path = fileURLToPath(url);
+  // Opening a pipe could wait for ever.
+  if (!fileInfo(path)?.isFile) throw failed("feed_unreachable", `there is no file ${path}`);
+  return {
+    chunks: chunksOf(readSmallFile(path, LIMITS.feedBytes)),
+    etag: null,
+    lastModified: null,
+  };
+}
+
+/** Fetches the subscribed feeds, and applies them as one step. One that fails stops no other. */
+export async function updateFeeds(
+  book: AddressBook,
+  options: UpdateFeedsOptions = {},
+): Promise<FeedUpdate[]> {
+  const proxy = parseEndpoint(options.proxy ?? DEFAULT_PROXY);
+  const urls = options.urls?.map((url) => parseFeedUrl(url, true));
+  const feeds = book.feeds().filter((feed) => urls?.includes(feed.url) ?? true);
+  const unknown = urls?.find((url) => !feeds.some((feed) => feed.url === url));
+  if (unknown) throw refused("not_found", `there is no subscription to ${unknown}`);
+
+  const downloads = await mapLimited(feeds, CONCURRENCY, async (feed) => {
+    const { url } = feed;
+    options.onFetch?.(url);
+    try {
+      const timeout = options.timeout ?? 300_000;
+      return {
+        url,
+        body: url.startsWith("file:") ? readFileFeed(feed) : await fetchFeed(feed, proxy, timeout),
+      };
+    } catch (error) {
+      return {
+        url,
+        body: error instanceof I2pError ? error : failed("feed_unreachable", messageOf(error)),
+      };
+    }
+  });
+  return book.applyFeeds(downloads);
+}

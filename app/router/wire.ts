@@ -1,0 +1,110 @@
+import { concatBytes, fromUtf8 } from "../../lib/encoding/bytes.ts";
+import { failed, I2pError, messageOf } from "../../lib/errors.ts";
+import { LIMITS } from "../../lib/limits.ts";
+import type { Endpoint } from "./endpoint.ts";
+
+const HOW_TO_ENABLE = {
+  SAM: 'To turn SAM on: in Java I2P, start "SAM application bridge" under Configure Clients; ' +
+    'in i2pd, set "enabled = true" under [sam] in i2pd.conf',
+  I2CP: 'I2CP is on port 7654 in Java I2P; in i2pd, set "enabled = true" under [i2cp] in i2pd.conf',
+};
+
+export type Protocol = keyof typeof HOW_TO_ENABLE;
+
+/** One connection to a router, whose whole talk has one time limit. */
+export class Wire {
+  readonly #protocol: Protocol;
+  readonly #endpoint: Endpoint;
+  #connection?: Deno.TcpConn;
+  #buffer: Uint8Array = new Uint8Array();
+  /** Set once the other side has shown that it is a router. */
+  greeted = false;
+
+  private constructor(protocol: Protocol, endpoint: Endpoint) {
+    this.#protocol = protocol;
+    this.#endpoint = endpoint;
+  }
+
+  static async talk<T>(
+    protocol: Protocol,
+    endpoint: Endpoint,
+    timeout: number,
+    talk: (wire: Wire) => Promise<T>,
+  ): Promise<T> {
+    const wire = new Wire(protocol, endpoint);
+    const abort = new AbortController();
+    const deadline = Promise.withResolvers<never>();
+    const timer = setTimeout(() => {
+      const code = wire.greeted ? "router_timeout" : "router_silent";
+      deadline.reject(wire.#failure(code, `did not answer within ${timeout / 1000} s`));
+    }, timeout);
+    const run = async (): Promise<T> => {
+      const { hostname, port } = endpoint;
+      wire.#connection = await Deno.connect({ hostname, port, signal: abort.signal });
+      return await talk(wire);
+    };
+    try {
+      return await Promise.race([run(), deadline.promise]);
+    } catch (error) {
+      if (error instanceof Deno.errors.NotCapable) throw error;
+      if (!(error instanceof I2pError)) {
+        const what = wire.#connection ? "broke off" : "cannot be reached";
+        throw wire.#failure("router_unreachable", `${what}: ${messageOf(error)}`);
+      }
+      throw error.kind === "input" ? wire.nonsense(error.message) : error;
+    } finally {
+      clearTimeout(timer);
+      abort.abort();
+      wire.#connection?.close();
+    }
+  }
+
+  nonsense(cause: string): I2pError {
+    return this.#failure("router_nonsense", `gave an answer that makes no sense (${cause})`);
+  }
+
+  declined(cause: string): I2pError {
+    return this.#failure("router_declined", `declined: ${cause}`);
+  }
+
+  async write(bytes: Uint8Array): Promise<void> {
+    for (let done = 0; done < bytes.length;) {
+      done += await this.#connection!.write(bytes.subarray(done));
+    }
+  }
+
+  async read(length: number): Promise<Uint8Array> {
+    if (length > LIMITS.routerReplyBytes) throw this.nonsense("it is far too long");
+    while (this.#buffer.length < length) await this.#fill();
+    const bytes = this.#buffer.subarray(0, length);
+    this.#buffer = this.#buffer.subarray(length);
+    return bytes;
+  }
+
+  async readLine(): Promise<string> {
+    while (!this.#buffer.includes(0x0a)) {
+      if (this.#buffer.length > LIMITS.routerReplyBytes) {
+        throw this.nonsense("its line does not end");
+      }
+      await this.#fill();
+    }
+    return fromUtf8(await this.read(this.#buffer.indexOf(0x0a) + 1)).trim();
+  }
+
+  async #fill(): Promise<void> {
+    const chunk = new Uint8Array(16_384);
+    const length = await this.#connection!.read(chunk);
+    if (length === null) {
+      throw this.#failure("router_closed", "closed the connection without an answer");
+    }
+    this.#buffer = concatBytes([this.#buffer, chunk.subarray(0, length)]);
+  }
+
+  #failure(code: string, what: string): I2pError {
+    const protocol = this.#protocol;
+    const advice = this.greeted
+      ? `${protocol} is on, but the router may still be starting, or need a longer --timeout`
+      : HOW_TO_ENABLE[protocol];
+    return failed(code, `the router's ${protocol} at ${this.#endpoint.text} ${what}. ${advice}`);
+  }
+}

@@ -1,0 +1,108 @@
+/** The JSON API. */
+import type { AddressBook } from "../../db/address_book.ts";
+import type { ExportFormat } from "../../db/export.ts";
+import { fromUtf8 } from "../../lib/encoding/bytes.ts";
+import { attempt, badInput, I2pError, report } from "../../lib/errors.ts";
+import { fieldsOf, parseJson } from "../../lib/formats/json.ts";
+import { LIMITS } from "../../lib/limits.ts";
+import { json, readBody, respond } from "./http.ts";
+import { openApi } from "./openapi.ts";
+import { Given, OPERATIONS } from "./operations.ts";
+import { ownBook, type Routes } from "./visit.ts";
+
+const DOWNLOADS: Record<string, [file: string, type: string] | undefined> = {
+  hosts: ["hosts.txt", "text/plain"],
+  csv: ["i2pbook.csv", "text/csv"],
+  json: ["i2pbook.json", "application/json"],
+};
+
+function download(book: AddressBook, given: Given): Response {
+  const format = given.optional("format") ?? "hosts";
+  if (!Object.hasOwn(DOWNLOADS, format)) {
+    throw badInput("bad_usage", "the format is hosts, csv or json");
+  }
+  const [file, type] = DOWNLOADS[format]!;
+  const pieces: string[] = [];
+  book.export((text) => pieces.push(text), {
+    format: format as ExportFormat,
+    book: given.book(),
+    all: given.flag("all"),
+    secrets: given.flag("secrets"),
+  });
+  return respond(new Blob(pieces), 200, {
+    "Content-Type": `${type}; charset=utf-8`,
+    "Content-Disposition": `attachment; filename="${file}"`,
+  });
+}
+
+export function addApi(routes: Routes): void {
+  routes.get("/api/lookup", (c) => {
+    const query = c.req.query("q") ?? "";
+    const answer = attempt(() => c.env.view.lookup(query));
+    if (!(answer instanceof I2pError)) {
+      if (answer.found) return json(answer);
+      return json(
+        { ...answer, error: { code: "not_found", message: "that is not in the book" } },
+        404,
+      );
+    }
+    if (answer.kind === "environment") throw answer;
+    return json({
+      query: query.slice(0, 700),
+      kind: null,
+      found: false,
+      ambiguous: false,
+      matches: [],
+      error: report(answer),
+    }, 400);
+  });
+  routes.get("/api/search", (c) => {
+    const given = new Given((field) => c.req.query(field));
+    const options = {
+      book: given.book(),
+      cursor: given.optional("cursor"),
+      limit: given.number("limit"),
+    };
+    return json(c.env.view.search(given.optional("q") ?? "", options));
+  });
+  routes.get("/api/openapi.json", (c) => json(openApi(c.env.service.access !== null)));
+
+  routes.get("/api/feeds", (c) => json({ rows: ownBook(c.env).feeds() }));
+  routes.get("/api/conflicts", (c) => {
+    const [book, given] = [ownBook(c.env), new Given((field) => c.req.query(field))];
+    return json({ rows: book.conflicts({ after: given.number("after"), limit: LIMITS.pageRows }) });
+  });
+  routes.get("/api/history", (c) => {
+    const [book, given] = [ownBook(c.env), new Given((field) => c.req.query(field))];
+    const name = given.optional("name");
+    return json({
+      rows: name ? book.nameHistory(name) : book.history({ before: given.number("before") }),
+    });
+  });
+  routes.get(
+    "/api/export",
+    (c) => download(ownBook(c.env), new Given((field) => c.req.query(field))),
+  );
+
+  routes.post("/api/import", async (c) => {
+    const [book, given] = [ownBook(c.env), new Given((field) => c.req.query(field))];
+    return json(book.import(await readBody(c.req.raw, LIMITS.uploadBytes), {
+      book: given.book(),
+      source: given.optional("source") ?? "upload",
+      dryRun: given.flag("dryRun"),
+      strict: given.flag("strict"),
+    }));
+  });
+  for (const [name, operation] of Object.entries(OPERATIONS)) {
+    routes.post(`/api/${name}`, async (c) => {
+      const book = ownBook(c.env);
+      const body = fromUtf8(await readBody(c.req.raw, LIMITS.bodyBytes)).trim() || "{}";
+      const { result } = await operation.run(
+        book,
+        new Given(fieldsOf(parseJson(body))),
+        c.env.service,
+      );
+      return json(result);
+    });
+  }
+}

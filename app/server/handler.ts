@@ -1,0 +1,120 @@
+import { Hono } from "hono";
+import type { AddressBook } from "../../db/address_book.ts";
+import { ImportError } from "../../db/import.ts";
+import { badInput, failed, I2pError, messageOf, refused, report } from "../../lib/errors.ts";
+import { LIMITS, tooLarge } from "../../lib/limits.ts";
+import type { RouterOptions } from "../router/resolve.ts";
+import { type Access, isLoopbackHost, isSameOrigin } from "./access.ts";
+import { addApi } from "./api.ts";
+import { PublishedFeed } from "./feed.ts";
+import { json, statusOf } from "./http.ts";
+import { addJump } from "./jump.ts";
+import { errorPage } from "./pages/misses.ts";
+import { RateLimiter } from "./rate_limit.ts";
+import { addSite } from "./site.ts";
+import type { Routes, Service, Visit } from "./visit.ts";
+
+export interface HandlerOptions {
+  /** Null for a public service, which has no token and accepts any `Host`. */
+  readonly access: Access | null;
+  /** Requests a minute for each visitor. 0 is no limit. */
+  readonly rateLimit?: number;
+  readonly router?: RouterOptions;
+  readonly proxy?: string;
+  /** Told of each failure that is not the visitor's doing. */
+  readonly onFault?: (message: string) => void;
+}
+
+type Peer = Pick<Deno.ServeHandlerInfo<Deno.NetAddr>, "remoteAddr">;
+export type Handler = (request: Request, peer: Peer) => Response | Promise<Response>;
+
+/** Visitors whom the tunnel does not name all come from one address, and share this many limits. */
+const SHARED_ADDRESS = 5;
+
+export function buildRoutes(book: AddressBook): Routes {
+  const routes: Routes = new Hono();
+  const feed = new PublishedFeed(book);
+  addApi(routes);
+  addJump(routes);
+  addSite(routes);
+  routes.get("/hosts.txt", (c) => feed.respond(c.req.raw.headers));
+  routes.get("/health", (c) => json({ ok: Boolean(c.env.view.search("", { limit: 1 })) }));
+  return routes;
+}
+
+export function createHandler(book: AddressBook, options: HandlerOptions): Handler {
+  const { access, rateLimit = 0, router = {}, proxy, onFault } = options;
+  const service: Service = { access, router, proxy };
+  const owner: Visit = { service, view: book, book };
+  const visitor: Visit = { service, view: book.publicView, book: null };
+  const limiter = new RateLimiter();
+
+  const failure = (request: Request, visit: Visit, cause: unknown): Response => {
+    let error = cause instanceof I2pError
+      ? cause
+      : failed("internal", `an unexpected fault: ${messageOf(cause)}`);
+    if (error.kind === "environment") {
+      onFault?.(error.message);
+      // The message may name the book's path, and with it the user.
+      if (!visit.book) error = failed("unavailable", "the service cannot answer just now");
+    }
+    const response = /^[^/]*\/\/[^/]*\/(api\/|health)/.test(request.url)
+      ? json(
+        { ...error instanceof ImportError && error.report, error: report(error) },
+        statusOf(error),
+      )
+      : errorPage(visit, error);
+    if (error.code === "token_needed") response.headers.set("WWW-Authenticate", "Bearer");
+    return response;
+  };
+  const routes = buildRoutes(book)
+    .onError((error, c) => failure(c.req.raw, c.env, error))
+    .notFound((c) => failure(c.req.raw, c.env, refused("not_found", "there is no such page")));
+
+  return (request, peer) => {
+    const { headers, method } = request;
+    const refuse = (error: I2pError): Response => failure(request, visitor, error);
+    if (request.url.length > LIMITS.urlBytes) {
+      return refuse(badInput("url_too_long", tooLarge("the URL", LIMITS.urlBytes).message));
+    }
+    if (access && !isLoopbackHost(headers.get("host"))) {
+      return refuse(
+        refused(
+          "bad_host",
+          "this server answers only as localhost; serve --public answers to any name",
+        ),
+      );
+    }
+    const proof = access?.proof(headers) ?? null;
+    if (rateLimit > 0 && !proof) {
+      const named = headers.get("x-i2p-destb32")?.slice(0, 64);
+      const key = named ? `b32 ${named}` : peer.remoteAddr.hostname;
+      const wait = limiter.take(
+        key,
+        named ? rateLimit : rateLimit * SHARED_ADDRESS,
+        performance.now(),
+      );
+      if (wait > 0) {
+        const response = refuse(
+          refused("rate_limited", `too many requests: try again in ${wait} s`),
+        );
+        response.headers.set("Retry-After", String(wait));
+        return response;
+      }
+    }
+    if (method !== "GET" && method !== "HEAD") {
+      if (!access || method !== "POST") {
+        const response = refuse(
+          refused("method_not_allowed", "this service does not take that method"),
+        );
+        response.headers.set("Allow", access ? "GET, HEAD, POST" : "GET, HEAD");
+        return response;
+      }
+      // Without the token the route itself refuses, except for signing in.
+      if ((proof || request.url.endsWith("/sign-in")) && !isSameOrigin(headers, proof)) {
+        return refuse(refused("cross_origin", "an edit must come from this server's own page"));
+      }
+    }
+    return routes.fetch(request, proof ? owner : visitor);
+  };
+}

@@ -1,0 +1,194 @@
+/** The edits. The page's forms, the JSON API and its description all come from this table. */
+import type { AddressBook } from "../../db/address_book.ts";
+import { describeFeedResult } from "../../db/update.ts";
+import type { ClientAuth } from "../../lib/address/credentials.ts";
+import { splitNamed } from "../../lib/address/jump_link.ts";
+import { type Book, parseBook } from "../../lib/books.ts";
+import { badInput } from "../../lib/errors.ts";
+import type { Fields } from "../../lib/formats/entry_fields.ts";
+import { lookupWithRouter } from "../router/resolve.ts";
+import { updateFeeds } from "../router/update_feeds.ts";
+import type { Service } from "./visit.ts";
+
+/** A request's fields, from a form, a query or JSON. An empty one counts as missing. */
+export class Given {
+  readonly #get: Fields;
+
+  constructor(get: Fields) {
+    this.#get = get;
+  }
+
+  optional(field: string): string | undefined {
+    return this.#get(field) || undefined;
+  }
+
+  text(field: string): string {
+    const text = this.optional(field);
+    if (text) return text;
+    throw badInput("bad_usage", `the ${field} is missing`);
+  }
+
+  flag(field: string): boolean {
+    return !["", "false", "0"].includes(this.#get(field) ?? "");
+  }
+
+  number(field: string): number | undefined {
+    const text = this.optional(field);
+    if (text === undefined || /^\d{1,15}$/.test(text)) {
+      return text === undefined ? text : Number(text);
+    }
+    throw badInput("bad_usage", `the ${field} must be a whole number`);
+  }
+
+  book(): Book | undefined {
+    const text = this.optional("book");
+    return text === undefined ? text : parseBook(text);
+  }
+}
+
+/** `result` is for the API. The page says `message` on the page at `next`. */
+export interface Done {
+  readonly result: object;
+  readonly message: string;
+  readonly next: string;
+}
+
+export interface Operation {
+  readonly summary: string;
+  /** Parted by spaces, each as `name` or `name:type`, and with `!` if it is required. */
+  readonly fields: string;
+  run(book: AddressBook, given: Given, service: Service): Done | Promise<Done>;
+}
+
+export function entryPath(query: string): string {
+  return `/?q=${encodeURIComponent(query)}`;
+}
+
+function settle(verdict: "accept" | "dismiss"): Operation {
+  return {
+    summary: verdict === "accept"
+      ? "Do what a conflict's claim asks"
+      : "Set a conflict's claim aside",
+    fields: "id:integer!",
+    run(book, given) {
+      given.text("id");
+      const result = book[`${verdict}Conflict`](given.number("id")!);
+      const message = verdict === "accept" ? "Accepted" : "Dismissed";
+      return { result, message: `${message} the claim on ${result.name}.`, next: "/conflicts" };
+    },
+  };
+}
+
+export const OPERATIONS: Readonly<Record<string, Operation>> = {
+  add: {
+    summary: "Add a name, a jump link, or an address with no name",
+    fields: "address! name book note replace:boolean append:boolean b33 secret clientKey auth",
+    run(book, given) {
+      const { name, address } = splitNamed(given.text("address"));
+      const result = book.add(given.optional("name")?.trim() || name, address, {
+        book: given.book(),
+        note: given.optional("note"),
+        replace: given.flag("replace"),
+        append: given.flag("append"),
+        b33: given.optional("b33"),
+        secret: given.optional("secret"),
+        clientKey: given.optional("clientKey"),
+        auth: given.optional("auth") as ClientAuth | undefined,
+      });
+      const said = { added: "Added to", changed: "Changed in", unchanged: "It is already in" };
+      const warnings = result.warnings.map(({ message }) => ` Mind that ${message}.`).join("");
+      const next = entryPath((result.name ?? result.b33 ?? result.b32)!);
+      return {
+        result,
+        message: `${said[result.status]} the ${result.book} book.${warnings}`,
+        next,
+      };
+    },
+  },
+  remove: {
+    summary: "Remove a name, or an address that has none",
+    fields: "name! book",
+    run(book, given) {
+      const result = book.remove(given.text("name"), { book: given.book() });
+      return { result, message: `Removed ${result.name ?? "the address"}.`, next: "/" };
+    },
+  },
+  rename: {
+    summary: "Give an entry another name",
+    fields: "name! to! book replace:boolean",
+    run(book, given) {
+      const options = { book: given.book(), replace: given.flag("replace") };
+      const result = book.rename(given.text("name"), given.text("to"), options);
+      return { result, message: `Renamed to ${result.name}.`, next: entryPath(result.name!) };
+    },
+  },
+  note: {
+    summary: "Set a name's note, or remove it",
+    fields: "name! note book",
+    run(book, given) {
+      const result = book.note(given.text("name"), given.optional("note") ?? "", {
+        book: given.book(),
+      });
+      return { result, message: "Saved the note.", next: entryPath(result.name!) };
+    },
+  },
+  resolve: {
+    summary: "Ask the router for what the book lacks, and store its answer",
+    fields: "query! secret clientKey",
+    async run(book, given, { router }) {
+      const credentials = {
+        secret: given.optional("secret"),
+        clientKey: given.optional("clientKey"),
+      };
+      const [result] = await lookupWithRouter(book, [given.text("query")], {
+        ...router,
+        ...credentials,
+      });
+      if (result.error) throw result.error;
+      return { result, message: "The router has answered.", next: entryPath(result.query) };
+    },
+  },
+  subscribe: {
+    summary: "Subscribe to a feed",
+    fields: "url! clearnet:boolean",
+    run(book, given) {
+      const result = book.subscribe(given.text("url"), { clearnet: given.flag("clearnet") });
+      return {
+        result,
+        message: `Subscribed to ${result.url}. It is fetched at the next update.`,
+        next: "/feeds",
+      };
+    },
+  },
+  unsubscribe: {
+    summary: "End a subscription",
+    fields: "url!",
+    run(book, given) {
+      const result = book.unsubscribe(given.text("url"));
+      return {
+        result,
+        message: `Unsubscribed from ${result.url}. Its names stay.`,
+        next: "/feeds",
+      };
+    },
+  },
+  update: {
+    summary: "Fetch the feeds, and apply them",
+    fields: "",
+    async run(book, _, { proxy }) {
+      const feeds = await updateFeeds(book, { proxy });
+      const message = feeds.map((feed) => `${feed.url}: ${describeFeedResult(feed)}.`).join(" ");
+      return { result: { feeds }, message: message || "There are no feeds.", next: "/feeds" };
+    },
+  },
+  accept: settle("accept"),
+  dismiss: settle("dismiss"),
+  undo: {
+    summary: "Take back the last step; with `step`, only if it is still the last",
+    fields: "step:integer",
+    run(book, given) {
+      const result = book.undo({ step: given.number("step") });
+      return { result, message: `Undid ${result.command} ${result.detail}.`, next: "/history" };
+    },
+  },
+};

@@ -1,0 +1,197 @@
+import { html } from "hono/html";
+import type { AddressBook } from "../../../db/address_book.ts";
+import { jumpValue } from "../../../db/book_view.ts";
+import { describeStep } from "../../../db/history.ts";
+import type { Entry } from "../../../db/listing.ts";
+import type { Lookup, Match } from "../../../db/lookup.ts";
+import { unpackB33 } from "../../../lib/address/b33.ts";
+import { makeJumpLink } from "../../../lib/address/jump_link.ts";
+import { DSA_SHA1, sigTypeName } from "../../../lib/crypto/key_types.ts";
+import {
+  badge,
+  button,
+  hidden,
+  type Html,
+  nameLink,
+  nameText,
+  page,
+  type PageVisit,
+  time,
+} from "./layout.ts";
+import { identicon, qrCode } from "./pictures.ts";
+
+function fact(label: string, value: Html | string | null | false): Html | null {
+  return value
+    ? html`
+      <dt>${label}</dt>
+      <dd>${value}</dd>
+    `
+    : null;
+}
+
+function copyable(text: string | null): Html | null {
+  return text ? html`<code class="whole">${text}</code>` : null;
+}
+
+function flagsInWords({ b33, encrypted }: Match): string {
+  if (!encrypted) return "This address works only if the site is an encrypted one.";
+  const { needsSecret, needsKey } = unpackB33(b33!);
+  const needs = [needsSecret && "its secret", needsKey && "a client key of your own"].filter(
+    Boolean,
+  );
+  return needs.length > 0
+    ? `An encrypted site: to reach it you need this address and ${needs.join(" and ")}.`
+    : "An encrypted site: this address is all that you need to reach it.";
+}
+
+function matchCard(visit: PageVisit, answer: Lookup, match: Match): Html {
+  const { names, b32, b33, sigType, destination, encrypted } = match;
+  const address = (encrypted ? b33 : b32)!;
+  const plainLink = `http://${address}/`;
+  const jumpLink = names.length > 0 ? makeJumpLink(names[0], jumpValue(match)) : null;
+  const type = sigType !== null &&
+    html`${sigTypeName(sigType)} ${sigType === DSA_SHA1 && badge("weak", "warn")}`;
+  const ask = visit.book && (!destination || answer.ambiguous) &&
+    button("resolve", { query: answer.query }, "Ask the router");
+  return html`<section class="card match">
+<div>
+<div class="actions">${identicon(b32 ?? address, 56)}${
+    jumpLink && html`<a class="button primary" href="${jumpLink}">Jump link</a>`
+  }<a class="button" href="${plainLink}">Plain ${encrypted ? "b33" : "b32"} link</a>${ask}</div>
+<dl>${[
+    fact(
+      "Names",
+      names.length > 0 &&
+        html`${names.slice(0, 50).map((name, at) => html`${at > 0 && ", "}${nameLink(name)}`)}`,
+    ),
+    fact("b32", copyable(b32)),
+    fact("b33", b33 && html`${copyable(b33)}<p class="soft">${flagsInWords(match)}</p>`),
+    fact("Signature", type),
+    fact("Destination", copyable(destination) ?? "Not known yet."),
+  ]}</dl>
+</div>
+${qrCode(jumpLink ?? plainLink, jumpLink ? "jump link" : "plain link")}
+</section>`;
+}
+
+function textForm(
+  operation: string,
+  fields: Record<string, string>,
+  input: Html,
+  action: string,
+): Html {
+  return html`
+    <form class="inline" method="post"
+      action="/do/${operation}">${hidden(fields)}${input}<button>${action}</button></form>
+  `;
+}
+
+/** A name's targets in one book, with the forms that edit them. */
+function editCard(entries: Entry[], isHidden: boolean): Html {
+  const [{ book, b32, b33 }] = entries;
+  const name = entries[0].name!;
+  const which = { name, book };
+  const notes = [...new Set(entries.map((entry) => entry.note).filter(Boolean))];
+  const origin = ({ source, added, modified }: Entry): Html =>
+    html`<p class="soft">From <bdi>${source}</bdi>, added ${time(added!)}${
+      modified && html`, changed ${time(modified)}`
+    }.</p>`;
+  return html`<section class="card">
+<h2>In the ${book} book</h2>
+${
+    isHidden &&
+    html`<p>An earlier book answers first. Here the name points to ${copyable(b32 ?? b33)}</p>`
+  }
+${entries.map(origin)}
+${
+    textForm(
+      "note",
+      which,
+      html`<label>Note <textarea name="note" rows="2">${notes.join("\n")}</textarea></label>`,
+      "Save note",
+    )
+  }
+${
+    textForm(
+      "rename",
+      which,
+      html`<label>New name <input name="to" required spellcheck="false"></label>`,
+      "Rename",
+    )
+  }
+${
+    textForm(
+      "add",
+      { ...which, replace: "true" },
+      html`<label>New address <input name="address" required spellcheck="false" autocomplete="off"></label>`,
+      "Replace",
+    )
+  }
+${
+    button("remove", which, "Remove", {
+      kind: "danger",
+      label: `Remove ${name} from the ${book} book`,
+    })
+  }
+</section>`;
+}
+
+function ownersPart(book: AddressBook, name: string): Html {
+  const books = [...Map.groupBy(book.entries([name]), (entry) => entry.book).values()];
+  const changes = book.nameHistory(name).slice(0, 20).map((change) =>
+    html`<li>${time(change.time)}: ${describeStep(change)}</li>`
+  );
+  const lines = book.signedLines(name);
+  return html`${books.map((entries, at) => editCard(entries, at > 0))}
+${
+    changes.length > 0 && html`
+      <details class="card">
+        <summary>History</summary>
+        <ul>${changes}</ul>
+      </details>
+    `
+  }
+${
+    lines.length > 0 &&
+    html`<details class="card"><summary>Signed lines (${lines.length})</summary>${
+      lines.map((line) => html`<pre>${line}</pre>`)
+    }</details>`
+  }`;
+}
+
+function namelessPart(match: Match): Html {
+  const address = (match.encrypted ? match.b33 : match.b32)!;
+  return html`<section class="card"><h2>It has no name</h2>
+${
+    textForm(
+      "add",
+      { address, book: "private" },
+      html`<label>A private name <input name="name" required spellcheck="false"></label>`,
+      "Add",
+    )
+  }
+${button("remove", { name: address }, "Remove", { kind: "danger" })}</section>`;
+}
+
+export function entryPage(visit: PageVisit, answer: Lookup): Response {
+  const { matches, ambiguous, kind } = answer;
+  const name = ambiguous && kind !== "name" ? undefined : matches[0].names[0];
+  const title = name ?? (ambiguous ? "Several destinations" : "An address with no name");
+  const [entry] = name ? visit.view.entries([name]) : [];
+  const lead = ambiguous
+    ? html`
+      <p class="notice failed"
+        role="alert">Several destinations have this key, and none is proven. Anyone can copy a key, so all but one may be forged.</p>
+    `
+    : matches.length > 1 &&
+      html`<p>This name has ${matches.length} targets, the preferred one first.</p>`;
+  const own = visit.book &&
+    (name ? ownersPart(visit.book, name) : !ambiguous && namelessPart(matches[0]));
+  return page(
+    visit,
+    { title, section: "/", search: answer.query },
+    html`<h1>${name ? nameText(name) : title} ${entry && badge(entry.book)} ${
+      matches[0].encrypted && badge("encrypted")
+    }</h1>${lead}${matches.slice(0, 20).map((match) => matchCard(visit, answer, match))}${own}`,
+  );
+}

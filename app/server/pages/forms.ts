@@ -1,0 +1,53 @@
+import { html, raw } from "hono/html";
+import type { AddressBook } from "../../../db/address_book.ts";
+import type { Visit } from "../visit.ts";
+import { bookSelect, checkbox, page, type PageVisit, select } from "./layout.ts";
+
+/** `query` fills the form in, but for the secret and the client key, which are never sent back. */
+export function addPage(visit: PageVisit, _book: AddressBook, status = 200): Response {
+  const { query } = visit;
+  const value = (field: string): string => query.optional(field) ?? "";
+  const isEncrypted = ["b33", "secret", "clientKey"].some((field) => query.optional(field));
+  return page(
+    visit,
+    { title: "Add", section: "/add", status },
+    html`<h1>Add to the book</h1>
+<form class="card stack" method="post" action="/do/add" autocomplete="off">
+<label>Address <span class="soft">A destination, a b32, a b33, a hash, or a whole jump link</span>
+<textarea name="address" rows="4" required spellcheck="false">${value("address")}</textarea></label>
+<label>Name <span class="soft">Leave it empty for a jump link, or to keep an address with no name</span>
+<input name="name" value="${
+      value("name")
+    }" placeholder="example.i2p" autocapitalize="none" spellcheck="false"></label>
+<label>Note <span class="soft">Only you see it</span>
+<input name="note" value="${value("note")}"></label>
+${bookSelect("local, or private for an encrypted site", value("book"))}
+<details ${isEncrypted && raw("open")}><summary>An encrypted site</summary><div class="stack">
+<label>Its b33 <span class="soft">If the address above is its destination</span> <input name="b33" value="${
+      value("b33")
+    }" spellcheck="false"></label>
+<label>Secret <input type="password" name="secret" autocomplete="off"></label>
+<label>Client key <span class="soft">In hex or I2P base64</span> <input type="password" name="clientKey" autocomplete="off"></label>
+${select("auth", "Kind of key", { "": "not known", dh: "DH", psk: "PSK" }, value("auth"))}
+</div></details>
+${checkbox("replace", "Replace what the name points to now", query.flag("replace"))}
+<div><button class="primary">Add</button></div>
+</form>`,
+  );
+}
+
+export function signInPage(visit: Visit, wasWrong: boolean): Response {
+  const notice = wasWrong ? { text: "that is not the token", failed: true } : undefined;
+  return page(
+    { ...visit, notice },
+    { title: "Sign in", section: "/sign-in" },
+    html`
+      <h1>Sign in</h1>
+      <form class="card stack" method="post" action="/sign-in">
+        <label>Token <span class="soft">The one that <code>i2pbook serve</code> printed, or your <code>I2PBOOK_TOKEN</code></span>
+      <input type="password" name="token" required autofocus></label>
+        <div><button class="primary">Sign in</button></div>
+      </form>
+    `,
+  );
+}

@@ -1,0 +1,173 @@
+import { html, raw } from "hono/html";
+import { unicodeName } from "../../../lib/address/host_name.ts";
+import { BOOKS } from "../../../lib/books.ts";
+import { printable } from "../../../lib/encoding/text.ts";
+import { shortTime } from "../../../lib/time.ts";
+import { htmlResponse } from "../http.ts";
+import { entryPath, type Given } from "../operations.ts";
+import type { Visit } from "../visit.ts";
+
+/** Markup made by `html`, which escapes every value that is not such markup itself. */
+export type Html = ReturnType<typeof html>;
+
+/** What came of an edit. `undo` is the step that it made. */
+export interface Notice {
+  readonly text: string;
+  readonly failed?: boolean;
+  readonly undo?: number;
+}
+
+export interface PageVisit extends Visit {
+  readonly query: Given;
+  readonly notice?: Notice;
+}
+
+export interface PageOptions {
+  readonly title: string;
+  /** The path of the current item of the navigation. */
+  readonly section?: string;
+  readonly status?: number;
+  readonly search?: string;
+}
+
+export function sentence(text: string): string {
+  // A name at the start keeps its case.
+  const start = /^\S*\.i2p/.test(text) ? text : text[0].toUpperCase() + text.slice(1);
+  return /[.?]$/.test(start) ? start : `${start}.`;
+}
+
+export function hidden(fields: Record<string, string | number | null>): Html[] {
+  return Object.entries(fields).filter(([, value]) => value !== null)
+    .map(([name, value]) => html`<input type="hidden" name="${name}" value="${value}">`);
+}
+
+/** A form that is one button. `label` says more to a screen reader, where rows repeat the text. */
+export function button(
+  operation: string,
+  fields: Record<string, string | number | null>,
+  text: string,
+  { kind = "", label = text } = {},
+): Html {
+  return html`
+    <form method="post"
+      action="/do/${operation}">${hidden(
+        fields,
+      )}<button class="${kind}" aria-label="${label}">${text}</button></form>
+  `;
+}
+
+export function checkbox(name: string, text: string, checked = false): Html {
+  return html`<label class="check"><input type="checkbox" name="${name}" ${
+    checked && raw("checked")
+  }> ${text}</label>`;
+}
+
+export function select(
+  name: string,
+  label: string,
+  options: Record<string, string>,
+  chosen = "",
+): Html {
+  const items = Object.entries(options).map(([value, text]) =>
+    html`<option value="${value}" ${value === chosen && raw("selected")}>${text}</option>`
+  );
+  return html`<label>${label} <select name="${name}">${items}</select></label>`;
+}
+
+export function bookSelect(automatic: string, chosen?: string): Html {
+  return select("book", "Book", {
+    "": automatic,
+    ...Object.fromEntries(BOOKS.map((book) => [book, book])),
+  }, chosen);
+}
+
+export function badge(text: string, kind: string = text): Html {
+  return html`<span class="badge ${kind}">${text}</span>`;
+}
+
+export function time(iso: string): Html {
+  return html`<time datetime="${iso}">${shortTime(iso)} UTC</time>`;
+}
+
+/** The ASCII form comes first: another script's letters can pass for it. */
+export function nameText(name: string): Html {
+  const unicode = unicodeName(name);
+  return html`${name}${
+    unicode && html`
+      <bdi class="soft">(${printable(unicode)})</bdi>
+    `
+  }`;
+}
+
+export function nameLink(name: string): Html {
+  return html`<a href="${entryPath(name)}">${nameText(name)}</a>`;
+}
+
+function navigation({ book, service }: Visit, section: string | undefined): Html {
+  const link = (path: string, text: string | Html): Html =>
+    html`<a href="${path}" ${path === section && raw('aria-current="page"')}>${text}</a>`;
+  if (!book) {
+    return html`${link("/", "Names")}${link("/hosts.txt", "hosts.txt")}${
+      service.access && link("/sign-in", "Sign in")
+    }`;
+  }
+  const conflicts = book.conflictCount();
+  return html`${[
+    link("/", "Names"),
+    link("/add", "Add"),
+    link("/feeds", "Feeds"),
+    link(
+      "/conflicts",
+      html`Conflicts${
+        conflicts > 0 && html`
+          ${badge(String(conflicts), "warn")}
+        `
+      }`,
+    ),
+    link("/history", "History"),
+    link("/transfer", "Import and export"),
+  ]}<form method="post" action="/sign-out"><button class="plain">Sign out</button></form>`;
+}
+
+function noticeOf({ text, failed, undo }: Notice): Html {
+  return html`<div class="notice ${failed && "failed"}" role="${failed ? "alert" : "status"}"><p>${
+    sentence(text)
+  }</p>${undo && button("undo", { step: undo }, "Undo")}</div>`;
+}
+
+export function page(
+  visit: Visit & { notice?: Notice },
+  options: PageOptions,
+  content: Html,
+): Response {
+  const { title, section, status, search = "" } = options;
+  const document = html`
+    <!doctype html>
+    <html lang="en">
+      <head>
+        <meta charset="utf-8">
+        <meta name="viewport" content="width=device-width, initial-scale=1">
+        <meta name="referrer" content="no-referrer">
+        <title>${title} – i2pbook</title>
+        <link rel="stylesheet" href="/style.css">
+        <link rel="icon" href="/icon.svg">
+      </head>
+      <body>
+        <a class="skip" href="#main">Skip to the content</a>
+        <header>
+          <a class="brand" href="/"><img src="/icon.svg" alt="" width="26" height="26"> i2pbook</a>
+          <nav aria-label="Sections">${navigation(visit, section)}</nav>
+          <form action="/" role="search">
+            <input type="search" name="q" value="${search}"
+              aria-label="Name, URL, b32, b33, destination, hash or key"
+              placeholder="Name, URL, b32, b33, destination, hash or key" autocomplete="off"
+              autocapitalize="none" spellcheck="false">
+            <button class="primary">Find</button>
+          </form>
+        </header>
+        <main id="main">${visit.notice && noticeOf(visit.notice)}${content}</main>
+      </body>
+    </html>
+  `;
+  return htmlResponse(String(document), status);
+}

@@ -1,0 +1,148 @@
+/** The pages for feeds, conflicts and the history. */
+import { html } from "hono/html";
+import type { AddressBook } from "../../../db/address_book.ts";
+import type { Conflict, ConflictSide } from "../../../db/conflicts.ts";
+import type { Feed } from "../../../db/subscriptions.ts";
+import { describeFeedResult } from "../../../db/update.ts";
+import { USUAL_FEEDS } from "../../../lib/address/feed_url.ts";
+import { REMOVALS } from "../../../lib/formats/feed_line.ts";
+import {
+  badge,
+  button,
+  checkbox,
+  type Html,
+  nameLink,
+  page,
+  type PageVisit,
+  sentence,
+  time,
+} from "./layout.ts";
+import { identicon } from "./pictures.ts";
+
+const PAGE_ROWS = 50;
+
+function feedRow({ url, clearnet, checked, result }: Feed): Html {
+  const last = checked && result
+    ? html`${time(checked)}: ${describeFeedResult(result)}`
+    : "Not fetched yet.";
+  return html`<li><div><div class="title">${url} ${clearnet && badge("clearnet", "warn")} ${
+    result?.error && badge("failed", "warn")
+  }</div><p class="soft">${last}</p></div>${
+    button("unsubscribe", { url }, "Unsubscribe", { label: `Unsubscribe from ${url}` })
+  }</li>`;
+}
+
+export function feedsPage(visit: PageVisit, book: AddressBook): Response {
+  const feeds = book.feeds();
+  const usual = Object.entries(USUAL_FEEDS).filter(([url]) =>
+    !feeds.some((feed) => feed.url === url)
+  ).map(([url, about]) =>
+    html`<li><div><div class="title">${url}</div><p class="soft">${sentence(about)}</p></div>${
+      button("subscribe", { url }, "Subscribe", { label: `Subscribe to ${url}` })
+    }</li>`
+  );
+  const own = feeds.length === 0
+    ? html`<p>You have no subscriptions, so nothing is fetched.</p>`
+    : html`
+      <ul class="rows card">${feeds.map(feedRow)}</ul>
+      <div
+        class="actions">${button("update", {}, "Update now", {
+          kind: "primary",
+        })}<span class="soft">Through your router's proxy. It can take some minutes.</span></div>
+    `;
+  return page(
+    visit,
+    { title: "Feeds", section: "/feeds" },
+    html`<h1>Feeds</h1>${own}
+<h2>Subscribe</h2>
+<form class="card stack" method="post" action="/do/subscribe">
+<label>The feed's URL <input name="url" required placeholder="http://example.i2p/hosts.txt" spellcheck="false"></label>
+${checkbox("clearnet", "Allow it to be outside I2P, where it sees my IP address")}
+<div><button>Subscribe</button></div>
+</form>
+${
+      usual.length > 0 && html`
+        <h2>The usual feeds</h2>
+        <ul class="rows card">${usual}</ul>
+      `
+    }`,
+  );
+}
+
+function side(heading: Html | string, { address, destination }: ConflictSide, action: Html): Html {
+  return html`
+    <div
+      class="side"><h3>${heading}</h3><div class="actions">${identicon(
+        address,
+        56,
+      )}<code class="whole">${address}</code></div>${destination &&
+        html`<details><summary>Destination</summary><code class="whole">${destination}</code></details>`}${action}</div>
+  `;
+}
+
+function conflictCard(
+  { id, name, action, claim, held, heldName, source, time: when }: Conflict,
+): Html {
+  const isRemoval = REMOVALS.includes(action);
+  const kept = button("dismiss", { id }, "Keep mine", { label: `Keep mine for ${name}` });
+  const taken = button("accept", { id }, "Accept the claim", {
+    kind: "danger",
+    label: `Accept the claim on ${name}`,
+  });
+  return html`
+    <section class="card">
+      <h2>${nameLink(name)}</h2>
+      <p class="soft">Claimed by <bdi>${source}</bdi>, ${time(when)}${action !== "add" &&
+        `, in a signed “${action}” line`}.</p>
+      <div class="columns">${side(
+        heldName === name ? "Your book has" : `Your book has, for ${heldName}`,
+        held,
+        kept,
+      )}${side(isRemoval ? "Its holder asks to remove" : "The claim is", claim, taken)}</div>
+    </section>
+  `;
+}
+
+export function conflictsPage(visit: PageVisit, book: AddressBook): Response {
+  const conflicts = book.conflicts({ after: visit.query.number("after"), limit: PAGE_ROWS + 1 });
+  const shown = conflicts.slice(0, PAGE_ROWS);
+  const lead = shown.length === 0
+    ? "There are no conflicts. One arises when a list gives a name of yours to another site."
+    : "A list gave these names to other sites. Your book has not changed, and a claim may be an attempt to take a name over.";
+  const next = conflicts.length > PAGE_ROWS && html`
+    <nav class="pages"
+      aria-label="Pages"><a rel="next" href="/conflicts?after=${shown.at(-1)!
+        .id}">Next page</a></nav>
+  `;
+  return page(
+    visit,
+    { title: "Conflicts", section: "/conflicts" },
+    html`<h1>Conflicts</h1><p>${lead}</p>${shown.map(conflictCard)}${next}`,
+  );
+}
+
+export function historyPage(visit: PageVisit, book: AddressBook): Response {
+  const before = visit.query.number("before");
+  const steps = book.history({ before, limit: PAGE_ROWS + 1 });
+  const rows = steps.slice(0, PAGE_ROWS).map(({ step, time: when, command, detail }, at) => {
+    const undo = at === 0 && !before && command !== "forget" &&
+      button("undo", { step }, "Undo", { label: `Undo ${command} ${detail}` });
+    return html`<li><div><div class="title">${
+      badge(command, "")
+    } <bdi>${detail}</bdi></div><p class="soft">Step ${step}, ${time(when)}</p></div>${undo}</li>`;
+  });
+  const next = steps.length > PAGE_ROWS && html`
+    <nav class="pages"
+      aria-label="Pages"><a rel="next" href="/history?before=${steps[PAGE_ROWS - 1]
+        .step}">Older steps</a></nav>
+  `;
+  const list = rows.length === 0 ? html`<p>Nothing has been changed yet.</p>` : html`
+    <p>Each step can be undone in turn, the newest first.</p>
+    <ul class="rows card">${rows}</ul>
+  `;
+  return page(
+    visit,
+    { title: "History", section: "/history" },
+    html`<h1>History</h1>${list}${next}`,
+  );
+}

@@ -1,0 +1,115 @@
+export const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">
+<rect x="4" y="2" width="24" height="28" rx="4" fill="#5b4bd6"/>
+<path d="M10 2v28" stroke="#fff" stroke-opacity=".45" stroke-width="2"/>
+<path d="M16 2h8v14l-4-3-4 3z" fill="#ffcf4a"/>
+</svg>`;
+
+export const STYLE = `
+:root {
+  color-scheme: light dark;
+  --ground: #f5f5f9; --card: #fff; --text: #1c1b26; --soft: #5b5a6e; --line: #dcdbe6;
+  --edge: #86849b; --accent: #4c3cc9; --on-accent: #fff; --tint: #ecebfa;
+  --good: #e2f4e6; --bad: #a3221a; --bad-tint: #fdeae7; --warm: #6e4a00; --warm-tint: #fdf0cd;
+}
+@media (prefers-color-scheme: dark) {
+  :root {
+    --ground: #14131b; --card: #1f1e29; --text: #e9e8f2; --soft: #a9a7bd; --line: #353346;
+    --edge: #716f88; --accent: #b0a6ff; --on-accent: #17123d; --tint: #2c2948;
+    --good: #1b3524; --bad: #ffa79e; --bad-tint: #42201e; --warm: #ffd773; --warm-tint: #3d3110;
+  }
+}
+* { box-sizing: border-box; }
+body { margin: 0; background: var(--ground); color: var(--text); font: 1rem/1.5 system-ui, sans-serif; }
+header, main { max-width: 62rem; margin: 0 auto; padding: 1rem; }
+main { padding: 0 1rem 3rem; overflow-wrap: anywhere; }
+h1 { font-size: 1.6rem; line-height: 1.25; margin: .75rem 0 1rem; }
+h2 { font-size: 1.15rem; margin: 1.75rem 0 .6rem; }
+h3 { font-size: 1rem; margin: 0; }
+p { margin: .5rem 0; }
+a { color: var(--accent); }
+code, pre { font: .86rem/1.5 ui-monospace, "DejaVu Sans Mono", monospace; }
+pre { white-space: pre-wrap; background: var(--tint); padding: .75rem; border-radius: .5rem; }
+:focus-visible { outline: 3px solid var(--accent); outline-offset: 2px; }
+.skip:not(:focus) { position: absolute; left: -100vw; }
+.soft { color: var(--soft); font-weight: 400; }
+p.soft, label .soft, figcaption { font-size: .9rem; }
+.cut { display: block; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; color: var(--soft); }
+.whole { word-break: break-all; user-select: all; }
+
+header { display: flex; flex-wrap: wrap; gap: .75rem 1.5rem; align-items: center; }
+.brand { display: flex; gap: .5rem; align-items: center; font-size: 1.25rem; font-weight: 700; color: inherit; text-decoration: none; }
+header nav { display: flex; flex-wrap: wrap; gap: .15rem; margin-left: auto; }
+header nav a, button.plain, .tabs a {
+  display: block; padding: .4rem .65rem; border: 0; border-radius: .5rem; background: none;
+  color: var(--soft); font-weight: 400; text-decoration: none;
+}
+header nav a:hover, button.plain:hover, .tabs a:hover { color: var(--text); background: var(--tint); }
+header nav a[aria-current], .tabs a[aria-current] { background: var(--tint); color: var(--accent); font-weight: 600; }
+[role=search] { display: flex; flex-basis: 100%; gap: .5rem; }
+[role=search] input { font-size: 1.05rem; padding: .65rem .85rem; min-width: 0; }
+
+input, textarea, select, button, .button {
+  font: inherit; color: inherit; background: var(--card);
+  border: 1px solid var(--edge); border-radius: .5rem; padding: .45rem .7rem;
+}
+input, textarea, select { display: block; width: 100%; font-weight: 400; }
+textarea { resize: vertical; }
+::placeholder { color: var(--soft); }
+button, .button { display: inline-block; padding-inline: 1rem; font-weight: 600; white-space: nowrap; text-decoration: none; cursor: pointer; }
+button:hover, .button:hover { background: var(--tint); }
+.primary, button.primary:hover, .button.primary:hover { background: var(--accent); border-color: var(--accent); color: var(--on-accent); }
+.danger { color: var(--bad); border-color: var(--bad); }
+label { display: block; font-weight: 600; }
+label .soft { display: block; }
+label > input, label > textarea, label > select { margin-top: .25rem; }
+.check { display: flex; gap: .6rem; align-items: baseline; font-weight: 400; }
+.check input { width: auto; margin: 0; accent-color: var(--accent); }
+summary { cursor: pointer; font-weight: 600; }
+details[open] > summary { margin-bottom: .5rem; }
+.stack { display: grid; gap: 1rem; align-content: start; grid-template-columns: minmax(0, 1fr); }
+.stack > h2, .stack > p { margin: 0; }
+.inline { display: flex; gap: .5rem; align-items: end; margin: .85rem 0; }
+.inline label { flex: 1; min-width: 0; }
+.inline button { min-width: 7.2rem; }
+.actions { display: flex; flex-wrap: wrap; gap: .6rem; align-items: center; margin: .75rem 0; }
+
+.card { background: var(--card); border: 1px solid var(--line); border-radius: .75rem; padding: 1rem; margin: 0 0 1rem; }
+.card > h2:first-child { margin-top: 0; }
+.columns { display: grid; gap: 0 1rem; grid-template-columns: repeat(auto-fit, minmax(min(17rem, 100%), 1fr)); }
+.side { background: var(--ground); border-radius: .5rem; padding: .85rem; margin-top: .5rem; }
+.side .actions { flex-wrap: nowrap; }
+.side form { margin-top: .75rem; }
+.notice { display: flex; gap: 1rem; align-items: center; justify-content: space-between; background: var(--good); border-radius: .5rem; padding: .6rem 1rem; margin: .5rem 0 1rem; }
+.notice.failed { background: var(--bad-tint); color: var(--bad); }
+.badge { display: inline-block; padding: 0 .5rem; border-radius: 1rem; background: var(--ground); border: 1px solid var(--line); color: var(--soft); font-size: .78rem; line-height: 1.6; font-weight: 600; vertical-align: middle; }
+.badge.local, .badge.encrypted { background: var(--tint); color: var(--accent); border-color: transparent; }
+.badge.private { background: var(--warm-tint); color: var(--warm); border-color: transparent; }
+.badge.warn { background: var(--bad-tint); color: var(--bad); border-color: transparent; }
+
+.tabs { display: flex; flex-wrap: wrap; gap: .15rem; margin: .75rem 0; }
+.rows, .bare { list-style: none; padding: 0; }
+.rows > li { display: flex; gap: .85rem; align-items: center; padding: .6rem 1rem; }
+.rows > li + li { border-top: 1px solid var(--line); }
+.rows > li > div { flex: 1; min-width: 0; }
+.rows p { margin: 0; }
+.title { font-weight: 600; }
+.title a:not(:hover) { text-decoration: none; }
+.pages { display: flex; gap: 1rem; }
+.pages [rel=next] { margin-left: auto; }
+.identicon { flex: none; border-radius: 18%; }
+.match { display: grid; gap: 1rem 1.5rem; grid-template-columns: minmax(0, 1fr) 17rem; }
+.match .actions { margin-top: 0; }
+dl { display: grid; grid-template-columns: 6.5rem minmax(0, 1fr); gap: .5rem 1rem; margin: 1rem 0 0; }
+dt { color: var(--soft); }
+dd, dd p, figure { margin: 0; }
+figure { max-width: 17rem; color: var(--soft); text-align: center; }
+.qr { display: block; width: 100%; border-radius: .5rem; }
+@media (max-width: 46rem) {
+  header nav { margin-left: -.4rem; }
+  .match, dl { grid-template-columns: minmax(0, 1fr); }
+  dl { gap: 0; }
+  dd { margin-bottom: .6rem; }
+  figure { justify-self: center; width: 100%; }
+  .rows > li { padding: .6rem .75rem; }
+}
+`;

@@ -1,0 +1,94 @@
+/** What the benchmarks share. Every figure is a ratio to a baseline from the same run. */
+import { createCipheriv } from "node:crypto";
+import { fileURLToPath } from "node:url";
+import { encodeBase64 } from "../mod.ts";
+import { writeAll } from "../app/output.ts";
+
+export interface Row {
+  readonly what: string;
+  readonly ours: string;
+  readonly baseline: string;
+  readonly ratio: number;
+  /** The ratio must be at most, or at least, this. */
+  readonly goal: readonly ["≤" | "≥", number];
+}
+
+/** A benchmark gets a scratch folder, and says on standard error what it must skip. */
+export type Benchmark = (folder: string) => Row[] | Promise<Row[]>;
+
+export function script(path: string): string {
+  return fileURLToPath(new URL(path, import.meta.url));
+}
+
+export const CLI: string[] = [Deno.execPath(), "run", "-A", script("../cli.ts")];
+
+export function milliseconds(run: () => unknown): number {
+  const start = performance.now();
+  run();
+  return performance.now() - start;
+}
+
+export function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+/** The median of each measurement. They take turns, so that a busy moment hits all alike. */
+export function inTurns(rounds: number, ...measures: (() => number)[]): number[] {
+  const samples = Array.from({ length: rounds }, () => measures.map((measure) => measure()));
+  return measures.map((_, at) => median(samples.map((sample) => sample[at])));
+}
+
+export function run([command, ...args]: readonly string[]): string {
+  const { success, stdout, stderr } = new Deno.Command(command, { args }).outputSync();
+  if (success) return new TextDecoder().decode(stdout);
+  throw new Error(`${command} failed: ${new TextDecoder().decode(stderr)}`);
+}
+
+export function has(tool: string): boolean {
+  const found = new Deno.Command("sh", { args: ["-c", `command -v ${tool}`] }).outputSync().success;
+  if (!found) console.error(`skipped: the rows that need ${tool}`);
+  return found;
+}
+
+/** Runs a command under GNU time, for its milliseconds and its peak of memory in MB. */
+export function cost(folder: string, command: readonly string[]): { time: number; memory: number } {
+  const time = milliseconds(() =>
+    run(["/usr/bin/time", "-f", "%M", "-o", `${folder}/peak`, ...command])
+  );
+  return { time, memory: Number(Deno.readTextFileSync(`${folder}/peak`)) * 1024 / 1e6 };
+}
+
+export const seconds = (time: number): string => `${(time / 1000).toFixed(2)} s`;
+export const perSecond = (rate: number): string => `${Math.round(rate).toLocaleString("en")}/s`;
+
+/** The same bytes in every run. */
+export function seededBytes(): (length: number) => Uint8Array {
+  const stream = createCipheriv("aes-128-ctr", new Uint8Array(16), new Uint8Array(16));
+  return (length) => stream.update(new Uint8Array(length));
+}
+
+const SYLLABLES = "ba ce di fo gu ha je ki lo mu na pe qi ro su ta ve wi xo yu zan mer tor lin"
+  .split(" ");
+
+/** A list in no order, all of Ed25519: the type that costs most, as each has a b33 too. */
+export function hostsFile(folder: string, count: number): string {
+  const path = `${folder}/hosts-${count}.txt`;
+  const random = seededBytes();
+  using file = Deno.openSync(path, { create: true, write: true });
+  for (let start = 0; start < count; start += 1000) {
+    const lines = Array.from({ length: 1000 }, (_, at) => {
+      const bytes = random(396);
+      const word = [...bytes.subarray(391)].map((byte) => SYLLABLES[byte % SYLLABLES.length]).join(
+        "",
+      );
+      bytes.set([5, 0, 4, 0, 7, 0, 0], 384);
+      return `${word}${(start + at).toString(36)}.i2p=${encodeBase64(bytes.subarray(0, 391))}\n`;
+    });
+    writeAll(file, new TextEncoder().encode(lines.join("")));
+  }
+  return path;
+}
+
+export function removeBook(path: string): void {
+  run(["rm", "-f", path, `${path}-wal`, `${path}-shm`]);
+}

@@ -1,0 +1,45 @@
+/** Prints the table in docs/performance.md. Arguments choose benchmarks by name. */
+import { importRows, lookupRows, startRows } from "./book.ts";
+import { httpRows } from "./http.ts";
+import type { Benchmark } from "./measure.ts";
+import { millionRows } from "./million.ts";
+import { ed25519Rows, feedRows, su3Rows } from "./signatures.ts";
+
+const BENCHMARKS: Record<string, Benchmark> = {
+  import: importRows,
+  lookup: lookupRows,
+  http: httpRows,
+  start: startRows,
+  million: millionRows,
+  ed25519: ed25519Rows,
+  feed: feedRows,
+  su3: su3Rows,
+};
+
+const unknown = Deno.args.find((name) => !Object.hasOwn(BENCHMARKS, name));
+if (unknown) {
+  console.error(`${unknown} is not one of ${Object.keys(BENCHMARKS).join(", ")}`);
+  Deno.exit(2);
+}
+console.log(
+  "| Measure | i2pbook | Against | Ratio | Goal | Met |\n| --- | --- | --- | --- | --- | --- |",
+);
+for (const name of Deno.args.length > 0 ? Deno.args : Object.keys(BENCHMARKS)) {
+  const folder = Deno.makeTempDirSync({ prefix: "i2pbook-bench-" });
+  try {
+    for (
+      const { what, ours, baseline, ratio, goal: [side, bound] } of await BENCHMARKS[name](folder)
+    ) {
+      const met = side === "≤" ? ratio <= bound : ratio >= bound;
+      console.log(
+        `| ${
+          [what, ours, baseline, ratio.toFixed(2), `${side} ${bound}`, met ? "yes" : "no"].join(
+            " | ",
+          )
+        } |`,
+      );
+    }
+  } finally {
+    Deno.removeSync(folder, { recursive: true });
+  }
+}

@@ -1,0 +1,3 @@
+import { main } from "./app/main.ts";
+
+Deno.exit(await main(Deno.args));
