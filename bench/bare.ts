@@ -25,8 +25,9 @@ export function bareImport(list: string, path: string): void {
   db.close();
 }
 
-if (import.meta.main) {
-  const body = "x".repeat(Number(Deno.args[0]));
+if (import.meta.main && Deno.args[0] === "import") bareImport(Deno.args[1], Deno.args[2]);
+if (import.meta.main && Deno.args[0] === "serve") {
+  const body = "x".repeat(Number(Deno.args[1]));
   const onListen = ({ port }: Deno.NetAddr) =>
     console.log(JSON.stringify({ url: `http://127.0.0.1:${port}` }));
   Deno.serve({ hostname: "127.0.0.1", port: 0, onListen }, () => new Response(body));

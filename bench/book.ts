@@ -1,6 +1,6 @@
 /** Import and lookups, on 100,000 hosts. */
 import { DatabaseSync } from "node:sqlite";
-import { AddressBook, decodeB32, importPath } from "../mod.ts";
+import { AddressBook, encodeB32, encodeB33, importPath } from "../mod.ts";
 import { bareImport } from "./bare.ts";
 import {
   CLI,
@@ -13,6 +13,7 @@ import {
   removeBook,
   type Row,
   run,
+  script,
   seconds,
 } from "./measure.ts";
 
@@ -28,21 +29,18 @@ async function i2pdImport(folder: string, list: string): Promise<number> {
   const data = await Deno.makeTempDir({ dir: folder });
   await Deno.copyFile(list, `${data}/hosts.txt`);
   const off = ["http", "httpproxy", "socksproxy", "sam", "ssu2"].map((part) =>
-    `--${part}.enabled=false`
+    `${part}.enabled = false`
   );
+  const settings = [
+    "log = stdout",
+    "loglevel = info",
+    "netid = 97",
+    "reseed.urls =",
+    "reseed.threshold = 0",
+  ];
+  await Deno.writeTextFile(`${data}/i2pd.conf`, [...settings, ...off].join("\n"));
   const router = new Deno.Command("unshare", {
-    args: [
-      "--net",
-      "--map-root-user",
-      "i2pd",
-      `--datadir=${data}`,
-      "--log=stdout",
-      "--loglevel=info",
-      "--netid=97",
-      "--reseed.urls=",
-      "--reseed.threshold=0",
-      ...off,
-    ],
+    args: ["--net", "--map-root-user", "i2pd", `--datadir=${data}`],
     stdout: "piped",
   }).spawn();
   let [log, start] = ["", 0];
@@ -92,25 +90,27 @@ export async function importRows(folder: string): Promise<Row[]> {
 
 export function lookupRows(folder: string): Row[] {
   const list = hostsFile(folder, HOSTS);
-  ourImport(list, `${folder}/ours.db`);
-  bareImport(list, `${folder}/bare.db`);
+  run([...CLI, "--db", `${folder}/ours.db`, "import", list]);
+  run([Deno.execPath(), "run", "-A", script("bare.ts"), "import", list, `${folder}/bare.db`]);
   using book = AddressBook.open(`${folder}/ours.db`);
   const bare = new DatabaseSync(`${folder}/bare.db`);
-  const sample = [...book.list()].filter((_, at) => at % 2 === 0)
-    .map(({ name }) => book.lookup(name!).matches[0])
-    .sort((a, b) => a.destination! < b.destination! ? -1 : 1);
-  const keys = sample.map((match) => Uint8Array.fromHex(match.signingKey!));
-  const names = sample.map((match) => match.names[0]);
+  // Every other host, in an order that is that of no index.
+  const sample = bare.prepare(
+    "SELECT name, hash, key FROM hosts WHERE rowid % 2 ORDER BY substr(hash, 9)",
+  )
+    .all() as { name: string; hash: Uint8Array; key: Uint8Array }[];
+  const [names, hashes, keys] = [
+    sample.map((one) => one.name),
+    sample.map((one) => one.hash),
+    sample.map((one) => one.key),
+  ];
+  const b33 = (publicKey: Uint8Array): string =>
+    encodeB33({ sigType: 7, blindedSigType: 11, publicKey, needsKey: false, needsSecret: false });
   const kinds: [string, string[], string, (string | Uint8Array)[]][] = [
     ["name", names, "name", names],
-    [
-      "hash (b32)",
-      sample.map((match) => match.b32!),
-      "hash",
-      sample.map((match) => decodeB32(match.b32!)),
-    ],
-    ["key", sample.map((match) => match.signingKey!), "key", keys],
-    ["b33", sample.map((match) => match.b33!), "key", keys],
+    ["hash (b32)", hashes.map(encodeB32), "hash", hashes],
+    ["key", keys.map((key) => key.toHex()), "key", keys],
+    ["b33", keys.map(b33), "key", keys],
   ];
   const rate = <T>(queries: T[], found: (query: T) => unknown) => () =>
     queries.length * 1000 / milliseconds(() => {

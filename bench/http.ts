@@ -45,7 +45,14 @@ export async function httpRows(folder: string): Promise<Row[]> {
   );
   await using ours = await start([...book, "serve", "--port", "0", "--json"]);
   const size = (await (await fetch(`${ours.url}/api/lookup?q=${names[0]}`)).bytes()).length;
-  await using bare = await start([Deno.execPath(), "run", "-A", script("bare.ts"), String(size)]);
+  await using bare = await start([
+    Deno.execPath(),
+    "run",
+    "-A",
+    script("bare.ts"),
+    "serve",
+    String(size),
+  ]);
   const rounds = [1, 2, 3].map(() => [load(ours.url, lua).rate, load(bare.url, lua).rate]);
   const [rate, base] = [0, 1].map((at) => median(rounds.map((round) => round[at])));
 

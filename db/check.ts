@@ -4,7 +4,8 @@ import { LIMITS } from "../lib/limits.ts";
 import { decodeDestination } from "../lib/structures/destination.ts";
 import type { Connection } from "./connection.ts";
 import { pointTo } from "./pointer.ts";
-import { HISTORY_TABLES, prefixOf } from "./schema.ts";
+import { hashPrefix, keyPrefix } from "./prefix.ts";
+import { HISTORY_TABLES } from "./schema.ts";
 
 /** The result of checking a book. */
 export interface CheckReport {
@@ -60,8 +61,8 @@ export function checkBook(db: Connection): CheckReport {
     countBad(destinations, ([bytes, ...stored]) => {
       const destination = decodeDestination(bytes);
       const { b32, plainB33, hash } = pointTo(destination);
-      const key = destination.signingKey && prefixOf(destination.signingKey);
-      return stored.join() === [b32, plainB33, prefixOf(hash!), key].join();
+      const key = destination.signingKey && keyPrefix(destination.signingKey);
+      return stored.join() === [b32, plainB33, hashPrefix(hash!), key].join();
     }),
     "destinations do not match their address",
   );

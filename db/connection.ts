@@ -109,9 +109,9 @@ export class Connection {
     return this.#compile(sql).iterate(...values) as unknown as Iterable<Row>;
   }
 
-  /** Runs a change, and returns the id of the last row inserted. */
-  run(sql: string, ...values: Value[]): number {
-    return Number(this.#prepare(sql).run(...values).lastInsertRowid);
+  /** Makes a change. `get` is quicker than the statement's own `run`, which builds a result. */
+  run(sql: string, ...values: Value[]): void {
+    this.#prepare(sql).get(...values);
   }
 
   /** Every public read goes through this, which picks up a new file and words SQLite's errors. */
@@ -243,8 +243,8 @@ export class Connection {
     try {
       this.#db.exec(`PRAGMA busy_timeout = ${this.#busyTimeout}`);
       if (this.#format() < FORMAT_VERSION) this.#migrate(path);
-      // The cache, 96 MiB at most, holds the indexes of a million names during an import.
-      this.#db.exec(`PRAGMA cache_size = -98304; PRAGMA temp_store = MEMORY;
+      // The cache, 72 MiB at most, holds the indexes of a million names during an import.
+      this.#db.exec(`PRAGMA cache_size = -73728; PRAGMA temp_store = MEMORY;
         PRAGMA journal_size_limit = 16777216; PRAGMA secure_delete = ON`);
     } catch (error) {
       this.#statements.clear();

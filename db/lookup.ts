@@ -1,4 +1,4 @@
-import { encodeB32 } from "../lib/address/b32.ts";
+import { B32_LENGTH, B32_SUFFIX, encodeB32 } from "../lib/address/b32.ts";
 import {
   type B33,
   checkOnCurve,
@@ -14,7 +14,7 @@ import { ED25519, RED25519 } from "../lib/crypto/key_types.ts";
 import { encodeBase64 } from "../lib/encoding/base64.ts";
 import { decodeDestination } from "../lib/structures/destination.ts";
 import type { Connection } from "./connection.ts";
-import { prefixOf } from "./schema.ts";
+import { addressPrefix, hashPrefix, keyPrefix } from "./prefix.ts";
 
 /** One site that answers a query. What the book does not know is null. */
 export interface Match {
@@ -80,7 +80,7 @@ export function lookupStatements(owner: boolean) {
     hash: `SELECT ${row} FROM destinations d WHERE hash_prefix = ?`,
     key: `SELECT ${row} FROM destinations d WHERE key_prefix = ?`,
     hashOrKey: `SELECT ${row}, 1 FROM destinations d WHERE hash_prefix = ?1
-      UNION ALL SELECT ${row}, 0 FROM destinations d WHERE key_prefix = ?1`,
+      UNION ALL SELECT ${row}, 0 FROM destinations d WHERE key_prefix = ?2`,
     alias: `SELECT name, b33 FROM targets WHERE alias = ? AND ${seen}`,
     mapping: `SELECT b33, d.b32 FROM mappings LEFT JOIN destinations d ON d.id = destination
       WHERE mappings.plain_b33 = ? AND died IS NULL`,
@@ -104,6 +104,11 @@ function matchOf([bytes, b32, b33, names]: Row | TargetRow): Match {
   };
 }
 
+/** From so many on, the file is mapped: a page then costs no call to the system and no copy. */
+const MANY_LOOKUPS = 200;
+
+const STORED_FORM = /^[a-z2-7]{52,56}\.b32\.i2p$/;
+
 const UNKNOWN = { b32: null, b33: null, destination: null, sigType: null, signingKey: null };
 
 /** Answers queries, from the owner's view of the book or from the public one. */
@@ -111,6 +116,7 @@ export class Resolver {
   readonly #db: Connection;
   readonly #owner: boolean;
   readonly #sql: ReturnType<typeof lookupStatements>;
+  #lookups = 0;
 
   constructor(db: Connection, owner: boolean) {
     this.#db = db;
@@ -119,6 +125,9 @@ export class Resolver {
   }
 
   lookup(text: string): Lookup {
+    if (++this.#lookups === MANY_LOOKUPS) this.#db.value(`PRAGMA mmap_size = ${2 ** 30}`);
+    const stored = STORED_FORM.test(text) && this.#byStoredForm(text);
+    if (stored) return stored;
     const query = parseQuery(text);
     const answer = (kind: Lookup["kind"], matches: Match[], ambiguous = false): Lookup => (
       { query: text, kind, found: matches.length > 0, ambiguous, matches }
@@ -150,7 +159,7 @@ export class Resolver {
     if (targets.length === 0) return null;
     const [b33, proven] = this.#owner && this.#db.row<[string, string]>(this.#sql.mapping, plain) ||
       [];
-    const rows = this.#db.all<Row>(this.#sql.key, prefixOf(unpackB33(plain).publicKey));
+    const rows = this.#db.all<Row>(this.#sql.key, addressPrefix(plain, true));
     return {
       b33: b33 ?? targets[0][1],
       names: sortedNames(targets.map(([name]) => name)),
@@ -158,6 +167,24 @@ export class Resolver {
       candidates: rows
         .filter((row) => proven ? row[1] === proven : row[2] === plain && row[3] !== null)
         .map(matchOf),
+    };
+  }
+
+  /** The usual case, with no decoding: the very text of one ordinary destination's address. */
+  #byStoredForm(query: string): Lookup | null {
+    const isB33 = query.length > B32_LENGTH + B32_SUFFIX.length;
+    const rows = this.#db.all<Row>(
+      isB33 ? this.#sql.key : this.#sql.hash,
+      addressPrefix(query, isB33),
+    );
+    const [row] = rows;
+    if (rows.length !== 1 || row[isB33 ? 2 : 1] !== query || row[3] === null || row[4]) return null;
+    return {
+      query,
+      kind: isB33 ? "b33" : "b32",
+      found: true,
+      ambiguous: false,
+      matches: [matchOf(row)],
     };
   }
 
@@ -218,7 +245,7 @@ export class Resolver {
     return [{ names: sortedNames(names), ...UNKNOWN, b32, encrypted: false }];
   }
 
-  #byHash(hash: Uint8Array, rows = this.#db.all<Row>(this.#sql.hash, prefixOf(hash))): Match[] {
+  #byHash(hash: Uint8Array, rows = this.#db.all<Row>(this.#sql.hash, hashPrefix(hash))): Match[] {
     const b32 = encodeB32(hash);
     const row = rows.find((one) => one[1] === b32);
     const match = row && this.#match(row);
@@ -226,20 +253,19 @@ export class Resolver {
   }
 
   #byB33(b33: B33): Match[] {
-    const rows = this.#db.all<Row>(this.#sql.key, prefixOf(b33.publicKey));
-    if (rows.length > 0 && rows.every((row) => !row[4])) {
-      const key = b33.publicKey.toHex();
-      const matches = this.#matches(rows)
-        .filter((match) => match.signingKey === key && match.sigType === b33.sigType);
-      if (matches.length > 0) return matches;
-    }
     const plain = plainB33(b33);
     const site = this.site(plain);
-    return site ? this.#siteMatches(site) : this.#matches(rows.filter((row) => row[2] === plain));
+    if (site) return this.#siteMatches(site);
+    const rows = this.#db.all<Row>(this.#sql.key, keyPrefix(b33.publicKey));
+    return this.#matches(rows.filter((row) => row[2] === plain));
   }
 
   #byBytes(bytes: Uint8Array): ["hash" | "key", Match[]] {
-    const rows = this.#db.all<[...Row, byHash: number]>(this.#sql.hashOrKey, prefixOf(bytes));
+    const rows = this.#db.all<[...Row, byHash: number]>(
+      this.#sql.hashOrKey,
+      hashPrefix(bytes),
+      keyPrefix(bytes),
+    );
     const rowsBy = (hash: number) => rows.filter((row) => row[5] === hash) as unknown as Row[];
     const short = bytes.length === 32;
     const hashed = short && rowsBy(1).length > 0 ? this.#byHash(bytes, rowsBy(1)) : [];

@@ -33,16 +33,18 @@ export const MIGRATIONS: readonly string[] = [
     destination INTEGER, alias TEXT, b33 TEXT, veiled INTEGER NOT NULL,
     source TEXT NOT NULL, added INTEGER NOT NULL, modified INTEGER, note TEXT
   );
-  CREATE INDEX targets_name ON targets (name, book, position, died);
-  CREATE INDEX targets_destination ON targets (destination);
+  -- These two hold all that a lookup needs, so it never reads the table.
+  CREATE INDEX targets_name ON targets (name, book, position, died, destination, veiled, alias, b33);
+  CREATE INDEX targets_destination ON targets (destination, died, book, veiled, name);
   CREATE INDEX targets_alias ON targets (alias) WHERE alias IS NOT NULL;
   CREATE INDEX targets_own ON targets (book, name) WHERE book < 2;
   CREATE INDEX targets_noted ON targets (name) WHERE note IS NOT NULL;
   CREATE INDEX targets_died ON targets (died) WHERE died IS NOT NULL;
 
   CREATE VIRTUAL TABLE name_search USING fts5 (
-    name, content = '', tokenize = 'trigram', detail = none, columnsize = 0
+    name, content = '', tokenize = 'trigram case_sensitive 1', detail = none, columnsize = 0
   );
+  INSERT INTO name_search (name_search, rank) VALUES ('automerge', 0), ('crisismerge', 64);
 
   -- Every live mapping has a live target with its key as alias. Its destination is the proven one.
   CREATE TABLE mappings (
@@ -110,8 +112,3 @@ export type HistoryTable = typeof HISTORY_TABLES[number];
 export const PRIVATE = 0;
 export const LOCAL = 1;
 export const ROUTER = 2;
-
-/** The first 40 bits of a hash or key. */
-export function prefixOf(bytes: Uint8Array): number {
-  return bytes[0] * 2 ** 32 + bytes[1] * 2 ** 24 + (bytes[2] << 16 | bytes[3] << 8 | bytes[4]);
-}

@@ -74,16 +74,21 @@ export class Search {
     );
   }
 
-  /** The ids of the targets that have all the text's trigrams, as JSON, unless they are many. */
+  /** The ids of the targets that may hold the text, as JSON, unless they are many. */
   #candidates(text: string): string | null {
-    if (text.length < 3) return null;
-    const trigrams = Array.from(text.slice(2, 67), (_, at) => `"${text.slice(at, at + 3)}"`);
+    if (".i2p".includes(text) || text.length === 1 && this.#isCommon(text)) return null;
     const [count, ids] = this.#db.row<[number, string]>(
       `SELECT count(*), json_group_array(rowid)
        FROM (SELECT rowid FROM name_search WHERE name_search MATCH ? LIMIT ${MOST_CANDIDATES})`,
-      [...new Set(trigrams)].join(" "),
+      trigramQuery(text),
     )!;
     return count < MOST_CANDIDATES ? ids : null;
+  }
+
+  /** For a single character the index has to join 1,444 trigrams, which is slow unless it is rare. */
+  #isCommon(character: string): boolean {
+    const sql = "SELECT count(*) FROM (SELECT name FROM targets NOT INDEXED LIMIT 5000) WHERE instr(name, ?)";
+    return this.#db.value<number>(sql, character)! > 25;
   }
 
   #international(text: string, after: string, book?: Book): string[] {
@@ -104,6 +109,15 @@ export class Search {
     }
     return [...names];
   }
+}
+
+const NAME_CHARACTERS = [..."abcdefghijklmnopqrstuvwxyz0123456789.-"];
+
+/** All the text's trigrams or, for shorter text, any trigram that starts with it. */
+function trigramQuery(text: string): string {
+  if (text.length < 3) return NAME_CHARACTERS.map((next) => trigramQuery(text + next)).join(" OR ");
+  const trigrams = Array.from(text.slice(2, 67), (_, at) => `"${text.slice(at, at + 3)}"`);
+  return [...new Set(trigrams)].join(" ");
 }
 
 /** How many insertions, deletions, changes and swaps of neighbours turn one text into the other. */

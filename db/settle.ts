@@ -49,11 +49,11 @@ export function dismissConflict(step: Step, id: number): Conflict {
   step.end("conflicts", "id = ?", id);
   const columns =
     "book, name, action, claim, claim_destination, held_name, held, held_destination, source, time";
-  const copy = step.db.run(
+  const copy = step.db.value<number>(
     `INSERT INTO conflicts (born, dismissed, ${columns})
-     SELECT ?, 1, ${columns} FROM conflicts WHERE id = ?`,
+     SELECT ?, 1, ${columns} FROM conflicts WHERE id = ? RETURNING id`,
     step.id,
     id,
-  );
+  )!;
   return { ...conflict, id: copy, dismissed: true };
 }

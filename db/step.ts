@@ -1,5 +1,8 @@
 import type { Connection, Value } from "./connection.ts";
+import { nameKey, Presence } from "./presence.ts";
 import { HISTORY_TABLES, type HistoryTable } from "./schema.ts";
+
+const FEW_ROWS = 50_000;
 
 export interface StepOptions {
   readonly command: string;
@@ -16,14 +19,26 @@ export class Step {
   readonly id: number;
   readonly time: number = Date.now();
   source: string;
+  /** The id for a new destination. Counting is quicker than asking after each insert. */
+  nextDestination: number;
   /** What the history says of the step. */
   detail = "";
+  readonly names: Presence = new Presence(() =>
+    this.#keysOf<string>("name", "targets")?.map(nameKey) ?? null
+  );
+  readonly hashes: Presence = new Presence(() => {
+    const keys = this.#keysOf<number>("hash_prefix", "destinations");
+    // No rule reads this index, and in a long import sorting it once beats growing it at random.
+    if (keys) this.db.run("DROP INDEX destinations_key");
+    return keys;
+  });
   readonly #filled = new Map<string, boolean>();
 
   private constructor(db: Connection, source: string) {
     this.db = db;
     this.source = source;
     this.id = db.value<number>("SELECT coalesce(max(id), 0) + 1 FROM steps")!;
+    this.nextDestination = db.value<number>("SELECT coalesce(max(id), 0) + 1 FROM destinations")!;
   }
 
   static run<T>(db: Connection, options: StepOptions, body: (step: Step) => T): T {
@@ -31,7 +46,9 @@ export class Step {
       const step = new Step(db, options.source ?? "user");
       const lastTarget = db.value<number>("SELECT coalesce(max(id), 0) FROM targets")!;
       const result = body(step);
-      if (options.dryRun || !step.#changedAnything()) return result;
+      if (options.dryRun) return result;
+      db.run("CREATE INDEX IF NOT EXISTS destinations_key ON destinations (key_prefix)");
+      if (!step.#changedAnything()) return result;
       // Indexing all new names at once is many times faster than one by one.
       db.run(
         `INSERT INTO name_search (rowid, name)
@@ -50,10 +67,10 @@ export class Step {
   }
 
   /** Adds a row, born in this step. */
-  insert(table: HistoryTable, row: Record<string, Value>): number {
+  insert(table: HistoryTable, row: Record<string, Value>): void {
     const columns = Object.keys(row);
     this.mark(table);
-    return this.db.run(
+    this.db.run(
       `INSERT INTO ${table} (born, ${columns}) VALUES (?${", ?".repeat(columns.length)})`,
       this.id,
       ...Object.values(row),
@@ -78,6 +95,11 @@ export class Step {
 
   mark(rows: HistoryTable | "aliases"): void {
     this.#filled.set(rows, true);
+  }
+
+  #keysOf<T>(column: string, table: string): T[] | null {
+    if (this.db.value<number>(`SELECT max(id) FROM ${table}`)! > FEW_ROWS) return null;
+    return this.db.column(`SELECT ${column} FROM ${table} WHERE ${column} IS NOT NULL`);
   }
 
   /** Asked of the rows, since a part of the step may have been rolled back. */

@@ -2,7 +2,9 @@
 import { refused } from "../lib/errors.ts";
 import { LIMITS } from "../lib/limits.ts";
 import { type Identity, type Pointer, sameSite } from "./pointer.ts";
-import { prefixOf, PRIVATE } from "./schema.ts";
+import { hashPrefix, keyPrefix } from "./prefix.ts";
+import { nameKey } from "./presence.ts";
+import { PRIVATE } from "./schema.ts";
 import type { Step } from "./step.ts";
 
 /** Where a target stands, and what is kept about it. */
@@ -66,7 +68,7 @@ function read(step: Step, sql: string, value: string | number): Target[] {
 
 /** A name's targets in every book, in the order of search. */
 export function targetsOf(step: Step, name: string): Target[] {
-  return read(step, BY_NAME, name);
+  return step.names.mayHave(nameKey(name)) ? read(step, BY_NAME, name) : [];
 }
 
 export function targetsWithAlias(step: Step, alias: string | null): Target[] {
@@ -84,11 +86,13 @@ export function targetsAt(step: Step, pointer: Pointer): Target[] {
 
 function findDestination(step: Step, { hash, b32 }: Pointer): number | undefined {
   const sql = "SELECT id FROM destinations WHERE hash_prefix = ? AND b32 = ?";
-  return hash ? step.db.value(sql, prefixOf(hash), b32) : undefined;
+  if (!hash || !step.hashes.mayHave(hashPrefix(hash))) return undefined;
+  return step.db.value(sql, hashPrefix(hash), b32);
 }
 
 function write(step: Step, row: Columns): void {
   if (row.alias) step.mark("aliases");
+  if (row.name) step.names.add(nameKey(row.name));
   step.db.run(
     INSERT,
     step.id,
@@ -122,16 +126,21 @@ export function changeTarget(step: Step, target: Target, changes: Partial<Column
 export function storeDestination(step: Step, pointer: Pointer, openly: boolean): number | null {
   const { destination, hash } = pointer;
   if (!destination || !hash) return null;
-  const id = findDestination(step, pointer) ?? step.db.run(
-    `INSERT INTO destinations (born, hash_prefix, key_prefix, b32, plain_b33, bytes)
-     VALUES (?, ?, ?, ?, ?, ?)`,
-    step.id,
-    prefixOf(hash),
-    destination.signingKey && prefixOf(destination.signingKey),
-    pointer.b32,
-    pointer.plainB33,
-    destination.bytes,
-  );
+  let id = findDestination(step, pointer);
+  if (id === undefined) {
+    step.hashes.add(hashPrefix(hash));
+    step.db.run(
+      `INSERT INTO destinations (id, born, hash_prefix, key_prefix, b32, plain_b33, bytes)
+       VALUES (?, ?, ?, ?, ?, ?, ?)`,
+      id = step.nextDestination++,
+      step.id,
+      hashPrefix(hash),
+      destination.signingKey && keyPrefix(destination.signingKey),
+      pointer.b32,
+      pointer.plainB33,
+      destination.bytes,
+    );
+  }
   for (const target of targetsWithAlias(step, pointer.b32)) {
     if (target.destination !== null && !(target.veiled && openly)) continue;
     changeTarget(step, target, { destination: id, veiled: Number(!openly) });

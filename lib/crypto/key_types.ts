@@ -94,6 +94,8 @@ export function isBlindable(sigType: number): boolean {
   return sigType === ED25519 || sigType === RED25519;
 }
 
+const SIGNING_KEY_LENGTHS = new Set(SIG_TYPES.values().map((type) => type.publicLength));
+
 export function isSigningKeyLength(length: number): boolean {
-  return SIG_TYPES.values().some((type) => type.publicLength === length);
+  return SIGNING_KEY_LENGTHS.has(length);
 }

@@ -1,5 +1,7 @@
 import { badInput, type I2pError } from "../errors.ts";
 
+const STRICT = { alphabet: "base64url", lastChunkHandling: "strict" } as const;
+
 /**
  * Encodes in I2P's base64, which has `-` and `~` in place of `+` and `/`.
  *
@@ -16,15 +18,12 @@ export function encodeBase64(bytes: Uint8Array): string {
 
 /** Decodes I2P's base64 strictly: padded, with no spaces and no spare bits set. */
 export function decodeBase64(text: string): Uint8Array {
-  if (/^[A-Za-z0-9~-]*={0,2}$/.test(text)) {
-    try {
-      return Uint8Array.fromBase64(text.replaceAll("~", "_"), {
-        alphabet: "base64url",
-        lastChunkHandling: "strict",
-      });
-    } catch {
-      // The runtime's message does not name the cause.
-    }
+  try {
+    const bytes = Uint8Array.fromBase64(text.replaceAll("~", "_"), STRICT);
+    // The runtime lets spaces pass, but they would make the text longer than its bytes call for.
+    if (text.length === Math.ceil(bytes.length / 3) * 4 && !text.includes("_")) return bytes;
+  } catch {
+    // The runtime's message does not name the cause.
   }
   throw explain(text);
 }
