@@ -87,7 +87,8 @@ export class Search {
 
   /** For a single character the index has to join 1,444 trigrams, which is slow unless it is rare. */
   #isCommon(character: string): boolean {
-    const sql = "SELECT count(*) FROM (SELECT name FROM targets NOT INDEXED LIMIT 5000) WHERE instr(name, ?)";
+    const sql =
+      "SELECT count(*) FROM (SELECT name FROM targets NOT INDEXED LIMIT 5000) WHERE instr(name, ?)";
     return this.#db.value<number>(sql, character)! > 25;
   }
 

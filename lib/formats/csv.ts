@@ -1,4 +1,5 @@
 /** CSV with a header, as we export it, and i2pd's headerless `name,address`. */
+// @ts-types="./csv_parse.d.ts"
 import { CsvError, parse } from "csv-parse/sync";
 import { parseAddress } from "../address/address.ts";
 import { parseHostName } from "../address/host_name.ts";

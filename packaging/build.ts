@@ -1,0 +1,78 @@
+/** Builds JavaScript and types for the installs: Deno runs no TypeScript under node_modules. */
+import { join, relative } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const ROOT = fileURLToPath(new URL("..", import.meta.url));
+
+/**
+ * How an installed command starts Deno. Files, routers and ports are the user's choice, so those
+ * permissions cannot be narrower. Running programs is for `serve --open`.
+ */
+export const RUN_FLAGS: readonly string[] = [
+  "run",
+  "--no-config",
+  "--no-prompt",
+  "--allow-read",
+  "--allow-write",
+  "--allow-net",
+  "--allow-run",
+  "--allow-env=I2PBOOK_DB,I2PBOOK_TOKEN,HOME,XDG_DATA_HOME,LOCALAPPDATA,APPDATA,ProgramData",
+];
+
+function deno(...args: string[]): string {
+  const { success, stdout } = new Deno.Command(Deno.execPath(), {
+    args,
+    cwd: ROOT,
+    stderr: "inherit",
+  }).outputSync();
+  if (!success) Deno.exit(1);
+  return new TextDecoder().decode(stdout);
+}
+
+function emptyFolder(path: string): void {
+  Deno.mkdirSync(path, { recursive: true });
+  Deno.removeSync(path, { recursive: true });
+  Deno.mkdirSync(path);
+}
+
+/** Split into chunks, so that a command still loads only what it uses. */
+export function bundle(folder: string): void {
+  emptyFolder(folder);
+  deno(
+    "bundle",
+    "--quiet",
+    "--minify",
+    "--keep-names",
+    "--code-splitting",
+    "--outdir",
+    folder,
+    "cli.ts",
+    "mod.ts",
+  );
+}
+
+/** One file for each module. What `deno bundle --declaration` rolls up has dangling imports. */
+function declarations(folder: string): void {
+  const { modules } = JSON.parse(deno("info", "--json", "mod.ts")) as {
+    modules: { specifier: string }[];
+  };
+  const sources = modules.map(({ specifier }) => specifier)
+    .filter((specifier) => specifier.startsWith("file:") && !specifier.endsWith(".d.ts"))
+    .map((specifier) => relative(ROOT, fileURLToPath(specifier)));
+  deno("transpile", "--quiet", "--declaration", "--outdir", folder, ...sources);
+  for (const source of sources) {
+    const stem = join(folder, source.replace(/\.ts$/, ""));
+    Deno.removeSync(`${stem}.js`);
+    Deno.writeTextFileSync(
+      `${stem}.d.ts`,
+      Deno.readTextFileSync(`${stem}.d.ts`).replace(/("\.[^"]*)\.ts"/g, '$1.js"'),
+    );
+  }
+}
+
+if (import.meta.main) {
+  const dist = join(ROOT, "dist");
+  bundle(dist);
+  declarations(join(dist, "types"));
+  Deno.writeTextFileSync(join(dist, "flags.json"), JSON.stringify(RUN_FLAGS));
+}
