@@ -6,6 +6,7 @@ import { parseHostName } from "../lib/address/host_name.ts";
 import { type Book, bookNumber, BOOKS } from "../lib/books.ts";
 import { equalBytes } from "../lib/encoding/bytes.ts";
 import { badInput, type ErrorReport, refused } from "../lib/errors.ts";
+import { standsFor } from "../lib/formats/entry_fields.ts";
 import { parseNote } from "../lib/formats/list_item.ts";
 import { decodeDestination, type Destination } from "../lib/structures/destination.ts";
 import type { Connection } from "./connection.ts";
@@ -73,6 +74,9 @@ function siteOf(address: Address, options: AddOptions): EncryptedSite | null {
       "bad_usage",
       "a b32 cannot reach an encrypted site: give its b33 or destination",
     );
+  }
+  if (given && !standsFor(given, address.destination)) {
+    throw refused("address_mismatch", "the destination does not hold the b33's key");
   }
   const flags = { needsSecret: secret !== null, needsKey: clientKey !== null };
   const { destination } = address;

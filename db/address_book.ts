@@ -120,7 +120,7 @@ export class AddressBook extends BookView {
 
   /** The signed lines that led to a name's entries, byte for byte and oldest first. */
   signedLines(name: string): string[] {
-    return this.#db.read(() => signedLinesOf(this.#db, parseHostName(name), true));
+    return this.#db.read(() => signedLinesOf(this.#db, parseHostName(name)));
   }
 
   /** Every b33 mapping, with its secret and client key. */

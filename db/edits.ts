@@ -2,7 +2,9 @@
 import type { Address } from "../lib/address/address.ts";
 import { type Book, bookNumber, BOOKS } from "../lib/books.ts";
 import { refused } from "../lib/errors.ts";
+import type { Value } from "./connection.ts";
 import { holds, labelOf, type Pointer, pointerOf, sameSite } from "./pointer.ts";
+import { type HistoryTable, PRIVATE } from "./schema.ts";
 import type { Step } from "./step.ts";
 import {
   addTarget,
@@ -50,16 +52,15 @@ export function replaceTargets(
 
 /** After the user's edit, a name's signed lines no longer lead to it, and some claims are moot. */
 export function afterUserEdit(step: Step, name: string, book: number): void {
-  step.end("lines", "name = ? AND (book = ? OR outcome = 'conflict')", name, book);
-  const targets = targetsOf(step, name);
-  if (targets.length === 0) step.end("conflicts", "name = ? AND NOT dismissed", name);
+  // A private edit must not change what becomes of a feed, or the public book would betray it.
+  const isPrivate = Number(book === PRIVATE);
+  const end = (table: HistoryTable, condition: string, ...values: Value[]): void =>
+    step.end(table, `name = ? AND (book = 0) = ? AND ${condition}`, name, isPrivate, ...values);
+  end("lines", "(book = ? OR outcome = 'conflict')", book);
+  const targets = targetsOf(step, name).filter((one) => Number(one.book === PRIVATE) === isPrivate);
+  if (targets.length === 0) end("conflicts", "NOT dismissed");
   for (const target of targets.filter((one) => one.book === book)) {
-    step.end(
-      "conflicts",
-      "name = ? AND claim = ? AND action NOT LIKE 'remove%'",
-      name,
-      labelOf(target),
-    );
+    end("conflicts", "claim = ? AND action NOT LIKE 'remove%'", labelOf(target));
   }
 }
 

@@ -77,7 +77,12 @@ function removalDates(step: Step, name: string, book: number, site?: Pointer): (
   const sql = "SELECT signed FROM removals WHERE name = ? AND (book = 0) = ? AND died IS NULL";
   const values = [name, Number(book === PRIVATE)];
   return site
-    ? step.db.column(`${sql} AND address IN (?, ?)`, ...values, site.b32, site.plainB33)
+    ? step.db.column(
+      `${sql} AND coalesce(b32 = ?, plain_b33 = ?)`,
+      ...values,
+      site.b32,
+      site.plainB33,
+    )
     : step.db.column(sql, ...values);
 }
 
@@ -93,17 +98,21 @@ export function obstacle(
   if (removals.some((signed) => signed === null || date === null || date <= signed)) {
     return ignored("removed_before", `${name} had this destination, and it was removed`);
   }
+  const www = wwwRule(step, claim, date === null);
+  if (www) return www;
   if (holder) return conflict(step, claim, holder);
   // A claim that lost stays lost when the name falls free, or a second import would differ.
   const state = conflictState(step, claim);
-  if (state) return state === "open" ? { kind: "conflicts", name } : { kind: "ignored" };
+  return state === "open" ? { kind: "conflicts", name } : state && { kind: "ignored" };
+}
 
+/** A plain line is not remembered, so for it a name that a signed line has removed still counts. */
+function wwwRule(step: Step, { name, book, pointer }: Claim, isPlain: boolean): Effect | null {
   const bare = withoutWww(name);
   if (!bare) return null;
   const beside = holdersOf(step, bare, book).flat();
   if (holds(beside, pointer)) return UNCHANGED;
-  const wasKnown = date === null &&
-    removalDates(step, bare, book).some((signed) => signed !== null);
+  const wasKnown = isPlain && removalDates(step, bare, book).some((signed) => signed !== null);
   return beside.length > 0 || wasKnown
     ? ignored("www_name", `${name} is not added beside ${bare}`)
     : null;

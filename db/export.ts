@@ -122,10 +122,14 @@ class Export {
   }
 
   *#records(): Iterable<object> {
-    for (const entry of this.#entries()) {
+    for (const { givenB33, ...entry } of this.#entries()) {
       // A key's destination is the mapping's to tell, as only that knows whether it is proven.
-      const shown = entry.given === "b33" ? { ...entry, b32: null, destination: null } : entry;
-      yield { type: "entry", ...shown, veiled: this.#owner && entry.veiled };
+      const shown = givenB33 ? { ...entry, b32: null, b33: givenB33, destination: null } : entry;
+      yield {
+        type: "entry",
+        ...shown,
+        veiled: this.#owner && entry.veiled && entry.book !== "private",
+      };
     }
     for (const site of this.#whole ? allSites(this.#db) : []) {
       const { secret, clientKey, auth, destination } = site;
@@ -148,16 +152,19 @@ class Export {
   }
 
   *#memory(): Iterable<object> {
-    const removals = this.#db.each<[number, string, string, number | null, string, number]>(
-      "SELECT book, name, address, signed, source, time FROM removals WHERE died IS NULL ORDER BY id",
+    const removals = this.#db.each<
+      [number, string, unknown, unknown, number | null, string, number]
+    >(
+      "SELECT book, name, b32, plain_b33, signed, source, time FROM removals WHERE died IS NULL ORDER BY id",
     );
-    for (const [book, name, address, date, source, time] of removals) {
+    for (const [book, name, b32, b33, date, source, time] of removals) {
       const signed = date === null ? null : isoTime(date);
       yield {
         type: "removal",
         book: BOOKS[book],
         name,
-        address,
+        b32,
+        b33,
         signed,
         source,
         time: isoTime(time),

@@ -235,9 +235,8 @@ export class Importer {
       const { text, outcome, source, time } = item;
       restoreLine(step, { book, text, outcome, source, time });
     } else if (item.type === "removal") {
-      const { b32, plainB33 } = pointerOf(item.address);
-      const { name, signed } = item;
-      noteRemoval(step, { book, name, address: (b32 ?? plainB33)!, signed }, item);
+      const { name, signed, b32, plainB33 } = item;
+      noteRemoval(step, { book, name, site: { b32, plainB33 }, signed }, item);
     } else {
       const held = pointerOf(item.held);
       const claim = { book, name: item.name, action: item.action, pointer: pointerOf(item.claim) };

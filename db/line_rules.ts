@@ -131,7 +131,7 @@ class Command {
     else addTarget(step, this.pointer, { name, book, note: former?.note, added: former?.added });
     if (former) effect = { kind: "changed", name };
     if (action === "changedest" && !holds(held, this.old!) && !sameSite(this.old!, this.pointer)) {
-      noteRemoval(step, { book, name, address: this.old!.b32!, signed: this.date ?? 0 });
+      noteRemoval(step, { book, name, site: this.old!, signed: this.date ?? 0 });
     }
     if (isHeld && !holds(own, this.pointer)) return ["noted", effect];
     if (action === "update" && isHeld) {
@@ -151,7 +151,7 @@ class Command {
     const target = this.#find(name);
     const signed = this.date ?? 0;
     if (target) dropTarget(this.#step, target, signed);
-    else noteRemoval(this.#step, { book: this.#book, name, address: this.pointer.b32!, signed });
+    else noteRemoval(this.#step, { book: this.#book, name, site: this.pointer, signed });
     return target;
   }
 
@@ -218,8 +218,16 @@ export function restoreLine(
   record(step, line, new Command(step, line, row.book, row.time), row);
 }
 
-/** Applies a signed line. One that the book has seen is neither verified nor applied again. */
-export function applyLine(step: Step, text: string, book: number): Effect {
+/**
+ * Applies a signed line. One that the book has seen is neither verified nor applied again. A
+ * `trusted` one has passed these checks already, on its way into another book.
+ */
+export function applyLine(
+  step: Step,
+  text: string,
+  book: number,
+  { trusted = false } = {},
+): Effect {
   const known = knownOutcome(step, sha256(text), book);
   if (known === "ignored") return ignored("ignored_before", "as when this line was first seen");
   if (known === "conflict") {
@@ -231,8 +239,10 @@ export function applyLine(step: Step, text: string, book: number): Effect {
   if (known) return UNCHANGED;
 
   const first = parseFeedLine(text);
-  verifyFeedLine(first);
-  checkFeedRules(first, step.time);
+  if (!trusted) {
+    verifyFeedLine(first);
+    checkFeedRules(first, step.time);
+  } else if (first.expires !== null && first.expires < step.time) return UNCHANGED;
   const effects: Effect[] = [];
   const queue = [{ line: first, text, source: step.source }];
   for (const { line, text, source } of queue) {
@@ -241,18 +251,27 @@ export function applyLine(step: Step, text: string, book: number): Effect {
     record(step, line, command, { book, text, outcome, source, time: step.time });
     effects.push(effect);
     if (effect.kind === "added" || effect.kind === "changed") {
-      queue.push(...takeWaiting(step, command.claim(line.name!)));
+      const claim = command.claim(line.name!);
+      queue.push(...settleClaims(step, claim));
     }
   }
   return effects[0];
 }
 
-/** A change from B to C that came before the one from A to B was a conflict until now. */
-function* takeWaiting(
+/**
+ * Once a name has a destination, the claim to it is met. And a change from B to C that came before
+ * the one from A to B, and so was a conflict, is given back to be applied.
+ */
+function* settleClaims(
   step: Step,
-  { name, book, pointer }: Claim,
+  met: Claim,
 ): Iterable<{ line: FeedLine; text: string; source: string }> {
-  if (!step.mayHave("conflicts")) return;
+  const { name, book, pointer } = met;
+  if (
+    !step.mayHave("conflicts") ||
+    !holdersOf(step, name, book)[0].some(({ b32 }) => b32 === pointer.b32)
+  ) return;
+  step.end("conflicts", SAME_CLAIM, ...claimValues(met));
   const rows = step.db.all<[id: number, text: string, source: string]>(
     `SELECT id, text, source FROM lines WHERE name = ? AND outcome = 'conflict' AND old_b32 = ?
      AND book = ? AND died IS NULL ORDER BY date`,
@@ -260,11 +279,10 @@ function* takeWaiting(
     pointer.b32,
     book,
   );
-  const [own] = holdersOf(step, name, book);
   for (const [id, text, source] of rows) {
     const line = parseFeedLine(text);
     const claim = new Command(step, line, book, step.time).claim(name);
-    if (line.oldName || !holds(own, pointer) || conflictState(step, claim) !== "open") continue;
+    if (line.oldName || conflictState(step, claim) !== "open") continue;
     step.end("lines", "id = ?", id);
     step.end("conflicts", SAME_CLAIM, ...claimValues(claim));
     yield { line, text, source };

@@ -24,6 +24,8 @@ export interface Entry {
 export interface FullEntry extends Entry {
   readonly destination: string | null;
   readonly given: "destination" | "b32" | "b33";
+  /** Its flags may differ from those of the mapping, which `b33` has. */
+  readonly givenB33: string | null;
   readonly veiled: boolean;
 }
 
@@ -52,7 +54,8 @@ export function inBook(book: Book | undefined): string {
 
 /** The entry as `list` and `search` give it. */
 export function briefEntry(entry: FullEntry, owner: boolean): Entry {
-  const { destination: _, given: _given, veiled: _veiled, ...brief } = entry;
+  const { name, book, b32, b33, encrypted, source, added, modified, note } = entry;
+  const brief = { name, book, b32, b33, encrypted, source, added, modified, note };
   return owner ? brief : { ...brief, source: null, added: null, modified: null, note: null };
 }
 
@@ -139,6 +142,7 @@ export class Listing {
       note,
       destination,
       given: givenB33 ? "b33" : alias ? "b32" : "destination",
+      givenB33,
       veiled: veiled === 1,
     };
   }

@@ -2,8 +2,7 @@
 import { type B33, unpackB33 } from "../lib/address/b33.ts";
 import type { ClientAuth, Credentials } from "../lib/address/credentials.ts";
 import { fromUtf8, utf8 } from "../lib/encoding/bytes.ts";
-import { refused } from "../lib/errors.ts";
-import { decodeDestination, type Destination, holdsKey } from "../lib/structures/destination.ts";
+import { decodeDestination, type Destination } from "../lib/structures/destination.ts";
 import type { Connection } from "./connection.ts";
 import { pointerOf, pointTo } from "./pointer.ts";
 import type { Step } from "./step.ts";
@@ -46,12 +45,17 @@ export function saveSite(
   given: EncryptedSite,
   overwrite: boolean,
 ): "added" | "changed" | "unchanged" {
-  if (given.destination && !holdsKey(given.destination, given.b33)) {
-    throw refused("address_mismatch", "the destination does not hold the b33's key");
-  }
   const key = pointerOf({ kind: "b33", b33: given.b33 });
   const stored = findSite(step.db, key.plainB33);
-  const [first, second] = overwrite || !stored ? [given, stored ?? given] : [stored, given];
+  // One that this very step made is only what a list's entry implied, before its own record came.
+  const isImplied = step.db.value(
+    "SELECT 1 FROM mappings WHERE plain_b33 = ? GROUP BY plain_b33 HAVING min(born) = ?",
+    key.plainB33,
+    step.id,
+  );
+  const [first, second] = overwrite || isImplied || !stored
+    ? [given, stored ?? given]
+    : [stored, given];
   const rowOf = (site: EncryptedSite) => ({
     plain_b33: key.plainB33,
     b33: pointerOf({ kind: "b33", b33: site.b33 }).b33,

@@ -58,10 +58,10 @@ export const MIGRATIONS: readonly string[] = [
   -- signed is the date of the line that did it, and null if the user did.
   CREATE TABLE removals (
     id INTEGER PRIMARY KEY, born INTEGER NOT NULL, died INTEGER,
-    book INTEGER NOT NULL, name TEXT NOT NULL, address TEXT NOT NULL, signed INTEGER,
+    book INTEGER NOT NULL, name TEXT NOT NULL, b32 TEXT, plain_b33 TEXT, signed INTEGER,
     source TEXT NOT NULL, time INTEGER NOT NULL
   );
-  CREATE INDEX removals_name ON removals (name, address);
+  CREATE INDEX removals_name ON removals (name);
 
   -- Every signed line that verified. The outcome is "applied"; "extended" for an adddest that
   -- joined an older destination; "noted" if there was nothing to do; "ignored"; or "conflict".

@@ -25,7 +25,10 @@ interface Columns extends Required<Placing> {
   readonly veiled: number;
 }
 
-/** A live target. One given as a key has a b32 if its destination is proven. */
+/**
+ * A live target. A private one that was given as a key has the b32 of its proven destination. A
+ * public one does not, as no private knowledge may sway what becomes of a feed.
+ */
 export interface Target extends Columns, Identity {
   readonly id: number;
   readonly born: number;
@@ -51,7 +54,7 @@ function select(condition: string): string {
   return `SELECT ${FIELDS}, t.id, t.born,
       iif(b33 IS NULL, coalesce(d.b32, alias), (
         SELECT b32 FROM mappings m JOIN destinations p ON p.id = m.destination
-        WHERE m.plain_b33 = alias AND m.died IS NULL)),
+        WHERE m.plain_b33 = alias AND m.died IS NULL AND t.book = ${PRIVATE})),
       iif(b33 IS NULL, d.plain_b33, alias)
     FROM targets t LEFT JOIN destinations d ON d.id = destination
     WHERE ${condition} AND died IS NULL ORDER BY book, position`;
@@ -195,26 +198,24 @@ export function keepAddress(step: Step, pointer: Pointer, openly = false): boole
 /** Notes that an address has left a name. `signed` is the line's date, or null for the user. */
 export function noteRemoval(
   step: Step,
-  removal: { book: number; name: string; address: string; signed: number | null },
-  origin: { source: string; time: number } = step,
+  removal: { book: number; name: string; site: Identity; signed: number | null },
+  { source, time }: { source: string; time: number } = step,
 ): void {
-  const { book, name, address, signed } = removal;
+  const { book, name, site, signed } = removal;
+  const row = { name, b32: site.b32, plain_b33: site.plainB33, book, signed };
   const known = step.db.value(
     `SELECT 1 FROM removals
-     WHERE name = ? AND address = ? AND book = ? AND signed IS ? AND died IS NULL`,
-    name,
-    address,
-    book,
-    signed,
+     WHERE name = ? AND b32 IS ? AND plain_b33 IS ? AND book = ? AND signed IS ? AND died IS NULL`,
+    ...Object.values(row),
   );
-  if (!known) step.insert("removals", { ...removal, source: origin.source, time: origin.time });
+  if (!known) step.insert("removals", { ...row, source, time });
 }
 
 /** Takes a target from its name for good. */
 export function dropTarget(step: Step, target: Target, signed: number | null): void {
-  const { book, name, b33, alias, b32 } = target;
+  const { book, name, b33, alias } = target;
   endTarget(step, target);
-  if (name) noteRemoval(step, { book, name, address: (b33 ? alias : b32)!, signed });
+  if (name) noteRemoval(step, { book, name, site: target, signed });
   if (b33 && targetsWithAlias(step, alias).length === 0) {
     step.end("mappings", "plain_b33 = ?", alias);
   }

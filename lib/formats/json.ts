@@ -1,6 +1,7 @@
 /** Our own JSON export, and the rows that `list --json` prints. */
 import { parseAddress } from "../address/address.ts";
-import { decodeB33 } from "../address/b33.ts";
+import { decodeB32, encodeB32 } from "../address/b32.ts";
+import { decodeB33, plainB33, unpackB33 } from "../address/b33.ts";
 import { parseCredentials } from "../address/credentials.ts";
 import { parseHostName } from "../address/host_name.ts";
 import { parseBook } from "../books.ts";
@@ -92,7 +93,9 @@ function readRecord(value: unknown): Item {
   const name = parseHostName(need("name"));
   if (kind === "removal") {
     const signed = get("signed") ? parseTime(need("signed")) : null;
-    return { type: kind, ...common, name, address: parseAddress(need("address")), signed };
+    const b32 = get("b32") || !get("b33") ? encodeB32(decodeB32(need("b32"))) : null;
+    const b33 = get("b33") ? plainB33(unpackB33(need("b33"))) : null;
+    return { type: kind, ...common, name, b32, plainB33: b33, signed };
   }
   return {
     type: kind,

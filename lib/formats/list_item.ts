@@ -55,7 +55,8 @@ export type MemoryItem =
   | Remembered & {
     readonly type: "removal";
     readonly name: string;
-    readonly address: Address;
+    readonly b32: string | null;
+    readonly plainB33: string | null;
     readonly signed: number | null;
   }
   | Remembered & {

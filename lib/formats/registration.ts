@@ -48,7 +48,9 @@ export function signFeedLine(registration: Registration): string {
 
   const fields = Object.entries(registration.fields ?? {});
   for (const [field, value] of fields) {
-    if (/^[\w.-]+$/.test(field) && !OWN_KEYS.test(field) && /^[^#\p{Cc}]*[^#\s]$/u.test(value)) {
+    if (
+      /^[\w.-]+$/.test(field) && !OWN_KEYS.test(field) && /^[^#\p{Cc}]*[^#\s\p{Cc}]$/u.test(value)
+    ) {
       continue;
     }
     throw badInput("bad_usage", `${quote(`${field}=${value}`)} cannot stand on a signed line`);

@@ -111,7 +111,7 @@ export interface SudOptions extends Partial<Omit<VerifyOptions, "at">> {
   readonly publicKeys?: readonly Uint8Array[];
 }
 
-/** Verifies an old .sud or .su2 update, and that its zip's comment repeats its version. */
+/** Verifies an old .sud or .su2 update, and that its zip's comment, if any, is its version. */
 export function verifySud(
   file: ByteSource,
   options: SudOptions,
@@ -140,7 +140,8 @@ export function verifySud(
     throw refused("bad_signature", "bad signature: no trusted key signed the file as it is");
   }
   const comment = zipComment(zip);
-  if (comment !== version) {
+  // Files from before I2P 0.8.8 have no comment. Their version is signed all the same.
+  if (comment !== "" && comment !== version) {
     throw refused(
       "version_mismatch",
       `the version is ${quote(version)}, but the zip says ${quote(comment)}`,

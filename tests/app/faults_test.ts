@@ -1,0 +1,232 @@
+import assert from "node:assert/strict";
+import { copyFileSync, existsSync, rmSync } from "node:fs";
+import { DatabaseSync } from "node:sqlite";
+import { gzipSync } from "node:zlib";
+import { AddressBook } from "../../mod.ts";
+import {
+  CLI,
+  cliOn,
+  exported,
+  hostsList,
+  newSite,
+  run,
+  scratch,
+  serve,
+  spawn,
+} from "../helpers.ts";
+import { seeded } from "../seeded.ts";
+
+const site = newSite();
+
+Deno.test("killed at 200 random points, the book is sound and holds all or none of the step", async () => {
+  using folder = scratch();
+  const [start, output] = [folder.path("start.db"), folder.path("out.txt")];
+  {
+    using book = AddressBook.open(start);
+    book.subscribe(`file://${folder.write("feed.txt", hostsList(2000, "feed"))}`);
+    book.import(hostsList(2000, "first"));
+  }
+  const commands = [["import", folder.write("list.txt", hostsList(3500, "list"))], ["update"], [
+    "undo",
+  ], ["export", "--output", output]];
+  const random = seeded(1);
+
+  /** Times count from when the book is opened, as all before that is only Deno's start. */
+  async function attempt(args, killAfter) {
+    for (const suffix of ["-wal", "-shm"]) rmSync(folder.db + suffix, { force: true });
+    copyFileSync(start, folder.db);
+    Deno.writeTextFileSync(output, "old");
+    const child = spawn(Deno.execPath(), [...CLI, "--db", folder.db, ...args], {
+      stdout: "null",
+      stderr: "null",
+    });
+    let ended = false;
+    const status = child.status.finally(() => ended = true);
+    while (!ended && !existsSync(`${folder.db}-wal`)) {
+      await new Promise((resolve) => setTimeout(resolve, 1));
+    }
+    const opened = performance.now();
+    const timer = setTimeout(() => ended || child.kill("SIGKILL"), killAfter);
+    const { signal } = await status;
+    clearTimeout(timer);
+    const time = performance.now() - opened;
+    using book = AddressBook.open(folder.db);
+    assert.deepEqual(book.check().problems, []);
+    return {
+      time,
+      signal,
+      state: [
+        exported(book),
+        book.history().length,
+        book.feeds()[0].result?.status,
+        Deno.readTextFileSync(output),
+      ].join(),
+    };
+  }
+  const none = (await attempt(["check"], 60_000)).state;
+  for (const args of commands) {
+    const all = await attempt(args, 60_000);
+    assert.ok(all.state !== none);
+    for (let kills = 0, tries = 0; kills < 50; tries++) {
+      assert.ok(tries < 500, "the kills keep coming too late");
+      const { signal, state } = await attempt(args, random(1000) / 1000 * all.time);
+      assert.ok(state === all.state || signal && state === none, `${args[0]} was left half done`);
+      if (signal) kills++;
+    }
+  }
+});
+
+Deno.test("a dozen commands write at once to a new book beside a server, and none is lost", async () => {
+  for (let round = 0; round < 3; round++) {
+    using folder = scratch();
+    const path = folder.path("new/book.db");
+    await using server = round === 0 ? null : await serve(path);
+    const writers = Array.from(
+      { length: 12 },
+      (_, at) =>
+        at % 3
+          ? ["add", `n${at}.i2p`, site.base64]
+          : ["import", folder.write(`l${at}`, hostsList(100, `l${at}x`))],
+    );
+    const writing = Promise.all(writers.map((args) => cliOn(path)(...args)));
+    let isDone = false;
+    writing.finally(() => isDone = true);
+    while (server && !isDone) assert.equal((await server.request("/api/search?q=n1")).status, 200);
+    assert.deepEqual((await writing).map(({ status }) => status), Array(12).fill(0));
+    if (server) {
+      assert.equal(
+        (await server.request(`/api/lookup?q=${site.b32}`)).json.matches[0].names.length,
+        8,
+      );
+    }
+    using book = AddressBook.open(path);
+    assert.deepEqual([book.check().ok, book.check().names, book.history().length], [true, 408, 12]);
+  }
+});
+
+Deno.test("a damaged, foreign or newer book is refused with status 3, and left as it was", async () => {
+  using folder = scratch();
+  const made = (name, sql) => {
+    if (name !== "foreign") {
+      using book = AddressBook.open(folder.path(name));
+      book.import(hostsList(300));
+    }
+    const db = new DatabaseSync(folder.path(name));
+    db.exec(sql);
+    db.close();
+    return Deno.readFileSync(folder.path(name));
+  };
+  const whole = made("whole", "");
+  const files = [
+    [made("foreign", "PRAGMA journal_mode = WAL; CREATE TABLE t (a)"), "not_a_book"],
+    [made("newer", "PRAGMA user_version = 2"), "newer_book"],
+    [hostsList(9), "not_a_book"],
+    [whole.slice(0, whole.length / 2), "book_damaged"],
+    [whole.slice().fill(0xff, 8192), "book_damaged"],
+  ];
+  for (const [content, code] of files) {
+    const before = Deno.readFileSync(folder.write("case/book.db", content));
+    for (
+      const args of [["lookup", "host1.i2p"], ["add", "x.i2p", site.base64], ["check"], [
+        "backup",
+        folder.path("case/copy"),
+      ]]
+    ) {
+      const { status, json } = await cliOn(folder.path("case/book.db"))(...args);
+      assert.deepEqual(
+        [status, json.error?.code, folder.names("case")],
+        [3, code, ["book.db"]],
+        args[0],
+      );
+      assert.deepEqual(Deno.readFileSync(folder.path("case/book.db")), before);
+    }
+  }
+});
+
+const UNSHARE = ["--map-root-user", "--mount", "sh", "-c"];
+const canMount =
+  (await run("sh", ["-c", `unshare ${UNSHARE.join(" ")} 'mount -t tmpfs none /mnt'`])).status === 0;
+
+Deno.test("on a full disk or in a read-only folder: status 3, and the files as they were", {
+  ignore: !canMount,
+}, async () => {
+  using folder = scratch();
+  await cliOn(folder.db)("import", folder.write("small", hostsList(500)));
+  folder.write("large", hostsList(3000, "large"));
+  const script =
+    `mkdir disk && mount -t tmpfs -o size=900k none disk && cp book.db disk/ && echo old > disk/out
+    i2pbook() { "$@" --db disk/book.db --json > line; echo "$? $(grep -o '"code":"[a-z_]*"' line)"; }
+    i2pbook "$@" import large
+    i2pbook "$@" backup disk/copy
+    i2pbook "$@" export --format json --output disk/out
+    mount -o remount,ro disk
+    i2pbook "$@" add x.i2p ${site.b32}
+    i2pbook "$@" export --output disk/out
+    cmp book.db disk/book.db && cat disk/out && ls -A disk`;
+  const { out, err } = await run("unshare", [...UNSHARE, script, "sh", Deno.execPath(), ...CLI], {
+    cwd: folder.folder,
+  });
+  assert.match(
+    out,
+    /^3 .*disk_full"\n3 .*backup_failed"\n3 .*write_failed"\n3 .*book_\w+"\n3 .*\nold\nbook.db\nout\n$/,
+    out + err,
+  );
+});
+
+Deno.test("a backup taken under writes opens whole", async () => {
+  using folder = scratch();
+  using book = AddressBook.open(folder.db);
+  book.import(hostsList(2000));
+  for (let round = 0, batch = 0; round < 3; round++) {
+    let result;
+    const copying = cliOn(folder.db)("backup", folder.path(`copy${round}`)).then((done) =>
+      result = done
+    );
+    while (!result) {
+      book.import(hostsList(100, `b${batch++}x`));
+      await new Promise((resolve) => setTimeout(resolve));
+    }
+    assert.equal((await copying).status, 0);
+    using copy = AddressBook.open(folder.path(`copy${round}`));
+    assert.deepEqual([copy.check().ok, copy.check().names], [
+      true,
+      1900 + 100 * copy.history({ limit: 1e6 }).length,
+    ]);
+  }
+  assert.equal(
+    (await cliOn(folder.db)("backup", folder.path("copy0"))).json.error.code,
+    "file_exists",
+  );
+});
+
+Deno.test("input past a limit is refused under a small cap on memory", async () => {
+  using folder = scratch();
+  const sparse = (name, start, size) => {
+    Deno.truncateSync(folder.write(name, start), size);
+    return folder.path(name);
+  };
+  const cases = [
+    [["import", folder.write("bomb.gz", gzipSync(new Uint8Array(2e8).fill(0x61)))], "too_large"],
+    [["import", sparse("line", "a".repeat(999), 2e8)], "nothing_readable"],
+    [["import", sparse("list", "a", 3e9)], "too_large"],
+    [["import", folder.write("lines", "\n".repeat(5_000_001))], "too_large"],
+    [["import", folder.write("deep.json", "[".repeat(1e6))], "too_deep"],
+    [["import", sparse("long.json", `[{${" ".repeat(999)}`, 2e8)], "too_large"],
+    [["import", sparse("blockfile", Uint8Array.fromHex("3141de493250"), 3e8)], "too_large"],
+    [["inspect", sparse("key", "a", 3e9)], "too_large"],
+    [["add", "x.i2p", "/dev/zero"], "too_large"],
+    [["add", "x.i2p", site.b32, "--note", "a".repeat(10_001)], "too_large"],
+  ];
+  for (const [args, code] of cases) {
+    const { status, out } = await run(Deno.execPath(), [
+      CLI[0],
+      "--v8-flags=--max-old-space-size=150",
+      ...CLI.slice(1),
+      "--json",
+      "--db",
+      folder.db,
+      ...args,
+    ]);
+    assert.deepEqual([status, JSON.parse(out).error.code], [2, code], args[1]);
+  }
+});

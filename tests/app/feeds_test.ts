@@ -1,0 +1,170 @@
+/** Subscriptions, through a fake of the router's proxy. tests/interop has the real one. */
+import assert from "node:assert/strict";
+import { gzipSync } from "node:zlib";
+import { AddressBook, signFeedLine, updateFeeds } from "../../mod.ts";
+import {
+  cliOn,
+  hostsList,
+  memoryBook,
+  namesIn,
+  newSite,
+  scratch,
+  serve,
+  tcpServer,
+  utf8,
+} from "../helpers.ts";
+
+const [a, b] = [newSite(), newSite()];
+const FEED = `a.i2p=${a.base64}\n`;
+
+function reply(status, headers, body = "") {
+  const bytes = typeof body === "string" ? utf8(body) : body;
+  const lines = Object.entries({ "Content-Length": bytes.length, ...headers }).filter(([, value]) =>
+    value !== null
+  ).map((pair) => `${pair.join(": ")}\r\n`);
+  return new Uint8Array([...utf8(`HTTP/1.1 ${status} X\r\n${lines.join("")}\r\n`), ...bytes]);
+}
+
+function fakeProxy(answer) {
+  const heard = [];
+  return Object.assign(
+    tcpServer(async (peer) => {
+      const request = await peer.until("\r\n\r\n");
+      heard.push(request);
+      const response = answer(request.split(" ")[1], request);
+      await (response ? peer.write(response) : peer.silence());
+    }),
+    { heard },
+  );
+}
+
+Deno.test("a feed is asked for as routers ask, and again only if it has changed", async () => {
+  using folder = scratch();
+  const ib = cliOn(folder.db);
+  const date = "Sun, 01 Jun 2025 12:00:00 GMT";
+  await using proxy = fakeProxy((_, request) =>
+    request.includes('If-None-Match: W/"1"') ? reply(304, {}) : reply(
+      200,
+      { "ETag": 'W/"1-gzip"', "Last-Modified": date, "Content-Encoding": "gzip" },
+      gzipSync(FEED),
+    )
+  );
+  const update = async () => (await ib("update", "--proxy", proxy.address)).json;
+  assert.equal(await update(), undefined);
+  await ib("subscribe", "feed.i2p/hosts.txt");
+  assert.equal(proxy.connections, 0);
+  assert.deepEqual([(await update()).added, (await update()).status], [1, "unchanged"]);
+  assert.equal(
+    proxy.heard[0],
+    "GET http://feed.i2p/hosts.txt HTTP/1.1\r\nHost: feed.i2p\r\nUser-Agent: Wget/1.11.4\r\nAccept-Encoding: gzip\r\nConnection: close\r\n\r\n",
+  );
+  assert.ok(proxy.heard[1].includes(`If-Modified-Since: ${date}`));
+  assert.equal((await ib("feeds")).json.result.status, "unchanged");
+  assert.equal((await ib("history", "a.i2p")).json.source, "http://feed.i2p/hosts.txt");
+  await ib("undo");
+  assert.equal((await update()).added, 1);
+  await ib("unsubscribe", "http://feed.i2p/hosts.txt");
+  assert.deepEqual([(await ib("feeds")).lines, (await ib("list")).lines.length], [[], 1]);
+});
+
+Deno.test("a failing feed changes nothing, stores no ETag and stops no other", async () => {
+  using book = memoryBook();
+  using folder = scratch();
+  await using outside = fakeProxy(() => reply(200, {}, FEED));
+  const tagged = { ETag: '"1"' };
+  const faults = {
+    cut: [reply(200, { ...tagged, "Content-Length": 9999 }, FEED), "feed_cut_off"],
+    chunked: [
+      reply(
+        200,
+        { ...tagged, "Content-Length": null, "Transfer-Encoding": "chunked" },
+        `${FEED.length.toString(16)}\r\n${FEED}\r\n`,
+      ),
+      "feed_cut_off",
+    ],
+    open: [reply(200, { ...tagged, "Content-Length": null }, `${FEED}b.i2p=AAAA`), "feed_cut_off"],
+    gzip: [reply(200, tagged, gzipSync(hostsList(4000)).subarray(0, -9)), "damaged"],
+    bomb: [reply(200, tagged, gzipSync(FEED + "#".repeat(6e7))), "too_large"],
+    huge: [reply(200, { ...tagged, "Content-Length": 2e8 }), "too_large"],
+    html: [reply(200, tagged, "<html>Host is down"), "html_page"],
+    csv: [reply(200, tagged, `name,book,b32\nx.i2p,private,${a.b32}\n`), "nothing_readable"],
+    down: [reply(500, tagged, FEED), "feed_status"],
+    silent: [null, "feed_timeout"],
+    out: [reply(302, { Location: `http://${outside.address}/` }), "redirect_refused"],
+    file: [reply(302, { Location: `file://${folder.write("a.txt", FEED)}` }), "redirect_refused"],
+    loop: [reply(302, { Location: "/" }), "redirect_refused"],
+    moved: [reply(301, { Location: "http://good.i2p/" })],
+    good: [reply(200, {}, `b.i2p=${b.base64}\nc.i2p=${b.b33}\n`)],
+  };
+  await using proxy = fakeProxy((url) => faults[new URL(url).hostname.slice(0, -4)][0]);
+  for (const name of Object.keys(faults)) book.subscribe(`http://${name}.i2p/`);
+  const updates = await updateFeeds(book, { proxy: proxy.address, timeout: 3000 });
+  assert.deepEqual(
+    updates.map(({ error }) => error?.code),
+    Object.values(faults).map(([, code]) => code),
+  );
+  assert.deepEqual([Object.keys(namesIn(book)), book.counts().router, book.encryptedSites()], [
+    ["b.i2p", "c.i2p"],
+    2,
+    [],
+  ]);
+  assert.deepEqual(
+    [book.feeds().filter(({ etag }) => etag), outside.connections, book.check().ok],
+    [[], 0, true],
+  );
+});
+
+Deno.test("a feed outside I2P needs its flag, and a file needs none", async () => {
+  using folder = scratch();
+  const ib = cliOn(folder.db);
+  await using site = fakeProxy(() => reply(404, {}));
+  assert.equal(
+    (await ib("subscribe", `http://${site.address}/`)).json.error.code,
+    "clearnet_refused",
+  );
+  await ib("subscribe", `http://${site.address}/`, "--clearnet");
+  await ib("subscribe", folder.write("my hosts.txt", FEED));
+  const { status, lines } = await ib("update");
+  assert.deepEqual([status, lines[0].error.code, lines[1].added], [3, "feed_status", 1]);
+});
+
+Deno.test("a book that follows our server's feed keeps up with moves and removals", async () => {
+  using folder = scratch();
+  using book = AddressBook.open(folder.db);
+  using follower = memoryBook();
+  await using server = await serve(folder.db, ["--public"]);
+  follower.subscribe(`${server.url}/hosts.txt`, { clearnet: true });
+  const line = (action, name, key, more) =>
+    signFeedLine({ action, name, key, date: Date.now(), ...more });
+  const changes = [
+    `www.a.i2p=${b.base64}\n${FEED}gone.i2p=${a.base64}\nmoved.i2p=${a.base64}`,
+    line("adddest", "a.i2p", b.key, { oldKey: a.key }),
+    line("changedest", "moved.i2p", b.key, { oldKey: a.key }),
+    line("changename", "renamed.i2p", b.key, { oldName: "moved.i2p" }),
+    line("remove", "gone.i2p", a.key),
+  ];
+  for (const change of changes) {
+    book.import(change);
+    assert.equal((await updateFeeds(follower))[0].conflicts, 0);
+    assert.deepEqual(namesIn(follower), namesIn(book));
+  }
+  assert.equal((await updateFeeds(follower))[0].status, "unchanged");
+});
+
+Deno.test("serve --update-every keeps the feeds fresh", async () => {
+  using folder = scratch();
+  const third = Promise.withResolvers();
+  await using proxy = fakeProxy(() => {
+    if (proxy.heard.length === 3) third.resolve();
+    return reply(200, {}, `n${proxy.heard.length}.i2p=${a.base64}\n`);
+  });
+  await cliOn(folder.db)("subscribe", "http://feed.i2p/");
+  await using server = await serve(folder.db, [
+    "--update-every",
+    "100ms",
+    "--proxy",
+    proxy.address,
+  ]);
+  await third.promise;
+  assert.equal((await server.request("/api/lookup?q=n2.i2p")).status, 200);
+});

@@ -1,0 +1,209 @@
+/** Against fakes written from the specifications. tests/interop has the real router. */
+import assert from "node:assert/strict";
+import { completeWithRouter, decodeB32, encodeBase64, lookupWithRouter } from "../../mod.ts";
+import { cliOn, hex, memoryBook, newSite, scratch, tcpServer, twinOf, utf8 } from "../helpers.ts";
+
+const [a, b] = [newSite(), newSite()];
+const KEY = "11".repeat(32);
+
+function fakeSam(answer) {
+  const heard = [];
+  const server = tcpServer(async (peer) => {
+    while (true) {
+      const line = (await peer.until("\n")).trim();
+      heard.push(line);
+      const name = line.split("NAME=")[1];
+      if (line.startsWith("HELLO")) await peer.write("HELLO REPLY RESULT=OK VERSION=3.3\n");
+      else if (line.startsWith("SESSION")) {
+        await peer.write("SESSION STATUS RESULT=OK DESTINATION=x\n");
+      } else {
+        const value = await answer(name);
+        await peer.write(
+          `NAMING REPLY RESULT=${value ? "OK" : "KEY_NOT_FOUND"} NAME=${name}${
+            value ? ` VALUE=${value}` : ""
+          }\n`,
+        );
+      }
+    }
+  });
+  return Object.assign(server, { heard });
+}
+
+Deno.test("the router is asked only with --router, only on a miss, and only once", async () => {
+  using folder = scratch();
+  await using sam = fakeSam(() => a.base64);
+  const lookup = (...flags) =>
+    cliOn(folder.db)("lookup", a.b33.toUpperCase(), "--sam", sam.address, ...flags);
+  assert.deepEqual([(await lookup()).status, sam.connections], [1, 0]);
+  for (const flags of [["--router"], ["--router"], []]) {
+    assert.equal((await lookup(...flags)).json.matches[0].destination, a.base64);
+  }
+  assert.deepEqual(sam.heard, ["HELLO VERSION MIN=3.0 MAX=3.3", `NAMING LOOKUP NAME=${a.b33}`]);
+});
+
+Deno.test("an answer with another hash or key is refused, and nothing is stored", async () => {
+  using book = memoryBook();
+  await using sam = fakeSam((name) => name === a.b32 ? twinOf(a).base64 : b.base64);
+  const answers = await lookupWithRouter(book, [a.b32, a.b33], { sam: sam.address });
+  assert.deepEqual(answers.map(({ found, error }) => [found, error.code]), [
+    [false, "wrong_answer"],
+    [false, "wrong_answer"],
+  ]);
+  assert.deepEqual(book.history(), []);
+});
+
+Deno.test("a stored client key opens a session, and the router's answer settles twins", async () => {
+  using book = memoryBook();
+  book.import(`real.i2p=${a.base64}\nforged.i2p=${twinOf(a).base64}`);
+  book.add("club.i2p", a.b33With({ needsKey: true }), { clientKey: KEY });
+  await using sam = fakeSam(() => a.base64);
+  const [{ ambiguous, matches }] = await lookupWithRouter(book, ["club.i2p"], { sam: sam.address });
+  assert.deepEqual([ambiguous, matches.map(({ b32 }) => b32)], [false, [a.b32]]);
+  assert.ok(
+    sam.heard[1].endsWith(
+      ` i2cp.dontPublishLeaseSet=true i2cp.leaseSetPrivKey=${encodeBase64(hex(KEY))}`,
+    ),
+  );
+  // Neither the private name nor a shorter tunnel.
+  assert.doesNotMatch(sam.heard.join(), /club|length/);
+});
+
+Deno.test("no input adds a second SAM command", async () => {
+  using book = memoryBook();
+  await using sam = fakeSam(() => null);
+  const options = { sam: sam.address };
+  await assert.rejects(lookupWithRouter(book, ["x.i2p\nDEST GENERATE\ny.i2p"], options), {
+    code: "bad_name",
+  });
+  await assert.rejects(
+    lookupWithRouter(book, ["x.i2p"], { ...options, sessionOptions: ["a=b\nPING"] }),
+    { code: "bad_usage" },
+  );
+  await lookupWithRouter(book, ["http://x.i2p/\nDEST GENERATE"], options);
+  assert.deepEqual(sam.heard.slice(1), ["NAMING LOOKUP NAME=x.i2p"]);
+});
+
+Deno.test("SAM cannot use a secret, and says so", async () => {
+  using book = memoryBook();
+  await using sam = fakeSam(() => null);
+  const [{ error }] = await lookupWithRouter(book, [a.b33With({ needsSecret: true })], {
+    sam: sam.address,
+    secret: "sesame",
+  });
+  assert.equal(error.code, "secret_unsupported");
+  assert.doesNotMatch(sam.heard.join() + error.message, /sesame/);
+});
+
+Deno.test("completing in bulk is one step, with at most eight lookups under way", async () => {
+  using book = memoryBook();
+  const sites = Array.from({ length: 30 }, newSite);
+  sites.forEach((site, at) => book.add(`s${at}.i2p`, at % 2 ? site.b32 : site.b33));
+  let [underWay, most] = [0, 0];
+  await using sam = fakeSam(async (name) => {
+    most = Math.max(most, ++underWay);
+    await new Promise((resolve) => setTimeout(resolve, 20));
+    underWay--;
+    return sites.slice(1).find((site) => [site.b32, site.b33].includes(name))?.base64;
+  });
+  const progress = [];
+  await completeWithRouter(book, { sam: sam.address, onProgress: (done) => progress.push(done) });
+  assert.deepEqual([book.incomplete(), book.history().length, progress.length], [
+    [sites[0].b33],
+    31,
+    30,
+  ]);
+  assert.ok(most > 1 && most <= 8);
+});
+
+Deno.test("a router that is down, silent, slow or senseless gives a clear error", async () => {
+  using folder = scratch();
+  const hello = (peer) => peer.until("\n").then(() => peer.write("HELLO REPLY RESULT=OK\n"));
+  const routers = [
+    ["router_silent", (peer) => peer.silence()],
+    ["router_timeout", (peer) => hello(peer).then(peer.silence)],
+    ["router_closed", (peer) => peer.until("\n")],
+    ["router_nonsense", (peer) => peer.write("HTTP/1.1 400 Bad\r\n").then(peer.silence)],
+    ["router_nonsense", (peer) => peer.write("x".repeat(200_000)).then(peer.silence)],
+    [
+      "router_nonsense",
+      (peer) =>
+        hello(peer).then(() => peer.write("NAMING REPLY RESULT=OK VALUE=AAAA\n")).then(
+          peer.silence,
+        ),
+    ],
+  ];
+  const check = async (address, code) => {
+    const { status, json: { error } } = await cliOn(folder.db)(
+      "lookup",
+      a.b32,
+      "--router",
+      "--sam",
+      address,
+      "--timeout",
+      "1",
+    );
+    assert.deepEqual([status, error.code], [3, code]);
+    assert.ok(
+      error.message.includes(address) && /turn SAM on|SAM is on/.test(error.message),
+      error.message,
+    );
+  };
+  let closed;
+  for (const [code, talk] of routers) {
+    await using router = tcpServer(talk);
+    await check(closed = router.address, code);
+  }
+  await check(closed, "router_unreachable");
+  assert.deepEqual(folder.names(), []);
+});
+
+/** Answers as the specification has Java I2P do, for one site with a secret and a PSK key. */
+function fakeI2cp() {
+  const heard = [];
+  const message = (type, body) =>
+    hex((body.length / 2).toString(16).padStart(8, "0") + type.toString(16) + body);
+  const server = tcpServer(async (peer) => {
+    assert.deepEqual(await peer.read(1), hex("2a"));
+    for (let flags = null;;) {
+      const head = await peer.read(5);
+      const body = (await peer.read(new DataView(head.buffer).getUint32(0))).toHex();
+      heard.push([head[4], body]);
+      if (head[4] === 32) {
+        await peer.write(message(33, `${"00".repeat(8)}06${utf8("0.9.65").toHex()}`));
+      }
+      if (head[4] === 42) flags = body.slice(4, 6);
+      if (head[4] !== 38) continue;
+      const result = body.slice(20, 22) === "00" || flags === "13"
+        ? `00${a.destination.bytes.toHex()}`
+        : flags
+        ? "05"
+        : "04";
+      await peer.write(message(39, body.slice(0, 12) + result));
+    }
+  });
+  return Object.assign(server, { heard });
+}
+
+Deno.test("I2CP: HostLookup for a hash, and BlindingInfo for a secret and a key", async () => {
+  using book = memoryBook();
+  await using router = fakeI2cp();
+  const [b33, options] = [a.b33With({ needsSecret: true, needsKey: true }), {
+    i2cp: router.address,
+    timeout: 10_000,
+  }];
+  assert.equal((await lookupWithRouter(book, [b33], options))[0].error.code, "secret_needed");
+  assert.ok(
+    (await lookupWithRouter(book, [b33], { ...options, secret: "ü", clientKey: KEY }))[0].found,
+  );
+  const [type, body] = router.heard.at(-2);
+  assert.equal(type, 42);
+  assert.match(
+    body,
+    new RegExp(`^ffff1303000b[0-9a-f]{8}0007${a.destination.signingKey.toHex()}${KEY}02c3bc$`),
+  );
+  assert.equal(book.encryptedSites()[0].secret, "ü");
+
+  using other = memoryBook();
+  assert.ok((await lookupWithRouter(other, [a.b32], options))[0].found);
+  assert.deepEqual(router.heard.at(-1), [38, `ffff000000010000232800${decodeB32(a.b32).toHex()}`]);
+});

@@ -1,0 +1,173 @@
+/** Every parser that we wrote, with sound input to start from. */
+import assert from "node:assert/strict";
+import { gzipSync } from "node:zlib";
+import * as i2p from "../../mod.ts";
+import { i2cpLookup } from "../../app/router/i2cp.ts";
+import { parseEndpoint } from "../../app/router/endpoint.ts";
+import { parseSamReply } from "../../app/router/sam.ts";
+import { jumpTarget } from "../../app/server/jump.ts";
+import { parseClientKey } from "../../lib/address/credentials.ts";
+import { parseFeedUrl } from "../../lib/address/feed_url.ts";
+import { ByteReader } from "../../lib/encoding/reader.ts";
+import { badInput } from "../../lib/errors.ts";
+import { readList } from "../../lib/formats/list.ts";
+import { parseDuration, parseTime } from "../../lib/time.ts";
+import { parseNews } from "../../lib/updates/news.ts";
+import { readOldNews } from "../../lib/updates/old_news.ts";
+import { readSeed } from "../../lib/updates/reseed.ts";
+import { readCertificates, readRevocationLists } from "../../lib/updates/x509.ts";
+import { readZip } from "../../lib/updates/zip.ts";
+
+const FIXTURES = new URL("../fixtures/", import.meta.url);
+const file = (path) => Deno.readFileSync(new URL(path, FIXTURES));
+const text = (bytes) => new TextDecoder().decode(bytes);
+const json = (path) => JSON.parse(text(file(path)));
+const texts = (...items) => items.map((item) => new TextEncoder().encode(item));
+
+const at = 1748779201000;
+const trust = new i2p.Trust([{
+  folder: "router",
+  name: "a.crt",
+  bytes: file("su3/certificates/router/signer6_at_lotus.example.i2p.crt"),
+}]);
+const [{ base64, b32 }] = json("destinations.json");
+const [{ address: b33 }] = json("b33.json").valid;
+const sealed = json("structures/index.json").find((one) => one.file === "els-sig7-secret-dh.bin");
+
+function contentOf(name) {
+  const bytes = file(`su3/${name}`);
+  const { headerLength, contentLength } = i2p.readSu3Header(bytes);
+  return bytes.slice(headerLength, headerLength + contentLength);
+}
+
+/** Whatever a list does to a book, the book stays sound and can be written out. */
+function importing(bytes) {
+  using book = i2p.AddressBook.open(":memory:");
+  book.import(bytes);
+  assert.deepEqual(book.check().problems, []);
+  for (const format of ["hosts", "csv", "json"]) book.export(() => {}, { format, all: true });
+}
+
+const book = i2p.AddressBook.open(":memory:");
+book.import(file("as-found/hosts.txt"));
+let csv = "";
+book.export((piece) => csv += piece, { format: "csv" });
+
+function answering(bytes) {
+  const reader = new ByteReader(bytes);
+  const fault = () => badInput("nonsense", "");
+  const wire = {
+    write() {},
+    read: (length) => reader.bytes(length, "reply"),
+    nonsense: fault,
+    declined: fault,
+  };
+  return i2cpLookup(wire, "a.i2p", null, 1000);
+}
+
+/** For each name: its seeds, the parser, and how many runs of the plainest ones it is worth. */
+export const TARGETS = {
+  query: [
+    texts(base64, b32, b33, "http://www.Bücher.i2p.alt:80/a?b", "ab".repeat(32)),
+    (bytes) => book.lookup(text(bytes)),
+  ],
+  search: [
+    texts("example", "bü", "a"),
+    (bytes) => [book.search(text(bytes)), book.suggest(text(bytes))],
+  ],
+  address: [
+    texts(base64, b33, `http://a.i2p/?x&i2paddresshelper=${b32}`),
+    (bytes) => i2p.inspect(text(bytes), { at }),
+  ],
+  jump: [
+    texts(
+      "http://h/cgi-bin/jump.cgi?a=http://clean-example.i2p:8/a?b&c",
+      "http://h/jump/clean-example.i2p%2Fa",
+    ),
+    (bytes) => book.jump(jumpTarget(text(bytes))),
+  ],
+  feedLine: [
+    texts(...json("feed/lines.json").map((one) => one.line)),
+    (bytes) => i2p.inspect(text(bytes), { at }),
+  ],
+  structure: [
+    json("structures/index.json").map((one) => file(`structures/${one.file}`)),
+    (bytes) => JSON.stringify(i2p.inspect(bytes, { at, b33: sealed.b33, secret: sealed.secret })),
+  ],
+  keyFile: [
+    json("keys/index.json").map((one) => file(`keys/${one.file}`)),
+    (bytes) => i2p.inspect(bytes, { at }),
+    3,
+  ],
+  hosts: [
+    [
+      file("as-found/hosts.txt"),
+      file("feed/quirks-2-commands.txt"),
+      gzipSync(file("feed/quirks-1-base.txt")),
+    ],
+    importing,
+    20,
+  ],
+  csv: [
+    [
+      ...texts(csv, `name;note;b32\r\n"a.i2p";"x""\ny";${b32}`),
+      file("i2pd/addressbook/addresses.csv"),
+    ],
+    importing,
+    20,
+  ],
+  json: [[file("format-1/export.json")], importing, 20],
+  blindCache: [[file("java/router.blindcache.dat")], importing, 20],
+  blockfile: [[file("java/hostsdb.blockfile")], (bytes) => [...readList([bytes]).lines], 10],
+  su3: [
+    ["sigtype-6.su3", "legacy.sud"].map((name) => file(`su3/${name}`)),
+    (bytes) => i2p.verifyUpdate(i2p.sourceOf(bytes), { trust, at }),
+  ],
+  zip: [
+    [contentOf("reseed.su3"), contentOf("plugin.su3")],
+    (bytes) => readZip(i2p.sourceOf(bytes)).map(readSeed),
+    5,
+  ],
+  news: [[contentOf("news-xml.su3")], (bytes) => parseNews(bytes, trust, at), 5],
+  oldNews: [
+    texts(
+      '<i2p.news date="$Date: 2010-01-22 00:00:00 $" /><i2p.release version="1" su3SSL="https://a" />',
+    ),
+    (bytes) => readOldNews(text(bytes)),
+  ],
+  certificate: [
+    [file("su3/certificates/router/signer1_at_lotus.example.i2p.crt")],
+    readCertificates,
+    3,
+  ],
+  revocation: [
+    texts(parseNews(contentOf("news-xml.su3"), trust, at).revocations[0].pem),
+    readRevocationLists,
+    3,
+  ],
+  sam: [
+    texts(`NAMING REPLY RESULT=OK MESSAGE="a \\"b" VALUE=${base64}`),
+    (bytes) => parseSamReply(text(bytes), "NAMING REPLY"),
+  ],
+  i2cp: [[
+    Uint8Array.fromHex(
+      `0000000a21${"00".repeat(8)}0131${"0000018a27ffff0000000100"}${
+        i2p.decodeBase64(base64).toHex()
+      }`,
+    ),
+  ], answering],
+  feedUrl: [
+    texts("http://a.i2p/hosts.txt", "file:///a"),
+    (bytes) => parseFeedUrl(text(bytes), false),
+  ],
+  endpoint: [texts("[::1]:7656"), (bytes) => parseEndpoint(text(bytes))],
+  time: [
+    texts("2025-06-01T12:00:01.5+02:00", "1748779201"),
+    (bytes) => new Date(parseTime(text(bytes))).toISOString(),
+  ],
+  duration: [texts("1.5h"), (bytes) => parseDuration(text(bytes))],
+  clientKey: [
+    texts(sealed.clientPrivateKeyHex, sealed.clientPrivateKeyBase64),
+    (bytes) => parseClientKey(text(bytes)),
+  ],
+};
