@@ -110,8 +110,8 @@ export function createHandler(book: AddressBook, options: HandlerOptions): Handl
         response.headers.set("Allow", access ? "GET, HEAD, POST" : "GET, HEAD");
         return response;
       }
-      // Without the token the route itself refuses, except for signing in.
-      if ((proof || request.url.endsWith("/sign-in")) && !isSameOrigin(headers, proof)) {
+      // Without the token the route itself refuses, except for signing in and out.
+      if ((proof || request.url.includes("/sign-")) && !isSameOrigin(headers, proof)) {
         return refuse(refused("cross_origin", "an edit must come from this server's own page"));
       }
     }

@@ -46,7 +46,13 @@ Deno.test("killed at 200 random points, the book is sound and holds all or none 
       await new Promise((resolve) => setTimeout(resolve, 1));
     }
     const opened = performance.now();
-    const timer = setTimeout(() => ended || child.kill("SIGKILL"), killAfter);
+    const timer = setTimeout(() => {
+      try {
+        child.kill("SIGKILL");
+      } catch {
+        // It has ended by itself.
+      }
+    }, killAfter);
     const { signal } = await status;
     clearTimeout(timer);
     const time = performance.now() - opened;

@@ -323,12 +323,13 @@ Deno.test("a URL or a body past its limit is refused, and a busy port is named",
   using folder = scratch();
   await using server = await serve(folder.db);
   assert.equal((await server.request(`/api/lookup?q=${"a".repeat(9000)}`)).status, 414);
-  const head =
-    `POST /api/add HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer ${TOKEN}\r\nConnection: close\r\n`;
-  assert.match(
-    await rawRequest(server.url, `${head}Content-Length: 300000\r\n\r\n`),
-    /^HTTP\/1.1 413/,
-  );
+  const body = "x".repeat(300_000);
+  for (const sent of [body, new Blob([body]).stream()]) {
+    assert.equal(
+      (await server.request("/api/add", { method: "POST", token: TOKEN, body: sent })).status,
+      413,
+    );
+  }
   const { status, json } = await cliOn(folder.db)("serve", "--port", new URL(server.url).port);
   assert.deepEqual([status, json.error.code], [3, "listen_failed"]);
 });

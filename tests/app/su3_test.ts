@@ -140,10 +140,10 @@ Deno.test(
         "--certs",
         folder.folder,
         "-o",
-        folder.path("in/out"),
+        folder.path("out"),
       );
       assert.deepEqual([status, json.signatureValid, json.error.code], [1, true, code]);
-      assert.ok(!folder.names().some((name) => /escaped|part$|^in$/.test(name)));
+      assert.ok(!folder.names().some((name) => /escaped|part$|^out$/.test(name)));
     }
   },
 );

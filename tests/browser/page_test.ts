@@ -1,0 +1,164 @@
+/** The page in a real browser, with JavaScript off. Set I2PBOOK_SCREENSHOTS to a folder for pictures. */
+import assert from "node:assert/strict";
+import { chromium } from "playwright-core";
+import { AddressBook } from "../../mod.ts";
+import { fixture, jsonOf, mustRun, newSite, ROOT, scratch, serve, TOKEN } from "../helpers.ts";
+
+const SCREENSHOTS = Deno.env.get("I2PBOOK_SCREENSHOTS");
+
+Deno.test("the page, with JavaScript off", async (t) => {
+  using folder = scratch();
+  await using server = await serve(folder.db);
+  await using browser = await chromium.launch({
+    executablePath: Deno.env.get("CHROMIUM") ??
+      (await mustRun("sh", ["-c", "command -v chromium || command -v chromium-browser"])).trim(),
+    args: [
+      "--disable-background-networking",
+      "--disable-component-update",
+      "--disable-quic",
+      "--disable-sync",
+    ],
+  });
+  const page = await (await browser.newContext({ javaScriptEnabled: false })).newPage();
+  page.setDefaultTimeout(15_000);
+  const complaints = [];
+  page.on(
+    "request",
+    (request) => request.url().startsWith(server.url) || complaints.push(request.url()),
+  );
+  page.on(
+    "console",
+    (message) => /Content Security Policy/.test(message.text()) && complaints.push(message.text()),
+  );
+
+  const press = async (name, role = "button") => {
+    await Promise.all([
+      page.waitForEvent("load"),
+      page.getByRole(role, { name, exact: typeof name === "string" }).first().click(),
+    ]);
+  };
+  const says = async (pattern) =>
+    assert.match((await page.locator("main").innerText()).replace(/\s+/g, " "), pattern);
+  const find = async (text) => {
+    await page.getByRole("searchbox").fill(text);
+    await press("Find");
+  };
+  /** Every page must fit a phone as well as a desktop. */
+  async function look(name) {
+    for (
+      const [width, colorScheme] of [[360, "light"], [360, "dark"], [1100, "dark"], [1100, "light"]]
+    ) {
+      await page.setViewportSize({ width, height: 720 });
+      await page.emulateMedia({ colorScheme });
+      assert.ok(
+        await page.evaluate("document.documentElement.scrollWidth") <= width,
+        `${name} is wider than ${width}`,
+      );
+      if (SCREENSHOTS) {
+        await page.screenshot({
+          path: `${SCREENSHOTS}/${name}-${width}-${colorScheme}.png`,
+          fullPage: true,
+        });
+      }
+    }
+  }
+  const [mine, claimed, club] = [newSite(), newSite(), newSite()];
+
+  await t.step(
+    "signing in leaves no token in the address bar, and an empty book says how to fill it",
+    async () => {
+      await page.goto(`${server.url}/?token=${TOKEN}`);
+      assert.equal(page.url(), `${server.url}/`);
+      await says(/Your book is empty/);
+      await look("empty");
+    },
+  );
+
+  await t.step("an upload is previewed, and then imported", async () => {
+    await press("Import", "link");
+    await look("transfer");
+    await page.getByLabel("Files").setInputFiles(`${ROOT}examples/hosts.txt`);
+    await press("Preview");
+    await says(/would give: 8 added/);
+    await look("preview");
+    assert.deepEqual(folder.names(), []);
+    await press("Import");
+    await says(/Imported: 8 added/);
+  });
+
+  await t.step("the box searches, suggests, and opens an exact match", async () => {
+    await find("bücher");
+    await says(/xn--bcher-kva\.example\.i2p \(bücher\.example\.i2p\)/);
+    await find("froum.example.i2p");
+    await says(/Did you mean forum\.example\.i2p/);
+    await look("miss");
+    await press("forum.example.i2p", "link");
+    await says(/EdDSA_SHA512_Ed25519/);
+    await look("entry");
+  });
+
+  await t.step("adding takes a jump link, and a refused form comes back filled in", async () => {
+    const add = async (address, name, note = "") => {
+      await press("Add", "link");
+      for (const [label, text] of [[/^Address/, address], [/^Name /, name], [/^Note/, note]]) {
+        await page.getByLabel(label).fill(text);
+      }
+      await press("Add");
+    };
+    await add(`http://mine.i2p/?i2paddresshelper=${mine.base64}`, "", "<b>My own</b> blog");
+    await says(/Added to the local book/);
+    assert.equal(await page.getByLabel("Note").inputValue(), "<b>My own</b> blog");
+    await add(claimed.base64, "mine.i2p");
+    await says(/mine\.i2p is taken/);
+    assert.equal(await page.getByLabel(/^Address/).inputValue(), claimed.base64);
+    await look("add");
+    await add(club.b33With({ needsKey: true }), "club.i2p");
+    await says(/Added to the private book.*you need this address and a client key/);
+    await add(jsonOf("destinations.json")[0].base64, "old.i2p");
+    await says(/DSA_SHA1 weak/);
+    await press("Names", "link");
+    await look("list");
+  });
+
+  await t.step("a feed's conflict is shown side by side, accepted, and undone", async () => {
+    await press("Feeds", "link");
+    await page.getByLabel("The feed's URL").fill(
+      `file://${folder.write("feed.txt", `mine.i2p=${claimed.base64}\n`)}`,
+    );
+    await press("Subscribe");
+    await press("Update now");
+    await says(/1 conflict/);
+    await look("feeds");
+    await press(/Conflicts/, "link");
+    await says(new RegExp(`Your book has ${mine.b32}.*The claim is ${claimed.b32}`));
+    await look("conflicts");
+    await press(/Accept the claim/);
+    await find("mine.i2p");
+    await says(new RegExp(`b32 ${claimed.b32}`));
+    await press("History", "link");
+    await look("history");
+    await press(/^Undo/);
+    await find("mine.i2p");
+    await says(new RegExp(`b32 ${mine.b32}`));
+  });
+
+  await t.step("an entry is renamed and removed, and the notice undoes that", async () => {
+    await page.getByLabel("New name").fill("yours.i2p");
+    await press("Rename");
+    await press(/^Remove yours/);
+    await press("Undo");
+    await find("yours");
+    await says(/Names with “yours”/);
+  });
+
+  await t.step("a long list has pages, and after signing out nothing private shows", async () => {
+    using book = AddressBook.open(folder.db);
+    book.import(Deno.readFileSync(fixture("feed/hosts-plain.txt")));
+    await press("Sign out");
+    await press("Next page", "link");
+    await press("First page", "link");
+    await find("club.i2p");
+    await says(/not in this book/);
+  });
+  assert.deepEqual(complaints, []);
+});

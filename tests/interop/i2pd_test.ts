@@ -1,0 +1,167 @@
+import assert from "node:assert/strict";
+import { AddressBook } from "../../mod.ts";
+import { cli, cliOn, fixture, hostsList, rawRequest, scratch, serve } from "../helpers.ts";
+import { makeSigner } from "../signers.ts";
+import { env, eventually, samValue, startRouter, throughProxy } from "./testnet.ts";
+
+/** Every published site leads to this port, where our own service stands in for the site. */
+const AS_THE_SITE = ["--public", "--port", env("SITE_PORT")];
+
+async function resolves(ib, address, destination, ...flags) {
+  const { json } = await eventually(address, 150, async () => {
+    const result = await ib("lookup", address, "--router", "--timeout", "60", ...flags);
+    return result.status === 0 && result;
+  });
+  assert.equal(json.matches[0].destination, destination);
+  assert.equal((await ib("lookup", address)).json.matches[0].destination, destination);
+}
+
+// One test, as the client router fetches the site's feed once, 180 seconds after its start.
+Deno.test("with real i2pd routers", async (t) => {
+  using site = scratch();
+  using published = AddressBook.open(site.db);
+  published.import(hostsList(200));
+  for (const name of ["1-base", "2-commands"]) {
+    published.import(Deno.readFileSync(fixture(`feed/scenario-${name}.txt`)));
+  }
+  published.add("plain-site.i2p", env("PLAIN_DEST"));
+  published.add("hidden-site.i2p", env("B33"), { book: "local" });
+  await using service = await serve(site.db, AS_THE_SITE);
+
+  await t.step("the plain site resolves over I2CP", async () => {
+    using folder = scratch();
+    await resolves(cliOn(folder.db), env("PLAIN_B32"), env("PLAIN_DEST"), "--i2cp", env("I2CP"));
+  });
+
+  await t.step("the plain, type 7, type 11, DH and PSK sites resolve over SAM", async () => {
+    using folder = scratch();
+    const ib = cliOn(folder.db);
+    const sam = ["--sam", env("SAM")];
+    await ib("add", "dh.i2p", env("AUTH_B33"), "--client-key", env("AUTH_KEY"), "--auth", "dh");
+    await resolves(ib, env("PLAIN_B32"), env("PLAIN_DEST"), ...sam);
+    await resolves(ib, env("B33"), env("B33_DEST"), ...sam);
+    await resolves(ib, env("RED_B33"), env("RED_DEST"), ...sam);
+    const short = [...sam, "--sam-option", "inbound.length=0", "--sam-option", "outbound.length=0"];
+    await Promise.all([
+      resolves(ib, "dh.i2p", env("AUTH_DEST"), ...short),
+      resolves(ib, env("PSK_B33"), env("PSK_DEST"), ...short, "--client-key", env("PSK_KEY")),
+    ]);
+    assert.equal((await ib("lookup", env("RED_B32"))).json.matches[0].encrypted, true);
+    const { status, json } = await ib("lookup", "unknown.i2p", "--router", ...sam);
+    assert.deepEqual([status, json.error.code], [1, "not_found"]);
+  });
+
+  await t.step("we update from a feed through the router's proxy", async () => {
+    using folder = scratch();
+    const ib = cliOn(folder.db);
+    await ib("subscribe", `http://${env("PLAIN_B32")}/hosts.txt`);
+    const update = async () =>
+      (await ib("update", "--proxy", env("HTTP_PROXY"), "--timeout", "30")).json;
+    await eventually("the feed", 90, async () => (await update()).status === "updated");
+    assert.equal((await update()).status, "unchanged");
+    assert.equal((await ib("check")).json.names, published.check().names);
+  });
+
+  await t.step("the proxy follows our jump link to a plain and to an encrypted site", async () => {
+    for (const name of ["plain-site.i2p", "hidden-site.i2p"]) {
+      const link = (await service.request(`/jump/http://${name}/health`)).headers.get("location");
+      assert.match(await throughProxy(link), /added to router's addressbook|"ok":true/);
+      await eventually(
+        name,
+        60,
+        async () => (await throughProxy(`http://${name}/health`)).includes('{"ok":true}'),
+      );
+    }
+  });
+
+  await t.step("a router takes our key files, and answers from our exported folder", async () => {
+    using folder = scratch();
+    const keys = [];
+    for (const type of ["ed25519", "red25519"]) {
+      keys.push((await cli(["--json", "keygen", folder.path(`${type}.dat`), "--type", type])).json);
+    }
+    folder.write(
+      "tunnels.conf",
+      keys.map(({ file }, at) =>
+        `[t${at}]\ntype = server\nhost = 127.0.0.1\nport = ${env("SITE_PORT")}\nkeys = ${
+          file.split("/").at(-1)
+        }\n`
+      ).join(""),
+    );
+    await cliOn(site.db)("export", "--format", "i2pd", "--output", folder.path("addressbook"));
+    await using _ = startRouter(folder, {
+      "sam.enabled": true,
+      "sam.port": 17656,
+      "http.enabled": true,
+      "http.port": 17070,
+    });
+
+    await eventually("the router", 30, () => samValue("127.0.0.1:17656", "host0.i2p"));
+    for (const { name } of [...published.list()].filter(({ encrypted }) => !encrypted)) {
+      assert.equal(
+        await samValue("127.0.0.1:17656", name),
+        published.lookup(name).matches[0].destination,
+        name,
+      );
+    }
+    const page = await rawRequest(
+      "127.0.0.1:17070",
+      "GET /?page=i2p_tunnels HTTP/1.1\r\nHost: localhost\r\n\r\n",
+    );
+    for (const { b32 } of keys) assert.ok(page.includes(b32), b32);
+  });
+
+  await t.step(
+    "a router that verifies reseeds loads our bundle, and not a stranger's",
+    async () => {
+      for (const isTrusted of [true, false]) {
+        using folder = scratch();
+        const flags = await makeSigner(folder, "certificates/reseed", 6);
+        const { json } = await cli([
+          "--json",
+          "su3",
+          "create",
+          `${env("CLIENT_DATADIR")}/netDb`,
+          ...flags,
+          "-o",
+          folder.path("i2pseeds.su3"),
+        ]);
+        assert.ok(json.routers >= 5);
+        if (!isTrusted) await makeSigner(folder, "certificates/reseed", 6);
+        await using router = startRouter(folder, {
+          "certsdir": folder.path("certificates"),
+          "reseed.verify": true,
+          "reseed.threshold": 25,
+          "reseed.file": folder.path("i2pseeds.su3"),
+        });
+        const log = await eventually(
+          "the reseed",
+          30,
+          async () =>
+            /NetDb: Starting|Router: Starting|Daemon: Starting Transports/.test(
+              await router.log(),
+            ) &&
+            router.log(),
+        );
+        assert.equal(/signature verification failed/i.test(log), !isTrusted, log);
+        assert.equal(
+          log.match(/RouterInfo added/g)?.length ?? 0,
+          isTrusted ? json.routers : 0,
+          log,
+        );
+      }
+    },
+  );
+
+  await t.step("the router subscribes to our /hosts.txt, and gets every entry", async () => {
+    await eventually("the router's first fetch", 260, () => samValue(env("SAM"), "host199.i2p"));
+    await eventually("its last line", 20, () => samValue(env("SAM"), "upper-violet-example.i2p"));
+    for (const { name } of [...published.list()].filter(({ encrypted }) => !encrypted)) {
+      assert.equal(
+        await samValue(env("SAM"), name),
+        published.lookup(name).matches[0].destination,
+        name,
+      );
+    }
+  });
+});

@@ -1,0 +1,63 @@
+/** The network of real i2pd routers that `i2pd-testnet` has started around these tests. */
+import assert from "node:assert/strict";
+import { rawRequest, spawn } from "../helpers.ts";
+
+export const env = (name) =>
+  Deno.env.get(`I2P_${name}`) ?? assert.fail("run these with `deno task test:interop`");
+
+export async function eventually(what, seconds, attempt) {
+  for (const deadline = Date.now() + seconds * 1000; Date.now() < deadline;) {
+    const result = await attempt().catch(() => null);
+    if (result) return result;
+    await new Promise((resolve) => setTimeout(resolve, 500));
+  }
+  assert.fail(`waited in vain for ${what}`);
+}
+
+/** Asks a router what it has for a name, with none of our own code. */
+export async function samValue(address, name) {
+  using connection = await Deno.connect({
+    hostname: "127.0.0.1",
+    port: Number(address.split(":")[1]),
+  });
+  let reply;
+  for (const command of ["HELLO VERSION MIN=3.0 MAX=3.1", `NAMING LOOKUP NAME=${name}`]) {
+    await connection.write(new TextEncoder().encode(`${command}\n`));
+    const buffer = new Uint8Array(4096);
+    reply = new TextDecoder().decode(buffer.subarray(0, await connection.read(buffer)));
+  }
+  return /VALUE=(\S+)/.exec(reply)?.[1];
+}
+
+export function throughProxy(url) {
+  return rawRequest(
+    env("HTTP_PROXY"),
+    `GET ${url} HTTP/1.1\r\nHost: ${new URL(url).host}\r\nConnection: close\r\n\r\n`,
+  );
+}
+
+/** One more router on the folder, with everything off but what `settings` turn on. */
+export function startRouter(folder, settings) {
+  env("TESTNET_DIR");
+  const off = ["http", "httpproxy", "socksproxy", "sam", "ssu2", "upnp"].map((
+    part,
+  ) => [`${part}.enabled`, false]);
+  const all = {
+    "log": "file",
+    "loglevel": "info",
+    "netid": 97,
+    "reseed.urls": "",
+    "reseed.threshold": 0,
+    ...Object.fromEntries(off),
+    ...settings,
+  };
+  folder.write("i2pd.conf", Object.entries(all).map((pair) => `${pair.join(" = ")}\n`).join(""));
+  const child = spawn("i2pd", [`--datadir=${folder.folder}`], { stdout: "null", stderr: "null" });
+  return {
+    log: () => Deno.readTextFile(folder.path("i2pd.log")),
+    async [Symbol.asyncDispose]() {
+      child.kill("SIGKILL");
+      await child.status;
+    },
+  };
+}
