@@ -12,7 +12,7 @@ import type { Connection } from "./connection.ts";
 import { type FullEntry, Listing } from "./listing.ts";
 import { Resolver } from "./lookup.ts";
 import { allSites } from "./mappings.ts";
-import { answeringEntries, Publisher } from "./publish.ts";
+import { Publisher } from "./publish.ts";
 import { listFeeds } from "./subscriptions.ts";
 
 export const EXPORT_FORMATS = ["hosts", "csv", "json", "i2pd"] as const;
@@ -78,10 +78,10 @@ class Export {
 
   *i2pd(): Iterable<string> {
     for (const entries of this.#byName()) {
-      const [{ name, given, b33, b32, destination }] = answeringEntries(entries);
+      const [{ name, encrypted, b33, b32, destination }] = entries;
       this.#omit("further targets", entries.length - 1);
-      if (given !== "b33" && destination) this.#options.onDestination?.(b32!, destination);
-      yield `${name},${b32Label(given === "b33" ? b33! : b32!)}\n`;
+      if (!encrypted && destination) this.#options.onDestination?.(b32!, destination);
+      yield `${name},${b32Label(encrypted ? b33! : b32!)}\n`;
     }
     this.#omitRows("notes", "signed lines", "nameless addresses", "secrets and client keys");
   }

@@ -14,10 +14,9 @@ import type { Step } from "./step.ts";
 import { subscribeListed } from "./subscriptions.ts";
 import { noteRemoval, storeDestination } from "./targets.ts";
 
-/** A line that was rejected or ignored, or that was taken with a warning. */
+/** Something to say about one line. */
 export interface Problem extends ErrorReport {
   readonly line: number;
-  readonly level: "rejected" | "ignored" | "warning";
   /** Only where several files were read. */
   readonly file?: string;
 }
@@ -38,8 +37,10 @@ export interface ImportCounts {
 }
 
 export interface ImportReport extends ImportCounts {
-  /** The first thousand. */
+  /** The first thousand lines that were rejected or ignored. */
   problems: Problem[];
+  /** The first thousand lines that were taken, but not exactly as they stood. */
+  warnings: Problem[];
   /** Only in a dry run: the first thousand names that would be touched. */
   changes?: { change: "added" | "changed" | "removed" | "conflict"; name: string }[];
 }
@@ -95,6 +96,10 @@ export function describeCounts(counts: Partial<ImportCounts>): string {
     .join(", ") || "nothing new";
 }
 
+export function describeProblem({ file, line, message }: Problem): string {
+  return `${file ? `${file}, ` : ""}line ${line}: ${message}`;
+}
+
 export class Importer {
   readonly report: ImportReport = {
     added: 0,
@@ -107,12 +112,14 @@ export class Importer {
     nameless: 0,
     subscriptions: 0,
     problems: [],
+    warnings: [],
   };
   readonly #step: Step;
   readonly #options: ImportOptions;
   readonly #book: number | null;
   #read = 0;
   #unreadable = 0;
+  #firstFault: string | null = null;
   /** The last entry, if it was taken. */
   #lastName: string | null = null;
   #lastBook = 0;
@@ -127,13 +134,12 @@ export class Importer {
   read({ list, file, book }: ListPart): void {
     const { report } = this;
     const usual = book && bookNumber(book);
-    const problem = (line: number, level: Problem["level"], { code, message }: ErrorReport) => {
-      if (report.problems.length >= LIMITS.problems) return;
-      report.problems.push({ line, code, message, level, ...file && { file } });
+    const note = (list: Problem[], line: number, { code, message }: ErrorReport): void => {
+      if (list.length < LIMITS.problems) list.push({ line, code, message, ...file && { file } });
     };
     for (const { line, item } of list.lines) {
       if (!(item instanceof I2pError) && item.type === "warning") {
-        problem(line, "warning", item);
+        note(report.warnings, line, item);
         continue;
       }
       if (++this.#read % 2000 === 0) this.#options.onProgress?.(this.#read);
@@ -142,14 +148,15 @@ export class Importer {
         if (effect.kind === "environment") throw effect;
         if (effect.kind === "input") this.#unreadable++;
         report.rejected++;
-        problem(line, "rejected", effect);
+        this.#firstFault ??= `line ${line}: ${effect.message}`;
+        note(report.problems, line, effect);
         continue;
       }
       this.#count(effect);
-      if (effect.problem) problem(line, "ignored", effect.problem);
+      if (effect.problem) note(report.problems, line, effect.problem);
       const { address } = item as Partial<EntryItem>;
       if (address?.kind === "destination" && address.warning) {
-        problem(line, "warning", address.warning);
+        note(report.warnings, line, address.warning);
       }
     }
   }
@@ -157,8 +164,7 @@ export class Importer {
   /** Throws if the import is not to be kept. */
   finish(mayBeEmpty: boolean): ImportReport {
     const { report } = this;
-    const first = report.problems.find((problem) => problem.level === "rejected");
-    const where = first ? ` (line ${first.line}: ${first.message})` : "";
+    const where = this.#firstFault ? ` (${this.#firstFault})` : "";
     let error;
     if (this.#read === 0) {
       error = mayBeEmpty ? null : badInput("empty_list", "the list is empty: it has no entries");
@@ -166,7 +172,7 @@ export class Importer {
       error = badInput("nothing_readable", `nothing in the list is readable${where}`);
     } else if (this.#options.strict && report.rejected + report.conflicts > 0) {
       const cause = describeCounts({ rejected: report.rejected, conflicts: report.conflicts });
-      error = (first ? badInput : refused)("strict", `nothing was imported: ${cause}${where}`);
+      error = (where ? badInput : refused)("strict", `nothing was imported: ${cause}${where}`);
     }
     if (!error) return report;
     const nothing = { added: 0, changed: 0, removed: 0, nameless: 0, subscriptions: 0 };

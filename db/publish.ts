@@ -13,11 +13,6 @@ import { ROUTER } from "./schema.ts";
 import { Step } from "./step.ts";
 import { targetsOf } from "./targets.ts";
 
-/** A name's entries in the first book that has it. */
-export function answeringEntries(entries: readonly FullEntry[]): FullEntry[] {
-  return entries.filter((entry) => entry.book === entries[0].book);
-}
-
 function plainLine({ name, given, b33, destination, b32 }: FullEntry): string {
   return `${name}=${given === "b33" ? b33 : destination ?? b32}`;
 }

@@ -23,15 +23,16 @@ export interface FeedDownload {
 export interface FeedUpdate extends FeedResult {
   readonly url: string;
   readonly problems: readonly Problem[];
+  readonly warnings: readonly Problem[];
 }
 
 export function applyDownloads(step: Step, downloads: readonly FeedDownload[]): FeedUpdate[] {
   const details: string[] = [];
   const wanted = downloads.filter(({ url }) => isSubscribed(step.db, url));
   const updates = wanted.map(({ url, body }): FeedUpdate => {
-    const finish = (result: FeedResult, problems: Problem[] = [], whole?: FeedBody): FeedUpdate => {
+    const finish = (result: FeedResult, whole?: FeedBody): FeedUpdate => {
       recordFetch(step, url, result, whole);
-      return { url, ...result, problems };
+      return { url, ...result, problems: [], warnings: [] };
     };
     if (body === null) return finish({ status: "unchanged" });
     if (body instanceof I2pError) return finish({ status: "failed", error: report(body) });
@@ -45,9 +46,9 @@ export function applyDownloads(step: Step, downloads: readonly FeedDownload[]): 
       })
     );
     if (outcome instanceof I2pError) return finish({ status: "failed", error: report(outcome) });
-    const { problems, ...counts } = outcome;
+    const { problems, warnings, ...counts } = outcome;
     details.push(`${url}: ${describeCounts(counts)}`);
-    return finish({ status: "updated", ...counts }, problems, body);
+    return { ...finish({ status: "updated", ...counts }, body), problems, warnings };
   });
   step.detail = details.join("; ");
   return updates;

@@ -66,7 +66,7 @@ export async function update(
     onFetch: (url) => out.hint(`Fetching ${url}`),
   });
   for (const one of updates) {
-    printProblems(out, one.problems);
+    printProblems(out, one);
     out.result(one, () => out.line(`${one.url}: ${describeFeedResult(one)}`, one.error && "red"));
     if (one.error) out.raise({ kind: "environment" });
   }

@@ -3,11 +3,12 @@ import { AddressBook } from "../../db/address_book.ts";
 import type { ExportFormat, ExportOptions } from "../../db/export.ts";
 import {
   describeCounts,
+  describeProblem,
   ImportError,
   type ImportOptions,
   type ImportReport,
-  type Problem,
 } from "../../db/import.ts";
+import type { FeedUpdate } from "../../db/update.ts";
 import { attempt, badInput, I2pError } from "../../lib/errors.ts";
 import { JSON_END, JSON_START } from "../../lib/formats/json.ts";
 import { parseTime } from "../../lib/time.ts";
@@ -19,19 +20,22 @@ import type { Context } from "./context.ts";
 
 const PROBLEMS_SHOWN = 50;
 
-export function printProblems(out: Output, problems: readonly Problem[]): void {
-  for (const { file, line, level, message } of problems.slice(0, PROBLEMS_SHOWN)) {
-    const text = `${file ? `${file}, ` : ""}line ${line}: ${message}`;
-    if (level === "warning") out.warn(text);
-    else if (!out.json) out.note(text, level === "rejected" ? "yellow" : "dim");
+export function printProblems(
+  out: Output,
+  { problems, warnings }: Pick<FeedUpdate, "problems" | "warnings">,
+): void {
+  for (const warning of warnings.slice(0, PROBLEMS_SHOWN)) out.warn(describeProblem(warning));
+  if (out.json) return;
+  for (const problem of problems.slice(0, PROBLEMS_SHOWN)) {
+    out.note(describeProblem(problem), "yellow");
   }
-  if (problems.length > PROBLEMS_SHOWN) {
+  if (Math.max(problems.length, warnings.length) > PROBLEMS_SHOWN) {
     out.hint("There are more such lines: --json lists the first thousand.");
   }
 }
 
 function printReport(out: Output, report: ImportReport, dryRun: boolean): void {
-  printProblems(out, report.problems);
+  printProblems(out, report);
   out.result(report, () => {
     out.table(report.changes?.map(({ change, name }) => [change, name]) ?? []);
     out.line(`${dryRun ? "Dry run, nothing is changed" : "Imported"}: ${describeCounts(report)}.`);
@@ -65,7 +69,7 @@ export async function importCommand(
   const report = attempt(() => importPath(book, path, { ...flags, trust, at, onProgress }));
   if (!(report instanceof I2pError)) return printReport(out, report, flags.dryRun ?? false);
   if (report instanceof ImportError && report.code === "strict") {
-    printProblems(out, report.report.problems);
+    printProblems(out, report.report);
   }
   out.fail(report, report instanceof ImportError ? report.report : {});
 }

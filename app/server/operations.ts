@@ -50,6 +50,7 @@ export class Given {
 export interface Done {
   readonly result: object;
   readonly message: string;
+  readonly failed?: boolean;
   readonly next: string;
 }
 
@@ -178,7 +179,13 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
     async run(book, _, { proxy }) {
       const feeds = await updateFeeds(book, { proxy });
       const message = feeds.map((feed) => `${feed.url}: ${describeFeedResult(feed)}.`).join(" ");
-      return { result: { feeds }, message: message || "There are no feeds.", next: "/feeds" };
+      const failed = feeds.some((feed) => feed.error);
+      return {
+        result: { feeds },
+        message: message || "There are no feeds.",
+        failed,
+        next: "/feeds",
+      };
     },
   },
   accept: settle("accept"),

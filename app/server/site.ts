@@ -9,7 +9,7 @@ import { LIMITS } from "../../lib/limits.ts";
 import { bookOfFile } from "../files/router_folder.ts";
 import { type Access, randomToken } from "./access.ts";
 import { readForm, redirect, respond, statusOf } from "./http.ts";
-import { Given, OPERATIONS } from "./operations.ts";
+import { type Done, Given, OPERATIONS } from "./operations.ts";
 import { addPage, signInPage } from "./pages/forms.ts";
 import { homePage } from "./pages/home.ts";
 import type { Notice, PageVisit } from "./pages/layout.ts";
@@ -77,12 +77,12 @@ export function addSite(routes: Routes): void {
     return redirect(303, `${path}${path.includes("?") ? "&" : "?"}done=${id}`);
   };
   /** Runs an edit, and offers to undo it if it made a step. */
-  const edit = async (book: AddressBook, run: () => Promise<{ message: string; next: string }>) => {
+  const edit = async (book: AddressBook, run: () => Promise<Omit<Done, "result">>) => {
     const lastStep = () => book.history({ limit: 1 })[0]?.step ?? 0;
     const before = lastStep();
-    const { message, next } = await run();
+    const { message, failed, next } = await run();
     const step = lastStep();
-    return announce(next, { text: message, undo: step === before + 1 ? step : undefined });
+    return announce(next, { text: message, failed, undo: step === before + 1 ? step : undefined });
   };
 
   routes.get("/", (c) => {

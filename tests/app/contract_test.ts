@@ -19,7 +19,7 @@ function flagsOf(commands, parent = "") {
   ]);
 }
 
-export function surface() {
+function surface() {
   using book = memoryBook();
   const members = (prototype) =>
     Object.getOwnPropertyNames(prototype).filter((name) => name !== "constructor").sort();

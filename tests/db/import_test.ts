@@ -49,13 +49,9 @@ Deno.test("as-found/: each oddity has its right reading, and no private key is k
     names,
     Object.fromEntries(lines.filter(({ b32 }) => b32).map(({ name, b32 }) => [name, [b32]])),
   );
-  assert.deepEqual(report.problems.map(({ line, level, code }) => [line, level, code]), [
-    [1, "rejected", "bad_line"],
-    [12, "warning", "trailing_bytes_dropped"],
-    [13, "warning", "private_key_dropped"],
-    [18, "rejected", "bad_address"],
-    [19, "rejected", "truncated"],
-  ]);
+  const brief = (list) => list.map(({ line, code }) => `${line} ${code}`);
+  assert.deepEqual(brief(report.problems), ["1 bad_line", "18 bad_address", "19 truncated"]);
+  assert.deepEqual(brief(report.warnings), ["12 trailing_bytes_dropped", "13 private_key_dropped"]);
   using book = memoryBook();
   book.import(bytesOf("as-found/hosts.txt"));
   assert.ok(
@@ -248,7 +244,7 @@ Deno.test("CSV as a spreadsheet saves it reads, and a stray quote costs one row"
   );
   assert.deepEqual([names, report.problems.map(({ line }) => line)], [{ "a.i2p": [a.b32] }, [4]]);
   const latin = new Uint8Array([...utf8(`name,b32,note\na.i2p,${a.b32},caf`), 0xe9]);
-  assert.equal(imported(latin).report.problems[0].code, "bad_encoding");
+  assert.equal(imported(latin).report.warnings[0].code, "bad_encoding");
 });
 
 Deno.test("an export says what it could not hold, and holds nothing private unasked", () => {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { AddressBook } from "../../mod.ts";
-import { cli, cliOn, fixture, hostsList, rawRequest, scratch, serve } from "../helpers.ts";
+import { cli, cliOn, fixture, hostsList, rawRequest, ROOT, scratch, serve } from "../helpers.ts";
 import { makeSigner } from "../signers.ts";
 import { env, eventually, samValue, startRouter, throughProxy } from "./testnet.ts";
 
@@ -44,7 +44,7 @@ Deno.test("with real i2pd routers", async (t) => {
     const short = [...sam, "--sam-option", "inbound.length=0", "--sam-option", "outbound.length=0"];
     await Promise.all([
       resolves(ib, "dh.i2p", env("AUTH_DEST"), ...short),
-      resolves(ib, env("PSK_B33"), env("PSK_DEST"), ...short, "--client-key", env("PSK_KEY")),
+      resolves(ib, env("PSK_B33"), env("PSK_DEST"), ...sam, "--client-key", env("PSK_KEY")),
     ]);
     assert.equal((await ib("lookup", env("RED_B32"))).json.matches[0].encrypted, true);
     const { status, json } = await ib("lookup", "unknown.i2p", "--router", ...sam);
@@ -80,13 +80,11 @@ Deno.test("with real i2pd routers", async (t) => {
     for (const type of ["ed25519", "red25519"]) {
       keys.push((await cli(["--json", "keygen", folder.path(`${type}.dat`), "--type", type])).json);
     }
+    // The tunnel of the manual, once for each key.
+    const [section] = /\[i2pbook\][^`]*/.exec(Deno.readTextFileSync(`${ROOT}docs/service.md`));
     folder.write(
       "tunnels.conf",
-      keys.map(({ file }, at) =>
-        `[t${at}]\ntype = server\nhost = 127.0.0.1\nport = ${env("SITE_PORT")}\nkeys = ${
-          file.split("/").at(-1)
-        }\n`
-      ).join(""),
+      ["ed25519", "red25519"].map((type) => section.replaceAll("i2pbook", type)).join(""),
     );
     await cliOn(site.db)("export", "--format", "i2pd", "--output", folder.path("addressbook"));
     await using _ = startRouter(folder, {

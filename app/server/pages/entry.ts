@@ -10,6 +10,7 @@ import { DSA_SHA1, sigTypeName } from "../../../lib/crypto/key_types.ts";
 import {
   badge,
   button,
+  checkbox,
   hidden,
   type Html,
   nameLink,
@@ -115,7 +116,9 @@ ${
     textForm(
       "rename",
       which,
-      html`<label>New name <input name="to" required spellcheck="false"></label>`,
+      html`<label>New name <input name="to" required spellcheck="false"></label>${
+        checkbox("replace", "Even if taken")
+      }`,
       "Rename",
     )
   }

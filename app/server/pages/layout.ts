@@ -30,9 +30,15 @@ export interface PageOptions {
   readonly search?: string;
 }
 
-export function sentence(text: string): string {
-  // A name at the start keeps its case.
-  const start = /^\S*\.i2p/.test(text) ? text : text[0].toUpperCase() + text.slice(1);
+/** A message that was worded for the command line, as a sentence for the page. */
+export function sentence(message: string): string {
+  const text = message.replace(/give --(replace|clearnet)/, "tick the box").replace(
+    "Give --replace",
+    "Tick the box",
+  )
+    .replace(/give --(secret|client-key)/, "add the site with it first");
+  // A name or a URL at the start keeps its case.
+  const start = /^\S*[./]\w/.test(text) ? text : text[0].toUpperCase() + text.slice(1);
   return /[.?]$/.test(start) ? start : `${start}.`;
 }
 

@@ -20,12 +20,14 @@ export const STYLE = `
 }
 * { box-sizing: border-box; }
 body { margin: 0; background: var(--ground); color: var(--text); font: 1rem/1.5 system-ui, sans-serif; }
-header, main { max-width: 62rem; margin: 0 auto; padding: 1rem; }
+header, main { max-width: 66rem; margin: 0 auto; padding: 1rem; }
 main { padding: 0 1rem 3rem; overflow-wrap: anywhere; }
 h1 { font-size: 1.6rem; line-height: 1.25; margin: .75rem 0 1rem; }
 h2 { font-size: 1.15rem; margin: 1.75rem 0 .6rem; }
 h3 { font-size: 1rem; margin: 0; }
 p { margin: .5rem 0; }
+h1 + p { margin-bottom: 1rem; }
+time { white-space: nowrap; }
 a { color: var(--accent); }
 code, pre { font: .86rem/1.5 ui-monospace, "DejaVu Sans Mono", monospace; }
 pre { white-space: pre-wrap; background: var(--tint); padding: .75rem; border-radius: .5rem; }
@@ -54,6 +56,7 @@ input, textarea, select, button, .button {
 }
 input, textarea, select { display: block; width: 100%; font-weight: 400; }
 textarea { resize: vertical; }
+[name=address] { font: .86rem/1.75 ui-monospace, "DejaVu Sans Mono", monospace; word-break: break-all; }
 ::placeholder { color: var(--soft); }
 button, .button { display: inline-block; padding-inline: 1rem; font-weight: 600; white-space: nowrap; text-decoration: none; cursor: pointer; }
 button:hover, .button:hover { background: var(--tint); }
@@ -68,8 +71,9 @@ summary { cursor: pointer; font-weight: 600; }
 details[open] > summary { margin-bottom: .5rem; }
 .stack { display: grid; gap: 1rem; align-content: start; grid-template-columns: minmax(0, 1fr); }
 .stack > h2, .stack > p { margin: 0; }
-.inline { display: flex; gap: .5rem; align-items: end; margin: .85rem 0; }
-.inline label { flex: 1; min-width: 0; }
+.inline { display: flex; flex-wrap: wrap; gap: .5rem; align-items: end; margin: .85rem 0; }
+.inline label { flex: 1 12rem; min-width: 0; }
+.inline .check { flex: none; align-self: end; padding-bottom: .5rem; }
 .inline button { min-width: 7.2rem; }
 .actions { display: flex; flex-wrap: wrap; gap: .6rem; align-items: center; margin: .75rem 0; }
 
@@ -94,6 +98,7 @@ details[open] > summary { margin-bottom: .5rem; }
 .rows p { margin: 0; }
 .title { font-weight: 600; }
 .title a:not(:hover) { text-decoration: none; }
+.bare li { padding: .1rem 0; }
 .pages { display: flex; gap: 1rem; }
 .pages [rel=next] { margin-left: auto; }
 .identicon { flex: none; border-radius: 18%; }
@@ -106,6 +111,10 @@ figure { max-width: 17rem; color: var(--soft); text-align: center; }
 .qr { display: block; width: 100%; border-radius: .5rem; }
 @media (max-width: 46rem) {
   header nav { margin-left: -.4rem; }
+  header nav a, button.plain, .tabs a { padding: .45rem .4rem; font-size: .88rem; }
+  h1 { font-size: 1.35rem; }
+  .rows > li:has(form) { flex-direction: column; align-items: start; gap: .4rem; }
+  .match .button { padding-inline: .6rem; font-size: .9rem; }
   .match, dl { grid-template-columns: minmax(0, 1fr); }
   dl { gap: 0; }
   dd { margin-bottom: .6rem; }

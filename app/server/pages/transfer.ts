@@ -1,6 +1,6 @@
 /** The pages for importing and exporting. */
 import { html } from "hono/html";
-import { describeCounts, type ImportReport } from "../../../db/import.ts";
+import { describeCounts, describeProblem, type ImportReport } from "../../../db/import.ts";
 import type { Visit } from "../visit.ts";
 import {
   badge,
@@ -66,8 +66,8 @@ export function previewPage(
   const changes = report.changes!.map(({ change, name }) =>
     html`<li>${badge(change, change === "added" ? "" : "warn")} ${name}</li>`
   );
-  const problems = report.problems.map(({ file, line, message }) =>
-    html`<li>${file ? `${file}, line` : "Line"} ${line}: ${message}</li>`
+  const problems = [...report.warnings, ...report.problems].map((one) =>
+    html`<li>${describeProblem(one)}</li>`
   );
   return page(
     visit,
