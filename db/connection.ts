@@ -155,6 +155,12 @@ export class Connection {
   async backup(path: string): Promise<void> {
     if (!this.stored) throw refused("no_book", `there is no book at ${this.path} yet`);
     if (this.#exists(path)) throw refused("file_exists", `${path} exists, and is not overwritten`);
+    if (this.read(() => this.value("PRAGMA quick_check(1)")) !== "ok") {
+      throw failed(
+        "book_damaged",
+        `the book at ${this.path} is damaged, and so would its backup be`,
+      );
+    }
     const partial = `${path}.${crypto.randomUUID().slice(0, 8)}.part`;
     this.#create(partial, false);
     try {

@@ -143,7 +143,8 @@ export class Publisher {
       yield plainLine(entry!);
     }
     for (const { text, name, base, head } of signed) {
-      if (base && heads.get(name) !== base) yield base;
+      // The space makes i2pd skip the line: when a name changes, it deletes the new destination.
+      if (base && heads.get(name) !== base) yield `${base} `;
       yield text;
       heads.set(name, head);
     }

@@ -153,13 +153,18 @@ Deno.test("with real i2pd routers", async (t) => {
 
   await t.step("the router subscribes to our /hosts.txt, and gets every entry", async () => {
     await eventually("the router's first fetch", 260, () => samValue(env("SAM"), "host199.i2p"));
-    await eventually("its last line", 20, () => samValue(env("SAM"), "upper-violet-example.i2p"));
+    const rows = await eventually("its saved book", 20, async () => {
+      const text = await Deno.readTextFile(`${env("CLIENT_DATADIR")}/addressbook/addresses.csv`);
+      return text.includes("upper-violet-example.i2p") && text.split("\n");
+    });
     for (const { name } of [...published.list()].filter(({ encrypted }) => !encrypted)) {
-      assert.equal(
-        await samValue(env("SAM"), name),
-        published.lookup(name).matches[0].destination,
-        name,
+      const [{ b32, destination }] = published.lookup(name).matches;
+      assert.ok(rows.includes(`${name},${b32.slice(0, 52)}`), name);
+      // Where two signed lines give a name two destinations, i2pd keeps only the last one's hash.
+      const heads = new Set(
+        published.signedLines(name).map((line) => line.split("#")[0]).filter(Boolean),
       );
+      if (heads.size < 2) assert.equal(await samValue(env("SAM"), name), destination, name);
     }
   });
 });
