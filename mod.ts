@@ -125,7 +125,6 @@ export {
   type StructureKind,
   verifyStructure,
 } from "./lib/structures/structure.ts";
-export type { Mapping } from "./lib/encoding/mapping.ts";
 export type { Certificate } from "./lib/structures/certificate.ts";
 export type { EncryptedLeaseSet } from "./lib/structures/encrypted_lease_set.ts";
 export type { Lease, MetaLease } from "./lib/structures/lease.ts";
@@ -134,6 +133,18 @@ export type { LeaseSet2 } from "./lib/structures/lease_set2.ts";
 export type { MetaLeaseSet } from "./lib/structures/meta_lease_set.ts";
 export type { OfflineSignature } from "./lib/structures/offline_signature.ts";
 export type { RouterAddress, RouterInfo } from "./lib/structures/router_info.ts";
+
+// The basic types, for structures of your own
+export { type Mapping, readMapping, sortMapping, writeMapping } from "./lib/encoding/mapping.ts";
+export { ByteReader } from "./lib/encoding/reader.ts";
+export { ByteWriter } from "./lib/encoding/writer.ts";
+export {
+  type FixedField,
+  HASH,
+  RATCHET_SESSION_TAG,
+  SESSION_KEY,
+  SESSION_TAG,
+} from "./lib/structures/fields.ts";
 
 // Signed feed lines
 export {

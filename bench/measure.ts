@@ -62,7 +62,7 @@ export const seconds = (time: number): string => `${(time / 1000).toFixed(2)} s`
 export const perSecond = (rate: number): string => `${Math.round(rate).toLocaleString("en")}/s`;
 
 /** The same bytes in every run. */
-export function seededBytes(): (length: number) => Uint8Array {
+function seededBytes(): (length: number) => Uint8Array {
   const stream = createCipheriv("aes-128-ctr", new Uint8Array(16), new Uint8Array(16));
   return (length) => stream.update(new Uint8Array(length));
 }

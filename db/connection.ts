@@ -9,6 +9,10 @@ export interface OpenOptions {
   readonly busyTimeout?: number;
 }
 
+const READ_CACHE_KIB = 16 * 1024;
+/** Enough for the indexes of a million names, which an import grows at random places. */
+const WRITE_CACHE_KIB = 64 * 1024;
+
 const BUSY = 5;
 
 /** SQLite's primary result codes that have a cause outside the program. */
@@ -134,7 +138,12 @@ export class Connection {
         this.#create(this.path, true);
         this.#attach();
       }
-      return this.#transact("BEGIN IMMEDIATE", body, !dryRun);
+      this.#db.exec(`PRAGMA cache_size = -${WRITE_CACHE_KIB}`);
+      try {
+        return this.#transact("BEGIN IMMEDIATE", body, !dryRun);
+      } finally {
+        this.#db.exec(`PRAGMA cache_size = -${READ_CACHE_KIB}`);
+      }
     });
   }
 
@@ -249,8 +258,7 @@ export class Connection {
     try {
       this.#db.exec(`PRAGMA busy_timeout = ${this.#busyTimeout}`);
       if (this.#format() < FORMAT_VERSION) this.#migrate(path);
-      // The cache, 72 MiB at most, holds the indexes of a million names during an import.
-      this.#db.exec(`PRAGMA cache_size = -73728; PRAGMA temp_store = MEMORY;
+      this.#db.exec(`PRAGMA cache_size = -${READ_CACHE_KIB}; PRAGMA temp_store = MEMORY;
         PRAGMA journal_size_limit = 16777216; PRAGMA secure_delete = ON`);
     } catch (error) {
       this.#statements.clear();

@@ -15,7 +15,7 @@ import { allSites } from "./mappings.ts";
 import { Publisher } from "./publish.ts";
 import { listFeeds } from "./subscriptions.ts";
 
-export const EXPORT_FORMATS = ["hosts", "csv", "json", "i2pd"] as const;
+const EXPORT_FORMATS = ["hosts", "csv", "json", "i2pd"] as const;
 export type ExportFormat = typeof EXPORT_FORMATS[number];
 
 export interface ExportOptions {

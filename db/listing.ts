@@ -2,7 +2,7 @@ import { type Book, bookNumber, BOOKS } from "../lib/books.ts";
 import { encodeBase64 } from "../lib/encoding/base64.ts";
 import { isoTime } from "../lib/time.ts";
 import type { Connection } from "./connection.ts";
-import { type Resolver, visible } from "./lookup.ts";
+import { type Resolver, type Sites, visible } from "./lookup.ts";
 import { ROUTER } from "./schema.ts";
 
 /** One target of a name. The public view has no source, dates or note. */
@@ -87,18 +87,20 @@ export class Listing {
   }
 
   entries(names: readonly string[], book?: Book): FullEntry[] {
+    const sites: Sites = new Map();
     return this.#db.all<Row>(
       `${this.#select} AND name IN (SELECT value FROM json_each(?)) ${inBook(book)}
        ORDER BY name, book, position`,
       JSON.stringify(names),
-    ).map((row) => this.#entry(row));
+    ).map((row) => this.#entry(row, sites));
   }
 
   nameless(): FullEntry[] {
+    const sites: Sites = new Map();
     return this.#db.all<Row>(
       `${this.#select} AND name IS NULL ORDER BY coalesce(b32, alias), alias`,
     )
-      .map((row) => this.#entry(row));
+      .map((row) => this.#entry(row, sites));
   }
 
   /** Each name's entries in turn. It holds no statement open between two batches. */
@@ -120,12 +122,12 @@ export class Listing {
     return { private: count("private"), local: count("local"), router: count("router") };
   }
 
-  #entry(row: Row): FullEntry {
+  #entry(row: Row, sites: Sites): FullEntry {
     const [name, book, alias, givenB33, veiled, source, added, modified, note, bytes] = row;
     let [b32, b33] = [row[10] ?? (givenB33 ? null : alias), givenB33 ?? row[11]];
     let destination = bytes && encodeBase64(bytes);
     let encrypted = givenB33 !== null;
-    const site = givenB33 || row[12] ? this.#resolver.site(givenB33 ? alias! : b33!) : null;
+    const site = givenB33 || row[12] ? this.#resolver.site(givenB33 ? alias! : b33!, sites) : null;
     if (givenB33 && site?.candidates.length === 1) ({ b32, destination } = site.candidates[0]);
     if (site?.mapped && (givenB33 || site.candidates.some((match) => match.b32 === b32))) {
       [b33, encrypted] = [site.b33, true];

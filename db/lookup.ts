@@ -60,6 +60,9 @@ export interface Site {
   readonly candidates: Match[];
 }
 
+/** Sites that one read has met already. A list may hold thousands of twins of one key. */
+export type Sites = Map<string, Site | null>;
+
 /** The condition on `targets` that is the whole difference between the two views. */
 export function visible(owner: boolean): string {
   return owner ? "died IS NULL" : "died IS NULL AND book > 0";
@@ -154,7 +157,12 @@ export class Resolver {
   }
 
   /** What is known by a key, given as its flagless b33. Null unless a target is that key. */
-  site(plain: string): Site | null {
+  site(plain: string, known: Sites = new Map()): Site | null {
+    if (!known.has(plain)) known.set(plain, this.#readSite(plain));
+    return known.get(plain)!;
+  }
+
+  #readSite(plain: string): Site | null {
     const targets = this.#db.all<[string | null, string]>(this.#sql.alias, plain);
     if (targets.length === 0) return null;
     const [b33, proven] = this.#owner && this.#db.row<[string, string]>(this.#sql.mapping, plain) ||
@@ -199,8 +207,8 @@ export class Resolver {
   }
 
   /** The match for a stored destination, or null if it is not in this view of the book. */
-  #match(row: Row | TargetRow): Match | null {
-    const site = row[4] ? this.site(row[2]!) : null;
+  #match(row: Row | TargetRow, known?: Sites): Match | null {
+    const site = row[4] ? this.site(row[2]!, known) : null;
     const at = site?.candidates.findIndex((match) => match.b32 === row[1]) ?? -1;
     if (!site || at < 0) return row[3] === null ? null : matchOf(row);
     const own = site.candidates[at];
@@ -211,7 +219,8 @@ export class Resolver {
   }
 
   #matches(rows: Row[]): Match[] {
-    return rows.map((row) => this.#match(row)).filter((match) => match !== null);
+    const known: Sites | undefined = rows.length > 1 ? new Map() : undefined;
+    return rows.map((row) => this.#match(row, known)).filter((match) => match !== null);
   }
 
   #byName(name: string): [matches: Match[], ambiguous: boolean] {

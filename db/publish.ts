@@ -143,8 +143,11 @@ export class Publisher {
       yield plainLine(entry!);
     }
     for (const { text, name, base, head } of signed) {
-      // The space makes i2pd skip the line: when a name changes, it deletes the new destination.
-      if (base && heads.get(name) !== base) yield `${base} `;
+      if (base && heads.get(name) !== base) {
+        // The space makes i2pd skip the line: when a name changes, it deletes the new destination.
+        const preferred = this.#preferred(name!);
+        yield preferred && plainLine(preferred) === base ? base : `${base} `;
+      }
       yield text;
       heads.set(name, head);
     }

@@ -36,7 +36,7 @@ export const MIGRATIONS: readonly string[] = [
   -- These two hold all that a lookup needs, so it never reads the table.
   CREATE INDEX targets_name ON targets (name, book, position, died, destination, veiled, alias, b33);
   CREATE INDEX targets_destination ON targets (destination, died, book, veiled, name);
-  CREATE INDEX targets_alias ON targets (alias) WHERE alias IS NOT NULL;
+  CREATE INDEX targets_alias ON targets (alias, died, destination, veiled) WHERE alias IS NOT NULL;
   CREATE INDEX targets_own ON targets (book, name) WHERE book < 2;
   CREATE INDEX targets_noted ON targets (name) WHERE note IS NOT NULL;
   CREATE INDEX targets_died ON targets (died) WHERE died IS NOT NULL;

@@ -1,6 +1,7 @@
 /** The changes to targets and destinations that every rule and edit is made of. */
 import { refused } from "../lib/errors.ts";
 import { LIMITS } from "../lib/limits.ts";
+import type { Value } from "./connection.ts";
 import { type Identity, type Pointer, sameSite } from "./pointer.ts";
 import { hashPrefix, keyPrefix } from "./prefix.ts";
 import { nameKey } from "./presence.ts";
@@ -61,10 +62,13 @@ function select(condition: string): string {
 }
 const BY_NAME = select("name = ?");
 const BY_ALIAS = select("alias = ?");
+const INCOMPLETE = select("alias = ? AND destination IS NULL");
+// Naming the books lets the index go on to `veiled`, past any number of other names.
+const VEILED = select("destination = ? AND book IN (0, 1, 2) AND veiled = 1");
 const BY_DESTINATION = select("destination = ?");
 
-function read(step: Step, sql: string, value: string | number): Target[] {
-  return step.db.all(sql, value).map((row) =>
+function read(step: Step, sql: string, ...values: Value[]): Target[] {
+  return step.db.all(sql, ...values).map((row) =>
     Object.fromEntries(READ.map((field, at) => [field, row[at]])) as unknown as Target
   );
 }
@@ -74,7 +78,7 @@ export function targetsOf(step: Step, name: string): Target[] {
   return step.names.mayHave(nameKey(name)) ? read(step, BY_NAME, name) : [];
 }
 
-export function targetsWithAlias(step: Step, alias: string | null): Target[] {
+function targetsWithAlias(step: Step, alias: string | null): Target[] {
   return alias && step.mayHave("aliases") ? read(step, BY_ALIAS, alias) : [];
 }
 
@@ -144,8 +148,12 @@ export function storeDestination(step: Step, pointer: Pointer, openly: boolean):
       destination.bytes,
     );
   }
-  for (const target of targetsWithAlias(step, pointer.b32)) {
-    if (target.destination !== null && !(target.veiled && openly)) continue;
+  if (!step.mayHave("aliases")) return id;
+  const waiting = [
+    ...read(step, INCOMPLETE, pointer.b32),
+    ...openly ? read(step, VEILED, id) : [],
+  ];
+  for (const target of waiting) {
     changeTarget(step, target, { destination: id, veiled: Number(!openly) });
   }
   return id;
@@ -157,8 +165,9 @@ export function addTarget(step: Step, pointer: Pointer, placing: Placing): void 
   const alias = destination ? null : pointer.b32 ?? pointer.plainB33;
   let veiled = 0;
   if (alias && (destination = findDestination(step, pointer) ?? null)) {
-    const isOpen = (target: Target) => target.book !== PRIVATE && !target.veiled;
-    veiled = Number(!read(step, BY_DESTINATION, destination).some(isOpen));
+    const open = `SELECT 1 FROM targets
+      WHERE destination = ? AND died IS NULL AND book IN (1, 2) AND veiled = 0`;
+    veiled = Number(!step.db.value(open, destination));
   }
   const source = placing.source ?? step.source;
   const { b33 } = pointer;

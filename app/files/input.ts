@@ -47,7 +47,7 @@ export function listFolder(path: string): Deno.DirEntry[] {
   return reading(path, () => [...Deno.readDirSync(path)]).sort((a, b) => a.name < b.name ? -1 : 1);
 }
 
-export function* streamChunks(path: string, file: Pick<Deno.FsFile, "readSync">): Chunks {
+function* streamChunks(path: string, file: Pick<Deno.FsFile, "readSync">): Chunks {
   for (const buffer = new Uint8Array(CHUNK_BYTES);;) {
     const length = reading(path, () => file.readSync(buffer));
     if (length === null) return;

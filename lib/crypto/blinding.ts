@@ -44,7 +44,7 @@ function hashKey(label: string, { sigType, publicKey }: SiteKey): Uint8Array {
 }
 
 /** The day's blinding factor, which the specification calls alpha. */
-export function blindingFactor(site: SiteKey, time: number, secret: string | null): bigint {
+function blindingFactor(site: SiteKey, time: number, secret: string | null): bigint {
   if (!isBlindable(site.sigType)) {
     throw badInput("not_blindable", `signature type ${site.sigType} cannot be blinded`);
   }

@@ -17,7 +17,7 @@ export interface Signer {
 }
 
 /** noble's curve for an ECDSA type. */
-export function ecdsaCurve(type: SigType): typeof p256 {
+function ecdsaCurve(type: SigType): typeof p256 {
   return [p256, p384, p521][type.code - 1];
 }
 

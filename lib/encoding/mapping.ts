@@ -31,6 +31,7 @@ export function readMapping(
   return pairs;
 }
 
+/** Writes the pairs in the order given. A Mapping that is to be signed must be sorted first. */
 export function writeMapping(writer: ByteWriter, mapping: Mapping, field: string): void {
   const body = new ByteWriter();
   for (const [key, value] of mapping) {

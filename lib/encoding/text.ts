@@ -7,7 +7,7 @@ import { type Chunks, peekBytes } from "./chunks.ts";
 const SAMPLE_BYTES = 256;
 
 /** The encoding of a file that starts with `head`, or null if it is not text. */
-export function textEncoding(head: Uint8Array): string | null {
+function textEncoding(head: Uint8Array): string | null {
   const sample = head.subarray(0, SAMPLE_BYTES);
   const zeros = [0, 0];
   sample.forEach((byte, at) => zeros[at % 2] += Number(byte === 0));

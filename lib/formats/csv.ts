@@ -44,7 +44,7 @@ export function csvHeader(line: string): { delimiter: string; columns: string[] 
 
 /** The cells of a row, or null while a quote is still open. */
 function splitRow(text: string, delimiter: string): string[] | null {
-  if (!text.includes('"')) return text.split(delimiter);
+  if (!text.includes('"')) return text.split(delimiter).map((cell) => cell.trim());
   try {
     return parse(text, { delimiter, relax_quotes: true, ltrim: delimiter !== "\t" })[0] ?? [];
   } catch (error) {
@@ -136,8 +136,13 @@ export function readI2pdCsv(lines: Lines, delimiter: string): Iterable<ListLine>
     (cells, line) =>
       readLine(line, cells.join(), (): Item => {
         if (cells.length < 2) throw badInput("bad_line", "the row is not name,address");
-        const name = parseHostName(cells[0]);
-        return { type: "entry", rules: "book", name, address: parseAddress(unguard(cells[1])) };
+        const [name, address] = cells[0].includes(".") ? cells : [cells[1], cells[0]];
+        return {
+          type: "entry",
+          rules: "book",
+          name: parseHostName(name),
+          address: parseAddress(unguard(address)),
+        };
       }),
   );
 }

@@ -7,13 +7,20 @@ import { parseHostName } from "../address/host_name.ts";
 import { parseBook } from "../books.ts";
 import { peek } from "../encoding/chunks.ts";
 import { splitLines } from "../encoding/text.ts";
-import { attempt, badInput, quote } from "../errors.ts";
+import { badInput, quote } from "../errors.ts";
 import { LIMITS, tooLarge } from "../limits.ts";
 import { holdsKey } from "../structures/destination.ts";
 import { parseTime } from "../time.ts";
 import { type Fields, readEntryFields } from "./entry_fields.ts";
 import { ACTIONS } from "./feed_line.ts";
-import { type Item, LINE_OUTCOMES, lineTooLong, type ListLine, parseNote } from "./list_item.ts";
+import {
+  type Item,
+  LINE_OUTCOMES,
+  lineTooLong,
+  type ListLine,
+  parseNote,
+  readLine,
+} from "./list_item.ts";
 
 /** An export is one JSON document with a record on each line, so it streams both ways. */
 export const JSON_START = '{"format":"i2pbook","version":1,"records":[';
@@ -116,7 +123,7 @@ function* readJsonLines(pieces: Iterable<string>): Iterable<ListLine> {
     const text = whole?.trim().replace(/,$/, "");
     if (text === undefined) yield { line, item: lineTooLong() };
     else if (text === JSON_START || text === JSON_END) open = text === JSON_START;
-    else if (text) yield { line, item: attempt(() => readRecord(parseJson(text))) };
+    else if (text) yield* readLine(line, text, () => readRecord(parseJson(text)));
   }
   if (open) throw badInput("truncated", `the export is cut short: it ends at line ${line}`);
 }
@@ -136,15 +143,18 @@ function* readDocument(pieces: Iterable<string>): Iterable<ListLine> {
   }
   const records = Array.isArray(document) ? document : document.records ?? [document];
   if (!Array.isArray(records)) throw badInput("bad_json", 'the export\'s "records" is no array');
+  const isGarbled = text.includes("\ufffd");
   for (const [at, record] of records.entries()) {
-    yield { line: at + 1, item: attempt(() => readRecord(record)) };
+    yield* readLine(at + 1, isGarbled ? JSON.stringify(record) : "", () => readRecord(record));
   }
 }
 
 export function readJson(input: Iterable<string>): Iterable<ListLine> {
   let size = 0;
   const [head, pieces] = peek(input, (piece) => (size += piece.length) > LIMITS.lineBytes);
-  const [first, second = ""] = head.join("").trimStart().split(/\s*[\r\n]\s*/, 2);
+  const [first, second = ""] = head.join("").split(/[\r\n]/).map((line) => line.trim()).filter(
+    Boolean,
+  );
   const lineByLine = first === JSON_START
     ? /^(\{.*\},?|\]\}|)$/s.test(second)
     : /^\{.*\}$/s.test(first) && second.startsWith("{");

@@ -29,7 +29,7 @@ export interface List {
 }
 
 const SAMPLE_CHARS = 32 * 1024;
-const I2PD_ROW = /^[^,;\t=]{1,200}\.i2p"?\s*?([,;\t])/i;
+const I2PD_ROW = /^(?:[^,;\t=]{1,200}\.i2p|"?[a-z2-7]{52,56})"?\s*?([,;\t])/i;
 
 /** A line that only this format has. The format with most such lines wins, the first on a tie. */
 const SIGNS: readonly (readonly [ListFormat, RegExp])[] = [

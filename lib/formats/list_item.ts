@@ -90,7 +90,7 @@ export function lineTooLong(): I2pError {
   return tooLarge("the line", LIMITS.lineBytes);
 }
 
-export const NOT_UTF8: Item & { type: "warning" } = {
+const NOT_UTF8: Item & { type: "warning" } = {
   type: "warning",
   code: "bad_encoding",
   message: "the line has characters that are not UTF-8: save the file as UTF-8 to keep them",

@@ -27,10 +27,6 @@ const LAYOUTS: Record<StructureKind, Layout<Structure>> = {
   encryptedleaseset: ENCRYPTED_LEASE_SET,
 };
 
-export function structureName(kind: StructureKind): string {
-  return LAYOUTS[kind].name;
-}
-
 function signingKey(body: Structure): SigningKey {
   return "offline" in body && body.offline ? body.offline : LAYOUTS[body.kind].owner(body);
 }

@@ -1,7 +1,18 @@
 /** Against fakes written from the specifications. tests/interop has the real router. */
 import assert from "node:assert/strict";
 import { completeWithRouter, decodeB32, encodeBase64, lookupWithRouter } from "../../mod.ts";
-import { cliOn, hex, memoryBook, newSite, scratch, tcpServer, twinOf, utf8 } from "../helpers.ts";
+import {
+  cliOn,
+  hex,
+  memoryBook,
+  newSite,
+  scratch,
+  serve,
+  tcpServer,
+  TOKEN,
+  twinOf,
+  utf8,
+} from "../helpers.ts";
 
 const [a, b] = [newSite(), newSite()];
 const KEY = "11".repeat(32);
@@ -206,4 +217,20 @@ Deno.test("I2CP: HostLookup for a hash, and BlindingInfo for a secret and a key"
   using other = memoryBook();
   assert.ok((await lookupWithRouter(other, [a.b32], options))[0].found);
   assert.deepEqual(router.heard.at(-1), [38, `ffff000000010000232800${decodeB32(a.b32).toHex()}`]);
+});
+
+Deno.test("the service asks the router for the token's holder, and for no one else", async () => {
+  using folder = scratch();
+  await using sam = fakeSam(() => a.base64);
+  await using server = await serve(folder.db, ["--sam", sam.address]);
+  const resolve = (token) =>
+    server.request("/api/resolve", {
+      method: "POST",
+      token,
+      body: JSON.stringify({ query: a.b33 }),
+    });
+  await server.request(`/api/lookup?q=${a.b33}`, { token: TOKEN });
+  assert.deepEqual([(await resolve()).status, sam.connections], [401, 0]);
+  assert.equal((await resolve(TOKEN)).json.matches[0].destination, a.base64);
+  assert.equal((await server.request(`/api/lookup?q=${a.b33}`)).status, 404);
 });

@@ -243,6 +243,12 @@ Deno.test("CSV as a spreadsheet saves it reads, and a stray quote costs one row"
     `My book\r\nsep=;\r\nNote;Name;B32\r\n"open;bad.i2p;x\r\n;;\r\nok;a.i2p;${a.b32};\r\n`,
   );
   assert.deepEqual([names, report.problems.map(({ line }) => line)], [{ "a.i2p": [a.b32] }, [4]]);
+  assert.equal(imported(`name, note, b32\na.i2p, , ${a.b32}`).rows[0].note, null);
+  assert.deepEqual(imported(`${a.b32.slice(0, 52)},a.i2p`).names, { "a.i2p": [a.b32] });
+  assert.equal(
+    imported(`[{"name":"a.i2p","b32":"${a.b32}","note":"caf\ufffd"}]`).report.warnings.length,
+    1,
+  );
   const latin = new Uint8Array([...utf8(`name,b32,note\na.i2p,${a.b32},caf`), 0xe9]);
   assert.equal(imported(latin).report.warnings[0].code, "bad_encoding");
 });
@@ -260,4 +266,62 @@ Deno.test("an export says what it could not hold, and holds nothing private unas
   }
   const pretty = JSON.stringify(JSON.parse(exported(book, LOSSLESS)), null, 2);
   assert.deepEqual(imported(pretty).rows, [...book.list()]);
+});
+
+/** Put together from the specification, as Java I2P 2.8.0 writes only format 1.2 and version 4. */
+function oneNameBlockfile(minor, version, note) {
+  const short = (number) => [number >> 8, number & 0xff];
+  const page = (number) => [0, 0, ...short(number)];
+  const string = (
+    text,
+  ) => [...text.length < 255 ? [text.length] : [0xff, ...short(text.length)], ...utf8(text)];
+  const mapping = (pairs) => {
+    const body = Object.entries(pairs).flatMap((
+      [key, value],
+    ) => [...string(key), 0x3d, ...string(value), 0x3b]);
+    return [...short(body.length), ...body];
+  };
+  const table = (first, records) => [
+    [...utf8("SkipList"), ...page(first + 1)],
+    [
+      ...utf8("Span"),
+      ...Array(14).fill(0),
+      ...short(records.length),
+      ...records.flatMap((
+        [key, value],
+      ) => [...short(key.length), ...short(value.length), ...utf8(key), ...value]),
+    ],
+  ];
+  const pages = [
+    [
+      0x31,
+      0x41,
+      0xde,
+      0x49,
+      0x32,
+      0x50,
+      1,
+      minor,
+      ...Array(16).fill(0),
+      ...page(minor === 2 ? 1024 : 0),
+    ],
+    ...table(2, [["%%__INFO__%%", page(4)], ["userhosts.txt", page(6)]]),
+    ...table(4, [["info", mapping({ lists: "userhosts.txt", version })]]),
+    ...table(6, [["a.i2p", [
+      ...version === "4" ? [1] : [],
+      ...mapping({ notes: note }),
+      ...a.destination.bytes,
+    ]]]),
+  ];
+  return new Uint8Array(
+    pages.flatMap((bytes) => [...bytes, ...Array(1024 - bytes.length).fill(0)]),
+  );
+}
+
+Deno.test("a blockfile of format 1.1 and version 3 reads, as does a note of over 255 bytes", () => {
+  for (const [minor, version, note] of [[1, "3", "old"], [2, "4", "x".repeat(300)]]) {
+    const [row] = imported(oneNameBlockfile(minor, version, note)).rows;
+    assert.deepEqual([row.name, row.book, row.b32, row.note], ["a.i2p", "local", a.b32, note]);
+  }
+  assert.throws(() => imported(oneNameBlockfile(2, "5", "")), { code: "unsupported_version" });
 });
