@@ -6,6 +6,7 @@ import {
   has,
   hostsFile,
   inTurns,
+  median,
   milliseconds,
   removeBook,
   type Row,
@@ -21,44 +22,46 @@ export function millionRows(folder: string): Row[] {
   if (!has("/usr/bin/time")) return [];
   const path = `${folder}/million.db`;
   const command = (...args: string[]) => cost(folder, [...CLI, "--db", path, ...args]);
-  const [small, large] = [MILLION / 10, MILLION].map((count) => {
-    const list = hostsFile(folder, count);
-    const imports = [1, 2, 3].map(() => {
-      removeBook(path);
-      return command("import", list);
-    }).sort((a, b) => a.time - b.time);
-    return {
-      imported: imports[1],
-      exported: command("export", "--output", `${folder}/export.txt`),
-    };
-  });
+  const lists = [MILLION / 10, MILLION].map((count) => hostsFile(folder, count));
+  const importing = (list: string) => {
+    removeBook(path);
+    return command("import", list);
+  };
+  const exporting = () => command("export", "--output", `${folder}/export.txt`).memory;
+  importing(lists[0]);
+  const smallExport = exporting();
+  // Five short imports for each long one, so that both see the machine under lasting load.
+  const turns = [1, 2, 3].map(() => [0, 0, 0, 0, 0, 1].map((size) => importing(lists[size])));
+  const small = median(turns.flatMap((turn) => turn.slice(0, -1)).map(({ time }) => time));
+  const large = median(turns.map((turn) => turn.at(-1)!.time));
+  const peak = Math.max(...turns.flat().map(({ memory }) => memory));
+  const largeExport = exporting();
   using book = AddressBook.open(path);
   const search = Math.max(
     ...inTurns(3, ...SEARCHES.map((text) => () => milliseconds(() => book.search(text)))),
   );
   const perHost = Deno.statSync(path).size / MILLION;
   const megabytes = (memory: number): string => `${memory.toFixed(0)} MB`;
-  const { imported, exported } = large;
   return [
     {
       what: "Import 1,000,000 hosts",
-      ours: seconds(imported.time),
-      baseline: `100,000 in ${seconds(small.imported.time)}`,
-      ratio: imported.time / small.imported.time,
+      ours: seconds(large),
+      baseline: `100,000 in ${seconds(small)}`,
+      ratio: large / small,
       goal: ["≤", 13],
     },
     {
       what: "Its peak of memory",
-      ours: megabytes(imported.memory),
+      ours: megabytes(peak),
       baseline: "400 MB",
-      ratio: imported.memory / 400,
+      ratio: peak / 400,
       goal: ["≤", 1],
     },
     {
       what: "Peak of memory in its export",
-      ours: megabytes(exported.memory),
-      baseline: `100,000 in ${megabytes(small.exported.memory)}`,
-      ratio: exported.memory / small.exported.memory,
+      ours: megabytes(largeExport),
+      baseline: `100,000 in ${megabytes(smallExport)}`,
+      ratio: largeExport / smallExport,
       goal: ["≤", 2],
     },
     {

@@ -10,8 +10,8 @@ export interface OpenOptions {
 }
 
 const READ_CACHE_KIB = 16 * 1024;
-/** Enough for the indexes of a million names, which an import grows at random places. */
-const WRITE_CACHE_KIB = 64 * 1024;
+/** An import into a large book grows its indexes at random places. */
+const WRITE_CACHE_KIB = 48 * 1024;
 
 const BUSY = 5;
 

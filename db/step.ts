@@ -1,8 +1,6 @@
+import { Bulk, BULK_AFTER } from "./bulk.ts";
 import type { Connection, Value } from "./connection.ts";
-import { nameKey, Presence } from "./presence.ts";
 import { HISTORY_TABLES, type HistoryTable } from "./schema.ts";
-
-const FEW_ROWS = 50_000;
 
 export interface StepOptions {
   readonly command: string;
@@ -19,41 +17,37 @@ export class Step {
   readonly id: number;
   readonly time: number = Date.now();
   source: string;
-  /** The id for a new destination. Counting is quicker than asking after each insert. */
-  nextDestination: number;
   /** What the history says of the step. */
   detail = "";
-  readonly names: Presence = new Presence(() =>
-    this.#keysOf<string>("name", "targets")?.map(nameKey) ?? null
-  );
-  readonly hashes: Presence = new Presence(() => {
-    const keys = this.#keysOf<number>("hash_prefix", "destinations");
-    // No rule reads this index, and in a long import sorting it once beats growing it at random.
-    if (keys) this.db.run("DROP INDEX destinations_key");
-    return keys;
-  });
+  /** While this is set, names and hashes must be found through it, and not by SQL alone. */
+  bulk: Bulk | null = null;
+  readonly #firstTarget: number;
+  #nextTarget: number;
+  #nextDestination: number;
   readonly #filled = new Map<string, boolean>();
 
   private constructor(db: Connection, source: string) {
+    const next = (table: string) =>
+      db.value<number>(`SELECT coalesce(max(id), 0) + 1 FROM ${table}`)!;
     this.db = db;
     this.source = source;
-    this.id = db.value<number>("SELECT coalesce(max(id), 0) + 1 FROM steps")!;
-    this.nextDestination = db.value<number>("SELECT coalesce(max(id), 0) + 1 FROM destinations")!;
+    this.id = next("steps");
+    this.#nextTarget = this.#firstTarget = next("targets");
+    this.#nextDestination = next("destinations");
   }
 
   static run<T>(db: Connection, options: StepOptions, body: (step: Step) => T): T {
     return db.write(() => {
       const step = new Step(db, options.source ?? "user");
-      const lastTarget = db.value<number>("SELECT coalesce(max(id), 0) FROM targets")!;
       const result = body(step);
       if (options.dryRun) return result;
-      db.run("CREATE INDEX IF NOT EXISTS destinations_key ON destinations (key_prefix)");
+      step.bulk?.finish();
       if (!step.#changedAnything()) return result;
       // Indexing all new names at once is many times faster than one by one.
       db.run(
         `INSERT INTO name_search (rowid, name)
-         SELECT id, name FROM targets NOT INDEXED WHERE id > ? AND name IS NOT NULL`,
-        lastTarget,
+         SELECT id, name FROM targets NOT INDEXED WHERE id >= ? AND name IS NOT NULL`,
+        step.#firstTarget,
       );
       db.run(
         "INSERT INTO steps VALUES (?, ?, ?, ?)",
@@ -64,6 +58,18 @@ export class Step {
       );
       return result;
     }, options);
+  }
+
+  /** The id for a target that is about to be inserted. Counting is quicker than asking SQLite. */
+  newTarget(name: string | null): number {
+    if (this.#nextTarget - this.#firstTarget === BULK_AFTER) this.bulk = Bulk.start(this.db);
+    if (name) this.bulk?.names.add(name, this.#nextTarget);
+    return this.#nextTarget++;
+  }
+
+  newDestination(b32: string): number {
+    this.bulk?.hashes.add(b32, this.#nextDestination);
+    return this.#nextDestination++;
   }
 
   /** Adds a row, born in this step. */
@@ -95,11 +101,6 @@ export class Step {
 
   mark(rows: HistoryTable | "aliases"): void {
     this.#filled.set(rows, true);
-  }
-
-  #keysOf<T>(column: string, table: string): T[] | null {
-    if (this.db.value<number>(`SELECT max(id) FROM ${table}`)! > FEW_ROWS) return null;
-    return this.db.column(`SELECT ${column} FROM ${table} WHERE ${column} IS NOT NULL`);
   }
 
   /** Asked of the rows, since a part of the step may have been rolled back. */

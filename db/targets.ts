@@ -4,7 +4,6 @@ import { LIMITS } from "../lib/limits.ts";
 import type { Value } from "./connection.ts";
 import { type Identity, type Pointer, sameSite } from "./pointer.ts";
 import { hashPrefix, keyPrefix } from "./prefix.ts";
-import { nameKey } from "./presence.ts";
 import { PRIVATE } from "./schema.ts";
 import type { Step } from "./step.ts";
 
@@ -48,7 +47,9 @@ const FIELDS = [
   "modified",
   "note",
 ] as const;
-const INSERT = `INSERT INTO targets (born, ${FIELDS}) VALUES (?${", ?".repeat(FIELDS.length)})`;
+const INSERT = `INSERT INTO targets (id, born, ${FIELDS}) VALUES (?, ?${
+  ", ?".repeat(FIELDS.length)
+})`;
 const READ = [...FIELDS, "id", "born", "b32", "plainB33"];
 
 function select(condition: string): string {
@@ -61,6 +62,8 @@ function select(condition: string): string {
     WHERE ${condition} AND died IS NULL ORDER BY book, position`;
 }
 const BY_NAME = select("name = ?");
+const AMONG = "IN (SELECT value FROM json_each(?))";
+const BY_IDS = select(`t.id ${AMONG} AND +name = ?`);
 const BY_ALIAS = select("alias = ?");
 const INCOMPLETE = select("alias = ? AND destination IS NULL");
 // Naming the books lets the index go on to `veiled`, past any number of other names.
@@ -75,7 +78,9 @@ function read(step: Step, sql: string, ...values: Value[]): Target[] {
 
 /** A name's targets in every book, in the order of search. */
 export function targetsOf(step: Step, name: string): Target[] {
-  return step.names.mayHave(nameKey(name)) ? read(step, BY_NAME, name) : [];
+  if (!step.bulk) return read(step, BY_NAME, name);
+  const ids = step.bulk.names.find(name);
+  return ids ? read(step, BY_IDS, ids, name) : [];
 }
 
 function targetsWithAlias(step: Step, alias: string | null): Target[] {
@@ -92,16 +97,22 @@ export function targetsAt(step: Step, pointer: Pointer): Target[] {
 }
 
 function findDestination(step: Step, { hash, b32 }: Pointer): number | undefined {
-  const sql = "SELECT id FROM destinations WHERE hash_prefix = ? AND b32 = ?";
-  if (!hash || !step.hashes.mayHave(hashPrefix(hash))) return undefined;
-  return step.db.value(sql, hashPrefix(hash), b32);
+  if (!hash) return undefined;
+  if (!step.bulk) {
+    const sql = "SELECT id FROM destinations WHERE hash_prefix = ? AND b32 = ?";
+    return step.db.value(sql, hashPrefix(hash), b32);
+  }
+  const ids = step.bulk.hashes.find(b32!);
+  return ids
+    ? step.db.value(`SELECT id FROM destinations WHERE id ${AMONG} AND b32 = ?`, ids, b32)
+    : undefined;
 }
 
 function write(step: Step, row: Columns): void {
   if (row.alias) step.mark("aliases");
-  if (row.name) step.names.add(nameKey(row.name));
   step.db.run(
     INSERT,
+    step.newTarget(row.name),
     step.id,
     row.name,
     row.book,
@@ -135,11 +146,10 @@ export function storeDestination(step: Step, pointer: Pointer, openly: boolean):
   if (!destination || !hash) return null;
   let id = findDestination(step, pointer);
   if (id === undefined) {
-    step.hashes.add(hashPrefix(hash));
     step.db.run(
       `INSERT INTO destinations (id, born, hash_prefix, key_prefix, b32, plain_b33, bytes)
        VALUES (?, ?, ?, ?, ?, ?, ?)`,
-      id = step.nextDestination++,
+      id = step.newDestination(pointer.b32!),
       step.id,
       hashPrefix(hash),
       destination.signingKey && keyPrefix(destination.signingKey),

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { gzipSync } from "node:zlib";
 import { addFile, AddressBook, decodeB32, encodeBase64 } from "../../mod.ts";
 import { Connection } from "../../db/connection.ts";
 import { lookupStatements } from "../../db/lookup.ts";
@@ -14,6 +15,7 @@ import {
   scratch,
   THEN,
   twinOf,
+  utf8,
 } from "../helpers.ts";
 
 const [a, b, c] = [newSite(), newSite(), newSite()];
@@ -213,6 +215,23 @@ Deno.test("a long import still sees earlier names and destinations", () => {
   );
   assert.deepEqual([report.added, report.conflicts, book.check().destinations], [5002, 2, 5001]);
   assert.deepEqual(book.lookup(a.b33).matches[0].names, ["early.i2p", "same.i2p"]);
+  assert.equal(book.lookup("late.i2p").matches[0].names.length, 2);
+});
+
+Deno.test("a long import leaves every index in place, also when it fails", () => {
+  using folder = scratch();
+  using book = AddressBook.open(folder.db);
+  const { url } = book.subscribe("http://feed.i2p/");
+  const db = new Connection(folder.db);
+  const schema = () => db.column("SELECT sql FROM sqlite_schema ORDER BY name");
+  const before = schema();
+  const body = (text) => ({ chunks: [text], etag: null, lastModified: null });
+  const cut = gzipSync(hostsList(9000)).subarray(0, -9);
+  book.applyFeeds([{ url, body: body(cut) }, { url, body: body(utf8(hostsList(5).repeat(2))) }]);
+  assert.throws(() => book.import(cut), { code: "damaged" });
+  book.import(hostsList(3000, "more"));
+  assert.deepEqual([schema(), book.check().ok, book.check().names], [before, true, 3005]);
+  db.close();
 });
 
 Deno.test("history tells what changed a name, and forgetting erases it from the file", () => {

@@ -1,0 +1,95 @@
+/**
+ * A long import into a small book. Growing an index row by row at random places costs several
+ * times what sorting it once does, so for the rest of the step the book's large indexes are
+ * dropped. The two that the rules need are kept in memory, where a miss costs no query either.
+ */
+import type { Connection } from "./connection.ts";
+
+/** A step that adds fewer targets would not repay the change. */
+export const BULK_AFTER = 2000;
+/** Nor would a larger book repay building its indexes anew. */
+const MOST_ROWS = 50_000;
+
+const DROPPED = ["targets_name", "destinations_hash", "destinations_key"];
+const BUCKET_BITS = 20;
+
+/** A chained hash table from text to the ids of rows that may have it. It holds no objects. */
+class RowIndex {
+  /** Unknown to a list's author, who could otherwise fill one bucket. */
+  readonly #seed = Math.random() * 2 ** 32 | 0;
+  readonly #buckets = new Int32Array(2 ** BUCKET_BITS);
+  /** Three numbers to an entry: its hash, its row's id, and the place of the entry before it. */
+  #entries = new Int32Array(3 * 4096);
+  #end = 3;
+
+  constructor(rows: Iterable<[text: string, id: number]>) {
+    for (const [text, id] of rows) this.add(text, id);
+  }
+
+  add(text: string, id: number): void {
+    if (this.#end === this.#entries.length) {
+      const larger = new Int32Array(this.#end * 2);
+      larger.set(this.#entries);
+      this.#entries = larger;
+    }
+    const hash = this.#hash(text);
+    const [bucket, at] = [hash >>> 32 - BUCKET_BITS, this.#end];
+    this.#entries[at] = hash;
+    this.#entries[at + 1] = id;
+    this.#entries[at + 2] = this.#buckets[bucket];
+    this.#buckets[bucket] = at;
+    this.#end += 3;
+  }
+
+  /** The ids as a JSON array, or null if there are none. */
+  find(text: string): string | null {
+    const hash = this.#hash(text);
+    let ids = "";
+    for (let at = this.#buckets[hash >>> 32 - BUCKET_BITS]; at !== 0; at = this.#entries[at + 2]) {
+      if (this.#entries[at] === hash) ids += `,${this.#entries[at + 1]}`;
+    }
+    return ids ? `[${ids.slice(1)}]` : null;
+  }
+
+  /** FNV-1a. */
+  #hash(text: string): number {
+    let hash = this.#seed;
+    for (let at = 0; at < text.length; at++) {
+      hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+    }
+    return hash;
+  }
+}
+
+export class Bulk {
+  readonly #db: Connection;
+  readonly #definitions: string[];
+  /** Targets by name. */
+  readonly names: RowIndex;
+  /** Destinations by b32. */
+  readonly hashes: RowIndex;
+
+  private constructor(db: Connection) {
+    this.#db = db;
+    this.names = new RowIndex(db.all("SELECT name, id FROM targets WHERE name IS NOT NULL"));
+    this.hashes = new RowIndex(db.all("SELECT b32, id FROM destinations"));
+    // All writes now go to the ends of tables, and the memory is better spent on the sorts.
+    db.run("PRAGMA cache_size = -4096");
+    this.#definitions = DROPPED.map((name) => {
+      const definition = db.value<string>("SELECT sql FROM sqlite_schema WHERE name = ?", name)!;
+      db.run(`DROP INDEX ${name}`);
+      return definition;
+    });
+  }
+
+  /** Null if the book is too large for it. */
+  static start(db: Connection): Bulk | null {
+    const rows = (table: string) => db.value<number>(`SELECT max(id) FROM ${table}`)!;
+    return Math.max(rows("targets"), rows("destinations")) > MOST_ROWS ? null : new Bulk(db);
+  }
+
+  /** Builds the indexes again, unless a rollback has brought them back already. */
+  finish(): void {
+    for (const sql of this.#definitions) this.#db.run(sql.replace("INDEX", "INDEX IF NOT EXISTS"));
+  }
+}
