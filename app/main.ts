@@ -38,7 +38,7 @@ export async function main(args: readonly string[]): Promise<number> {
   try {
     out.flush();
   } catch (error) {
-    out.warn(explain(error).message);
+    out.note(`i2pbook: ${explain(error).message}`, "red");
     return 3;
   }
   return out.status;

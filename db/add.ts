@@ -186,6 +186,8 @@ export function addAddress(
         throw refused("already_proven", "that b33 has another proven destination: give --replace");
       }
     }
+    // It completes a target that is only its hash, which is then seen to be the same site.
+    if (claimed) storeDestination(step, pointTo(claimed), false);
     let status = name
       ? addNamed(step, pointer, { name, book, note }, options)
       : addNameless(step, pointer, note);

@@ -62,11 +62,10 @@ function printMatch(out: Output, match: Match): void {
 export function printLookup(
   context: Context,
   book: BookView,
-  answer: Lookup,
-  error?: I2pError,
+  answer: Lookup & { error?: I2pError },
 ): void {
   const { out } = context;
-  const { query, kind, found, matches, ambiguous } = answer;
+  const { query, kind, found, matches, ambiguous, error } = answer;
   if (found && !out.json) {
     for (const match of matches) printMatch(out, match);
     if (ambiguous) {

@@ -1,5 +1,5 @@
 import { AddressBook } from "../../db/address_book.ts";
-import { attempt, I2pError } from "../../lib/errors.ts";
+import { attempt } from "../../lib/errors.ts";
 import { parseDuration } from "../../lib/time.ts";
 import {
   completeWithRouter,
@@ -26,26 +26,23 @@ export async function lookupRouter(
     onProgress: (done, total) => out.progress(`Asked the router for ${done} of ${total}`),
   };
   using book = AddressBook.open(context.bookPath);
-  const queries = [...queriesOf(out, args)].map((text) => ({
-    text,
-    known: attempt(() => book.lookup(text)),
-  }));
-  const sound = queries.filter(({ known }) => !(known instanceof I2pError)).map(({ text }) => text);
-  const answers =
-    (flags.router
-      ? await lookupWithRouter(book, sound, options)
-      : sound.map((text) => book.lookup(text))).values();
-  for (const { text, known } of queries) {
-    if (known instanceof I2pError) failQuery(out, text, known);
-    else {
-      const answer: RouterLookup = answers.next().value!;
-      printLookup(context, book, answer, answer.error);
-    }
+  const ask = async (queries: string[]): Promise<RouterLookup[]> =>
+    flags.router
+      ? await lookupWithRouter(book, queries, options)
+      : queries.map((text) => book.lookup(text));
+
+  // All are asked for at once, and then printed in their order, the unreadable ones among them.
+  const queries = [...queriesOf(out, args)];
+  const faults = queries.map((text) => attempt(() => void book.lookup(text)));
+  const answers = (await ask(queries.filter((_, at) => !faults[at]))).values();
+  for (const [at, fault] of faults.entries()) {
+    if (fault) failQuery(out, queries[at], fault);
+    else printLookup(context, book, answers.next().value!);
   }
   if (!flags.incomplete) return;
   const open = flags.router
     ? await completeWithRouter(book, options)
-    : book.incomplete().map((text) => book.lookup(text));
-  for (const answer of open as RouterLookup[]) printLookup(context, book, answer, answer.error);
+    : await ask(book.incomplete());
+  for (const answer of open) printLookup(context, book, answer);
   if (open.length === 0) out.hint("Every hash and key in the book has its destination.");
 }

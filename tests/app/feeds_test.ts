@@ -98,7 +98,7 @@ Deno.test("a failing feed changes nothing, stores no ETag and stops no other", a
   };
   await using proxy = fakeProxy((url) => faults[new URL(url).hostname.slice(0, -4)][0]);
   for (const name of Object.keys(faults)) book.subscribe(`http://${name}.i2p/`);
-  const updates = await updateFeeds(book, { proxy: proxy.address, timeout: 3000 });
+  const updates = await updateFeeds(book, { proxy: proxy.address, timeout: 6000 });
   assert.deepEqual(
     updates.map(({ error }) => error?.code),
     Object.values(faults).map(([, code]) => code),

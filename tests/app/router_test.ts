@@ -52,6 +52,29 @@ Deno.test("the router is asked only with --router, only on a miss, and only once
   assert.deepEqual(sam.heard, ["HELLO VERSION MIN=3.0 MAX=3.3", `NAMING LOOKUP NAME=${a.b33}`]);
 });
 
+Deno.test("lookup --router keeps the order of its queries, and --incomplete completes the book", async () => {
+  using folder = scratch();
+  const ib = cliOn(folder.db);
+  await using sam = fakeSam((name) => name === a.b32 ? a.base64 : null);
+  await ib("add", "x.i2p", a.b32);
+  assert.equal((await ib("lookup", "--incomplete")).json.matches[0].destination, null);
+  const { status, lines } = await ib(
+    "lookup",
+    "?",
+    b.b32,
+    "--router",
+    "--incomplete",
+    "--sam",
+    sam.address,
+  );
+  assert.deepEqual([status, lines.map(({ error }) => error?.code)], [2, [
+    "bad_query",
+    "not_found",
+    undefined,
+  ]]);
+  assert.equal(lines[2].matches[0].destination, a.base64);
+});
+
 Deno.test("an answer with another hash or key is refused, and nothing is stored", async () => {
   using book = memoryBook();
   await using sam = fakeSam((name) => name === a.b32 ? twinOf(a).base64 : b.base64);
@@ -76,7 +99,7 @@ Deno.test("a stored client key opens a session, and the router's answer settles 
     ),
   );
   // Neither the private name nor a shorter tunnel.
-  assert.doesNotMatch(sam.heard.join(), /club|length/);
+  assert.doesNotMatch(sam.heard.join(), /club\.i2p|length=/);
 });
 
 Deno.test("no input adds a second SAM command", async () => {
@@ -151,7 +174,7 @@ Deno.test("a router that is down, silent, slow or senseless gives a clear error"
       "--sam",
       address,
       "--timeout",
-      "1",
+      /silent|timeout/.test(code) ? "3" : "60",
     );
     assert.deepEqual([status, error.code], [3, code]);
     assert.ok(

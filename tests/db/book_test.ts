@@ -135,6 +135,16 @@ Deno.test("twins make a b33 ambiguous until one is proven", () => {
   assert.throws(() => book.add("x.i2p", b.base64, { b33: a.b33 }), { code: "address_mismatch" });
 });
 
+Deno.test("a name that is only a hash can be told its b33 without being replaced", () => {
+  using book = memoryBook();
+  book.add("x.i2p", a.b32, { book: "private", note: "kept" });
+  assert.equal(book.add("x.i2p", a.base64, { b33: a.b33 }).status, "changed");
+  assert.deepEqual(
+    book.entries(["x.i2p"]).map(({ b32, encrypted, note }) => [b32, encrypted, note]),
+    [[a.b32, true, "kept"]],
+  );
+});
+
 Deno.test("a mapping follows its name through a rename, and goes with the last one", () => {
   using book = memoryBook();
   book.add("club.i2p", a.base64, { secret: "sesame" });

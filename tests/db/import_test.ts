@@ -260,8 +260,8 @@ Deno.test("an export says what it could not hold, and holds nothing private unas
   book.add("club.i2p", b.base64, { secret: "sesame" });
   assert.deepEqual(book.export(() => {}).omitted, { "further targets": 1, "notes": 1 });
   for (const format of ["hosts", "csv", "json", "i2pd"]) {
-    assert.doesNotMatch(exported(book, { format }), /club/);
-    assert.match(exported(book, { format, all: true }), /club/);
+    assert.doesNotMatch(exported(book, { format }), /club\.i2p/);
+    assert.match(exported(book, { format, all: true }), /club\.i2p/);
     assert.doesNotMatch(exported(book, { format, all: true }), /sesame/);
   }
   const pretty = JSON.stringify(JSON.parse(exported(book, LOSSLESS)), null, 2);

@@ -54,25 +54,32 @@ function matchCard(visit: PageVisit, answer: Lookup, match: Match): Html {
     html`${sigTypeName(sigType)} ${sigType === DSA_SHA1 && badge("weak", "warn")}`;
   const ask = visit.book && (!destination || answer.ambiguous) &&
     button("resolve", { query: answer.query }, "Ask the router");
-  return html`<section class="card match">
-<div>
-<div class="actions">${identicon(b32 ?? address, 56)}${
-    jumpLink && html`<a class="button primary" href="${jumpLink}">Jump link</a>`
-  }<a class="button" href="${plainLink}">Plain ${encrypted ? "b33" : "b32"} link</a>${ask}</div>
-<dl>${[
-    fact(
-      "Names",
-      names.length > 0 &&
-        html`${names.slice(0, 50).map((name, at) => html`${at > 0 && ", "}${nameLink(name)}`)}`,
-    ),
+  const links = names.slice(0, 50).map((name, at) => html`${at > 0 && ", "}${nameLink(name)}`);
+  const facts = [
+    fact("Names", names.length > 0 && html`${links}`),
     fact("b32", copyable(b32)),
     fact("b33", b33 && html`${copyable(b33)}<p class="soft">${flagsInWords(match)}</p>`),
     fact("Signature", type),
     fact("Destination", copyable(destination) ?? "Not known yet."),
-  ]}</dl>
-</div>
-${qrCode(jumpLink ?? plainLink, jumpLink ? "jump link" : "plain link")}
-</section>`;
+  ];
+  return html`
+    <section class="card match">
+      <div>
+        <div class="actions">
+          ${identicon(b32 ?? address, 56)}
+          ${jumpLink && html`<a class="button primary" href="${jumpLink}">Jump link</a>`}
+          <a class="button" href="${plainLink}">Plain ${encrypted ? "b33" : "b32"} link</a>
+          ${ask}
+        </div>
+        <dl>${facts}</dl>
+      </div>
+      ${qrCode(jumpLink ?? plainLink, jumpLink ? "jump link" : "plain link")}
+    </section>
+  `;
+}
+
+function textField(label: string, name: string): Html {
+  return html`<label>${label} <input name="${name}" required spellcheck="false" autocomplete="off"></label>`;
 }
 
 function textForm(
@@ -97,46 +104,28 @@ function editCard(entries: Entry[], isHidden: boolean): Html {
     html`<p class="soft">From <bdi>${source}</bdi>, added ${time(added!)}${
       modified && html`, changed ${time(modified)}`
     }.</p>`;
-  return html`<section class="card">
-<h2>In the ${book} book</h2>
-${
-    isHidden &&
-    html`<p>An earlier book answers first. Here the name points to ${copyable(b32 ?? b33)}</p>`
-  }
-${entries.map(origin)}
-${
-    textForm(
-      "note",
-      which,
-      html`<label>Note <textarea name="note" rows="2">${notes.join("\n")}</textarea></label>`,
-      "Save note",
-    )
-  }
-${
-    textForm(
-      "rename",
-      which,
-      html`<label>New name <input name="to" required spellcheck="false"></label>${
-        checkbox("replace", "Even if taken")
-      }`,
-      "Rename",
-    )
-  }
-${
-    textForm(
-      "add",
-      { ...which, replace: "true" },
-      html`<label>New address <input name="address" required spellcheck="false" autocomplete="off"></label>`,
-      "Replace",
-    )
-  }
-${
-    button("remove", which, "Remove", {
-      kind: "danger",
-      label: `Remove ${name} from the ${book} book`,
-    })
-  }
-</section>`;
+  const note = html`<label>Note <textarea name="note" rows="2">${
+    notes.join("\n")
+  }</textarea></label>`;
+  const newName = html`${textField("New name", "to")}${checkbox("replace", "Even if taken")}`;
+  const hiddenBy = html`<p>An earlier book answers first. Here it is ${copyable(b32 ?? b33)}</p>`;
+  const label = `Remove ${name} from the ${book} book`;
+  return html`
+    <section class="card">
+      <h2>In the ${book} book</h2>
+      ${isHidden && hiddenBy}
+      ${entries.map(origin)}
+      ${textForm("note", which, note, "Save note")}
+      ${textForm("rename", which, newName, "Rename")}
+      ${textForm(
+        "add",
+        { ...which, replace: "true" },
+        textField("New address", "address"),
+        "Replace",
+      )}
+      ${button("remove", which, "Remove", { kind: "danger", label })}
+    </section>
+  `;
 }
 
 function ownersPart(book: AddressBook, name: string): Html {
@@ -164,16 +153,13 @@ ${
 
 function namelessPart(match: Match): Html {
   const address = (match.encrypted ? match.b33 : match.b32)!;
-  return html`<section class="card"><h2>It has no name</h2>
-${
-    textForm(
-      "add",
-      { address, book: "private" },
-      html`<label>A private name <input name="name" required spellcheck="false"></label>`,
-      "Add",
-    )
-  }
-${button("remove", { name: address }, "Remove", { kind: "danger" })}</section>`;
+  return html`
+    <section class="card">
+      <h2>It has no name</h2>
+      ${textForm("add", { address, book: "private" }, textField("A private name", "name"), "Add")}
+      ${button("remove", { name: address }, "Remove", { kind: "danger" })}
+    </section>
+  `;
 }
 
 export function entryPage(visit: PageVisit, answer: Lookup): Response {

@@ -23,11 +23,17 @@ function row(entries: Entry[]): Html {
   const address = (encrypted ? b33 : b32)!;
   const title = name ? nameLink(name) : html`<a href="${entryPath(address)}">No name</a>`;
   const more = entries.length > 1 && badge(`${entries.length} targets`, "");
-  return html`<li>${identicon(b32 ?? address, 36)}<div><div class="title">${title} ${badge(book)} ${
-    encrypted && badge("encrypted")
-  } ${more}</div><code class="cut">${address}</code>${
-    note && html`<p class="soft cut">${note}</p>`
-  }</div></li>`;
+  const lock = encrypted && badge("encrypted");
+  return html`
+    <li>
+      ${identicon(b32 ?? address, 36)}
+      <div>
+        <div class="title">${title} ${badge(book)} ${lock} ${more}</div>
+        <code class="cut">${address}</code>
+        ${note && html`<p class="soft cut">${note}</p>`}
+      </div>
+    </li>
+  `;
 }
 
 function rows(entries: readonly Entry[]): Html {
@@ -45,9 +51,12 @@ function tabs({ book: own }: PageVisit, text: string, chosen: string | undefined
       book === chosen && raw('aria-current="true"')
     }>${label}</a>`;
   const named = books.map((book) => tab(book, book[0].toUpperCase() + book.slice(1)));
-  return html`<nav class="tabs" aria-label="Books">${tab(undefined, "All")}${named}${
-    own && !text && tab("nameless", "No name")
-  }</nav>`;
+  const nameless = own && !text && tab("nameless", "No name");
+  return html`<nav class="tabs" aria-label="Books">${[
+    tab(undefined, "All"),
+    named,
+    nameless,
+  ]}</nav>`;
 }
 
 function emptyBook({ book, service }: PageVisit): Html {
@@ -79,8 +88,10 @@ function emptyBook({ book, service }: PageVisit): Html {
 }
 
 const ABOUT_JUMPS = html`
-  <p
-    class="soft">This is a jump service. Open <code>/jump/NAME</code> to teach your router a name, or subscribe it to <a href="/hosts.txt">/hosts.txt</a>.</p>
+  <p class="soft">
+    This is a jump service. Open <code>/jump/NAME</code> to teach your router a name, or subscribe
+    it to <a href="/hosts.txt">/hosts.txt</a>.
+  </p>
 `;
 
 function listPage(
@@ -114,11 +125,14 @@ function listPage(
   return page(
     visit,
     options,
-    html`<h1>${heading}</h1>${!service.access && !text && ABOUT_JUMPS}${advice(isEmpty)}${
-      (!isEmpty || book || !text) && tabs(visit, text, book)
-    }${isEmpty ? !text && html`<p>There are no names here.</p>` : rows(found.rows)}${
-      (first || next) && html`<nav class="pages" aria-label="Pages">${first}${next}</nav>`
-    }`,
+    html`${[
+      html`<h1>${heading}</h1>`,
+      !service.access && !text && ABOUT_JUMPS,
+      advice(isEmpty),
+      (!isEmpty || book || !text) && tabs(visit, text, book),
+      isEmpty ? !text && html`<p>There are no names here.</p>` : rows(found.rows),
+      (first || next) && html`<nav class="pages" aria-label="Pages">${first}${next}</nav>`,
+    ]}`,
   );
 }
 

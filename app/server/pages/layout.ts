@@ -34,7 +34,7 @@ export interface PageOptions {
 export function sentence(message: string): string {
   const text = message.replace(/give --(replace|clearnet)/, "tick the box").replace(
     "Give --replace",
-    "Tick the box",
+    "Tick the box below",
   )
     .replace(/give --(secret|client-key)/, "add the site with it first");
   // A name or a URL at the start keeps its case.

@@ -21,26 +21,39 @@ import { identicon } from "./pictures.ts";
 
 const PAGE_ROWS = 50;
 
+function row(title: Html | string, detail: Html | string, action: Html | false): Html {
+  return html`
+    <li>
+      <div>
+        <div class="title">${title}</div>
+        <p class="soft">${detail}</p>
+      </div>
+      ${action}
+    </li>
+  `;
+}
+
 function feedRow({ url, clearnet, checked, result }: Feed): Html {
-  const last = checked && result
-    ? html`${time(checked)}: ${describeFeedResult(result)}`
-    : "Not fetched yet.";
-  return html`<li><div><div class="title">${url} ${clearnet && badge("clearnet", "warn")} ${
-    result?.error && badge("failed", "warn")
-  }</div><p class="soft">${last}</p></div>${
-    button("unsubscribe", { url }, "Unsubscribe", { label: `Unsubscribe from ${url}` })
-  }</li>`;
+  return row(
+    html`${url} ${clearnet && badge("clearnet", "warn")} ${
+      result?.error && badge("failed", "warn")
+    }`,
+    checked && result ? html`${time(checked)}: ${describeFeedResult(result)}` : "Not fetched yet.",
+    button("unsubscribe", { url }, "Unsubscribe", { label: `Unsubscribe from ${url}` }),
+  );
 }
 
 export function feedsPage(visit: PageVisit, book: AddressBook): Response {
   const feeds = book.feeds();
-  const usual = Object.entries(USUAL_FEEDS).filter(([url]) =>
-    !feeds.some((feed) => feed.url === url)
-  ).map(([url, about]) =>
-    html`<li><div><div class="title">${url}</div><p class="soft">${sentence(about)}</p></div>${
-      button("subscribe", { url }, "Subscribe", { label: `Subscribe to ${url}` })
-    }</li>`
-  );
+  const usual = Object.entries(USUAL_FEEDS)
+    .filter(([url]) => !feeds.some((feed) => feed.url === url))
+    .map(([url, about]) =>
+      row(
+        url,
+        sentence(about),
+        button("subscribe", { url }, "Subscribe", { label: `Subscribe to ${url}` }),
+      )
+    );
   const own = feeds.length === 0
     ? html`<p>You have no subscriptions, so nothing is fetched.</p>`
     : html`
@@ -70,13 +83,14 @@ ${
 }
 
 function side(heading: Html | string, { address, destination }: ConflictSide, action: Html): Html {
+  const full = html`<code class="whole">${destination}</code>`;
   return html`
-    <div
-      class="side"><h3>${heading}</h3><div class="actions">${identicon(
-        address,
-        56,
-      )}<code class="whole">${address}</code></div>${destination &&
-        html`<details><summary>Destination</summary><code class="whole">${destination}</code></details>`}${action}</div>
+    <div class="side">
+      <h3>${heading}</h3>
+      <div class="actions">${identicon(address, 56)}<code class="whole">${address}</code></div>
+      ${destination && html`<details><summary>Destination</summary>${full}</details>`}
+      ${action}
+    </div>
   `;
 }
 
@@ -89,16 +103,15 @@ function conflictCard(
     kind: "danger",
     label: `Accept the claim on ${name}`,
   });
+  const how = action === "add" ? "" : `, in a signed “${action}” line`;
   return html`
     <section class="card">
       <h2>${nameLink(name)}</h2>
-      <p class="soft">Claimed by <bdi>${source}</bdi>, ${time(when)}${action !== "add" &&
-        `, in a signed “${action}” line`}.</p>
-      <div class="columns">${side(
-        heldName === name ? "Your book has" : `Your book has, for ${heldName}`,
-        held,
-        kept,
-      )}${side(isRemoval ? "Its holder asks to remove" : "The claim is", claim, taken)}</div>
+      <p class="soft">Claimed by <bdi>${source}</bdi>, ${time(when)}${how}.</p>
+      <div class="columns">
+        ${side(heldName === name ? "Your book has" : `Your book has, for ${heldName}`, held, kept)}
+        ${side(isRemoval ? "Its holder asks to remove" : "The claim is", claim, taken)}
+      </div>
     </section>
   `;
 }
@@ -127,9 +140,8 @@ export function historyPage(visit: PageVisit, book: AddressBook): Response {
   const rows = steps.slice(0, PAGE_ROWS).map(({ step, time: when, command, detail }, at) => {
     const undo = at === 0 && !before && command !== "forget" &&
       button("undo", { step }, "Undo", { label: `Undo ${command} ${detail}` });
-    return html`<li><div><div class="title">${
-      badge(command, "")
-    } <bdi>${detail}</bdi></div><p class="soft">Step ${step}, ${time(when)}</p></div>${undo}</li>`;
+    const title = html`${badge(command, "")} <bdi>${detail}</bdi>`;
+    return row(title, html`Step ${step}, ${time(when)}`, undo);
   });
   const next = steps.length > PAGE_ROWS && html`
     <nav class="pages"
