@@ -47,7 +47,7 @@ export function readSecret(
   if (file === undefined) return ask ? prompt(what) : given;
   const bytes = readSmallFile(file);
   const text = decodeText(bytes);
-  if (text !== null && !text.includes("\ufffd")) return text.replace(/[\r\n]+$/, "");
+  if (text !== null && !text.includes("\ufffd")) return text.replace(/(?<![\r\n])[\r\n]+$/, "");
   if (what === "client key" && bytes.length === 32) return encodeBase64(bytes);
   throw badInput("bad_encoding", `${file} is not text in UTF-8 or UTF-16`);
 }

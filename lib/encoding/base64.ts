@@ -35,7 +35,7 @@ export function decodePastedBase64(text: string): Uint8Array {
 }
 
 function explain(text: string): I2pError {
-  const stray = /[^A-Za-z0-9~=-]|=(?!=*$)/.exec(text);
+  const stray = /[^A-Za-z0-9~=-]|=(?=[^=])/.exec(text);
   let cause = "it is cut short or wrongly padded";
   if (stray) {
     cause = `character ${stray.index + 1} is ${JSON.stringify(stray[0])}`;

@@ -38,6 +38,7 @@ Deno.test("base64 accepts exactly the text that it writes", async () => {
     }),
     SEED,
   );
+  assert.throws(() => decodeBase64(`${"=".repeat(100_000)}a`), /character 100000 is "="/);
   assert.throws(() => decodeBase32("mz"), { code: "bad_base32" });
 });
 
