@@ -165,7 +165,7 @@ Deno.test("on a full disk or in a read-only folder: status 3, and the files as t
     i2pbook "$@" import large
     i2pbook "$@" backup disk/copy
     i2pbook "$@" export --format json --output disk/out
-    mount -o remount,ro disk
+    mount --bind -o ro disk disk
     i2pbook "$@" add x.i2p ${site.b32}
     i2pbook "$@" export --output disk/out
     cmp book.db disk/book.db && cat disk/out && ls -A disk`;
