@@ -20,9 +20,9 @@ import {
   changeTarget,
   endTarget,
   keepAddress,
+  namelessTarget,
   positionBeside,
   storeDestination,
-  targetsAt,
   targetsOf,
 } from "./targets.ts";
 
@@ -85,7 +85,7 @@ function siteOf(address: Address, options: AddOptions): EncryptedSite | null {
 
 function addNameless(step: Step, pointer: Pointer, note: string | null): AddResult["status"] {
   const isNew = keepAddress(step, pointer);
-  const own = targetsAt(step, pointer).find((one) => !one.name && !one.b33 === !pointer.b33);
+  const own = namelessTarget(step, pointer);
   if (!note || own?.note === note) return isNew ? "added" : "unchanged";
   if (own) changeTarget(step, own, { note });
   else addTarget(step, pointer, { name: null, book: PRIVATE, note });

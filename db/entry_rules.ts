@@ -9,10 +9,10 @@ import type { Step } from "./step.ts";
 import {
   addTarget,
   keepAddress,
+  namelessTarget,
   positionBeside,
   storeDestination,
   type Target,
-  targetsAt,
   targetsOf,
 } from "./targets.ts";
 
@@ -122,8 +122,7 @@ function applyNameless(step: Step, item: EntryItem, pointer: Pointer): Effect {
   if (item.rules !== "several") {
     return keepAddress(step, pointer) ? { kind: "nameless" } : UNCHANGED;
   }
-  const isThere = targetsAt(step, pointer).some((one) => !one.name && !one.b33 === !pointer.b33);
-  if (isThere) return UNCHANGED;
+  if (namelessTarget(step, pointer)) return UNCHANGED;
   addTarget(step, pointer, { ...item, book: PRIVATE });
   return { kind: "nameless" };
 }

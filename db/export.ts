@@ -10,9 +10,10 @@ import { isoTime } from "../lib/time.ts";
 import { listConflicts } from "./conflicts.ts";
 import type { Connection } from "./connection.ts";
 import { type FullEntry, Listing } from "./listing.ts";
-import { Resolver } from "./lookup.ts";
+import { Resolver, shortAddress } from "./lookup.ts";
 import { allSites } from "./mappings.ts";
 import { Publisher } from "./publish.ts";
+import { APPLIED } from "./schema.ts";
 import { listFeeds } from "./subscriptions.ts";
 
 const EXPORT_FORMATS = ["hosts", "csv", "json", "i2pd"] as const;
@@ -78,10 +79,10 @@ class Export {
 
   *i2pd(): Iterable<string> {
     for (const entries of this.#byName()) {
-      const [{ name, encrypted, b33, b32, destination }] = entries;
+      const [{ name, encrypted, b32, destination }] = entries;
       this.#omit("further targets", entries.length - 1);
       if (!encrypted && destination) this.#options.onDestination?.(b32!, destination);
-      yield `${name},${b32Label(encrypted ? b33! : b32!)}\n`;
+      yield `${name},${b32Label(shortAddress(entries[0]))}\n`;
     }
     this.#omitRows("notes", "signed lines", "nameless addresses", "secrets and client keys");
   }
@@ -143,7 +144,7 @@ class Export {
     }
     const lines = this.#db.each<[number, string, string, number, string]>(
       `SELECT book, outcome, source, time, text FROM lines WHERE ${this.#asked}
-       ${this.#options.all ? "" : "AND outcome IN ('applied', 'extended')"} ORDER BY id`,
+       ${this.#options.all ? "" : `AND ${APPLIED}`} ORDER BY id`,
     );
     for (const [book, outcome, source, time, text] of lines) {
       yield { type: "line", book: BOOKS[book], outcome, source, time: isoTime(time), text };
@@ -188,7 +189,7 @@ class Export {
   ): void {
     const rows = {
       "notes": `targets WHERE note IS NOT NULL AND ${this.#asked}`,
-      "signed lines": `lines WHERE outcome IN ('applied', 'extended') AND ${this.#asked}`,
+      "signed lines": `lines WHERE ${APPLIED} AND ${this.#asked}`,
       "nameless addresses": `targets WHERE name IS NULL AND ${this.#asked}`,
       "secrets and client keys": `mappings WHERE coalesce(secret, client_key) IS NOT NULL
         AND died IS NULL AND ${this.#whole}`,

@@ -23,7 +23,7 @@ export interface NameChange extends HistoryStep {
 }
 
 /** The step that `forget` leaves, which cannot be undone. */
-const FORGET = "forget";
+export const FORGET = "forget";
 
 type StepRow = [id: number, time: number, command: string, detail: string];
 

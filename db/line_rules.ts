@@ -22,6 +22,7 @@ import {
   UNCHANGED,
 } from "./entry_rules.ts";
 import { holds, type Pointer, pointTo, sameSite } from "./pointer.ts";
+import { APPLIED } from "./schema.ts";
 import type { Step } from "./step.ts";
 import {
   addTarget,
@@ -83,7 +84,7 @@ class Command {
   #isStale(name: string): boolean {
     const { date } = this.#line;
     return date !== null && this.#step.db.value(
-          `SELECT 1 FROM lines WHERE name = ? AND outcome IN ('applied', 'extended') AND date > ?
+          `SELECT 1 FROM lines WHERE name = ? AND ${APPLIED} AND date > ?
            AND book = ? AND died IS NULL`,
           name,
           date,

@@ -31,6 +31,11 @@ export interface Match {
   readonly encrypted: boolean;
 }
 
+/** The short address that reaches a site: its b33 if it is encrypted, else its b32. */
+export function shortAddress(site: Pick<Match, "b32" | "b33" | "encrypted">): string {
+  return (site.encrypted ? site.b33 : site.b32)!;
+}
+
 /** The answer to a query. A name's matches are in order of preference. */
 export interface Lookup {
   readonly query: string;

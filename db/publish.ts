@@ -9,7 +9,7 @@ import { Connection } from "./connection.ts";
 import { applyEntry } from "./entry_rules.ts";
 import { applyLine } from "./line_rules.ts";
 import type { FullEntry, Listing } from "./listing.ts";
-import { ROUTER } from "./schema.ts";
+import { APPLIED, ROUTER } from "./schema.ts";
 import { Step } from "./step.ts";
 import { targetsOf } from "./targets.ts";
 
@@ -20,7 +20,7 @@ function plainLine({ name, given, b33, destination, b32 }: FullEntry): string {
 /** The signed lines that led to a name's entries, oldest first. */
 export function signedLinesOf(db: Connection, name: string): string[] {
   return db.column(
-    `SELECT text FROM lines WHERE name = ? AND outcome IN ('applied', 'extended')
+    `SELECT text FROM lines WHERE name = ? AND ${APPLIED}
      AND died IS NULL ORDER BY id`,
     name,
   );
@@ -108,7 +108,7 @@ export class Publisher {
   #readSigned(): Signed[] {
     const rows = this.#db.all<[text: string, outcome: string, b32: string]>(
       `SELECT text, outcome, b32 FROM lines
-       WHERE outcome IN ('applied', 'extended') AND died IS NULL
+       WHERE ${APPLIED} AND died IS NULL
        AND book >= ? AND book = coalesce(?, book) ORDER BY book DESC, id`,
       Number(!this.#owner),
       this.#book ? bookNumber(this.#book) : null,

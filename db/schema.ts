@@ -109,6 +109,9 @@ export const HISTORY_TABLES = [
 ] as const;
 export type HistoryTable = typeof HISTORY_TABLES[number];
 
+/** The condition for the signed lines that took effect. */
+export const APPLIED = "outcome IN ('applied', 'extended')";
+
 export const PRIVATE = 0;
 export const LOCAL = 1;
 export const ROUTER = 2;

@@ -96,6 +96,11 @@ export function targetsAt(step: Step, pointer: Pointer): Target[] {
   ];
 }
 
+/** The nameless target that is this site, given in the same way: by its key, or not. */
+export function namelessTarget(step: Step, pointer: Pointer): Target | undefined {
+  return targetsAt(step, pointer).find((one) => !one.name && !one.b33 === !pointer.b33);
+}
+
 function findDestination(step: Step, { hash, b32 }: Pointer): number | undefined {
   if (!hash) return undefined;
   if (!step.bulk) {

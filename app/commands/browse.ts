@@ -1,6 +1,7 @@
 /** `list`, `search` and `jump`. */
 import { AddressBook } from "../../db/address_book.ts";
 import type { Entry } from "../../db/listing.ts";
+import { shortAddress } from "../../db/lookup.ts";
 import { jumpName } from "../../lib/address/jump_link.ts";
 import { attempt, badInput, I2pError, quote } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
@@ -20,8 +21,8 @@ function printEntries(out: Output, entries: Iterable<Entry>, limit: string | und
   for (const entry of entries) {
     if (count >= most) break;
     count++;
-    const { name, book, b32, b33, encrypted, note } = entry;
-    out.result(entry, () => rows.push([name ?? "-", book, (encrypted ? b33 : b32)!, note ?? ""]));
+    const { name, book, note } = entry;
+    out.result(entry, () => rows.push([name ?? "-", book, shortAddress(entry), note ?? ""]));
     if (count % 1000 > 0 || out.json) continue;
     out.table(rows, { heading: count === 1000 });
     rows = [];
@@ -76,10 +77,9 @@ export async function jump(
   const url = attempt(() => book.jump(given));
   if (url instanceof I2pError) {
     out.fail(url);
-    const near = url.code === "not_found" && !context.hintIfEmpty(book)
-      ? book.suggest(jumpName(given))
-      : [];
-    if (near.length > 0) out.hint(`Did you mean ${near.join(", ")}?`);
+    if (url.code === "not_found" && !context.hintIfEmpty(book)) {
+      context.hintNear(book, jumpName(given));
+    }
     return;
   }
   const qr = flags.qr ? (await import("../qr.ts")).qrText(url) : undefined;

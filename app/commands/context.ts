@@ -40,6 +40,12 @@ export class Context {
     return this.#db ?? defaultBookPath();
   }
 
+  /** Names the book's names that the text may stand for. */
+  hintNear(book: BookView, text: string): void {
+    const near = this.out.json ? [] : book.suggest(text);
+    if (near.length > 0) this.out.hint(`Did you mean ${near.join(", ")}?`);
+  }
+
   /** If the book has no names, says how to fill it. */
   hintIfEmpty(book: BookView): boolean {
     if (book.search("", { limit: 1 }).rows.length > 0) return false;

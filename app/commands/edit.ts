@@ -3,9 +3,8 @@ import type { AddOptions, AddResult } from "../../db/add.ts";
 import { AddressBook } from "../../db/address_book.ts";
 import type { EditResult } from "../../db/edits.ts";
 import { splitNamed } from "../../lib/address/jump_link.ts";
-import { decodeText } from "../../lib/encoding/text.ts";
 import { parseTime } from "../../lib/time.ts";
-import { namesFile, readSmallFile } from "../files/input.ts";
+import { readArgument } from "../files/input.ts";
 import type { BookFlags, Context, CredentialFlags } from "./context.ts";
 import { readCredentials } from "./secrets.ts";
 
@@ -15,12 +14,11 @@ async function addGiven(
   given: string,
   options: AddOptions & { at?: number },
 ): Promise<AddResult> {
-  const bytes = namesFile(given) ? readSmallFile(given) : null;
-  const text = bytes ? decodeText(bytes) : given;
-  if (text === null) {
-    return (await import("../../db/add_file.ts")).addFile(book, name, bytes!, options);
+  const input = readArgument(given);
+  if (typeof input !== "string") {
+    return (await import("../../db/add_file.ts")).addFile(book, name, input, options);
   }
-  const named = splitNamed(text);
+  const named = splitNamed(input);
   return book.add(name ?? named.name, named.address, options);
 }
 

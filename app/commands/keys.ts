@@ -14,7 +14,6 @@ import { checkSecret } from "../../lib/address/credentials.ts";
 import { parseQuery } from "../../lib/address/query.ts";
 import { blind as blindKey } from "../../lib/crypto/blinding.ts";
 import { decodeBase64, encodeBase64 } from "../../lib/encoding/base64.ts";
-import { decodeText } from "../../lib/encoding/text.ts";
 import { badInput, quote, refused } from "../../lib/errors.ts";
 import type { Action } from "../../lib/formats/feed_line.ts";
 import { signFeedLine } from "../../lib/formats/registration.ts";
@@ -22,24 +21,25 @@ import { readAddressFile, readKeyFile } from "../../lib/structures/address_file.
 import { decodeDestination } from "../../lib/structures/destination.ts";
 import { encodeKeyFile, generateKeyFile } from "../../lib/structures/key_file.ts";
 import { isoTime, parseTime } from "../../lib/time.ts";
-import { namesFile, readSmallFile } from "../files/input.ts";
+import { readArgument, readSmallFile } from "../files/input.ts";
 import { createFile } from "../files/output.ts";
 import type { Context, CredentialFlags } from "./context.ts";
 import { readCredentials } from "./secrets.ts";
 
 /** The b33 of an address or file. Only a name or a hash needs the book, and brings its secret. */
 function siteOf(context: Context, given: string): { b33: B33; secret?: string | null } {
-  const bytes = namesFile(given) ? readSmallFile(given) : null;
-  const text = bytes ? decodeText(bytes) : given;
-  if (text === null) return { b33: destinationB33(readAddressFile(bytes!, [], 0).destination) };
-  const query = parseQuery(text);
+  const input = readArgument(given);
+  if (typeof input !== "string") {
+    return { b33: destinationB33(readAddressFile(input, [], 0).destination) };
+  }
+  const query = parseQuery(input);
   if (query.kind === "b33") return { b33: checkOnCurve(query.b33) };
   if (query.kind === "destination") return { b33: destinationB33(query.destination) };
 
   using book = AddressBook.open(context.bookPath);
-  const { matches } = book.lookup(text);
+  const { matches } = book.lookup(input);
   const match = matches.find((one) => one.b33) ?? matches.find((one) => one.destination);
-  if (!match) throw refused("not_found", `the book has no key for ${quote(text.trim())}`);
+  if (!match) throw refused("not_found", `the book has no key for ${quote(input.trim())}`);
   const b33 = match.b33
     ? decodeB33(match.b33)
     : destinationB33(decodeDestination(decodeBase64(match.destination!)));

@@ -80,9 +80,8 @@ export function printLookup(
   const shown = query.length > 80 ? `that ${kind}` : query;
   out.fail(refused("not_found", `${shown} is not in the book`), answer);
   if (out.json || context.hintIfEmpty(book)) return;
-  const near = kind === "name" ? book.suggest(query) : [];
-  if (near.length > 0) out.hint(`Did you mean ${near.join(", ")}?`);
   if (kind === "name") {
+    context.hintNear(book, query);
     out.hint("Fetch new names with `i2pbook update`, or add it with `i2pbook add NAME ADDRESS`.");
   } else if (kind !== "key" && kind !== "destination") {
     out.hint("Ask the router for it with `i2pbook lookup --router`.");
@@ -107,8 +106,7 @@ export async function lookup(context: Context, args: string[], flags: LookupFlag
       else if (answer.kind === "environment") throw answer;
       else {
         failQuery(out, query, answer);
-        const near = answer.code === "bad_query" && !out.json ? book.suggest(query) : [];
-        if (near.length > 0) out.hint(`Did you mean ${near.join(", ")}?`);
+        if (answer.code === "bad_query") context.hintNear(book, query);
       }
     }
   } finally {

@@ -7,6 +7,7 @@ import {
   limitBytes,
   sourceOf,
 } from "../../lib/encoding/chunks.ts";
+import { decodeText } from "../../lib/encoding/text.ts";
 import { badInput, I2pError, messageOf } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
 import { writeAll } from "../output.ts";
@@ -107,6 +108,13 @@ export function openInput(path: string, limit: number = LIMITS.listBytes): Input
 /** An update file has no limit to its size, unless it must be spooled from a pipe. */
 export function openUpdate(path: string): InputFile {
   return openInput(path, fileInfo(path)?.isFile ? Infinity : LIMITS.listBytes);
+}
+
+/** An argument's own text, or that of the file that it names. A binary file gives its bytes. */
+export function readArgument(argument: string): string | Uint8Array {
+  if (!namesFile(argument)) return argument;
+  const bytes = readSmallFile(argument);
+  return decodeText(bytes) ?? bytes;
 }
 
 export function readSmallFile(path: string, limit: number = LIMITS.smallFileBytes): Uint8Array {

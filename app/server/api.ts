@@ -69,7 +69,7 @@ export function addApi(routes: Routes): void {
     }, 400);
   });
   routes.get("/api/search", (c) => {
-    const given = new Given((field) => c.req.query(field));
+    const given = Given.inQuery(c.req);
     const options = {
       book: given.book(),
       cursor: given.optional("cursor"),
@@ -81,11 +81,11 @@ export function addApi(routes: Routes): void {
 
   routes.get("/api/feeds", (c) => json({ rows: ownBook(c.env).feeds() }));
   routes.get("/api/conflicts", (c) => {
-    const [book, given] = [ownBook(c.env), new Given((field) => c.req.query(field))];
+    const [book, given] = [ownBook(c.env), Given.inQuery(c.req)];
     return json({ rows: book.conflicts({ after: given.number("after"), limit: LIMITS.pageRows }) });
   });
   routes.get("/api/history", (c) => {
-    const [book, given] = [ownBook(c.env), new Given((field) => c.req.query(field))];
+    const [book, given] = [ownBook(c.env), Given.inQuery(c.req)];
     const name = given.optional("name");
     return json({
       rows: name ? book.nameHistory(name) : book.history({ before: given.number("before") }),
@@ -93,11 +93,11 @@ export function addApi(routes: Routes): void {
   });
   routes.get(
     "/api/export",
-    (c) => download(ownBook(c.env), new Given((field) => c.req.query(field))),
+    (c) => download(ownBook(c.env), Given.inQuery(c.req)),
   );
 
   routes.post("/api/import", async (c) => {
-    const [book, given] = [ownBook(c.env), new Given((field) => c.req.query(field))];
+    const [book, given] = [ownBook(c.env), Given.inQuery(c.req)];
     return json(book.import(await readBody(c.req.raw, LIMITS.uploadBytes), {
       book: given.book(),
       source: given.optional("source") ?? "upload",

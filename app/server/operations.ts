@@ -18,6 +18,10 @@ export class Given {
     this.#get = get;
   }
 
+  static inQuery(request: { query: Fields }): Given {
+    return new Given((field) => request.query(field));
+  }
+
   optional(field: string): string | undefined {
     return this.#get(field) || undefined;
   }

@@ -27,6 +27,8 @@ interface Upload {
   readonly options: ImportOptions;
 }
 
+type Said = Omit<Done, "result">;
+
 const NOTICES_KEPT = 20;
 
 function fieldsOf(form: FormData): Given {
@@ -67,7 +69,7 @@ export function addSite(routes: Routes): void {
 
   const visitOf = (c: Call): PageVisit => ({
     ...c.env,
-    query: new Given((field) => c.req.query(field)),
+    query: Given.inQuery(c.req),
     notice: c.env.book ? notices.get(c.req.query("done") ?? "") : undefined,
   });
   const announce = (path: string, notice: Notice): Response => {
@@ -77,7 +79,7 @@ export function addSite(routes: Routes): void {
     return redirect(303, `${path}${path.includes("?") ? "&" : "?"}done=${id}`);
   };
   /** Runs an edit, and offers to undo it if it made a step. */
-  const edit = async (book: AddressBook, run: () => Promise<Omit<Done, "result">>) => {
+  const edit = async (book: AddressBook, run: () => Said | Promise<Said>) => {
     const lastStep = () => book.history({ limit: 1 })[0]?.step ?? 0;
     const before = lastStep();
     const { message, failed, next } = await run();
@@ -124,7 +126,7 @@ export function addSite(routes: Routes): void {
       const book = ownBook(c.env);
       const given = fieldsOf(await readForm(c.req.raw, LIMITS.bodyBytes));
       try {
-        return await edit(book, async () => await operation.run(book, given, c.env.service));
+        return await edit(book, () => operation.run(book, given, c.env.service));
       } catch (error) {
         if (!(error instanceof I2pError) || name !== "add") throw error;
         // The form comes back as it was filled in.
@@ -163,7 +165,7 @@ export function addSite(routes: Routes): void {
     return await edit(book, () => {
       const report = importUpload(book, previewed, false);
       upload = null;
-      return Promise.resolve({ message: `Imported: ${describeCounts(report)}.`, next: "/" });
+      return { message: `Imported: ${describeCounts(report)}.`, next: "/" };
     });
   });
 }

@@ -3,7 +3,7 @@ import type { AddressBook } from "../../../db/address_book.ts";
 import { jumpValue } from "../../../db/book_view.ts";
 import { describeStep } from "../../../db/history.ts";
 import type { Entry } from "../../../db/listing.ts";
-import type { Lookup, Match } from "../../../db/lookup.ts";
+import { type Lookup, type Match, shortAddress } from "../../../db/lookup.ts";
 import { unpackB33 } from "../../../lib/address/b33.ts";
 import { makeJumpLink } from "../../../lib/address/jump_link.ts";
 import { DSA_SHA1, sigTypeName } from "../../../lib/crypto/key_types.ts";
@@ -47,7 +47,7 @@ function flagsInWords({ b33, encrypted }: Match): string {
 
 function matchCard(visit: PageVisit, answer: Lookup, match: Match): Html {
   const { names, b32, b33, sigType, destination, encrypted } = match;
-  const address = (encrypted ? b33 : b32)!;
+  const address = shortAddress(match);
   const plainLink = `http://${address}/`;
   const jumpLink = names.length > 0 ? makeJumpLink(names[0], jumpValue(match)) : null;
   const type = sigType !== null &&
@@ -152,7 +152,7 @@ ${
 }
 
 function namelessPart(match: Match): Html {
-  const address = (match.encrypted ? match.b33 : match.b32)!;
+  const address = shortAddress(match);
   return html`
     <section class="card">
       <h2>It has no name</h2>

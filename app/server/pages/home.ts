@@ -1,6 +1,7 @@
 /** The one box: an entry where something matches exactly, else a list. */
 import { html, raw } from "hono/html";
 import type { Entry } from "../../../db/listing.ts";
+import { shortAddress } from "../../../db/lookup.ts";
 import { isJumpLink, splitNamed } from "../../../lib/address/jump_link.ts";
 import { BOOKS } from "../../../lib/books.ts";
 import { attempt, I2pError } from "../../../lib/errors.ts";
@@ -19,8 +20,8 @@ function listPath(parameters: Record<string, string | null | undefined>): string
 }
 
 function row(entries: Entry[]): Html {
-  const [{ name, book, b32, b33, encrypted, note }] = entries;
-  const address = (encrypted ? b33 : b32)!;
+  const [{ name, book, b32, encrypted, note }] = entries;
+  const address = shortAddress(entries[0]);
   const title = name ? nameLink(name) : html`<a href="${entryPath(address)}">No name</a>`;
   const more = entries.length > 1 && badge(`${entries.length} targets`, "");
   const lock = encrypted && badge("encrypted");

@@ -2,6 +2,7 @@
 import { html } from "hono/html";
 import type { AddressBook } from "../../../db/address_book.ts";
 import type { Conflict, ConflictSide } from "../../../db/conflicts.ts";
+import { FORGET } from "../../../db/history.ts";
 import type { Feed } from "../../../db/subscriptions.ts";
 import { describeFeedResult } from "../../../db/update.ts";
 import { USUAL_FEEDS } from "../../../lib/address/feed_url.ts";
@@ -138,7 +139,7 @@ export function historyPage(visit: PageVisit, book: AddressBook): Response {
   const before = visit.query.number("before");
   const steps = book.history({ before, limit: PAGE_ROWS + 1 });
   const rows = steps.slice(0, PAGE_ROWS).map(({ step, time: when, command, detail }, at) => {
-    const undo = at === 0 && !before && command !== "forget" &&
+    const undo = at === 0 && !before && command !== FORGET &&
       button("undo", { step }, "Undo", { label: `Undo ${command} ${detail}` });
     const title = html`${badge(command, "")} <bdi>${detail}</bdi>`;
     return row(title, html`Step ${step}, ${time(when)}`, undo);
