@@ -48,25 +48,25 @@
 
 // The book
 export { AddressBook } from "./db/address_book.ts";
-export { addFile } from "./db/add_file.ts";
-export { ImportError } from "./db/import.ts";
+export { addFile } from "./db/edit/add_file.ts";
+export { ImportError } from "./db/lists/import.ts";
 export { exportPath } from "./app/files/export_path.ts";
 export { importPath, type ImportPathOptions } from "./app/files/import_path.ts";
 export { defaultBookPath } from "./app/places.ts";
-export type { AddOptions, AddResult } from "./db/add.ts";
+export type { AddOptions, AddResult } from "./db/edit/add.ts";
 export type { BookView, Page, PageOptions } from "./db/book_view.ts";
-export type { CheckReport } from "./db/check.ts";
-export type { Conflict, ConflictOptions, ConflictSide } from "./db/conflicts.ts";
-export type { OpenOptions } from "./db/connection.ts";
-export type { EditResult } from "./db/edits.ts";
-export type { ExportFormat, ExportOptions, ExportReport } from "./db/export.ts";
-export type { HistoryStep, NameChange } from "./db/history.ts";
-export type { ImportCounts, ImportOptions, ImportReport, Problem } from "./db/import.ts";
-export type { Entry } from "./db/listing.ts";
-export type { Lookup, Match } from "./db/lookup.ts";
-export type { EncryptedSite } from "./db/mappings.ts";
-export type { Feed, FeedResult } from "./db/subscriptions.ts";
-export type { FeedUpdate } from "./db/update.ts";
+export type { CheckReport } from "./db/read/check.ts";
+export type { Conflict, ConflictOptions, ConflictSide } from "./db/store/conflicts.ts";
+export type { OpenOptions } from "./db/store/connection.ts";
+export type { EditResult } from "./db/edit/names.ts";
+export type { ExportFormat, ExportOptions, ExportReport } from "./db/lists/export.ts";
+export type { HistoryStep, NameChange } from "./db/read/history.ts";
+export type { ImportCounts, ImportOptions, ImportReport, Problem } from "./db/lists/import.ts";
+export type { Entry } from "./db/read/listing.ts";
+export type { Lookup, Match } from "./db/read/lookup.ts";
+export type { EncryptedSite } from "./db/store/mappings.ts";
+export type { Feed, FeedResult } from "./db/store/subscriptions.ts";
+export type { FeedUpdate } from "./db/lists/update.ts";
 export type { Book } from "./lib/books.ts";
 export { type ErrorKind, type ErrorReport, I2pError } from "./lib/errors.ts";
 

@@ -6,14 +6,19 @@ import { type Chunks, toChunks } from "../lib/encoding/chunks.ts";
 import { readList } from "../lib/formats/list.ts";
 import { parseNote } from "../lib/formats/list_item.ts";
 import type { Destination } from "../lib/structures/destination.ts";
-import { addAddress, type AddOptions, type AddResult } from "./add.ts";
-import { incompleteAddresses, type RouterAnswer, storeAnswer } from "./answers.ts";
+import { addAddress, type AddOptions, type AddResult } from "./edit/add.ts";
+import { incompleteAddresses, type RouterAnswer, storeAnswer } from "./edit/answers.ts";
 import { BookView } from "./book_view.ts";
-import { checkBook, type CheckReport } from "./check.ts";
-import { type Conflict, type ConflictOptions, countConflicts, listConflicts } from "./conflicts.ts";
-import { Connection, type OpenOptions } from "./connection.ts";
-import { type EditResult, noteName, removeName, removeNameless, renameName } from "./edits.ts";
-import { exportBook, type ExportOptions, type ExportReport } from "./export.ts";
+import { checkBook, type CheckReport } from "./read/check.ts";
+import {
+  type Conflict,
+  type ConflictOptions,
+  countConflicts,
+  listConflicts,
+} from "./store/conflicts.ts";
+import { Connection, type OpenOptions } from "./store/connection.ts";
+import { type EditResult, noteName, removeName, removeNameless, renameName } from "./edit/names.ts";
+import { exportBook, type ExportOptions, type ExportReport } from "./lists/export.ts";
 import {
   forgetHistory,
   type HistoryStep,
@@ -22,22 +27,22 @@ import {
   nameHistory,
   undoableSteps,
   undoStep,
-} from "./history.ts";
+} from "./read/history.ts";
 import {
   describeCounts,
   Importer,
   type ImportOptions,
   type ImportReport,
   type ListPart,
-} from "./import.ts";
-import { briefEntry, type Entry, Listing } from "./listing.ts";
-import { Resolver } from "./lookup.ts";
-import { allSites, type EncryptedSite } from "./mappings.ts";
-import { signedLinesOf } from "./publish.ts";
-import { acceptConflict, dismissConflict } from "./settle.ts";
-import { Step } from "./step.ts";
-import { type Feed, listFeeds, subscribe, unsubscribe } from "./subscriptions.ts";
-import { applyDownloads, type FeedDownload, type FeedUpdate } from "./update.ts";
+} from "./lists/import.ts";
+import { briefEntry, type Entry, Listing } from "./read/listing.ts";
+import { Resolver } from "./read/lookup.ts";
+import { allSites, type EncryptedSite } from "./store/mappings.ts";
+import { signedLinesOf } from "./lists/publish.ts";
+import { acceptConflict, dismissConflict } from "./edit/settle.ts";
+import { Step } from "./store/step.ts";
+import { type Feed, listFeeds, subscribe, unsubscribe } from "./store/subscriptions.ts";
+import { applyDownloads, type FeedDownload, type FeedUpdate } from "./lists/update.ts";
 
 /**
  * An I2P address book in one SQLite file. It makes no connection. Each change is one transaction

@@ -2,10 +2,10 @@ import { jumpName, makeJumpLink } from "../lib/address/jump_link.ts";
 import type { Book } from "../lib/books.ts";
 import { badInput, refused } from "../lib/errors.ts";
 import { LIMITS } from "../lib/limits.ts";
-import type { Connection } from "./connection.ts";
-import { briefEntry, type Entry, Listing } from "./listing.ts";
-import { type Lookup, type Match, Resolver } from "./lookup.ts";
-import { Search } from "./search.ts";
+import type { Connection } from "./store/connection.ts";
+import { briefEntry, type Entry, Listing } from "./read/listing.ts";
+import { type Lookup, type Match, Resolver } from "./read/lookup.ts";
+import { Search } from "./read/search.ts";
 
 /** Which page of names to give. */
 export interface PageOptions {

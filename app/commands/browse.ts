@@ -1,7 +1,7 @@
 /** `list`, `search` and `jump`. */
 import { AddressBook } from "../../db/address_book.ts";
-import type { Entry } from "../../db/listing.ts";
-import { shortAddress } from "../../db/lookup.ts";
+import type { Entry } from "../../db/read/listing.ts";
+import { shortAddress } from "../../db/read/lookup.ts";
 import { jumpName } from "../../lib/address/jump_link.ts";
 import { attempt, badInput, I2pError, quote } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";

@@ -1,7 +1,7 @@
 /** `add`, `remove`, `rename` and `note`. */
-import type { AddOptions, AddResult } from "../../db/add.ts";
+import type { AddOptions, AddResult } from "../../db/edit/add.ts";
 import { AddressBook } from "../../db/address_book.ts";
-import type { EditResult } from "../../db/edits.ts";
+import type { EditResult } from "../../db/edit/names.ts";
 import { splitNamed } from "../../lib/address/jump_link.ts";
 import { parseTime } from "../../lib/time.ts";
 import { readArgument } from "../files/input.ts";
@@ -16,7 +16,7 @@ async function addGiven(
 ): Promise<AddResult> {
   const input = readArgument(given);
   if (typeof input !== "string") {
-    return (await import("../../db/add_file.ts")).addFile(book, name, input, options);
+    return (await import("../../db/edit/add_file.ts")).addFile(book, name, input, options);
   }
   const named = splitNamed(input);
   return book.add(name ?? named.name, named.address, options);

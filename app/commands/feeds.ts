@@ -1,7 +1,7 @@
 /** `subscribe`, `unsubscribe`, `feeds` and `update`. */
 import { pathToFileURL } from "node:url";
 import { AddressBook } from "../../db/address_book.ts";
-import { describeFeedResult } from "../../db/update.ts";
+import { describeFeedResult } from "../../db/lists/update.ts";
 import { parseDuration, shortTime } from "../../lib/time.ts";
 import { fileInfo } from "../files/input.ts";
 import type { Context } from "./context.ts";

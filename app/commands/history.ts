@@ -1,6 +1,6 @@
 /** `conflicts`, `history`, `undo`, `check` and `backup`. */
 import { AddressBook } from "../../db/address_book.ts";
-import { describeStep } from "../../db/history.ts";
+import { describeStep } from "../../db/read/history.ts";
 import { badInput, failed } from "../../lib/errors.ts";
 import { shortTime } from "../../lib/time.ts";
 import { fileInfo } from "../files/input.ts";

@@ -1,7 +1,7 @@
 /** `lookup`. It is the command that must start fastest, so it loads the rest only on demand. */
 import { BookView } from "../../db/book_view.ts";
-import { Connection } from "../../db/connection.ts";
-import type { Lookup, Match } from "../../db/lookup.ts";
+import { Connection } from "../../db/store/connection.ts";
+import type { Lookup, Match } from "../../db/read/lookup.ts";
 import { DSA_SHA1, sigTypeName } from "../../lib/crypto/key_types.ts";
 import { readText, splitLines } from "../../lib/encoding/text.ts";
 import { attempt, badInput, I2pError, refused } from "../../lib/errors.ts";

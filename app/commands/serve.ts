@@ -1,5 +1,5 @@
 import { AddressBook } from "../../db/address_book.ts";
-import { describeFeedResult } from "../../db/update.ts";
+import { describeFeedResult } from "../../db/lists/update.ts";
 import { badInput, failed, messageOf } from "../../lib/errors.ts";
 import { parseDuration } from "../../lib/time.ts";
 import type { Output } from "../output.ts";

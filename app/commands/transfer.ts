@@ -1,14 +1,14 @@
 /** `import` and `export`. */
 import { AddressBook } from "../../db/address_book.ts";
-import type { ExportFormat, ExportOptions } from "../../db/export.ts";
+import type { ExportFormat, ExportOptions } from "../../db/lists/export.ts";
 import {
   describeCounts,
   describeProblem,
   ImportError,
   type ImportOptions,
   type ImportReport,
-} from "../../db/import.ts";
-import type { FeedUpdate } from "../../db/update.ts";
+} from "../../db/lists/import.ts";
+import type { FeedUpdate } from "../../db/lists/update.ts";
 import { attempt, badInput, I2pError } from "../../lib/errors.ts";
 import { JSON_END, JSON_START } from "../../lib/formats/json.ts";
 import { parseTime } from "../../lib/time.ts";

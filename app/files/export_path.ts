@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { AddressBook } from "../../db/address_book.ts";
-import type { ExportOptions, ExportReport } from "../../db/export.ts";
+import type { ExportOptions, ExportReport } from "../../db/lists/export.ts";
 import { decodeBase64 } from "../../lib/encoding/base64.ts";
 import { fromUtf8, utf8 } from "../../lib/encoding/bytes.ts";
 import { refused } from "../../lib/errors.ts";

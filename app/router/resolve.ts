@@ -1,8 +1,8 @@
 /** Asks a router for what the book lacks, and stores the answers that check out. */
 import type { AddressBook } from "../../db/address_book.ts";
-import { checkAnswer, type RouterAnswer } from "../../db/answers.ts";
-import type { Lookup } from "../../db/lookup.ts";
-import { type EncryptedSite, NO_CREDENTIALS } from "../../db/mappings.ts";
+import { checkAnswer, type RouterAnswer } from "../../db/edit/answers.ts";
+import type { Lookup } from "../../db/read/lookup.ts";
+import { type EncryptedSite, NO_CREDENTIALS } from "../../db/store/mappings.ts";
 import { encodeB32 } from "../../lib/address/b32.ts";
 import { type B33, encodeB33, plainB33 } from "../../lib/address/b33.ts";
 import {

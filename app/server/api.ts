@@ -1,7 +1,7 @@
 /** The JSON API. */
 import { setImmediate } from "node:timers";
 import type { AddressBook } from "../../db/address_book.ts";
-import type { ExportFormat } from "../../db/export.ts";
+import type { ExportFormat } from "../../db/lists/export.ts";
 import { fromUtf8 } from "../../lib/encoding/bytes.ts";
 import { attempt, badInput, I2pError, report } from "../../lib/errors.ts";
 import { fieldsOf, parseJson } from "../../lib/formats/json.ts";

@@ -1,6 +1,6 @@
 /** The edits. The page's forms, the JSON API and its description all come from this table. */
 import type { AddressBook } from "../../db/address_book.ts";
-import { describeFeedResult } from "../../db/update.ts";
+import { describeFeedResult } from "../../db/lists/update.ts";
 import type { ClientAuth } from "../../lib/address/credentials.ts";
 import { splitNamed } from "../../lib/address/jump_link.ts";
 import { type Book, parseBook } from "../../lib/books.ts";

@@ -1,7 +1,7 @@
 /** The page's routes. Every edit is a form that posts and then redirects. */
 import type { Context } from "hono";
 import type { AddressBook } from "../../db/address_book.ts";
-import { describeCounts, type ImportOptions, type ImportReport } from "../../db/import.ts";
+import { describeCounts, type ImportOptions, type ImportReport } from "../../db/lists/import.ts";
 import { chunksOf } from "../../lib/encoding/chunks.ts";
 import { badInput, I2pError, refused } from "../../lib/errors.ts";
 import { readList } from "../../lib/formats/list.ts";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import { addFile, AddressBook, decodeB32, encodeBase64 } from "../../mod.ts";
-import { Connection } from "../../db/connection.ts";
-import { lookupStatements } from "../../db/lookup.ts";
+import { Connection } from "../../db/store/connection.ts";
+import { lookupStatements } from "../../db/read/lookup.ts";
 import {
   bytesOf,
   exported,

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { DatabaseSync } from "node:sqlite";
 import { AddressBook } from "../../mod.ts";
-import { HISTORY_TABLES } from "../../db/schema.ts";
+import { HISTORY_TABLES } from "../../db/store/migrations.ts";
 import { bytesOf, exported, jsonOf, LOSSLESS, scratch } from "../helpers.ts";
 
 Deno.test("a book of format 1, which uses every table, opens whole and can be undone to its start", () => {

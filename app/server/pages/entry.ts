@@ -1,9 +1,9 @@
 import { html } from "hono/html";
 import type { AddressBook } from "../../../db/address_book.ts";
 import { jumpValue } from "../../../db/book_view.ts";
-import { describeStep } from "../../../db/history.ts";
-import type { Entry } from "../../../db/listing.ts";
-import { type Lookup, type Match, shortAddress } from "../../../db/lookup.ts";
+import { describeStep } from "../../../db/read/history.ts";
+import type { Entry } from "../../../db/read/listing.ts";
+import { type Lookup, type Match, shortAddress } from "../../../db/read/lookup.ts";
 import { unpackB33 } from "../../../lib/address/b33.ts";
 import { makeJumpLink } from "../../../lib/address/jump_link.ts";
 import { DSA_SHA1, sigTypeName } from "../../../lib/crypto/key_types.ts";

@@ -1,7 +1,7 @@
 /** The one box: an entry where something matches exactly, else a list. */
 import { html, raw } from "hono/html";
-import type { Entry } from "../../../db/listing.ts";
-import { shortAddress } from "../../../db/lookup.ts";
+import type { Entry } from "../../../db/read/listing.ts";
+import { shortAddress } from "../../../db/read/lookup.ts";
 import { isJumpLink, splitNamed } from "../../../lib/address/jump_link.ts";
 import { BOOKS } from "../../../lib/books.ts";
 import { attempt, I2pError } from "../../../lib/errors.ts";

@@ -1,10 +1,10 @@
 /** The pages for feeds, conflicts and the history. */
 import { html } from "hono/html";
 import type { AddressBook } from "../../../db/address_book.ts";
-import type { Conflict, ConflictSide } from "../../../db/conflicts.ts";
-import { FORGET } from "../../../db/history.ts";
-import type { Feed } from "../../../db/subscriptions.ts";
-import { describeFeedResult } from "../../../db/update.ts";
+import type { Conflict, ConflictSide } from "../../../db/store/conflicts.ts";
+import { FORGET } from "../../../db/read/history.ts";
+import type { Feed } from "../../../db/store/subscriptions.ts";
+import { describeFeedResult } from "../../../db/lists/update.ts";
 import { USUAL_FEEDS } from "../../../lib/address/feed_url.ts";
 import { REMOVALS } from "../../../lib/formats/feed_line.ts";
 import {

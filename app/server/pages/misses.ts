@@ -1,6 +1,6 @@
 /** The pages for what is not there, or went wrong. */
 import { html } from "hono/html";
-import type { Lookup } from "../../../db/lookup.ts";
+import type { Lookup } from "../../../db/read/lookup.ts";
 import { isJumpLink } from "../../../lib/address/jump_link.ts";
 import { hostOf } from "../../../lib/address/query.ts";
 import type { I2pError } from "../../../lib/errors.ts";

@@ -1,6 +1,6 @@
 /** The pages for importing and exporting. */
 import { html } from "hono/html";
-import { describeCounts, describeProblem, type ImportReport } from "../../../db/import.ts";
+import { describeCounts, describeProblem, type ImportReport } from "../../../db/lists/import.ts";
 import type { Visit } from "../visit.ts";
 import {
   badge,

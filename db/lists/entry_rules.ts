@@ -1,11 +1,11 @@
 /** What a list's plain entries do to the book. */
-import { withoutWww } from "../lib/address/host_name.ts";
-import type { ErrorReport } from "../lib/errors.ts";
-import type { EntryItem } from "../lib/formats/list_item.ts";
-import { type Claim, conflictState, type Holder, recordConflict } from "./conflicts.ts";
-import { holds, type Pointer, pointerOf, pointTo, sameSite } from "./pointer.ts";
-import { LOCAL, PRIVATE, ROUTER } from "./schema.ts";
-import type { Step } from "./step.ts";
+import { withoutWww } from "../../lib/address/host_name.ts";
+import type { ErrorReport } from "../../lib/errors.ts";
+import type { EntryItem } from "../../lib/formats/list_item.ts";
+import { type Claim, conflictState, type Holder, recordConflict } from "../store/conflicts.ts";
+import { holds, type Pointer, pointerOf, pointTo, sameSite } from "../../lib/address/site.ts";
+import { LOCAL, PRIVATE, ROUTER } from "../store/migrations.ts";
+import type { Step } from "../store/step.ts";
 import {
   addTarget,
   keepAddress,
@@ -14,7 +14,7 @@ import {
   storeDestination,
   type Target,
   targetsOf,
-} from "./targets.ts";
+} from "../store/targets.ts";
 
 /** What came of a line. `further` is one more target of the name on the line before. */
 export interface Effect {

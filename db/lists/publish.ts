@@ -1,17 +1,17 @@
 /** The book as hosts.txt, in an order that leaves a new subscriber with the same names. */
-import { withoutWww } from "../lib/address/host_name.ts";
-import { type Book, bookNumber } from "../lib/books.ts";
-import { encodeBase64 } from "../lib/encoding/base64.ts";
-import { parseFeedLine } from "../lib/formats/feed_line.ts";
-import { readHostsLine } from "../lib/formats/hosts.ts";
-import type { EntryItem } from "../lib/formats/list_item.ts";
-import { Connection } from "./connection.ts";
+import { withoutWww } from "../../lib/address/host_name.ts";
+import { type Book, bookNumber } from "../../lib/books.ts";
+import { encodeBase64 } from "../../lib/encoding/base64.ts";
+import { parseFeedLine } from "../../lib/formats/feed_line.ts";
+import { readHostsLine } from "../../lib/formats/hosts.ts";
+import type { EntryItem } from "../../lib/formats/list_item.ts";
+import { Connection } from "../store/connection.ts";
 import { applyEntry } from "./entry_rules.ts";
 import { applyLine } from "./line_rules.ts";
-import type { FullEntry, Listing } from "./listing.ts";
-import { APPLIED, ROUTER } from "./schema.ts";
-import { Step } from "./step.ts";
-import { targetsOf } from "./targets.ts";
+import type { FullEntry, Listing } from "../read/listing.ts";
+import { APPLIED, ROUTER } from "../store/migrations.ts";
+import { Step } from "../store/step.ts";
+import { targetsOf } from "../store/targets.ts";
 
 function plainLine({ name, given, b33, destination, b32 }: FullEntry): string {
   return `${name}=${given === "b33" ? b33 : destination ?? b32}`;

@@ -1,8 +1,8 @@
-import { isI2pUrl, parseFeedUrl } from "../lib/address/feed_url.ts";
-import { type ErrorReport, refused } from "../lib/errors.ts";
-import { isoTime } from "../lib/time.ts";
+import { isI2pUrl, parseFeedUrl } from "../../lib/address/feed_url.ts";
+import { type ErrorReport, refused } from "../../lib/errors.ts";
+import { isoTime } from "../../lib/time.ts";
 import type { Connection } from "./connection.ts";
-import type { ImportCounts } from "./import.ts";
+import type { ImportCounts } from "../lists/import.ts";
 import type { Step } from "./step.ts";
 
 /** How the last fetch of a feed went. */

@@ -1,17 +1,17 @@
 /** What signed lines do to the book. */
-import { sha256 } from "../lib/crypto/hash.ts";
-import { DSA_SHA1 } from "../lib/crypto/key_types.ts";
+import { sha256 } from "../../lib/crypto/hash.ts";
+import { DSA_SHA1 } from "../../lib/crypto/key_types.ts";
 import {
   checkFeedRules,
   type FeedLine,
   parseFeedLine,
   REMOVALS,
   verifyFeedLine,
-} from "../lib/formats/feed_line.ts";
-import type { LineOutcome } from "../lib/formats/list_item.ts";
-import { LIMITS } from "../lib/limits.ts";
-import { type Claim, claimValues, conflictState, SAME_CLAIM } from "./conflicts.ts";
-import { replaceTargets } from "./edits.ts";
+} from "../../lib/formats/feed_line.ts";
+import type { LineOutcome } from "../../lib/formats/list_item.ts";
+import { LIMITS } from "../../lib/limits.ts";
+import { type Claim, claimValues, conflictState, SAME_CLAIM } from "../store/conflicts.ts";
+import { replaceTargets } from "../edit/names.ts";
 import {
   confirm,
   conflict,
@@ -21,9 +21,9 @@ import {
   obstacle,
   UNCHANGED,
 } from "./entry_rules.ts";
-import { holds, type Pointer, pointTo, sameSite } from "./pointer.ts";
-import { APPLIED } from "./schema.ts";
-import type { Step } from "./step.ts";
+import { holds, type Pointer, pointTo, sameSite } from "../../lib/address/site.ts";
+import { APPLIED } from "../store/migrations.ts";
+import type { Step } from "../store/step.ts";
 import {
   addTarget,
   changeTarget,
@@ -32,7 +32,7 @@ import {
   positionBeside,
   type Target,
   targetsAt,
-} from "./targets.ts";
+} from "../store/targets.ts";
 
 type Verdict = readonly [LineOutcome, Effect];
 

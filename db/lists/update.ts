@@ -1,10 +1,10 @@
 /** Applies downloaded feeds, all in one step. */
-import type { Chunks } from "../lib/encoding/chunks.ts";
-import { attempt, I2pError, report } from "../lib/errors.ts";
-import { readFeed } from "../lib/formats/list.ts";
+import type { Chunks } from "../../lib/encoding/chunks.ts";
+import { attempt, I2pError, report } from "../../lib/errors.ts";
+import { readFeed } from "../../lib/formats/list.ts";
 import { describeCounts, Importer, type Problem } from "./import.ts";
-import type { Step } from "./step.ts";
-import { type FeedResult, isSubscribed, recordFetch } from "./subscriptions.ts";
+import type { Step } from "../store/step.ts";
+import { type FeedResult, isSubscribed, recordFetch } from "../store/subscriptions.ts";
 
 /** A feed's whole body, which may be gzipped. */
 export interface FeedBody {

@@ -1,20 +1,27 @@
 /** The user's `add`. */
-import { type Address, parseAddress } from "../lib/address/address.ts";
-import { destinationB33 } from "../lib/address/b33.ts";
-import { type ClientAuth, parseCredentials } from "../lib/address/credentials.ts";
-import { parseHostName } from "../lib/address/host_name.ts";
-import { type Book, bookNumber, BOOKS } from "../lib/books.ts";
-import { equalBytes } from "../lib/encoding/bytes.ts";
-import { badInput, type ErrorReport, refused } from "../lib/errors.ts";
-import { standsFor } from "../lib/formats/entry_fields.ts";
-import { parseNote } from "../lib/formats/list_item.ts";
-import { decodeDestination, type Destination } from "../lib/structures/destination.ts";
-import type { Connection } from "./connection.ts";
-import { afterUserEdit, nameTaken, replaceTargets } from "./edits.ts";
-import { type EncryptedSite, findSite, saveSite } from "./mappings.ts";
-import { holds, labelOf, type Pointer, pointerOf, pointTo, sameSite } from "./pointer.ts";
-import { LOCAL, PRIVATE } from "./schema.ts";
-import { Step } from "./step.ts";
+import { type Address, parseAddress } from "../../lib/address/address.ts";
+import { destinationB33 } from "../../lib/address/b33.ts";
+import { type ClientAuth, parseCredentials } from "../../lib/address/credentials.ts";
+import { parseHostName } from "../../lib/address/host_name.ts";
+import { type Book, bookNumber, BOOKS } from "../../lib/books.ts";
+import { equalBytes } from "../../lib/encoding/bytes.ts";
+import { badInput, type ErrorReport, refused } from "../../lib/errors.ts";
+import { standsFor } from "../../lib/formats/entry_fields.ts";
+import { parseNote } from "../../lib/formats/list_item.ts";
+import { decodeDestination, type Destination } from "../../lib/structures/destination.ts";
+import type { Connection } from "../store/connection.ts";
+import { afterUserEdit, nameTaken, replaceTargets } from "./names.ts";
+import { type EncryptedSite, findSite, saveSite } from "../store/mappings.ts";
+import {
+  holds,
+  labelOf,
+  type Pointer,
+  pointerOf,
+  pointTo,
+  sameSite,
+} from "../../lib/address/site.ts";
+import { LOCAL, PRIVATE } from "../store/migrations.ts";
+import { Step } from "../store/step.ts";
 import {
   addTarget,
   changeTarget,
@@ -24,7 +31,7 @@ import {
   positionBeside,
   storeDestination,
   targetsOf,
-} from "./targets.ts";
+} from "../store/targets.ts";
 
 export interface AddOptions {
   /** By default `local`, or `private` for an encrypted site. */

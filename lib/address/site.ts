@@ -1,8 +1,8 @@
-import type { Address } from "../lib/address/address.ts";
-import { encodeB32 } from "../lib/address/b32.ts";
-import { encodeB33, plainB33, plainB33Of } from "../lib/address/b33.ts";
-import { sha256 } from "../lib/crypto/hash.ts";
-import type { Destination } from "../lib/structures/destination.ts";
+import type { Address } from "./address.ts";
+import { encodeB32 } from "./b32.ts";
+import { encodeB33, plainB33, plainB33Of } from "./b33.ts";
+import { sha256 } from "../crypto/hash.ts";
+import type { Destination } from "../structures/destination.ts";
 
 /** The two ways to recognise a site. One of them is always known. */
 export interface Identity {

@@ -1,11 +1,11 @@
-import { attempt, I2pError } from "../lib/errors.ts";
-import { parseFeedLine, verifyFeedLine } from "../lib/formats/feed_line.ts";
-import { LIMITS } from "../lib/limits.ts";
-import { decodeDestination } from "../lib/structures/destination.ts";
-import type { Connection } from "./connection.ts";
-import { pointTo } from "./pointer.ts";
-import { hashPrefix, keyPrefix } from "./prefix.ts";
-import { HISTORY_TABLES } from "./schema.ts";
+import { attempt, I2pError } from "../../lib/errors.ts";
+import { parseFeedLine, verifyFeedLine } from "../../lib/formats/feed_line.ts";
+import { LIMITS } from "../../lib/limits.ts";
+import { decodeDestination } from "../../lib/structures/destination.ts";
+import type { Connection } from "../store/connection.ts";
+import { pointTo } from "../../lib/address/site.ts";
+import { hashPrefix, keyPrefix } from "../store/prefix.ts";
+import { HISTORY_TABLES } from "../store/migrations.ts";
 
 /** The result of checking a book. */
 export interface CheckReport {

@@ -1,9 +1,9 @@
-import { decodeB33, encodeB33, plainB33 } from "../lib/address/b33.ts";
-import { parseCredentials } from "../lib/address/credentials.ts";
-import { readAddressFile } from "../lib/structures/address_file.ts";
+import { decodeB33, encodeB33, plainB33 } from "../../lib/address/b33.ts";
+import { parseCredentials } from "../../lib/address/credentials.ts";
+import { readAddressFile } from "../../lib/structures/address_file.ts";
 import type { AddOptions, AddResult } from "./add.ts";
-import type { AddressBook } from "./address_book.ts";
-import { NO_CREDENTIALS } from "./mappings.ts";
+import type { AddressBook } from "../address_book.ts";
+import { NO_CREDENTIALS } from "../store/mappings.ts";
 
 /**
  * Adds the destination in a key file or a LeaseSet, if the file verifies `at` that time. An

@@ -1,6 +1,6 @@
 import { backup, DatabaseSync, type SQLInputValue, type StatementSync } from "node:sqlite";
-import { failed, I2pError, messageOf, refused } from "../lib/errors.ts";
-import { APPLICATION_ID, FORMAT_VERSION, MIGRATIONS } from "./schema.ts";
+import { failed, I2pError, messageOf, refused } from "../../lib/errors.ts";
+import { APPLICATION_ID, FORMAT_VERSION, MIGRATIONS } from "./migrations.ts";
 
 export type Value = SQLInputValue;
 

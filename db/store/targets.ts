@@ -1,10 +1,10 @@
 /** The changes to targets and destinations that every rule and edit is made of. */
-import { refused } from "../lib/errors.ts";
-import { LIMITS } from "../lib/limits.ts";
+import { refused } from "../../lib/errors.ts";
+import { LIMITS } from "../../lib/limits.ts";
 import type { Value } from "./connection.ts";
-import { type Identity, type Pointer, sameSite } from "./pointer.ts";
+import { type Identity, type Pointer, sameSite } from "../../lib/address/site.ts";
 import { hashPrefix, keyPrefix } from "./prefix.ts";
-import { PRIVATE } from "./schema.ts";
+import { PRIVATE } from "./migrations.ts";
 import type { Step } from "./step.ts";
 
 /** Where a target stands, and what is kept about it. */

@@ -1,18 +1,18 @@
 /** Runs a list's lines through the rules, and reports what came of them. */
-import { type Book, bookNumber } from "../lib/books.ts";
-import { attempt, badInput, type ErrorReport, I2pError, refused } from "../lib/errors.ts";
-import type { List } from "../lib/formats/list.ts";
-import type { EntryItem, Item, MemoryItem } from "../lib/formats/list_item.ts";
-import { LIMITS } from "../lib/limits.ts";
-import { recordConflict } from "./conflicts.ts";
+import { type Book, bookNumber } from "../../lib/books.ts";
+import { attempt, badInput, type ErrorReport, I2pError, refused } from "../../lib/errors.ts";
+import type { List } from "../../lib/formats/list.ts";
+import type { EntryItem, Item, MemoryItem } from "../../lib/formats/list_item.ts";
+import { LIMITS } from "../../lib/limits.ts";
+import { recordConflict } from "../store/conflicts.ts";
 import { applyEntry, type Effect, UNCHANGED } from "./entry_rules.ts";
 import { applyLine, restoreLine } from "./line_rules.ts";
-import { NO_CREDENTIALS, saveSite } from "./mappings.ts";
-import { pointerOf } from "./pointer.ts";
-import { PRIVATE, ROUTER } from "./schema.ts";
-import type { Step } from "./step.ts";
-import { subscribeListed } from "./subscriptions.ts";
-import { noteRemoval, storeDestination } from "./targets.ts";
+import { NO_CREDENTIALS, saveSite } from "../store/mappings.ts";
+import { pointerOf } from "../../lib/address/site.ts";
+import { PRIVATE, ROUTER } from "../store/migrations.ts";
+import type { Step } from "../store/step.ts";
+import { subscribeListed } from "../store/subscriptions.ts";
+import { noteRemoval, storeDestination } from "../store/targets.ts";
 
 /** Something to say about one line. */
 export interface Problem extends ErrorReport {

@@ -1,9 +1,9 @@
 /** Claims to a name that the book did not follow. */
-import { type Book, BOOKS } from "../lib/books.ts";
-import { encodeBase64 } from "../lib/encoding/base64.ts";
-import { isoTime } from "../lib/time.ts";
+import { type Book, BOOKS } from "../../lib/books.ts";
+import { encodeBase64 } from "../../lib/encoding/base64.ts";
+import { isoTime } from "../../lib/time.ts";
 import type { Connection } from "./connection.ts";
-import { labelOf, type Pointer } from "./pointer.ts";
+import { labelOf, type Pointer } from "../../lib/address/site.ts";
 import type { Step } from "./step.ts";
 import { storeDestination } from "./targets.ts";
 

@@ -1,6 +1,6 @@
 import { Bulk, BULK_AFTER } from "./bulk.ts";
 import type { Connection, Value } from "./connection.ts";
-import { HISTORY_TABLES, type HistoryTable } from "./schema.ts";
+import { HISTORY_TABLES, type HistoryTable } from "./migrations.ts";
 
 export interface StepOptions {
   readonly command: string;

@@ -1,6 +1,6 @@
-import { normalizeHost, unicodeName } from "../lib/address/host_name.ts";
-import type { Book } from "../lib/books.ts";
-import type { Connection } from "./connection.ts";
+import { normalizeHost, unicodeName } from "../../lib/address/host_name.ts";
+import type { Book } from "../../lib/books.ts";
+import type { Connection } from "../store/connection.ts";
 import { inBook } from "./listing.ts";
 import { visible } from "./lookup.ts";
 

@@ -1,9 +1,9 @@
-import { type Book, bookNumber, BOOKS } from "../lib/books.ts";
-import { encodeBase64 } from "../lib/encoding/base64.ts";
-import { isoTime } from "../lib/time.ts";
-import type { Connection } from "./connection.ts";
+import { type Book, bookNumber, BOOKS } from "../../lib/books.ts";
+import { encodeBase64 } from "../../lib/encoding/base64.ts";
+import { isoTime } from "../../lib/time.ts";
+import type { Connection } from "../store/connection.ts";
 import { type Resolver, type Sites, visible } from "./lookup.ts";
-import { ROUTER } from "./schema.ts";
+import { ROUTER } from "../store/migrations.ts";
 
 /** One target of a name. The public view has no source, dates or note. */
 export interface Entry {

@@ -1,11 +1,11 @@
 /** The user's own changes to names. */
-import type { Address } from "../lib/address/address.ts";
-import { type Book, bookNumber, BOOKS } from "../lib/books.ts";
-import { refused } from "../lib/errors.ts";
-import type { Value } from "./connection.ts";
-import { holds, labelOf, type Pointer, pointerOf, sameSite } from "./pointer.ts";
-import { type HistoryTable, PRIVATE } from "./schema.ts";
-import type { Step } from "./step.ts";
+import type { Address } from "../../lib/address/address.ts";
+import { type Book, bookNumber, BOOKS } from "../../lib/books.ts";
+import { refused } from "../../lib/errors.ts";
+import type { Value } from "../store/connection.ts";
+import { holds, labelOf, type Pointer, pointerOf, sameSite } from "../../lib/address/site.ts";
+import { type HistoryTable, PRIVATE } from "../store/migrations.ts";
+import type { Step } from "../store/step.ts";
 import {
   addTarget,
   changeTarget,
@@ -15,7 +15,7 @@ import {
   type Target,
   targetsAt,
   targetsOf,
-} from "./targets.ts";
+} from "../store/targets.ts";
 
 /** What `remove`, `rename` and `note` did. */
 export interface EditResult {

@@ -1,16 +1,16 @@
 /** What a router's answers add to the book. */
-import type { Address } from "../lib/address/address.ts";
-import type { Credentials } from "../lib/address/credentials.ts";
-import { parseQuery } from "../lib/address/query.ts";
-import { badInput, failed } from "../lib/errors.ts";
-import { standsFor } from "../lib/formats/entry_fields.ts";
-import type { Destination } from "../lib/structures/destination.ts";
-import type { Connection } from "./connection.ts";
-import { findSite, NO_CREDENTIALS, saveSite } from "./mappings.ts";
-import { pointTo } from "./pointer.ts";
-import { PRIVATE } from "./schema.ts";
-import type { Step } from "./step.ts";
-import { addTarget, keepAddress, targetsOf } from "./targets.ts";
+import type { Address } from "../../lib/address/address.ts";
+import type { Credentials } from "../../lib/address/credentials.ts";
+import { parseQuery } from "../../lib/address/query.ts";
+import { badInput, failed } from "../../lib/errors.ts";
+import { standsFor } from "../../lib/formats/entry_fields.ts";
+import type { Destination } from "../../lib/structures/destination.ts";
+import type { Connection } from "../store/connection.ts";
+import { findSite, NO_CREDENTIALS, saveSite } from "../store/mappings.ts";
+import { pointTo } from "../../lib/address/site.ts";
+import { PRIVATE } from "../store/migrations.ts";
+import type { Step } from "../store/step.ts";
+import { addTarget, keepAddress, targetsOf } from "../store/targets.ts";
 
 /** What a router said. `asked` is a name, a b32 or a b33. */
 export interface RouterAnswer {

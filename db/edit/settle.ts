@@ -1,15 +1,15 @@
 /** The user's verdict on a conflict. */
-import { parseAddress } from "../lib/address/address.ts";
-import { bookNumber } from "../lib/books.ts";
-import { refused } from "../lib/errors.ts";
-import { REMOVALS } from "../lib/formats/feed_line.ts";
-import { type Conflict, listConflicts } from "./conflicts.ts";
-import { afterUserEdit, replaceTargets } from "./edits.ts";
-import { NO_CREDENTIALS, saveSite } from "./mappings.ts";
-import { pointerOf, sameSite } from "./pointer.ts";
-import { LOCAL, ROUTER } from "./schema.ts";
-import type { Step } from "./step.ts";
-import { dropTarget, targetsOf } from "./targets.ts";
+import { parseAddress } from "../../lib/address/address.ts";
+import { bookNumber } from "../../lib/books.ts";
+import { refused } from "../../lib/errors.ts";
+import { REMOVALS } from "../../lib/formats/feed_line.ts";
+import { type Conflict, listConflicts } from "../store/conflicts.ts";
+import { afterUserEdit, replaceTargets } from "./names.ts";
+import { NO_CREDENTIALS, saveSite } from "../store/mappings.ts";
+import { pointerOf, sameSite } from "../../lib/address/site.ts";
+import { LOCAL, ROUTER } from "../store/migrations.ts";
+import type { Step } from "../store/step.ts";
+import { dropTarget, targetsOf } from "../store/targets.ts";
 
 function find(step: Step, id: number): Conflict {
   const [conflict] = listConflicts(step.db, { dismissed: true, after: id - 1, limit: 1 });

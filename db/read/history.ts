@@ -1,8 +1,8 @@
-import { type Book, BOOKS } from "../lib/books.ts";
-import { refused } from "../lib/errors.ts";
-import { isoTime } from "../lib/time.ts";
-import type { Connection } from "./connection.ts";
-import { HISTORY_TABLES } from "./schema.ts";
+import { type Book, BOOKS } from "../../lib/books.ts";
+import { refused } from "../../lib/errors.ts";
+import { isoTime } from "../../lib/time.ts";
+import type { Connection } from "../store/connection.ts";
+import { HISTORY_TABLES } from "../store/migrations.ts";
 
 /** One command that changed the book. */
 export interface HistoryStep {

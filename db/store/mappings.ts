@@ -1,10 +1,10 @@
 /** What the book remembers of encrypted sites. */
-import { type B33, unpackB33 } from "../lib/address/b33.ts";
-import type { ClientAuth, Credentials } from "../lib/address/credentials.ts";
-import { fromUtf8, utf8 } from "../lib/encoding/bytes.ts";
-import { decodeDestination, type Destination } from "../lib/structures/destination.ts";
+import { type B33, unpackB33 } from "../../lib/address/b33.ts";
+import type { ClientAuth, Credentials } from "../../lib/address/credentials.ts";
+import { fromUtf8, utf8 } from "../../lib/encoding/bytes.ts";
+import { decodeDestination, type Destination } from "../../lib/structures/destination.ts";
 import type { Connection } from "./connection.ts";
-import { pointerOf, pointTo } from "./pointer.ts";
+import { pointerOf, pointTo } from "../../lib/address/site.ts";
 import type { Step } from "./step.ts";
 import { keepAddress, storeDestination } from "./targets.ts";
 

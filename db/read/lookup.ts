@@ -1,4 +1,4 @@
-import { B32_LENGTH, B32_SUFFIX, encodeB32 } from "../lib/address/b32.ts";
+import { B32_LENGTH, B32_SUFFIX, encodeB32 } from "../../lib/address/b32.ts";
 import {
   type B33,
   checkOnCurve,
@@ -6,15 +6,15 @@ import {
   NO_FLAGS,
   plainB33,
   unpackB33,
-} from "../lib/address/b33.ts";
-import { withoutWww } from "../lib/address/host_name.ts";
-import { parseQuery } from "../lib/address/query.ts";
-import { sha256 } from "../lib/crypto/hash.ts";
-import { ED25519, RED25519 } from "../lib/crypto/key_types.ts";
-import { encodeBase64 } from "../lib/encoding/base64.ts";
-import { decodeDestination } from "../lib/structures/destination.ts";
-import type { Connection } from "./connection.ts";
-import { addressPrefix, hashPrefix, keyPrefix } from "./prefix.ts";
+} from "../../lib/address/b33.ts";
+import { withoutWww } from "../../lib/address/host_name.ts";
+import { parseQuery } from "../../lib/address/query.ts";
+import { sha256 } from "../../lib/crypto/hash.ts";
+import { ED25519, RED25519 } from "../../lib/crypto/key_types.ts";
+import { encodeBase64 } from "../../lib/encoding/base64.ts";
+import { decodeDestination } from "../../lib/structures/destination.ts";
+import type { Connection } from "../store/connection.ts";
+import { addressPrefix, hashPrefix, keyPrefix } from "../store/prefix.ts";
 
 /** One site that answers a query. What the book does not know is null. */
 export interface Match {
