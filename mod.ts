@@ -48,24 +48,28 @@
 
 // The book
 export { AddressBook } from "./db/address_book.ts";
-export { addFile } from "./db/edit/add_file.ts";
-export { ImportError } from "./db/lists/import.ts";
+export { addFile } from "./app/files/add_file.ts";
 export { exportPath } from "./app/files/export_path.ts";
 export { importPath, type ImportPathOptions } from "./app/files/import_path.ts";
 export { defaultBookPath } from "./app/places.ts";
 export type { AddOptions, AddResult } from "./db/edit/add.ts";
 export type { BookView, Page, PageOptions } from "./db/book_view.ts";
+export { ImportError, type ImportReport, type Problem } from "./db/lists/tally.ts";
 export type { CheckReport } from "./db/read/check.ts";
-export type { Conflict, ConflictOptions, ConflictSide } from "./db/store/conflicts.ts";
+export type { Conflict, ConflictSide } from "./db/read/conflicts.ts";
+export type { Feed, FeedResult } from "./db/read/feeds.ts";
+export type { ConflictOptions } from "./db/store/conflicts.ts";
 export type { OpenOptions } from "./db/store/connection.ts";
 export type { EditResult } from "./db/edit/names.ts";
+export type { MoveOptions, MoveResult } from "./db/edit/move.ts";
+export type { RestoreResult } from "./db/edit/restore.ts";
+export type { RevertResult } from "./db/edit/revert.ts";
 export type { ExportFormat, ExportOptions, ExportReport } from "./db/lists/export.ts";
 export type { HistoryStep, NameChange } from "./db/read/history.ts";
-export type { ImportCounts, ImportOptions, ImportReport, Problem } from "./db/lists/import.ts";
+export type { ImportOptions } from "./db/lists/import.ts";
 export type { Entry } from "./db/read/listing.ts";
 export type { Lookup, Match } from "./db/read/lookup.ts";
 export type { EncryptedSite } from "./db/store/mappings.ts";
-export type { Feed, FeedResult } from "./db/store/subscriptions.ts";
 export type { FeedUpdate } from "./db/lists/update.ts";
 export type { Book } from "./lib/books.ts";
 export { type ErrorKind, type ErrorReport, I2pError } from "./lib/errors.ts";
@@ -93,6 +97,7 @@ export { parseHostName } from "./lib/address/host_name.ts";
 export { makeJumpLink, readJumpLink } from "./lib/address/jump_link.ts";
 export { decodeBase32, encodeBase32 } from "./lib/encoding/base32.ts";
 export { decodeBase64, encodeBase64 } from "./lib/encoding/base64.ts";
+export type { ImportCounts } from "./lib/formats/import_counts.ts";
 export { inspect, type Inspection, type InspectKind, type InspectOptions } from "./lib/inspect.ts";
 
 // Keys and structures

@@ -1,48 +1,35 @@
 import { parseHostName } from "../lib/address/host_name.ts";
-import { parseQuery } from "../lib/address/query.ts";
-import type { Book } from "../lib/books.ts";
+import { type Book, BOOKS } from "../lib/books.ts";
 import { utf8 } from "../lib/encoding/bytes.ts";
 import { type Chunks, toChunks } from "../lib/encoding/chunks.ts";
 import { readList } from "../lib/formats/list.ts";
 import { parseNote } from "../lib/formats/list_item.ts";
 import type { Destination } from "../lib/structures/destination.ts";
-import { addAddress, type AddOptions, type AddResult } from "./edit/add.ts";
-import { incompleteAddresses, type RouterAnswer, storeAnswer } from "./edit/answers.ts";
 import { BookView } from "./book_view.ts";
-import { checkBook, type CheckReport } from "./read/check.ts";
-import {
-  type Conflict,
-  type ConflictOptions,
-  countConflicts,
-  listConflicts,
-} from "./store/conflicts.ts";
-import { Connection, type OpenOptions } from "./store/connection.ts";
-import { type EditResult, noteName, removeName, removeNameless, renameName } from "./edit/names.ts";
-import { exportBook, type ExportOptions, type ExportReport } from "./lists/export.ts";
-import {
-  forgetHistory,
-  type HistoryStep,
-  listSteps,
-  type NameChange,
-  nameHistory,
-  undoableSteps,
-  undoStep,
-} from "./read/history.ts";
-import {
-  describeCounts,
-  Importer,
-  type ImportOptions,
-  type ImportReport,
-  type ListPart,
-} from "./lists/import.ts";
-import { briefEntry, type Entry, Listing } from "./read/listing.ts";
-import { Resolver } from "./read/lookup.ts";
-import { allSites, type EncryptedSite } from "./store/mappings.ts";
-import { signedLinesOf } from "./lists/publish.ts";
+import { addAddress, type AddOptions, type AddResult } from "./edit/add.ts";
+import { type RouterAnswer, storeAnswer } from "./edit/answers.ts";
+import { moveNames, type MoveOptions, type MoveResult } from "./edit/move.ts";
+import { type EditResult, noteName, removeEntries, renameName } from "./edit/names.ts";
+import { restoreBook, type RestoreResult } from "./edit/restore.ts";
+import { type RevertResult, revertStep } from "./edit/revert.ts";
 import { acceptConflict, dismissConflict } from "./edit/settle.ts";
-import { Step } from "./store/step.ts";
-import { type Feed, listFeeds, subscribe, unsubscribe } from "./store/subscriptions.ts";
+import { subscribe, unsubscribe } from "./edit/subscriptions.ts";
+import { forgetHistory, undoLastStep, type UndoResult } from "./edit/undo.ts";
+import { exportBook, type ExportOptions, type ExportReport } from "./lists/export.ts";
+import { importLists, type ImportOptions, type ListPart } from "./lists/import.ts";
+import type { ImportReport } from "./lists/tally.ts";
 import { applyDownloads, type FeedDownload, type FeedUpdate } from "./lists/update.ts";
+import { checkBook, type CheckReport } from "./read/check.ts";
+import { type Conflict, listConflicts } from "./read/conflicts.ts";
+import { type Feed, listFeeds } from "./read/feeds.ts";
+import { type HistoryStep, listSteps, type NameChange, nameHistory } from "./read/history.ts";
+import { briefEntry, type Entry, Listing } from "./read/listing.ts";
+import { backUp } from "./store/backup.ts";
+import { type ConflictOptions, countOpenConflicts } from "./store/conflicts.ts";
+import { Connection, type OpenOptions } from "./store/connection.ts";
+import { linesInEffect } from "./store/lines.ts";
+import { allMappings, type EncryptedSite, incompleteAddresses } from "./store/mappings.ts";
+import { Step } from "./store/step.ts";
 
 /**
  * An I2P address book in one SQLite file. It makes no connection. Each change is one transaction
@@ -68,14 +55,27 @@ export class AddressBook extends BookView {
   readonly publicView: BookView;
 
   private constructor(db: Connection) {
-    super(db, true);
+    super(db, "owner");
     this.#db = db;
-    this.publicView = new BookView(db, false);
+    this.publicView = new BookView(db, "public");
   }
 
   /** Opens a book, whose file is created when it is first written. `:memory:` has no file. */
   static open(path: string, options?: OpenOptions): AddressBook {
     return new AddressBook(new Connection(path, options));
+  }
+
+  /**
+   * Checks a backup, and puts it in the place of the book at `path`, which may be damaged, missing
+   * or open in other programs. The old book is kept beside it.
+   */
+  static restore(backup: string, path: string): Promise<RestoreResult> {
+    return restoreBook(backup, path);
+  }
+
+  /** The number of the last step that this object made, whatever other programs have done since. */
+  get lastOwnStep(): number | null {
+    return this.#db.lastOwnStep;
   }
 
   /** The path that the book was opened with. */
@@ -95,19 +95,27 @@ export class AddressBook extends BookView {
 
   /** Removes a name, or an address that has none. No list brings the same entry back. */
   remove(nameOrAddress: string, options: { book?: Book } = {}): EditResult {
-    const query = parseQuery(nameOrAddress);
-    return this.#edit("remove", (step) => {
-      if (query.kind === "name") return removeName(step, query.name, options.book);
-      return removeNameless(
-        step,
-        query.kind === "bytes" ? { kind: "b32", hash: query.bytes } : query,
-      );
-    });
+    return this.removeAll([nameOrAddress], options)[0];
+  }
+
+  /** Removes several in one step, or none if one of them is not in the book. */
+  removeAll(namesOrAddresses: readonly string[], options: { book?: Book } = {}): EditResult[] {
+    return this.#edit("remove", (step) => removeEntries(step, namesOrAddresses, options.book));
+  }
+
+  /** Moves a name to another book, with its note and dates. */
+  move(name: string, book: Book, options: MoveOptions = {}): MoveResult {
+    return this.moveAll([name], book, options)[0];
+  }
+
+  /** Moves several in one step, or none if one of them cannot be moved. */
+  moveAll(names: readonly string[], book: Book, options: MoveOptions = {}): MoveResult[] {
+    return this.#edit("move", (step) => moveNames(step, names, book, options));
   }
 
   /** Renames a name within its book. */
   rename(from: string, to: string, options: { book?: Book; replace?: boolean } = {}): EditResult {
-    const names: [string, string] = [parseHostName(from), parseHostName(to)];
+    const names = { from: parseHostName(from), to: parseHostName(to) };
     return this.#edit("rename", (step) => renameName(step, names, options));
   }
 
@@ -119,18 +127,20 @@ export class AddressBook extends BookView {
 
   /** The addresses that are kept without a name. */
   nameless(): Entry[] {
-    const listing = new Listing(this.#db, new Resolver(this.#db, true), true);
-    return this.#db.snapshot(() => listing.nameless()).map((entry) => briefEntry(entry, true));
+    const listing = new Listing(this.#db, "owner");
+    return this.#db.snapshot(() => listing.nameless()).map((entry) => briefEntry(entry, "owner"));
   }
 
   /** The signed lines that led to a name's entries, byte for byte and oldest first. */
   signedLines(name: string): string[] {
-    return this.#db.read(() => signedLinesOf(this.#db, parseHostName(name)));
+    return this.#db.read(() => linesInEffect(this.#db, [parseHostName(name)], BOOKS)).map((
+      { text },
+    ) => text);
   }
 
   /** Every b33 mapping, with its secret and client key. */
   encryptedSites(): EncryptedSite[] {
-    return this.#db.read(() => allSites(this.#db));
+    return this.#db.read(() => allMappings(this.#db));
   }
 
   /** The b32 and b33 addresses whose destination is missing or unproven. */
@@ -156,18 +166,11 @@ export class AddressBook extends BookView {
   /** Imports several lists as one step. */
   importLists(parts: Iterable<ListPart>, options: ImportOptions = {}): ImportReport {
     const { source = "import", dryRun } = options;
-    return Step.run(this.#db, { command: "import", source, dryRun }, (step) => {
-      const importer = new Importer(step, options);
-      let mayBeEmpty = false;
-      for (const part of parts) {
-        importer.read(part);
-        // These have a header, which tells the export of an empty book from a wrong file.
-        mayBeEmpty ||= ["json", "csv", "blockfile"].includes(part.list.format);
-      }
-      const report = importer.finish(mayBeEmpty);
-      step.detail = `${source}: ${describeCounts(report)}`;
-      return report;
-    });
+    return Step.run(
+      this.#db,
+      { command: "import", source, dryRun },
+      (step) => importLists(step, parts, options),
+    );
   }
 
   /** Streams an export to `write`. */
@@ -177,16 +180,15 @@ export class AddressBook extends BookView {
 
   /** Subscribes to a feed, without fetching it. Gives the URL as it is stored. */
   subscribe(url: string, options: { clearnet?: boolean } = {}): { url: string; isNew: boolean } {
-    return Step.run(this.#db, { command: "subscribe" }, (step) => {
-      const result = subscribe(step, url, options.clearnet ?? false);
-      step.detail = result.url;
-      return result;
-    });
+    return Step.run(this.#db, { command: "subscribe" }, (step) => subscribe(step, url, options));
   }
 
-  /** Ends a subscription. Its names stay. */
-  unsubscribe(url: string): { url: string } {
-    return this.#edit("unsubscribe", (step) => ({ url: step.detail = unsubscribe(step, url) }));
+  /** Ends a subscription. Its names stay, unless `removeNames` is set, which gives `removed`. */
+  unsubscribe(
+    url: string,
+    options: { removeNames?: boolean } = {},
+  ): { url: string; removed?: number } {
+    return this.#edit("unsubscribe", (step) => unsubscribe(step, url, options));
   }
 
   /** The subscriptions, with each one's last result. */
@@ -206,7 +208,7 @@ export class AddressBook extends BookView {
 
   /** How many conflicts are open. */
   conflictCount(): number {
-    return this.#db.read(() => countConflicts(this.#db));
+    return this.#db.read(() => countOpenConflicts(this.#db));
   }
 
   /** Does what the claim asked for. */
@@ -230,18 +232,21 @@ export class AddressBook extends BookView {
   }
 
   /** Takes back the last step. Given `step`, it refuses if another has been made since. */
-  undo(options: { step?: number } = {}): HistoryStep & { readonly remaining: number } {
-    const db = this.#db;
-    return db.write(() => ({ ...undoStep(db, options.step), remaining: undoableSteps(db) }), {
-      create: false,
-    });
+  undo(options: { step?: number } = {}): UndoResult {
+    return undoLastStep(this.#db, options.step);
   }
 
-  /** Erases the history from the file, and with it all that was removed. This cannot be undone. */
+  /** Takes back any earlier step, as a new step, unless later ones have changed the same names. */
+  revert(step: number): RevertResult {
+    return this.#edit("revert", (current) => revertStep(current, step));
+  }
+
+  /**
+   * Erases the history from the file, and with it all that was removed. This cannot be undone. It
+   * throws `book_busy` while another program's read keeps the old pages.
+   */
   forgetHistory(): { forgotten: number } {
-    const forgotten = this.#db.write(() => forgetHistory(this.#db), { create: false });
-    this.#db.read(() => this.#db.value("PRAGMA wal_checkpoint(TRUNCATE)"));
-    return { forgotten };
+    return { forgotten: forgetHistory(this.#db) };
   }
 
   /** Checks the file, every hash and every signature. */
@@ -251,7 +256,7 @@ export class AddressBook extends BookView {
 
   /** Copies the book to a new file, also while others write to it. */
   backup(path: string): Promise<void> {
-    return this.#db.backup(path);
+    return backUp(this.#db, path);
   }
 
   close(): void {

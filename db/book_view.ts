@@ -2,10 +2,15 @@ import { jumpName, makeJumpLink } from "../lib/address/jump_link.ts";
 import type { Book } from "../lib/books.ts";
 import { badInput, refused } from "../lib/errors.ts";
 import { LIMITS } from "../lib/limits.ts";
-import type { Connection } from "./store/connection.ts";
 import { briefEntry, type Entry, Listing } from "./read/listing.ts";
-import { type Lookup, type Match, Resolver } from "./read/lookup.ts";
-import { Search } from "./read/search.ts";
+import { type Lookup, lookUp, type Match } from "./read/lookup.ts";
+import { searchNames, suggestNames } from "./read/search.ts";
+import type { Connection } from "./store/connection.ts";
+import { LookupRows } from "./store/lookup_rows.ts";
+import type { View } from "./store/tables.ts";
+
+/** From so many on, mapping the file repays its cost. */
+const MANY_LOOKUPS = 200;
 
 /** Which page of names to give. */
 export interface PageOptions {
@@ -33,36 +38,38 @@ export function jumpValue(match: Match): string {
  */
 export class BookView {
   readonly #db: Connection;
-  readonly #owner: boolean;
-  readonly #resolver: Resolver;
+  readonly #view: View;
+  readonly #rows: LookupRows;
   readonly #listing: Listing;
-  readonly #search: Search;
+  #lookups = 0;
 
   /** Not for use outside the package: see {@link AddressBook.open} and `publicView`. */
-  constructor(db: Connection, owner: boolean) {
+  constructor(db: Connection, view: View) {
     this.#db = db;
-    this.#owner = owner;
-    this.#resolver = new Resolver(db, owner);
-    this.#listing = new Listing(db, this.#resolver, owner);
-    this.#search = new Search(db, owner);
+    this.#view = view;
+    this.#rows = new LookupRows(db, view);
+    this.#listing = new Listing(db, view);
   }
 
   /** Looks up a name, URL, b32, b33, destination, hash or signing key. */
   lookup(query: string): Lookup {
-    return this.#db.read(() => this.#resolver.lookup(query));
+    return this.#db.read(() => {
+      if (++this.#lookups === MANY_LOOKUPS) this.#db.mapFile();
+      return lookUp(this.#rows, query);
+    });
   }
 
   /** Every entry, by name. */
   *list(options: { book?: Book } = {}): Iterable<Entry> {
     for (const entries of this.#listing.byName(options.book)) {
-      for (const entry of entries) yield briefEntry(entry, this.#owner);
+      for (const entry of entries) yield briefEntry(entry, this.#view);
     }
   }
 
   /** The entries of exactly these stored names, in every book. */
   entries(names: readonly string[]): Entry[] {
     return this.#db.read(() => this.#listing.entries(names))
-      .map((entry) => briefEntry(entry, this.#owner));
+      .map((entry) => briefEntry(entry, this.#view));
   }
 
   /** A page of the names that hold the text, or whose note does. Empty text matches all. */
@@ -70,13 +77,14 @@ export class BookView {
     if (!Number.isInteger(limit) || limit < 1 || limit > LIMITS.pageRows) {
       throw badInput("bad_usage", `a page holds 1 to ${LIMITS.pageRows} names`);
     }
+    const range = { after: cursor ?? "", limit: limit + 1, book };
     return this.#db.snapshot(() => {
       const names = text.trim() === ""
-        ? this.#listing.names(cursor ?? "", limit + 1, book)
-        : this.#search.names(text, cursor ?? "", limit + 1, book);
+        ? this.#listing.names(range)
+        : searchNames(this.#db, this.#view, text, range);
       const entries = this.#listing.entries(names.slice(0, limit), book);
       return {
-        rows: entries.map((entry) => briefEntry(entry, this.#owner)),
+        rows: entries.map((entry) => briefEntry(entry, this.#view)),
         cursor: names.length > limit ? names[limit - 1] : null,
       };
     });
@@ -84,7 +92,7 @@ export class BookView {
 
   /** Up to three names that a mistyped one may stand for. */
   suggest(name: string): string[] {
-    return this.#db.read(() => this.#search.suggest(name));
+    return this.#db.read(() => suggestNames(this.#db, this.#view, name));
   }
 
   /** How many names each book has. */

@@ -10,7 +10,7 @@ export function parseBook(text: string): Book {
   throw badInput("bad_book", `${quote(text)} is not a book: they are ${BOOKS.join(", ")}`);
 }
 
-/** A book's place in the order of search, which is also how it is stored. */
-export function bookNumber(book: Book): number {
-  return BOOKS.indexOf(parseBook(book));
+/** Whether `book` is searched before `other`. */
+export function comesBefore(book: Book, other: Book): boolean {
+  return BOOKS.indexOf(book) < BOOKS.indexOf(other);
 }

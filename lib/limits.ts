@@ -18,6 +18,8 @@ export const LIMITS = {
   redirects: 5,
   problems: 1000,
   targets: 8,
+  matches: 100,
+  removeAlls: 16,
   noteChars: 10_000,
   secretBytes: 255,
   smallFileBytes: MIB,

@@ -9,6 +9,7 @@ import {
   encodeB33,
   encodeBase64,
   generateKeyFile,
+  signFeedLine,
 } from "../mod.ts";
 
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
@@ -60,10 +61,25 @@ export function newSite() {
 }
 
 /** Another destination with the site's signing key, as anyone can forge. */
-export function twinOf(site) {
+export function twinOf(site, number = 1) {
   const bytes = site.destination.bytes.slice();
-  bytes[0] ^= 1;
+  bytes[0] ^= number & 0xff;
+  bytes[1] ^= number >> 8;
   return { base64: encodeBase64(bytes), b32: destinationB32({ bytes }) };
+}
+
+/** A signed line, dated so many seconds after Java's fixtures. */
+export function line(action, name, site, seconds, more = {}) {
+  return signFeedLine({ action, name, key: site.key, date: THEN + seconds * 1000, ...more });
+}
+
+export const FEED = "http://feed.i2p/hosts.txt";
+
+/** Subscribes, and applies the lines as a download with an ETag. */
+export function feed(book, lines, url = FEED) {
+  book.subscribe(url);
+  const body = { chunks: [utf8([lines].flat().join("\n"))], etag: '"tag"', lastModified: null };
+  return book.applyFeeds([{ url, body }])[0];
 }
 
 export function hostsList(count, prefix = "host") {
@@ -89,6 +105,12 @@ export function namesIn(view) {
   return Object.fromEntries(
     [...view.list()].map(({ name }) => [name, view.lookup(name).matches.map((match) => match.b32)]),
   );
+}
+
+/** Every byte of the folder's files, as text. */
+export function allBytes(folder) {
+  const decoder = new TextDecoder("latin1");
+  return folder.names().map((name) => decoder.decode(Deno.readFileSync(folder.path(name)))).join();
 }
 
 export const CLI = ["run", "-A", join(ROOT, "cli.ts")];

@@ -1,12 +1,13 @@
 /** The commands that work on the book. */
 import { USUAL_FEEDS } from "../../lib/address/feed_url.ts";
+import { BOOKS } from "../../lib/books.ts";
+import type { Flag } from "./outline.ts";
 import {
   AT_FLAG,
   bookFlag,
   CERTS_FLAG,
   type CommandSpec,
   CREDENTIAL_FLAGS,
-  type Flag,
   PROXY_FLAG,
   ROUTER_FLAGS,
 } from "./spec.ts";
@@ -52,10 +53,22 @@ export const NAME_COMMANDS: readonly CommandSpec[] = [{
   load: async () => (await import("./edit.ts")).add,
 }, {
   usage: "remove <name>",
-  summary: "remove a name, or an address that has none",
+  repeats: true,
+  summary: "remove names, or addresses that have none",
+  details: "It is one step: if one of them is not in the book, none is removed.",
   flags: [WHICH_BOOK],
-  examples: ["remove example.i2p"],
+  examples: ["remove example.i2p", "remove old.i2p older.i2p"],
   load: async () => (await import("./edit.ts")).remove,
+}, {
+  usage: "move <name...>",
+  summary: "move names to another book, with their notes and dates",
+  flags: [
+    { ...bookFlag("the book to move to"), required: true },
+    { flag: "--from <name>", help: "the book to take from, if it is in several", choices: BOOKS },
+    { flag: "--replace", help: "move even if that book has the name for another site" },
+  ],
+  examples: ["move example.i2p --book private"],
+  load: async () => (await import("./edit.ts")).move,
 }, {
   usage: "rename <old> <new>",
   summary: "give an entry another name",
@@ -145,8 +158,9 @@ export const LIST_COMMANDS: readonly CommandSpec[] = [{
   load: async () => (await import("./feeds.ts")).subscribe,
 }, {
   usage: "unsubscribe <url>",
-  summary: "end a subscription, and keep its names",
-  examples: ["unsubscribe http://reg.i2p/hosts.txt"],
+  summary: "end a subscription",
+  flags: [{ flag: "--remove-names", help: "also remove the names that it brought" }],
+  examples: ["unsubscribe http://reg.i2p/hosts.txt --remove-names"],
   load: async () => (await import("./feeds.ts")).unsubscribe,
 }, {
   usage: "feeds",
@@ -190,6 +204,12 @@ export const CARE_COMMANDS: readonly CommandSpec[] = [{
   examples: ["undo"],
   load: async () => (await import("./history.ts")).undo,
 }, {
+  usage: "revert <step>",
+  summary: "take back any earlier step, as a new step",
+  details: "history gives the steps' numbers. To redo a step, revert the one that took it back.",
+  examples: ["revert 12"],
+  load: async () => (await import("./history.ts")).revert,
+}, {
   usage: "check",
   summary: "check the book's file, hashes and signatures",
   examples: ["check"],
@@ -199,6 +219,12 @@ export const CARE_COMMANDS: readonly CommandSpec[] = [{
   summary: "copy the book to a new file, also while it is in use",
   examples: ["backup book-copy.db"],
   load: async () => (await import("./history.ts")).backup,
+}, {
+  usage: "restore <backup>",
+  summary: "check a backup, and put it in the book's place",
+  details: "The book that was there is kept beside it.",
+  examples: ["restore book-copy.db"],
+  load: async () => (await import("./history.ts")).restore,
 }, {
   usage: "serve",
   summary: "serve the page, the API, jump links and hosts.txt",

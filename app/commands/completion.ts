@@ -1,21 +1,21 @@
 import { badInput, quote } from "../../lib/errors.ts";
 import type { Context } from "./context.ts";
-import { COMMANDS } from "./program.ts";
-import { type CommandSpec, type Flag, GLOBAL_FLAGS } from "./spec.ts";
+import type { CommandOutline, Flag } from "./outline.ts";
+import { GLOBAL_FLAGS } from "./spec.ts";
 
 /** A place on the command line: the commands that lead to it, and what may follow. */
 interface Place {
   readonly path: string;
-  readonly commands: readonly CommandSpec[];
+  readonly commands: readonly CommandOutline[];
   readonly flags: readonly Flag[];
 }
 
-const nameOf = (spec: CommandSpec): string => spec.usage.split(" ")[0];
+const nameOf = (spec: CommandOutline): string => spec.usage.split(" ")[0];
 const longName = ({ flag }: Flag): string => /--[\w-]+/.exec(flag)![0];
 
 function placesUnder(
   path: string,
-  commands: readonly CommandSpec[],
+  commands: readonly CommandOutline[],
   flags: readonly Flag[],
 ): Place[] {
   return [
@@ -26,19 +26,20 @@ function placesUnder(
   ];
 }
 
-const PLACES = placesUnder("", COMMANDS, []);
-const PATHS = PLACES.slice(1).map((place) => place.path);
+function pathsOf(places: readonly Place[]): string[] {
+  return places.slice(1).map((place) => place.path);
+}
 
 /** Shell code for bash and zsh alike. It sets `offer`, and leaves it empty where a file is due. */
-function posixBody(): string {
-  const cases = PLACES.flatMap(({ path, commands, flags }) => [
+function posixBody(places: readonly Place[]): string {
+  const cases = places.flatMap(({ path, commands, flags }) => [
     ...flags.filter(({ flag }) => flag.includes("<"))
       .map((flag) => `"${path} ${longName(flag)} "*) offer="${flag.choices?.join(" ") ?? ""}" ;;`),
     `"${path} "*" -"*) offer="${flags.map(longName).join(" ")}" ;;`,
     ...commands.length > 0 ? [`"${path} "*) offer="${commands.map(nameOf).join(" ")}" ;;`] : [],
   ]);
   return `  for word in "\${typed[@]}"; do
-    case "$place/$word" in ${PATHS.join("|")}) place="$place/$word" ;; esac
+    case "$place/$word" in ${pathsOf(places).join("|")}) place="$place/$word" ;; esac
     previous=$word
   done
   case "$place $previous $current" in
@@ -46,8 +47,8 @@ function posixBody(): string {
   esac`;
 }
 
-function fish(): string {
-  const lines = PLACES.flatMap(({ path, commands, flags }) => {
+function fish(places: readonly Place[]): string {
+  const lines = places.flatMap(({ path, commands, flags }) => {
     const start = `complete -c i2pbook -n '__i2pbook_at "${path}"'`;
     const described = (text: string): string => `-d '${text.replaceAll("'", "\\'")}'`;
     return [
@@ -65,7 +66,7 @@ function fish(): string {
   return `function __i2pbook_at
   set -l place ""
   for word in (commandline -opc)
-    contains -- "$place/$word" ${PATHS.join(" ")}; and set place "$place/$word"
+    contains -- "$place/$word" ${pathsOf(places).join(" ")}; and set place "$place/$word"
   end
   test "$place" = "$argv[1]"
 end
@@ -73,22 +74,22 @@ ${lines.join("\n")}
 `;
 }
 
-const SCRIPTS: Record<string, () => string> = {
-  bash: () =>
+const SCRIPTS: Record<string, (places: readonly Place[]) => string> = {
+  bash: (places) =>
     `_i2pbook() {
   local typed=("\${COMP_WORDS[@]:1:COMP_CWORD-1}") current=\${COMP_WORDS[COMP_CWORD]}
   local word place="" previous="" offer=""
-${posixBody()}
+${posixBody(places)}
   COMPREPLY=($(compgen -W "$offer" -- "$current"))
 }
 complete -o default -F _i2pbook i2pbook
 `,
-  zsh: () =>
+  zsh: (places) =>
     `#compdef i2pbook
 _i2pbook() {
   local typed=("\${(@)words[2,CURRENT-1]}") current=\${words[CURRENT]}
   local word place="" previous="" offer=""
-${posixBody()}
+${posixBody(places)}
   if [[ -n $offer ]]; then compadd -- \${=offer}; else _files; fi
 }
 if [[ $funcstack[1] == _i2pbook ]]; then _i2pbook "$@"; else compdef _i2pbook i2pbook; fi
@@ -96,10 +97,10 @@ if [[ $funcstack[1] == _i2pbook ]]; then _i2pbook "$@"; else compdef _i2pbook i2
   fish,
 };
 
-export function completion({ out }: Context, [shell]: string[]): void {
+export function completion({ out, commands }: Context, [shell]: string[]): void {
   if (!Object.hasOwn(SCRIPTS, shell)) {
     throw badInput("bad_usage", `${quote(shell)} is not bash, zsh or fish`);
   }
-  const script = SCRIPTS[shell]();
+  const script = SCRIPTS[shell](placesUnder("", commands, []));
   out.result({ shell, script }, () => out.raw(script));
 }

@@ -3,6 +3,7 @@ import type { Book } from "../../lib/books.ts";
 import type { ClientAuth } from "../../lib/address/credentials.ts";
 import type { Output } from "../output.ts";
 import { defaultBookPath, waysToFill } from "../places.ts";
+import type { CommandOutline } from "./outline.ts";
 
 /** The flags that several commands share. Each command's own are typed where it is written. */
 export interface BookFlags {
@@ -29,9 +30,12 @@ export interface RouterFlags {
 /** What every command gets. */
 export class Context {
   readonly out: Output;
+  /** The declarations of all commands. A plain lookup runs without them. */
+  readonly commands: readonly CommandOutline[];
   readonly #db: string | undefined;
 
-  constructor(out: Output, db: string | undefined) {
+  constructor(out: Output, db: string | undefined, commands: readonly CommandOutline[] = []) {
+    this.commands = commands;
     this.out = out;
     this.#db = db;
   }

@@ -1,6 +1,7 @@
-/** `add`, `remove`, `rename` and `note`. */
+/** `add`, `remove`, `move`, `rename` and `note`. */
 import type { AddOptions, AddResult } from "../../db/edit/add.ts";
 import { AddressBook } from "../../db/address_book.ts";
+import type { MoveOptions } from "../../db/edit/move.ts";
 import type { EditResult } from "../../db/edit/names.ts";
 import { splitNamed } from "../../lib/address/jump_link.ts";
 import { parseTime } from "../../lib/time.ts";
@@ -16,7 +17,7 @@ async function addGiven(
 ): Promise<AddResult> {
   const input = readArgument(given);
   if (typeof input !== "string") {
-    return (await import("../../db/edit/add_file.ts")).addFile(book, name, input, options);
+    return (await import("../files/add_file.ts")).addFile(book, name, input, options);
   }
   const named = splitNamed(input);
   return book.add(name ?? named.name, named.address, options);
@@ -53,11 +54,32 @@ function finish({ out }: Context, result: EditResult, done: string, oldName: str
   }
 }
 
-export function remove(context: Context, [name]: string[], flags: BookFlags): void {
+export function remove(context: Context, names: string[], flags: BookFlags): void {
   using book = AddressBook.open(context.bookPath);
-  const result = book.remove(name, flags);
-  finish(context, result, `Removed ${result.name ?? "the address"}`, name);
-  context.out.hint("`i2pbook undo` brings it back.");
+  const results = book.removeAll(names, flags);
+  for (const result of results) {
+    finish(context, result, `Removed ${result.name ?? "the address"}`, result.name ?? "");
+  }
+  context.out.hint(`\`i2pbook undo\` brings ${results.length > 1 ? "them" : "it"} back.`);
+}
+
+export function move(
+  { out, bookPath }: Context,
+  names: string[],
+  flags: MoveOptions & Required<BookFlags>,
+): void {
+  using book = AddressBook.open(bookPath);
+  for (const result of book.moveAll(names, flags.book, flags)) {
+    const { name, from, book: to } = result;
+    out.result(
+      result,
+      from === to
+        ? `${name} is already in the ${to} book.`
+        : `Moved ${name} from ${from} to ${to}.`,
+    );
+    for (const warning of result.warnings) out.warn(warning);
+    if (from === "private" && to !== from) out.hint("It is public now: it is served and exported.");
+  }
 }
 
 export function rename(

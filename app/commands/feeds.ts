@@ -2,6 +2,7 @@
 import { pathToFileURL } from "node:url";
 import { AddressBook } from "../../db/address_book.ts";
 import { describeFeedResult } from "../../db/lists/update.ts";
+import { counted } from "../../lib/encoding/text.ts";
 import { parseDuration, shortTime } from "../../lib/time.ts";
 import { fileInfo } from "../files/input.ts";
 import type { Context } from "./context.ts";
@@ -22,11 +23,22 @@ export function subscribe(
   out.hint("Fetch it with `i2pbook update`.");
 }
 
-export function unsubscribe({ out, bookPath }: Context, [url]: string[]): void {
+export function unsubscribe(
+  { out, bookPath }: Context,
+  [url]: string[],
+  flags: { removeNames?: boolean },
+): void {
   using book = AddressBook.open(bookPath);
-  const result = book.unsubscribe(urlOf(url));
-  out.result(result, `Unsubscribed from ${result.url}`);
-  out.hint("Its names stay in the book.");
+  const result = book.unsubscribe(urlOf(url), flags);
+  if (result.removed === undefined) {
+    out.result(result, `Unsubscribed from ${result.url}`);
+    return out.hint("Its names stay in the book. --remove-names takes them out.");
+  }
+  out.result(
+    result,
+    `Unsubscribed from ${result.url}, and removed ${counted(result.removed, "name")}.`,
+  );
+  out.hint("Those that another feed lists come back with its next update.");
 }
 
 const NO_FEEDS = "There are no subscriptions. `i2pbook subscribe --help` names the usual feeds.";

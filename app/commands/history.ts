@@ -1,6 +1,7 @@
-/** `conflicts`, `history`, `undo`, `check` and `backup`. */
+/** `conflicts`, `history`, `undo`, `revert`, `check`, `backup` and `restore`. */
 import { AddressBook } from "../../db/address_book.ts";
 import { describeStep } from "../../db/read/history.ts";
+import { counted } from "../../lib/encoding/text.ts";
 import { badInput, failed } from "../../lib/errors.ts";
 import { shortTime } from "../../lib/time.ts";
 import { fileInfo } from "../files/input.ts";
@@ -52,7 +53,10 @@ export function history(
   using book = AddressBook.open(bookPath);
   if (flags.forget) {
     const result = book.forgetHistory();
-    return out.result(result, `Erased ${result.forgotten} steps, and all that they had removed.`);
+    return out.result(
+      result,
+      `Erased ${counted(result.forgotten, "step")}, and all that they had removed.`,
+    );
   }
   const limit = parseCount(flags.limit ?? "50", "--limit");
   const steps = name ? book.nameHistory(name).slice(0, limit) : book.history({ limit });
@@ -74,6 +78,17 @@ export function undo({ out, bookPath }: Context): void {
   out.result(undone, `Undid step ${step}: ${command} ${detail}. Steps left to undo: ${remaining}.`);
 }
 
+export function revert({ out, bookPath }: Context, [given]: string[]): void {
+  using book = AddressBook.open(bookPath);
+  const result = book.revert(parseCount(given, "revert"));
+  const { step, command, detail } = result.reverted;
+  out.result(result, `Took back step ${step}: ${command} ${detail}.`);
+  out.hint(`\`i2pbook revert ${result.step}\` does it again.`);
+  if (command === "update") {
+    out.hint("The next update brings it again, unless you unsubscribe from that feed.");
+  }
+}
+
 export function check({ out, bookPath }: Context): void {
   using book = AddressBook.open(bookPath);
   if (!fileInfo(bookPath)) out.warn(`there is no book at ${bookPath} yet`);
@@ -84,7 +99,10 @@ export function check({ out, bookPath }: Context): void {
   }
   if (!out.json) { for (const problem of problems) out.line(problem); }
   out.fail(
-    failed("book_damaged", `the book at ${bookPath} is damaged: restore it from a backup`),
+    failed(
+      "book_damaged",
+      `the book at ${bookPath} is damaged: put a backup in its place with \`i2pbook restore\``,
+    ),
     report,
   );
 }
@@ -93,4 +111,14 @@ export async function backup({ out, bookPath }: Context, [path]: string[]): Prom
   using book = AddressBook.open(bookPath);
   await book.backup(path);
   out.result({ path }, `Copied the book to ${path}. It holds your private names and secrets.`);
+}
+
+export async function restore({ out, bookPath }: Context, [path]: string[]): Promise<void> {
+  const result = await AddressBook.restore(path, bookPath);
+  const { names, previous, keptPrivate } = result;
+  out.result(result, () => {
+    out.line(`Restored ${counted(names, "name")} from ${path}.`);
+    if (previous) out.line(`The book as it was is now ${previous}`);
+  });
+  for (const name of keptPrivate) out.warn(`${name} is public in the backup, but stays private`);
 }

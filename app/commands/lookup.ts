@@ -1,92 +1,9 @@
 /** `lookup`. It is the command that must start fastest, so it loads the rest only on demand. */
 import { BookView } from "../../db/book_view.ts";
 import { Connection } from "../../db/store/connection.ts";
-import type { Lookup, Match } from "../../db/read/lookup.ts";
-import { DSA_SHA1, sigTypeName } from "../../lib/crypto/key_types.ts";
-import { readText, splitLines } from "../../lib/encoding/text.ts";
-import { attempt, badInput, I2pError, refused } from "../../lib/errors.ts";
-import { LIMITS, tooLarge } from "../../lib/limits.ts";
-import type { Output } from "../output.ts";
-import type { Context, CredentialFlags, RouterFlags } from "./context.ts";
-
-export interface LookupFlags extends CredentialFlags, RouterFlags {
-  readonly router?: boolean;
-  readonly incomplete?: boolean;
-}
-
-/** Answers are sent before each wait, so that a program can ask and read in turns. */
-function* standardInput(out: Output): Iterable<Uint8Array> {
-  for (const buffer = new Uint8Array(65_536);;) {
-    out.flush();
-    const length = Deno.stdin.readSync(buffer);
-    if (length === null) return;
-    yield buffer.slice(0, length);
-  }
-}
-
-/** The queries, with standard input's lines in place of `-`. */
-export function* queriesOf(out: Output, args: readonly string[]): Iterable<string> {
-  for (const argument of args) {
-    for (
-      const line of argument === "-" ? splitLines(readText(standardInput(out), 2)) : [argument]
-    ) {
-      if (line === null) failQuery(out, "", tooLarge("the query", LIMITS.lineBytes));
-      else if (argument !== "-") yield line;
-      else if (!/^\s*(#|$)/.test(line)) yield line.trim();
-    }
-  }
-}
-
-export function failQuery(out: Output, query: string, error: I2pError): void {
-  // A long text that is no address may be a damaged private key.
-  const shown = query.length > 700 ? `${query.slice(0, 40)}…` : query;
-  out.fail(error, { query: shown, kind: null, found: false, ambiguous: false, matches: [] });
-}
-
-function printMatch(out: Output, match: Match): void {
-  const { names, b32, b33, sigType, destination, encrypted } = match;
-  const type = sigType === null
-    ? null
-    : `${sigTypeName(sigType)}${sigType === DSA_SHA1 ? " (weak)" : ""}`;
-  const rows = [
-    ["also", names.slice(1).join(", ")],
-    ["b32", b32],
-    ["b33", b33 && encrypted ? `${b33} (an encrypted site)` : b33],
-    ["type", type],
-    ["destination", destination ?? "not known yet: ask the router with lookup --router"],
-  ];
-  out.line(names[0] ?? "(no name)", "bold");
-  out.table(rows.filter((row): row is string[] => Boolean(row[1])), { indent: "  " });
-}
-
-export function printLookup(
-  context: Context,
-  book: BookView,
-  answer: Lookup & { error?: I2pError },
-): void {
-  const { out } = context;
-  const { query, kind, found, matches, ambiguous, error } = answer;
-  if (found && !out.json) {
-    for (const match of matches) printMatch(out, match);
-    if (ambiguous) {
-      out.warn(
-        `${matches.length} destinations have this key, and none is proven: all but one may be forged`,
-      );
-    }
-  }
-  if (error) return out.fail(error, answer);
-  if (found) return out.result(answer, () => {});
-
-  const shown = query.length > 80 ? `that ${kind}` : query;
-  out.fail(refused("not_found", `${shown} is not in the book`), answer);
-  if (out.json || context.hintIfEmpty(book)) return;
-  if (kind === "name") {
-    context.hintNear(book, query);
-    out.hint("Fetch new names with `i2pbook update`, or add it with `i2pbook add NAME ADDRESS`.");
-  } else if (kind !== "key" && kind !== "destination") {
-    out.hint("Ask the router for it with `i2pbook lookup --router`.");
-  }
-}
+import { attempt, badInput, I2pError } from "../../lib/errors.ts";
+import { failQuery, type LookupFlags, printLookup, queriesOf } from "./lookup_output.ts";
+import type { Context } from "./context.ts";
 
 export async function lookup(context: Context, args: string[], flags: LookupFlags): Promise<void> {
   const { out } = context;
@@ -97,19 +14,15 @@ export async function lookup(context: Context, args: string[], flags: LookupFlag
     return await (await import("./lookup_router.ts")).lookupRouter(context, args, flags);
   }
   if (flags.sam || flags.i2cp) out.warn("the router is not asked without --router");
-  const db = new Connection(context.bookPath);
-  try {
-    const book = new BookView(db, true);
-    for (const query of queriesOf(out, args)) {
-      const answer = attempt(() => book.lookup(query));
-      if (!(answer instanceof I2pError)) printLookup(context, book, answer);
-      else if (answer.kind === "environment") throw answer;
-      else {
-        failQuery(out, query, answer);
-        if (answer.code === "bad_query") context.hintNear(book, query);
-      }
+  using db = new Connection(context.bookPath);
+  const book = new BookView(db, "owner");
+  for (const query of queriesOf(out, args)) {
+    const answer = attempt(() => book.lookup(query));
+    if (!(answer instanceof I2pError)) printLookup(context, book, answer);
+    else if (answer.kind === "environment") throw answer;
+    else {
+      failQuery(out, query, answer);
+      if (answer.code === "bad_query") context.hintNear(book, query);
     }
-  } finally {
-    db.close();
   }
 }

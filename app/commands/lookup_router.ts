@@ -8,7 +8,7 @@ import {
   type RouterOptions,
 } from "../router/resolve.ts";
 import type { Context } from "./context.ts";
-import { failQuery, type LookupFlags, printLookup, queriesOf } from "./lookup.ts";
+import { failQuery, type LookupFlags, printLookup, queriesOf } from "./lookup_output.ts";
 import { readCredentials } from "./secrets.ts";
 
 export async function lookupRouter(

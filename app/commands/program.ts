@@ -4,7 +4,8 @@ import type { Output } from "../output.ts";
 import { VERSION } from "../version.ts";
 import { CARE_COMMANDS, LIST_COMMANDS, NAME_COMMANDS } from "./book_specs.ts";
 import { Context } from "./context.ts";
-import { type CommandSpec, type Flag, GLOBAL_FLAGS } from "./spec.ts";
+import type { Flag } from "./outline.ts";
+import { type CommandSpec, GLOBAL_FLAGS } from "./spec.ts";
 import { TOOL_COMMANDS } from "./tool_specs.ts";
 
 const GROUPS: Record<string, readonly CommandSpec[]> = {
@@ -38,7 +39,9 @@ function exampleText(examples: readonly string[]): string {
 
 function declare(parent: Command, spec: CommandSpec, out: Output): Command {
   const { usage, summary, details, flags = [], examples, load, commands = [] } = spec;
-  const command = parent.command(usage).summary(summary)
+  const command = parent.command(spec.repeats ? usage.replace(/>$/, "...>") : usage).summary(
+    summary,
+  )
     .description(
       `${summary[0].toUpperCase()}${summary.slice(1)}.${details ? `\n\n${details}` : ""}`,
     );
@@ -50,7 +53,8 @@ function declare(parent: Command, spec: CommandSpec, out: Output): Command {
     const values = Object.fromEntries(
       Object.entries(given).map(([key, value]) => [key, unmarked(value)]),
     );
-    await (await load())(new Context(out, unmarked(db)), unmarked(command.args), values as never);
+    const context = new Context(out, unmarked(db), COMMANDS);
+    await (await load())(context, unmarked(command.args), values as never);
   });
 }
 

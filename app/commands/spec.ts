@@ -1,25 +1,15 @@
 /** How a command is declared. The parser, the help and the shell completions all come from this. */
 import { BOOKS } from "../../lib/books.ts";
 import type { Context } from "./context.ts";
-
-export interface Flag {
-  /** Such as `--book <name>`. */
-  readonly flag: string;
-  readonly help: string;
-  readonly choices?: readonly string[];
-  readonly required?: boolean;
-  readonly repeats?: boolean;
-}
+import type { CommandOutline, Flag } from "./outline.ts";
 
 /** Each command types its own flags. */
 export type Handler = (context: Context, args: string[], flags: never) => void | Promise<void>;
 
-export interface CommandSpec {
-  /** The name and the arguments, such as `rename <old> <new>`. */
-  readonly usage: string;
-  readonly summary: string;
+export interface CommandSpec extends CommandOutline {
+  /** Whether the last argument may be given several times. */
+  readonly repeats?: boolean;
   readonly details?: string;
-  readonly flags?: readonly Flag[];
   readonly examples: readonly string[];
   readonly load?: () => Promise<Handler>;
   readonly commands?: readonly CommandSpec[];

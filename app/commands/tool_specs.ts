@@ -1,12 +1,6 @@
 /** The commands that need no book. */
-import {
-  AT_FLAG,
-  CERTS_FLAG,
-  type CommandSpec,
-  CREDENTIAL_FLAGS,
-  type Flag,
-  SECRET_FLAGS,
-} from "./spec.ts";
+import type { Flag } from "./outline.ts";
+import { AT_FLAG, CERTS_FLAG, type CommandSpec, CREDENTIAL_FLAGS, SECRET_FLAGS } from "./spec.ts";
 
 const PUBLIC_KEY: Flag = {
   flag: "--public-key <path>",

@@ -1,15 +1,11 @@
 /** `import` and `export`. */
 import { AddressBook } from "../../db/address_book.ts";
 import type { ExportFormat, ExportOptions } from "../../db/lists/export.ts";
-import {
-  describeCounts,
-  describeProblem,
-  ImportError,
-  type ImportOptions,
-  type ImportReport,
-} from "../../db/lists/import.ts";
+import type { ImportOptions } from "../../db/lists/import.ts";
+import { describeProblem, ImportError, type ImportReport } from "../../db/lists/tally.ts";
 import type { FeedUpdate } from "../../db/lists/update.ts";
 import { attempt, badInput, I2pError } from "../../lib/errors.ts";
+import { describeCounts } from "../../lib/formats/import_counts.ts";
 import { JSON_END, JSON_START } from "../../lib/formats/json.ts";
 import { parseTime } from "../../lib/time.ts";
 import { exportPath } from "../files/export_path.ts";

@@ -2,12 +2,13 @@
 import type { AddressBook } from "../../db/address_book.ts";
 import { checkAnswer, type RouterAnswer } from "../../db/edit/answers.ts";
 import type { Lookup } from "../../db/read/lookup.ts";
-import { type EncryptedSite, NO_CREDENTIALS } from "../../db/store/mappings.ts";
+import type { EncryptedSite } from "../../db/store/mappings.ts";
 import { encodeB32 } from "../../lib/address/b32.ts";
 import { type B33, encodeB33, plainB33 } from "../../lib/address/b33.ts";
 import {
   type ClientAuth,
   type Credentials,
+  NO_CREDENTIALS,
   parseCredentials,
 } from "../../lib/address/credentials.ts";
 import { parseQuery } from "../../lib/address/query.ts";

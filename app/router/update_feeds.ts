@@ -1,7 +1,7 @@
 import { fileURLToPath } from "node:url";
 import type { AddressBook } from "../../db/address_book.ts";
-import type { Feed } from "../../db/store/subscriptions.ts";
 import type { FeedBody, FeedUpdate } from "../../db/lists/update.ts";
+import type { Feed } from "../../db/read/feeds.ts";
 import { parseFeedUrl } from "../../lib/address/feed_url.ts";
 import { chunksOf } from "../../lib/encoding/chunks.ts";
 import { failed, I2pError, messageOf, refused } from "../../lib/errors.ts";

@@ -1,6 +1,6 @@
 import { Hono } from "hono";
 import type { AddressBook } from "../../db/address_book.ts";
-import { ImportError } from "../../db/lists/import.ts";
+import { ImportError } from "../../db/lists/tally.ts";
 import { badInput, failed, I2pError, messageOf, refused, report } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
 import type { RouterOptions } from "../router/resolve.ts";

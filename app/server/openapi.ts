@@ -4,6 +4,7 @@ import { OPERATIONS } from "./operations.ts";
 
 const ENUMS: Record<string, readonly string[] | undefined> = {
   book: BOOKS,
+  from: BOOKS,
   auth: ["dh", "psk"],
   format: ["hosts", "csv", "json"],
 };
@@ -39,8 +40,10 @@ function objectOf(text: string): object {
 const SCHEMAS = {
   Cause: "code! message!",
   Failure: "error:Cause!",
-  Match: "names[] b32? b33? destination? sigType:integer? signingKey? encrypted:boolean",
-  Lookup: "query kind? found:boolean ambiguous:boolean matches:Match[] error:Cause",
+  Match: "names[] b32? b33? destination? sigType:integer? signingKey? encrypted:boolean " +
+    "hasSecret:boolean hasClientKey:boolean",
+  Lookup: "query kind? found:boolean ambiguous:boolean matches:Match[] answeredAs " +
+    "truncated:boolean error:Cause",
   Entry: "name? book b32? b33? encrypted:boolean source? added? modified? note?",
   Page: "rows:Entry[] cursor?",
 };

@@ -4,7 +4,8 @@ import { describeFeedResult } from "../../db/lists/update.ts";
 import type { ClientAuth } from "../../lib/address/credentials.ts";
 import { splitNamed } from "../../lib/address/jump_link.ts";
 import { type Book, parseBook } from "../../lib/books.ts";
-import { badInput } from "../../lib/errors.ts";
+import { counted } from "../../lib/encoding/text.ts";
+import { badInput, type ErrorReport } from "../../lib/errors.ts";
 import type { Fields } from "../../lib/formats/entry_fields.ts";
 import { lookupWithRouter } from "../router/resolve.ts";
 import { updateFeeds } from "../router/update_feeds.ts";
@@ -44,8 +45,13 @@ export class Given {
     throw badInput("bad_usage", `the ${field} must be a whole number`);
   }
 
-  book(): Book | undefined {
-    const text = this.optional("book");
+  /** Names parted by spaces or commas. */
+  names(field: string): string[] {
+    return this.text(field).split(/[\s,]+/).filter(Boolean);
+  }
+
+  book(field = "book"): Book | undefined {
+    const text = this.optional(field);
     return text === undefined ? text : parseBook(text);
   }
 }
@@ -67,6 +73,10 @@ export interface Operation {
 
 export function entryPath(query: string): string {
   return `/?q=${encodeURIComponent(query)}`;
+}
+
+function minding(warnings: readonly ErrorReport[]): string {
+  return warnings.map(({ message }) => ` Mind that ${message}.`).join("");
 }
 
 function settle(verdict: "accept" | "dismiss"): Operation {
@@ -101,11 +111,10 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
         auth: given.optional("auth") as ClientAuth | undefined,
       });
       const said = { added: "Added to", changed: "Changed in", unchanged: "It is already in" };
-      const warnings = result.warnings.map(({ message }) => ` Mind that ${message}.`).join("");
       const next = entryPath((result.name ?? result.b33 ?? result.b32)!);
       return {
         result,
-        message: `${said[result.status]} the ${result.book} book.${warnings}`,
+        message: `${said[result.status]} the ${result.book} book.${minding(result.warnings)}`,
         next,
       };
     },
@@ -116,6 +125,24 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
     run(book, given) {
       const result = book.remove(given.text("name"), { book: given.book() });
       return { result, message: `Removed ${result.name ?? "the address"}.`, next: "/" };
+    },
+  },
+  "remove-all": {
+    summary: "Remove several names, parted by spaces, in one step",
+    fields: "names! book",
+    run(book, given) {
+      const rows = book.removeAll(given.names("names"), { book: given.book() });
+      return { result: { rows }, message: `Removed ${counted(rows.length, "name")}.`, next: "/" };
+    },
+  },
+  move: {
+    summary: "Move a name to another book",
+    fields: "name! book! from replace:boolean",
+    run(book, given) {
+      const options = { from: given.book("from"), replace: given.flag("replace") };
+      const result = book.move(given.text("name"), parseBook(given.text("book")), options);
+      const message = `Moved to the ${result.book} book.${minding(result.warnings)}`;
+      return { result, message, next: entryPath(result.name!) };
     },
   },
   rename: {
@@ -166,15 +193,16 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
     },
   },
   unsubscribe: {
-    summary: "End a subscription",
-    fields: "url!",
+    summary: "End a subscription, and with `removeNames` remove what it brought",
+    fields: "url! removeNames:boolean",
     run(book, given) {
-      const result = book.unsubscribe(given.text("url"));
-      return {
-        result,
-        message: `Unsubscribed from ${result.url}. Its names stay.`,
-        next: "/feeds",
-      };
+      const result = book.unsubscribe(given.text("url"), {
+        removeNames: given.flag("removeNames"),
+      });
+      const names = result.removed === undefined
+        ? "Its names stay."
+        : `Removed ${counted(result.removed, "name")}.`;
+      return { result, message: `Unsubscribed from ${result.url}. ${names}`, next: "/feeds" };
     },
   },
   update: {
@@ -200,6 +228,16 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
     run(book, given) {
       const result = book.undo({ step: given.number("step") });
       return { result, message: `Undid ${result.command} ${result.detail}.`, next: "/history" };
+    },
+  },
+  revert: {
+    summary: "Take back any earlier step, as a new step",
+    fields: "step:integer!",
+    run(book, given) {
+      given.text("step");
+      const result = book.revert(given.number("step")!);
+      const { command, detail } = result.reverted;
+      return { result, message: `Undid ${command} ${detail}.`, next: "/history" };
     },
   },
 };

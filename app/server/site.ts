@@ -1,9 +1,11 @@
 /** The page's routes. Every edit is a form that posts and then redirects. */
 import type { Context } from "hono";
 import type { AddressBook } from "../../db/address_book.ts";
-import { describeCounts, type ImportOptions, type ImportReport } from "../../db/lists/import.ts";
+import type { ImportOptions } from "../../db/lists/import.ts";
+import type { ImportReport } from "../../db/lists/tally.ts";
 import { chunksOf } from "../../lib/encoding/chunks.ts";
 import { badInput, I2pError, refused } from "../../lib/errors.ts";
+import { describeCounts } from "../../lib/formats/import_counts.ts";
 import { readList } from "../../lib/formats/list.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import { bookOfFile } from "../files/router_folder.ts";
@@ -80,11 +82,10 @@ export function addSite(routes: Routes): void {
   };
   /** Runs an edit, and offers to undo it if it made a step. */
   const edit = async (book: AddressBook, run: () => Said | Promise<Said>) => {
-    const lastStep = () => book.history({ limit: 1 })[0]?.step ?? 0;
-    const before = lastStep();
+    const before = book.lastOwnStep;
     const { message, failed, next } = await run();
-    const step = lastStep();
-    return announce(next, { text: message, failed, undo: step === before + 1 ? step : undefined });
+    const step = book.lastOwnStep;
+    return announce(next, { text: message, failed, undo: step === before ? undefined : step! });
   };
 
   routes.get("/", (c) => {

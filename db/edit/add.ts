@@ -3,35 +3,44 @@ import { type Address, parseAddress } from "../../lib/address/address.ts";
 import { destinationB33 } from "../../lib/address/b33.ts";
 import { type ClientAuth, parseCredentials } from "../../lib/address/credentials.ts";
 import { parseHostName } from "../../lib/address/host_name.ts";
-import { type Book, bookNumber, BOOKS } from "../../lib/books.ts";
+import {
+  includesSite,
+  type LabelledSite,
+  labelOf,
+  sameSite,
+  type SiteAddress,
+  siteOf,
+  siteOfDestination,
+} from "../../lib/address/site.ts";
+import { type Book, comesBefore, parseBook } from "../../lib/books.ts";
 import { equalBytes } from "../../lib/encoding/bytes.ts";
 import { badInput, type ErrorReport, refused } from "../../lib/errors.ts";
 import { standsFor } from "../../lib/formats/entry_fields.ts";
 import { parseNote } from "../../lib/formats/list_item.ts";
-import { decodeDestination, type Destination } from "../../lib/structures/destination.ts";
+import type { Destination } from "../../lib/structures/destination.ts";
 import type { Connection } from "../store/connection.ts";
-import { afterUserEdit, nameTaken, replaceTargets } from "./names.ts";
-import { type EncryptedSite, findSite, saveSite } from "../store/mappings.ts";
+import { readDestination } from "../store/destinations.ts";
 import {
-  holds,
-  labelOf,
-  type Pointer,
-  pointerOf,
-  pointTo,
-  sameSite,
-} from "../../lib/address/site.ts";
-import { LOCAL, PRIVATE } from "../store/migrations.ts";
+  type EncryptedSite,
+  endLooseMappings,
+  findMapping,
+  saveMapping,
+} from "../store/mappings.ts";
 import { Step } from "../store/step.ts";
 import {
   addTarget,
   changeTarget,
   endTarget,
   keepAddress,
+  learnDestination,
   namelessTarget,
+  originOf,
   positionBeside,
-  storeDestination,
+  type Target,
+  targetsIn,
   targetsOf,
 } from "../store/targets.ts";
+import { afterUserEdit, nameTaken, replaceForGood } from "./decisions.ts";
 
 export interface AddOptions {
   /** By default `local`, or `private` for an encrypted site. */
@@ -62,7 +71,7 @@ export interface AddResult {
 }
 
 /** The encrypted site that the address and options describe, if they describe one. */
-function siteOf(address: Address, options: AddOptions): EncryptedSite | null {
+function encryptedSiteOf(address: Address, options: AddOptions): EncryptedSite | null {
   const credentials = parseCredentials(options);
   const { secret, clientKey, auth } = credentials;
   const given = options.b33 ? parseAddress(options.b33) : null;
@@ -70,7 +79,7 @@ function siteOf(address: Address, options: AddOptions): EncryptedSite | null {
     throw badInput("bad_address", "what was given as a b33 is none");
   }
   if (address.kind === "b33") {
-    if (!given || sameSite(pointerOf(given), pointerOf(address))) {
+    if (!given || sameSite(siteOf(given), siteOf(address))) {
       return { b33: (given ?? address).b33, ...credentials, destination: null };
     }
     throw refused("address_mismatch", "two different b33 addresses were given");
@@ -90,78 +99,98 @@ function siteOf(address: Address, options: AddOptions): EncryptedSite | null {
   return { b33: given?.b33 ?? destinationB33(destination, flags), ...credentials, destination };
 }
 
-function addNameless(step: Step, pointer: Pointer, note: string | null): AddResult["status"] {
-  const isNew = keepAddress(step, pointer);
-  const own = namelessTarget(step, pointer);
+/** A b33 that is made from a destination must not lose the flags that the site is known to have. */
+function withKnownFlags(site: EncryptedSite, stored: EncryptedSite | null): EncryptedSite {
+  if (!stored) return site;
+  const needsSecret = site.b33.needsSecret || stored.b33.needsSecret;
+  const needsKey = site.b33.needsKey || stored.b33.needsKey;
+  return { ...site, b33: { ...site.b33, needsSecret, needsKey } };
+}
+
+function addNameless(step: Step, site: SiteAddress, note: string | null): AddResult["status"] {
+  const isNew = keepAddress(step, site, "user");
+  const own = namelessTarget(step, site);
   if (!note || own?.note === note) return isNew ? "added" : "unchanged";
   if (own) changeTarget(step, own, { note });
-  else addTarget(step, pointer, { name: null, book: PRIVATE, note });
+  else addTarget(step, site, { name: null, book: "private", note });
   return isNew ? "added" : "changed";
+}
+
+/** Adds what is new to a target that is this site already: a note, its b33, or other flags. */
+function addToTarget(step: Step, same: Target, site: SiteAddress, given: string | null): void {
+  const note = given ?? same.note;
+  if (site.b33 && !same.b33) {
+    // The site turns out to be encrypted, and from now on is given out by its b33.
+    endTarget(step, same);
+    addTarget(step, site, { ...same, note, modified: step.time });
+    if (same.destinationId !== null) {
+      keepAddress(step, siteOfDestination(readDestination(step.db, same.destinationId)), "user");
+    }
+    return afterUserEdit(step, same.name!, same.book);
+  }
+  if (same.b33 && site.destination) keepAddress(step, site, "user");
+  const b33 = site.b33 && site.b33 !== site.plainB33 ? site.b33 : same.b33;
+  if (note !== same.note || b33 !== same.b33) {
+    changeTarget(step, same, { b33, note, modified: step.time });
+  }
 }
 
 function addNamed(
   step: Step,
-  pointer: Pointer,
-  placing: { name: string; book: number; note: string | null },
-  options: AddOptions,
+  site: SiteAddress,
+  placing: { name: string; book: Book; note: string | null },
+  { replace = false, append = false }: AddOptions,
 ): AddResult["status"] {
   const { name, book, note } = placing;
-  const ownTargets = () => targetsOf(step, name).filter((target) => target.book === book);
-  const before = step.db.changes();
-  storeDestination(step, pointer, book !== PRIVATE);
-  const own = ownTargets();
-  const same = own.find((target) => sameSite(target, pointer));
-
-  if (own.length > (same ? 1 : 0) && options.replace) {
-    replaceTargets(step, own, pointer, placing, null);
-  } else if (!same) {
-    if (own.length > 0 && !options.append) throw nameTaken(own[0]);
-    addTarget(step, pointer, { ...placing, position: positionBeside(own, false) });
-  } else if (pointer.b33 && !same.b33) {
-    // The site turns out to be encrypted, and from now on is given out by its b33.
-    addTarget(step, pointer, { ...same, note: note ?? same.note, modified: step.time });
-    endTarget(step, same);
-    if (same.destination) keepStored(step, same.destination);
-  } else {
-    if (same.b33 && pointer.destination) keepAddress(step, pointer);
-    const b33 = pointer.b33 && pointer.b33 !== pointer.plainB33 ? pointer.b33 : same.b33;
-    if (note && note !== same.note || b33 !== same.b33) {
-      changeTarget(step, same, { b33, note: note ?? same.note, modified: step.time });
-    }
-    return step.db.changes() === before ? "unchanged" : "changed";
+  const { changes } = step;
+  learnDestination(step, site, originOf(book));
+  const own = targetsIn(step, name, book);
+  const same = own.find((target) => sameSite(target, site));
+  const isReplacement = replace && (!same || own.length > 1);
+  if (same && !isReplacement) {
+    addToTarget(step, same, site, note);
+    return step.changes === changes ? "unchanged" : "changed";
+  }
+  if (isReplacement) replaceForGood(step, site, placing);
+  else if (own.length > 0 && !append) throw nameTaken(own[0]);
+  else {
+    const pinned = book === "router" && own.length > 0;
+    addTarget(step, site, { ...placing, pinned, position: positionBeside(own, "last") });
   }
   afterUserEdit(step, name, book);
   return own.length === 0 ? "added" : "changed";
 }
 
-function keepStored(step: Step, id: number): void {
-  const bytes = step.db.value<Uint8Array>("SELECT bytes FROM destinations WHERE id = ?", id)!;
-  keepAddress(step, pointTo(decodeDestination(bytes)));
-}
-
-function* warningsOf(
+/** What the user should know of an entry that has just come into a book. */
+export function warningsOf(
   step: Step,
   name: string,
-  book: number,
-  pointer: Pointer,
-): Iterable<ErrorReport> {
+  book: Book,
+  site: LabelledSite,
+): ErrorReport[] {
+  const warnings = [];
   const others = targetsOf(step, name).filter((target) => target.book !== book);
-  const other = others[0];
-  if (other && !holds(others, pointer)) {
-    const effect = other.book < book ? "answers first" : "is now hidden";
-    yield {
+  const [other] = others;
+  if (other && !includesSite(others, site)) {
+    const effect = comesBefore(other.book, book) ? "answers first" : "is now hidden";
+    warnings.push({
       code: "shadowed",
-      message: `in the ${BOOKS[other.book]} book ${name} points to ${
-        labelOf(other)
-      }, which ${effect}`,
-    };
+      message: `in the ${other.book} book ${name} points to ${labelOf(other)}, which ${effect}`,
+    });
   }
-  if (book !== PRIVATE && (pointer.b33 || findSite(step.db, pointer.plainB33))) {
-    yield {
+  if (book !== "private" && (site.b33 || findMapping(step.db, site.plainB33))) {
+    warnings.push({
       code: "encrypted_site_public",
-      message: `${name} is an encrypted site, and the ${BOOKS[book]} book is served and exported`,
-    };
+      message: `${name} is an encrypted site, and the ${book} book is served and exported`,
+    });
   }
+  return warnings;
+}
+
+function checkProven(given: EncryptedSite | null, stored: EncryptedSite | null): void {
+  const [proven, claimed] = [stored?.destination, given?.destination];
+  if (!proven || !claimed || equalBytes(proven.bytes, claimed.bytes)) return;
+  throw refused("already_proven", "that b33 has another proven destination: give --replace");
 }
 
 export function addAddress(
@@ -174,36 +203,36 @@ export function addAddress(
   const address: Address = typeof given === "string"
     ? parseAddress(given)
     : { kind: "destination", destination: given };
-  const site = siteOf(address, options);
+  const described = encryptedSiteOf(address, options);
   const note = parseNote(options.note);
-  const book = options.book ? bookNumber(options.book) : site || !name ? PRIVATE : LOCAL;
-  if (!name && book !== PRIVATE) {
+  const book = parseBook(options.book || (described || !name ? "private" : "local"));
+  if (!name && book !== "private") {
     throw badInput("bad_usage", "an address without a name is private");
   }
   if (options.replace && options.append) throw badInput("bad_usage", "replace or append, not both");
-  const pointer = pointerOf(site ? { kind: "b33", b33: site.b33 } : address);
-  const { b32, destination } = pointerOf(address);
+  const asGiven = siteOf(address);
 
   return Step.run(db, { command: "add" }, (step) => {
-    step.detail = name ?? labelOf(pointer);
-    const stored = findSite(db, pointer.plainB33);
-    const [proven, claimed] = [stored?.destination, site?.destination];
-    if (proven && claimed && !equalBytes(proven.bytes, claimed.bytes)) {
-      if (!options.replace && !options.verified) {
-        throw refused("already_proven", "that b33 has another proven destination: give --replace");
-      }
-    }
+    const stored = findMapping(db, asGiven.plainB33);
+    const hasOwnB33 = address.kind === "b33" || Boolean(options.b33);
+    const encrypted = described && !hasOwnB33 ? withKnownFlags(described, stored) : described;
+    const site = encrypted ? siteOf({ kind: "b33", b33: encrypted.b33 }) : asGiven;
+    step.detail = name ?? labelOf(site);
+    if (!options.replace && !options.verified) checkProven(encrypted, stored);
     // It completes a target that is only its hash, which is then seen to be the same site.
-    if (claimed) storeDestination(step, pointTo(claimed), false);
+    if (encrypted) learnDestination(step, asGiven, "private");
+
     let status = name
-      ? addNamed(step, pointer, { name, book, note }, options)
-      : addNameless(step, pointer, note);
-    const learnt = site ?? (options.verified && stored ? { ...stored, destination } : null);
-    if (learnt && saveSite(step, learnt, true) !== "unchanged" && status === "unchanged") {
+      ? addNamed(step, site, { name, book, note }, options)
+      : addNameless(step, site, note);
+    const { b32, destination } = asGiven;
+    const learnt = encrypted ?? (options.verified && stored ? { ...stored, destination } : null);
+    if (learnt && saveMapping(step, learnt, "given") !== "unchanged" && status === "unchanged") {
       status = "changed";
     }
-    const warnings = name ? [...warningsOf(step, name, book, pointer)] : [];
+    if (options.replace) endLooseMappings(step);
+    const warnings = name ? warningsOf(step, name, book, site) : [];
     if (address.kind === "destination" && address.warning) warnings.unshift(address.warning);
-    return { status, name, book: BOOKS[book], b32, b33: pointer.b33, warnings };
+    return { status, name, book, b32, b33: site.b33, warnings };
   });
 }

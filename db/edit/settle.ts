@@ -1,15 +1,15 @@
 /** The user's verdict on a conflict. */
 import { parseAddress } from "../../lib/address/address.ts";
-import { bookNumber } from "../../lib/books.ts";
+import { NO_CREDENTIALS } from "../../lib/address/credentials.ts";
+import { sameSite, siteOf } from "../../lib/address/site.ts";
 import { refused } from "../../lib/errors.ts";
 import { REMOVALS } from "../../lib/formats/feed_line.ts";
-import { type Conflict, listConflicts } from "../store/conflicts.ts";
-import { afterUserEdit, replaceTargets } from "./names.ts";
-import { NO_CREDENTIALS, saveSite } from "../store/mappings.ts";
-import { pointerOf, sameSite } from "../../lib/address/site.ts";
-import { LOCAL, ROUTER } from "../store/migrations.ts";
+import { type Conflict, listConflicts } from "../read/conflicts.ts";
+import { endConflict, markDismissed } from "../store/conflicts.ts";
+import { endLooseMappings, saveMapping } from "../store/mappings.ts";
 import type { Step } from "../store/step.ts";
-import { dropTarget, targetsOf } from "../store/targets.ts";
+import { targetsIn } from "../store/targets.ts";
+import { afterUserEdit, removeForGood, replaceForGood } from "./decisions.ts";
 
 function find(step: Step, id: number): Conflict {
   const [conflict] = listConflicts(step.db, { dismissed: true, after: id - 1, limit: 1 });
@@ -22,38 +22,30 @@ export function acceptConflict(step: Step, id: number): Conflict {
   const conflict = find(step, id);
   const { name, claim } = conflict;
   const address = parseAddress(claim.destination ?? claim.address);
-  const pointer = pointerOf(address);
-  const targets = targetsOf(step, name);
-  let book = bookNumber(conflict.book);
+  const site = siteOf(address);
   // In `router`, the claim would stay hidden behind the user's own entry.
-  if (book === ROUTER && targets.some((target) => target.book === LOCAL)) book = LOCAL;
-  const own = targets.filter((target) => target.book === book);
+  const isHidden = conflict.book === "router" && targetsIn(step, name, "local").length > 0;
+  const book = isHidden ? "local" : conflict.book;
 
   step.source = conflict.source;
-  step.end("conflicts", "id = ?", id);
+  endConflict(step, id);
   if (REMOVALS.includes(conflict.action)) {
-    for (const target of own) if (sameSite(target, pointer)) dropTarget(step, target, null);
+    for (const target of targetsIn(step, name, book)) {
+      if (sameSite(target, site)) removeForGood(step, target);
+    }
   } else {
-    replaceTargets(step, own, pointer, { name, book }, null);
-    if (address.kind === "b33" && book !== ROUTER) {
-      saveSite(step, { b33: address.b33, ...NO_CREDENTIALS, destination: null }, false);
+    replaceForGood(step, site, { name, book });
+    if (address.kind === "b33" && book !== "router") {
+      saveMapping(step, { b33: address.b33, ...NO_CREDENTIALS, destination: null }, "stored");
     }
   }
   afterUserEdit(step, name, book);
+  endLooseMappings(step);
   return conflict;
 }
 
 export function dismissConflict(step: Step, id: number): Conflict {
   const conflict = find(step, id);
   if (conflict.dismissed) return conflict;
-  step.end("conflicts", "id = ?", id);
-  const columns =
-    "book, name, action, claim, claim_destination, held_name, held, held_destination, source, time";
-  const copy = step.db.value<number>(
-    `INSERT INTO conflicts (born, dismissed, ${columns})
-     SELECT ?, 1, ${columns} FROM conflicts WHERE id = ? RETURNING id`,
-    step.id,
-    id,
-  )!;
-  return { ...conflict, id: copy, dismissed: true };
+  return { ...conflict, id: markDismissed(step, id), dismissed: true };
 }

@@ -1,20 +1,11 @@
-/** What a list's plain entries do to the book. */
+/** What a list's plain entries do to a book. */
 import { withoutWww } from "../../lib/address/host_name.ts";
+import { includesSite, sameSite, type SiteAddress } from "../../lib/address/site.ts";
 import type { ErrorReport } from "../../lib/errors.ts";
 import type { EntryItem } from "../../lib/formats/list_item.ts";
-import { type Claim, conflictState, type Holder, recordConflict } from "../store/conflicts.ts";
-import { holds, type Pointer, pointerOf, pointTo, sameSite } from "../../lib/address/site.ts";
-import { LOCAL, PRIVATE, ROUTER } from "../store/migrations.ts";
-import type { Step } from "../store/step.ts";
-import {
-  addTarget,
-  keepAddress,
-  namelessTarget,
-  positionBeside,
-  storeDestination,
-  type Target,
-  targetsOf,
-} from "../store/targets.ts";
+import type { Claim } from "../store/conflicts.ts";
+import { positionBeside } from "../store/targets.ts";
+import type { Guarded, ListBook } from "./list_book.ts";
 
 /** What came of a line. `further` is one more target of the name on the line before. */
 export interface Effect {
@@ -31,7 +22,10 @@ export interface Effect {
   readonly name?: string | null;
   readonly count?: number;
   readonly problem?: ErrorReport;
+  readonly warning?: ErrorReport;
 }
+
+export type ListClaim = Omit<Claim, "book">;
 
 export const UNCHANGED: Effect = { kind: "unchanged" };
 
@@ -39,128 +33,101 @@ export function ignored(code: string, cause: string): Effect {
   return { kind: "ignored", problem: { code, message: `ignored: ${cause}` } };
 }
 
-/**
- * A name's targets in the book that is being written, and those in `local` that a line for
- * `router` must respect. Private names play no part, or the public book would betray them.
- */
-export function holdersOf(
-  step: Step,
-  name: string,
-  book: number,
-): [own: Target[], local: Target[]] {
-  const targets = targetsOf(step, name);
-  if (targets.length === 0) return [targets, targets];
-  const inBook = (number: number) => targets.filter((target) => target.book === number);
-  return [inBook(book), book === ROUTER ? inBook(LOCAL) : []];
+export function removedBefore(name: string): Effect {
+  return ignored("removed_before", `${name} had this destination, and it was removed`);
 }
 
-export function conflict(step: Step, claim: Claim, holder: Holder): Effect {
-  if (conflictState(step, claim) === "dismissed") return { kind: "ignored" };
-  recordConflict(step, claim, holder);
+/** All that a line for this book must reckon with, the user's own first. */
+export function heldBy(book: ListBook, name: string): readonly Guarded[] {
+  const { open, guarded } = book.targetsOf(name);
+  return guarded.length === 0 ? open : [...guarded, ...open];
+}
+
+export function conflict(book: ListBook, claim: ListClaim, held: Guarded): Effect {
+  if (book.claimState(claim) === "dismissed") return { kind: "ignored" };
+  book.recordConflict(claim, held);
   return { kind: "conflicts", name: claim.name };
 }
 
-/** Takes the destination from a line that says what the book already holds. */
-export function confirm(step: Step, held: readonly Target[], claim: Claim): Effect {
-  const { pointer, name, book } = claim;
-  const same = held.find((target) => sameSite(target, pointer))!;
-  if (!same.alias || !pointer.destination) return UNCHANGED;
-  const before = step.db.changes();
-  if (same.b33) keepAddress(step, pointer);
-  else storeDestination(step, pointer, book !== PRIVATE);
-  return step.db.changes() === before ? UNCHANGED : { kind: "changed", name };
-}
-
-/** The dates of the removals that count for a book. The user's own have none. */
-function removalDates(step: Step, name: string, book: number, site?: Pointer): (number | null)[] {
-  if (!step.mayHave("removals")) return [];
-  const sql = "SELECT signed FROM removals WHERE name = ? AND (book = 0) = ? AND died IS NULL";
-  const values = [name, Number(book === PRIVATE)];
-  return site
-    ? step.db.column(
-      `${sql} AND coalesce(b32 = ?, plain_b33 = ?)`,
-      ...values,
-      site.b32,
-      site.plainB33,
-    )
-    : step.db.column(sql, ...values);
-}
-
-/** Why a feed cannot give the name to this site, or null if it can. `date` is a signed line's. */
-export function obstacle(
-  step: Step,
-  claim: Claim,
-  holder: Target | undefined,
-  date: number | null,
-): Effect | null {
-  const { name, book, pointer } = claim;
-  const removals = removalDates(step, name, book, pointer);
-  if (removals.some((signed) => signed === null || date === null || date <= signed)) {
-    return ignored("removed_before", `${name} had this destination, and it was removed`);
-  }
-  const www = wwwRule(step, claim, date === null);
-  if (www) return www;
-  if (holder) return conflict(step, claim, holder);
-  // A claim that lost stays lost when the name falls free, or a second import would differ.
-  const state = conflictState(step, claim);
-  return state === "open" ? { kind: "conflicts", name } : state && { kind: "ignored" };
+/**
+ * For a line that says what the book already holds. Its destination completes a hash, but not a
+ * key: anyone can make a destination with another's key.
+ */
+export function confirm(book: ListBook, held: readonly Guarded[], claim: ListClaim): Effect {
+  const { site, name } = claim;
+  const same = held.find((target) => sameSite(target, site))!;
+  const isHashAlone = same.givenAs !== null && same.b33 === null;
+  return isHashAlone && book.complete(site) ? { kind: "changed", name } : UNCHANGED;
 }
 
 /** A plain line is not remembered, so for it a name that a signed line has removed still counts. */
-function wwwRule(step: Step, { name, book, pointer }: Claim, isPlain: boolean): Effect | null {
+function wwwRule(book: ListBook, { name, site }: ListClaim, date: number | null): Effect | null {
   const bare = withoutWww(name);
   if (!bare) return null;
-  const beside = holdersOf(step, bare, book).flat();
-  if (holds(beside, pointer)) return UNCHANGED;
-  const wasKnown = isPlain && removalDates(step, bare, book).some((signed) => signed !== null);
-  return beside.length > 0 || wasKnown
+  const beside = heldBy(book, bare);
+  if (includesSite(beside, site)) return UNCHANGED;
+  return beside.length > 0 || date === null && book.hasSignedRemoval(bare)
     ? ignored("www_name", `${name} is not added beside ${bare}`)
     : null;
 }
 
-function applyNameless(step: Step, item: EntryItem, pointer: Pointer): Effect {
-  if (item.rules !== "several") {
-    return keepAddress(step, pointer) ? { kind: "nameless" } : UNCHANGED;
+/** Why a feed cannot give the name to this site, or null if it can. `date` is a signed line's. */
+export function refusalOf(
+  book: ListBook,
+  claim: ListClaim,
+  held: Guarded | undefined,
+  date: number | null,
+): Effect | null {
+  const { name, site } = claim;
+  const removal = book.removalOf(name, site);
+  if (removal && (removal === "user" || date === null || date <= removal.signed)) {
+    return removedBefore(name);
   }
-  if (namelessTarget(step, pointer)) return UNCHANGED;
-  addTarget(step, pointer, { ...item, book: PRIVATE });
-  return { kind: "nameless" };
+  const www = wwwRule(book, claim, date);
+  if (www) return www;
+  if (held) return conflict(book, claim, held);
+  // A claim that lost stays lost when the name falls free, or a second import would differ.
+  const state = book.claimState(claim);
+  if (state === "unknown") return null;
+  return state === "open" ? { kind: "conflicts", name } : { kind: "ignored" };
 }
 
-/** `follows` says that the line before was taken, for the same name and book. */
-export function applyEntry(step: Step, item: EntryItem, book: number, follows: boolean): Effect {
-  const { name, rules, known } = item;
-  const pointer = pointerOf(item.address);
-  const effect = name === null ? applyNameless(step, item, pointer) : applyNamed(
-    step,
-    item,
-    { book, name, action: "add", pointer },
-    follows && rules === "several",
-  );
-  if (known && effect.kind !== "conflicts") {
-    if (pointer.b33) keepAddress(step, pointTo(known.destination));
-    else storeDestination(step, pointTo(known.destination), book !== PRIVATE && !known.veiled);
-  }
-  return effect;
+/** A line of a feed, or of any hosts.txt. */
+export function applyFeedEntry(book: ListBook, item: EntryItem, site: SiteAddress): Effect {
+  const name = item.name!;
+  const claim = { name, action: "add", site };
+  const held = heldBy(book, name);
+  if (includesSite(held, site)) return confirm(book, held, claim);
+  const refusal = refusalOf(book, claim, held[0], null);
+  if (refusal) return refusal;
+  book.add(site, { name, note: item.note });
+  return { kind: "added", name };
 }
 
-function applyNamed(step: Step, item: EntryItem, claim: Claim, follows: boolean): Effect {
-  const { name, book, pointer } = claim;
-  const [own, local] = holdersOf(step, name, book);
-  const held = item.rules === "feed" && local.length > 0 ? [...local, ...own] : own;
-  if (holds(held, pointer)) {
-    const effect = confirm(step, held, claim);
-    return follows && effect === UNCHANGED ? { kind: "further" } : effect;
+/**
+ * An entry of a book that is taken whole, where only a name's first holder counts. `follows` says
+ * that the entry before was taken, for the same name and book.
+ */
+export function applyBookEntry(
+  book: ListBook,
+  item: EntryItem,
+  site: SiteAddress,
+  { follows }: { follows: boolean },
+): Effect {
+  const name = item.name!;
+  const claim = { name, action: "add", site };
+  const { open, guarded } = book.targetsOf(name);
+  const pinned = guarded.filter((target) => target.book === book.book);
+  const held = [...open, ...pinned];
+  const mayRecur = item.rules === "several";
+  if (includesSite(held, site)) {
+    const effect = confirm(book, held, claim);
+    return follows && mayRecur && effect === UNCHANGED ? { kind: "further" } : effect;
   }
-  const isNew = own[0]?.born === step.id;
-  if (item.rules === "feed") {
-    const effect = obstacle(step, claim, held[0], null);
-    if (effect) return effect;
-  } else if (own.length > 0 && !follows && !(isNew && item.rules === "several")) {
-    return conflict(step, claim, own[0]);
-  }
+  const isNew = open.length > 0 && book.isNew(open[0]);
+  const isFurther = mayRecur && pinned.length === 0 && (follows || isNew);
+  if (held.length > 0 && !isFurther) return conflict(book, claim, held[0]);
   const { source, added, modified, note } = item;
-  const position = positionBeside(own, false);
-  addTarget(step, pointer, { name, book, position, source, added, modified, note });
-  return { kind: own.length === 0 ? "added" : isNew ? "further" : "changed", name };
+  book.add(site, { name, position: positionBeside(open, "last"), source, added, modified, note });
+  return { kind: open.length === 0 ? "added" : isNew ? "further" : "changed", name };
 }

@@ -1,20 +1,17 @@
-import { encodeB33 } from "../../lib/address/b33.ts";
 import { b32Label } from "../../lib/address/b32.ts";
-import { type Book, bookNumber, BOOKS } from "../../lib/books.ts";
-import { encodeBase64 } from "../../lib/encoding/base64.ts";
+import { type Book, BOOKS, parseBook } from "../../lib/books.ts";
 import { jsonLine } from "../../lib/encoding/text.ts";
 import { badInput, quote } from "../../lib/errors.ts";
 import { formatCsvRow } from "../../lib/formats/csv.ts";
+import { PRIVATE_END, PRIVATE_START } from "../../lib/formats/hosts.ts";
 import { JSON_END, JSON_START } from "../../lib/formats/json.ts";
-import { isoTime } from "../../lib/time.ts";
-import { listConflicts } from "../store/conflicts.ts";
-import type { Connection } from "../store/connection.ts";
 import { type FullEntry, Listing } from "../read/listing.ts";
-import { Resolver, shortAddress } from "../read/lookup.ts";
-import { allSites } from "../store/mappings.ts";
-import { Publisher } from "./publish.ts";
-import { APPLIED } from "../store/migrations.ts";
-import { listFeeds } from "../store/subscriptions.ts";
+import { shortAddress } from "../read/lookup.ts";
+import type { Connection } from "../store/connection.ts";
+import { countExtras, type Extra } from "../store/listing_rows.ts";
+import type { View } from "../store/tables.ts";
+import { entryRecord, lineRecords, mappingRecords, memoryRecords } from "./export_records.ts";
+import { type Publication, Publisher } from "./publish.ts";
 
 const EXPORT_FORMATS = ["hosts", "csv", "json", "i2pd"] as const;
 export type ExportFormat = typeof EXPORT_FORMATS[number];
@@ -50,49 +47,74 @@ const CSV_COLUMNS = [
   "given",
 ] as const;
 
+/**
+ * CSV has no column for whether a hash's destination may be shown, so an import takes it as
+ * private. One that is public is therefore written as if it had been given whole.
+ */
+function csvCells(entry: FullEntry): (string | null)[] {
+  const { given, givenB33, destination, veiled, book } = entry;
+  const isOpenlyWhole = given === "b32" && destination !== null && !veiled && book !== "private";
+  const row = {
+    ...entry,
+    // The mapping's flags are private.
+    ...givenB33 && book !== "private" && { b33: givenB33 },
+    ...isOpenlyWhole && { given: "destination" },
+  };
+  return CSV_COLUMNS.map((column) => row[column]);
+}
+
 class Export {
   readonly #db: Connection;
   readonly #options: ExportOptions;
-  readonly #owner: boolean;
+  readonly #book: Book | undefined;
+  readonly #books: readonly Book[];
+  readonly #view: View;
   readonly #listing: Listing;
-  /** The condition for rows of the books that were asked for. */
-  readonly #asked: string;
   readonly omitted: Record<string, number> = {};
   names = 0;
 
   constructor(db: Connection, options: ExportOptions) {
-    const { all = false, book } = options;
+    const book = options.book && parseBook(options.book);
     this.#db = db;
     this.#options = options;
-    this.#owner = all || book === "private";
-    this.#listing = new Listing(db, new Resolver(db, this.#owner), this.#owner);
-    this.#asked = `died IS NULL AND book ${book ? `= ${bookNumber(book)}` : `>= ${Number(!all)}`}`;
+    this.#book = book;
+    this.#books = book ? [book] : options.all ? BOOKS : ["local", "router"];
+    this.#view = options.all || book === "private" ? "owner" : "public";
+    this.#listing = new Listing(db, this.#view);
   }
 
+  /** The private names stand apart, between marks that keep them private on import. */
   *hosts(): Iterable<string> {
-    const publisher = new Publisher(this.#db, this.#listing, this.#owner, this.#options.book);
-    for (const line of publisher.lines()) yield `${line}\n`;
-    this.names = publisher.names;
-    this.#omit("further targets", publisher.omitted);
-    this.#omitRows("notes", "nameless addresses", "secrets and client keys");
+    const hidden = new Set<string>();
+    for (const [{ name }] of this.#hasPrivate ? this.#listing.byName("private") : []) {
+      hidden.add(name!);
+    }
+    if (this.#book !== "private") {
+      const listing = new Listing(this.#db, "public");
+      yield* this.#publish({ listing, book: this.#book, without: hidden });
+    }
+    if (hidden.size > 0) {
+      yield `${PRIVATE_START}\n`;
+      yield* this.#publish({ listing: this.#listing, book: "private" });
+      yield `${PRIVATE_END}\n`;
+    }
+    this.#omitExtras("notes", "nameless addresses", "secrets and client keys");
   }
 
   *i2pd(): Iterable<string> {
-    for (const entries of this.#byName()) {
-      const [{ name, encrypted, b32, destination }] = entries;
-      this.#omit("further targets", entries.length - 1);
+    for (const [preferred, ...further] of this.#byName()) {
+      const { name, encrypted, b32, destination } = preferred;
+      this.#omit("further targets", further.length);
       if (!encrypted && destination) this.#options.onDestination?.(b32!, destination);
-      yield `${name},${b32Label(shortAddress(entries[0]))}\n`;
+      yield `${name},${b32Label(shortAddress(preferred))}\n`;
     }
-    this.#omitRows("notes", "signed lines", "nameless addresses", "secrets and client keys");
+    this.#omitExtras("notes", "signed lines", "nameless addresses", "secrets and client keys");
   }
 
   *csv(): Iterable<string> {
     yield formatCsvRow(CSV_COLUMNS);
-    for (const entry of this.#entries()) {
-      yield formatCsvRow(CSV_COLUMNS.map((column) => entry[column]));
-    }
-    this.#omitRows("signed lines", "secrets and client keys");
+    for (const entry of this.#entries()) yield formatCsvRow(csvCells(entry));
+    this.#omitExtras("signed lines", "secrets and client keys");
   }
 
   *json(): Iterable<string> {
@@ -103,15 +125,22 @@ class Export {
       last = jsonLine(record);
     }
     yield `${last ? `${last}\n` : ""}${JSON_END}\n`;
-    if (!this.#options.secrets) this.#omitRows("secrets and client keys");
+    if (!this.#options.secrets) this.#omitExtras("secrets and client keys");
   }
 
-  get #whole(): boolean {
-    return this.#owner && (this.#options.book ?? "private") === "private";
+  get #hasPrivate(): boolean {
+    return this.#books.includes("private");
+  }
+
+  *#publish(publication: Publication): Iterable<string> {
+    const publisher = new Publisher(this.#db, publication);
+    for (const line of publisher.lines()) yield `${line}\n`;
+    this.names += publisher.names;
+    this.#omit("further targets", publisher.omitted);
   }
 
   *#byName(): Iterable<FullEntry[]> {
-    for (const entries of this.#listing.byName(this.#options.book)) {
+    for (const entries of this.#listing.byName(this.#book)) {
       this.names++;
       yield entries;
     }
@@ -119,84 +148,23 @@ class Export {
 
   *#entries(): Iterable<FullEntry> {
     for (const entries of this.#byName()) yield* entries;
-    if (this.#whole) yield* this.#listing.nameless();
+    if (this.#hasPrivate) yield* this.#listing.nameless();
   }
 
   *#records(): Iterable<object> {
-    for (const { givenB33, ...entry } of this.#entries()) {
-      // A key's destination is the mapping's to tell, as only that knows whether it is proven.
-      const shown = givenB33 ? { ...entry, b32: null, b33: givenB33, destination: null } : entry;
-      yield {
-        type: "entry",
-        ...shown,
-        veiled: this.#owner && entry.veiled && entry.book !== "private",
-      };
-    }
-    for (const site of this.#whole ? allSites(this.#db) : []) {
-      const { secret, clientKey, auth, destination } = site;
-      yield {
-        type: "mapping",
-        b33: encodeB33(site.b33),
-        destination: destination && encodeBase64(destination.bytes),
-        auth,
-        ...this.#options.secrets && { secret, clientKey: clientKey && encodeBase64(clientKey) },
-      };
-    }
-    const lines = this.#db.each<[number, string, string, number, string]>(
-      `SELECT book, outcome, source, time, text FROM lines WHERE ${this.#asked}
-       ${this.#options.all ? "" : `AND ${APPLIED}`} ORDER BY id`,
-    );
-    for (const [book, outcome, source, time, text] of lines) {
-      yield { type: "line", book: BOOKS[book], outcome, source, time: isoTime(time), text };
-    }
-    if (this.#options.all && !this.#options.book) yield* this.#memory();
-  }
-
-  *#memory(): Iterable<object> {
-    const removals = this.#db.each<
-      [number, string, unknown, unknown, number | null, string, number]
-    >(
-      "SELECT book, name, b32, plain_b33, signed, source, time FROM removals WHERE died IS NULL ORDER BY id",
-    );
-    for (const [book, name, b32, b33, date, source, time] of removals) {
-      const signed = date === null ? null : isoTime(date);
-      yield {
-        type: "removal",
-        book: BOOKS[book],
-        name,
-        b32,
-        b33,
-        signed,
-        source,
-        time: isoTime(time),
-      };
-    }
-    for (const { id: _, claim, held, ...rest } of listConflicts(this.#db, { dismissed: true })) {
-      const [claimText, heldText] = [claim, held].map((side) => side.destination ?? side.address);
-      yield { type: "conflict", ...rest, claim: claimText, held: heldText };
-    }
-    for (const { url, added } of listFeeds(this.#db)) {
-      yield { type: "subscription", url, time: added };
-    }
+    const { all, secrets = false } = this.#options;
+    for (const entry of this.#entries()) yield entryRecord(entry, this.#view);
+    if (this.#hasPrivate) yield* mappingRecords(this.#db, { secrets });
+    yield* lineRecords(this.#db, this.#books, all ? "all" : "in effect");
+    if (all && !this.#book) yield* memoryRecords(this.#db);
   }
 
   #omit(kind: string, count: number): void {
     if (count > 0) this.omitted[kind] = (this.omitted[kind] ?? 0) + count;
   }
 
-  #omitRows(
-    ...kinds: ("notes" | "signed lines" | "nameless addresses" | "secrets and client keys")[]
-  ): void {
-    const rows = {
-      "notes": `targets WHERE note IS NOT NULL AND ${this.#asked}`,
-      "signed lines": `lines WHERE ${APPLIED} AND ${this.#asked}`,
-      "nameless addresses": `targets WHERE name IS NULL AND ${this.#asked}`,
-      "secrets and client keys": `mappings WHERE coalesce(secret, client_key) IS NOT NULL
-        AND died IS NULL AND ${this.#whole}`,
-    };
-    for (const kind of kinds) {
-      this.#omit(kind, this.#db.value(`SELECT count(*) FROM ${rows[kind]}`)!);
-    }
+  #omitExtras(...kinds: Extra[]): void {
+    for (const kind of kinds) this.#omit(kind, countExtras(this.#db, kind, this.#books));
   }
 }
 

@@ -1,5 +1,10 @@
-/** What signed lines do to the book. */
-import { sha256 } from "../../lib/crypto/hash.ts";
+/** What signed lines do to a book. */
+import {
+  includesSite,
+  sameSite,
+  type SiteAddress,
+  siteOfDestination,
+} from "../../lib/address/site.ts";
 import { DSA_SHA1 } from "../../lib/crypto/key_types.ts";
 import {
   checkFeedRules,
@@ -10,58 +15,72 @@ import {
 } from "../../lib/formats/feed_line.ts";
 import type { LineOutcome } from "../../lib/formats/list_item.ts";
 import { LIMITS } from "../../lib/limits.ts";
-import { type Claim, claimValues, conflictState, SAME_CLAIM } from "../store/conflicts.ts";
-import { replaceTargets } from "../edit/names.ts";
+import { UNDATED } from "../store/removals.ts";
+import { positionBeside, type Target } from "../store/targets.ts";
 import {
   confirm,
   conflict,
   type Effect,
-  holdersOf,
+  heldBy,
   ignored,
-  obstacle,
+  type ListClaim,
+  refusalOf,
+  removedBefore,
   UNCHANGED,
 } from "./entry_rules.ts";
-import { holds, type Pointer, pointTo, sameSite } from "../../lib/address/site.ts";
-import { APPLIED } from "../store/migrations.ts";
-import type { Step } from "../store/step.ts";
-import {
-  addTarget,
-  changeTarget,
-  dropTarget,
-  noteRemoval,
-  positionBeside,
-  type Target,
-  targetsAt,
-} from "../store/targets.ts";
+import type { Guarded, ListBook } from "./list_book.ts";
 
-type Verdict = readonly [LineOutcome, Effect];
+/** What the book remembers of a line, and what the report says of it. */
+interface Verdict {
+  readonly outcome: LineOutcome;
+  readonly effect: Effect;
+}
+
+/** A line that has been verified, and where and when it was first seen. */
+interface Sighting {
+  readonly line: FeedLine;
+  readonly text: string;
+  readonly source: string;
+  readonly time: number;
+}
 
 function declined(effect: Effect): Verdict {
-  if (effect.kind === "unchanged") return ["noted", effect];
-  return [effect.kind === "conflicts" ? "conflict" : "ignored", effect];
+  if (effect.kind === "unchanged") return { outcome: "noted", effect };
+  return { outcome: effect.kind === "conflicts" ? "conflict" : "ignored", effect };
+}
+
+function stale(name: string): Effect {
+  return ignored("stale", `the line is older than the last one applied to ${name}`);
 }
 
 /** One verified line, on its way into one book. */
 class Command {
-  readonly #step: Step;
+  readonly #book: ListBook;
+  readonly #sighting: Sighting;
   readonly #line: FeedLine;
-  readonly #book: number;
-  readonly pointer: Pointer;
-  readonly old: Pointer | null;
+  readonly #site: SiteAddress;
+  readonly #oldSite: SiteAddress | null;
   /** A date in the future counts as now, or one line could lock its name for good. */
-  readonly date: number | null;
+  readonly #date: number | null;
 
-  constructor(step: Step, line: FeedLine, book: number, time: number) {
-    this.#step = step;
-    this.#line = line;
+  constructor(book: ListBook, sighting: Sighting) {
+    const { line, time } = sighting;
     this.#book = book;
-    this.pointer = pointTo(line.destination);
-    this.old = line.oldDestination && pointTo(line.oldDestination);
-    this.date = line.date === null ? null : Math.min(line.date, time);
+    this.#sighting = sighting;
+    this.#line = line;
+    this.#site = siteOfDestination(line.destination);
+    this.#oldSite = line.oldDestination && siteOfDestination(line.oldDestination);
+    this.#date = line.date === null ? null : Math.min(line.date, time);
   }
 
-  claim(name: string): Claim {
-    return { book: this.#book, name, action: this.#line.action, pointer: this.pointer };
+  claim(name: string = this.#line.name ?? ""): ListClaim {
+    return { name, action: this.#line.action, site: this.#site };
+  }
+
+  record(outcome: LineOutcome): void {
+    const { line: { name }, text, source, time } = this.#sighting;
+    const [b32, oldB32] = [this.#site.b32!, this.#oldSite?.b32 ?? null];
+    this.#book.recordLine({ outcome, name, b32, oldB32, date: this.#date, source, time, text });
   }
 
   apply(): Verdict {
@@ -69,223 +88,204 @@ class Command {
     if (REMOVALS.includes(action)) return this.#remove();
     const name = this.#line.name!;
     if (this.#isStale(name) || action === "changename" && this.#isStale(oldName!)) {
-      return declined(this.#stale(name));
+      return declined(stale(name));
     }
-    const [own, local] = holdersOf(this.#step, name, this.#book);
-    if ((action === "changedest" || action === "adddest") && holds(own, this.old!)) {
-      const verdict = this.#changeDestination(name, own);
-      // The user's own copy of the name is now out of date.
-      const outdated = holds(local, this.old!) && !holds(local, this.pointer);
-      return outdated ? [verdict[0], conflict(this.#step, this.claim(name), local[0])] : verdict;
+    const { open, guarded } = this.#book.targetsOf(name);
+    if (!this.#movesName || !includesSite(open, this.#oldSite!)) {
+      return this.#add(name, open, guarded);
     }
-    return this.#add(name, own, local);
+    const verdict = this.#changeDestination(name, open);
+    // The line names the old destination in full, and is published.
+    if (verdict.outcome === "extended") this.#book.complete(this.#oldSite!);
+    const outdatesUsersCopy = verdict.outcome !== "ignored" &&
+      includesSite(guarded, this.#oldSite!) && !includesSite(guarded, this.#site);
+    if (!outdatesUsersCopy) return verdict;
+    return { ...verdict, effect: conflict(this.#book, this.claim(), guarded[0]) };
+  }
+
+  get #movesName(): boolean {
+    return this.#line.action === "changedest" || this.#line.action === "adddest";
+  }
+
+  get #signed(): number {
+    return this.#date ?? UNDATED;
   }
 
   #isStale(name: string): boolean {
-    const { date } = this.#line;
-    return date !== null && this.#step.db.value(
-          `SELECT 1 FROM lines WHERE name = ? AND ${APPLIED} AND date > ?
-           AND book = ? AND died IS NULL`,
-          name,
-          date,
-          this.#book,
-        ) === 1;
+    return this.#line.date !== null && this.#book.hasLineAfter(name, this.#line.date);
   }
 
-  #stale(name: string): Effect {
-    return ignored("stale", `the line is older than the last one applied to ${name}`);
-  }
-
-  #changeDestination(name: string, own: Target[]): Verdict {
-    const [step, book, { action, destination }] = [this.#step, this.#book, this.#line];
-    if (holds(own, this.pointer) && (action === "adddest" || own.length === 1)) {
-      return [action === "adddest" ? "extended" : "applied", confirm(step, own, this.claim(name))];
+  #changeDestination(name: string, open: readonly Target[]): Verdict {
+    const [book, site, { action, destination }] = [this.#book, this.#site, this.#line];
+    const outcome = action === "adddest" ? "extended" : "applied";
+    if (includesSite(open, site)) {
+      if (action === "adddest" || open.length === 1) {
+        return { outcome, effect: confirm(book, open, this.claim()) };
+      }
+    } else if (book.removalOf(name, site) === "user") {
+      return declined(removedBefore(name));
+    } else if (book.claimState(this.claim()) === "dismissed") {
+      return declined(ignored("dismissed_before", `you dismissed this site's claim on ${name}`));
     }
-    if (action === "changedest") {
-      replaceTargets(step, own, this.pointer, { name, book }, this.date ?? 0);
-      return ["applied", { kind: "changed", name }];
-    }
-    if (own.length >= LIMITS.targets) {
+    if (action === "changedest") book.replace(open[0], site, this.#signed);
+    else if (open.length < LIMITS.targets) {
+      const position = positionBeside(open, destination.sigType === DSA_SHA1 ? "last" : "first");
+      book.add(site, { name, position });
+    } else {
       return declined(ignored("too_many_targets", `${name} has ${LIMITS.targets} targets already`));
     }
-    const position = positionBeside(own, destination.sigType !== DSA_SHA1);
-    addTarget(step, this.pointer, { name, book, position });
-    return ["extended", { kind: "changed", name }];
+    return { outcome, effect: { kind: "changed", name } };
+  }
+
+  /** Why the name cannot have this site, or null if it can, or has it already. */
+  #refusal(name: string, held: readonly Guarded[]): Effect | null {
+    const [book, { oldName }] = [this.#book, this.#line];
+    const isHeld = includesSite(held, this.#site);
+    const ofOldName = oldName ? heldBy(book, oldName) : [];
+    if (ofOldName.length > 0 && !includesSite(ofOldName, this.#oldSite ?? this.#site)) {
+      return isHeld ? UNCHANGED : conflict(book, this.claim(), ofOldName[0]);
+    }
+    if (isHeld) return null;
+    // The site that the user removed does not come back under a new key.
+    if (this.#movesName && held.length === 0 && book.removalOf(name, this.#oldSite!) === "user") {
+      return removedBefore(name);
+    }
+    return refusalOf(book, this.claim(), held[0], this.#date);
   }
 
   /** Every other line says, in the end, that the name is to have this destination. */
-  #add(name: string, own: Target[], local: Target[]): Verdict {
-    const [step, book, { action, oldName }] = [this.#step, this.#book, this.#line];
-    const claim = this.claim(name);
-    const held = [...local, ...own];
-    const isHeld = holds(held, this.pointer);
-    const elders = oldName ? holdersOf(step, oldName, book).flat() : [];
-    if (elders.length > 0 && !holds(elders, this.old ?? this.pointer)) {
-      return declined(isHeld ? UNCHANGED : conflict(step, claim, elders[0]));
-    }
-    const barred = isHeld ? null : obstacle(step, claim, held[0], this.date);
-    if (barred) return declined(barred);
+  #add(name: string, open: readonly Target[], guarded: readonly Guarded[]): Verdict {
+    const [book, site, { action, oldName }] = [this.#book, this.#site, this.#line];
+    const held = [...guarded, ...open];
+    const refusal = this.#refusal(name, held);
+    if (refusal) return declined(refusal);
 
-    let effect: Effect = { kind: "added", name };
+    const isHeld = includesSite(held, site);
     const former = action === "changename" && oldName !== name ? this.#drop(oldName!) : undefined;
-    if (isHeld) effect = confirm(step, held, claim);
-    else addTarget(step, this.pointer, { name, book, note: former?.note, added: former?.added });
+    let effect: Effect = { kind: "added", name };
+    if (isHeld) effect = confirm(book, held, this.claim());
+    else book.add(site, { name, note: former?.note, added: former?.added });
     if (former) effect = { kind: "changed", name };
-    if (action === "changedest" && !holds(held, this.old!) && !sameSite(this.old!, this.pointer)) {
-      noteRemoval(step, { book, name, site: this.old!, signed: this.date ?? 0 });
+    if (action === "changedest" && !includesSite([...held, site], this.#oldSite!)) {
+      book.noteRemoval(name, this.#oldSite!, this.#signed);
     }
-    if (isHeld && !holds(own, this.pointer)) return ["noted", effect];
+    if (isHeld && !includesSite(open, site)) return { outcome: "noted", effect };
     if (action === "update" && isHeld) {
-      const target = this.#find(name)!;
-      changeTarget(step, target, { modified: step.time });
+      book.touch(this.#openTarget(name)!);
       effect = { kind: "changed", name };
     }
-    return ["applied", effect];
+    return { outcome: "applied", effect };
   }
 
-  #find(name: string): Target | undefined {
-    return holdersOf(this.#step, name, this.#book)[0].find((one) => sameSite(one, this.pointer));
+  #openTarget(name: string): Target | undefined {
+    return this.#book.targetsOf(name).open.find((target) => sameSite(target, this.#site));
   }
 
   /** Takes the signer's destination from a name, even before the book has heard of the two. */
   #drop(name: string): Target | undefined {
-    const target = this.#find(name);
-    const signed = this.date ?? 0;
-    if (target) dropTarget(this.#step, target, signed);
-    else noteRemoval(this.#step, { book: this.#book, name, site: this.pointer, signed });
+    const target = this.#openTarget(name);
+    if (target) this.#book.drop(target, this.#signed);
+    else this.#book.noteRemoval(name, this.#site, this.#signed);
     return target;
   }
 
   #remove(): Verdict {
-    const [step, { action, name: named }] = [this.#step, this.#line];
-    const others = action === "removeall" ? targetsAt(step, this.pointer) : [];
+    const [book, site, { action, name: named }] = [this.#book, this.#site, this.#line];
+    // Each one goes through all of the site's names, of which there may be thousands.
+    if (action === "removeall" && book.countRemoveAll(site.b32!) > LIMITS.removeAlls) {
+      const cause = `a list may have ${LIMITS.removeAlls} removeall lines of one site`;
+      return declined(ignored("too_many_lines", cause));
+    }
+    const names = new Set(action === "removeall" ? book.namesOf(site) : []);
+    if (named) names.add(named);
     let count = 0;
     let effect = UNCHANGED;
-    for (const name of new Set([named, ...others.map((target) => target.name)])) {
-      if (name === null) continue;
-      const [own, local] = holdersOf(step, name, this.#book);
-      const usersCopy = local.find((target) => sameSite(target, this.pointer));
-      const isHolder = holds(own, this.pointer);
-      if (name !== named && !isHolder && !usersCopy) continue;
+    for (const name of names) {
       if (this.#isStale(name)) {
-        effect = this.#stale(name);
+        effect = stale(name);
         continue;
       }
-      if (this.#drop(name)) count++;
-      if (usersCopy) effect = conflict(step, this.claim(name), usersCopy);
-      else if (!isHolder && own.length + local.length > 0) {
+      const { open, guarded } = book.targetsOf(name);
+      const usersCopy = guarded.find((target) => sameSite(target, site));
+      const dropped = this.#drop(name);
+      if (dropped) count++;
+      if (usersCopy) effect = conflict(book, this.claim(name), usersCopy);
+      else if (!dropped && open.length + guarded.length > 0) {
         effect = ignored("not_holder", `the signer does not hold ${name}`);
       }
     }
     if (count === 0) return declined(effect);
-    return [
-      "applied",
-      effect.kind === "conflicts" ? effect : { kind: "removed", name: named, count },
-    ];
+    if (effect.kind !== "conflicts") effect = { kind: "removed", name: named, count };
+    return { outcome: "applied", effect };
   }
 }
 
-function knownOutcome(step: Step, digest: Uint8Array, book: number): LineOutcome | undefined {
-  const sql = "SELECT outcome FROM lines WHERE digest = ? AND book = ? AND died IS NULL";
-  return step.db.value(sql, digest, book);
-}
-
-function record(
-  step: Step,
-  line: FeedLine,
-  command: Command,
-  row: { book: number; text: string; outcome: LineOutcome; source: string; time: number },
-): void {
-  const { pointer, old, date } = command;
-  const digest = sha256(row.text);
-  step.insert("lines", {
-    ...row,
-    digest,
-    name: line.name,
-    b32: pointer.b32,
-    old_b32: old?.b32 ?? null,
-    date,
-  });
-}
-
-/** Stores a line from an export with the outcome that it had there. It is verified again. */
-export function restoreLine(
-  step: Step,
-  row: { book: number; text: string; outcome: LineOutcome; source: string; time: number },
-): void {
-  if (knownOutcome(step, sha256(row.text), row.book)) return;
-  const line = parseFeedLine(row.text);
-  verifyFeedLine(line);
-  record(step, line, new Command(step, line, row.book, row.time), row);
-}
-
-/**
- * Applies a signed line. One that the book has seen is neither verified nor applied again. A
- * `trusted` one has passed these checks already, on its way into another book.
- */
-export function applyLine(
-  step: Step,
-  text: string,
-  book: number,
-  { trusted = false } = {},
-): Effect {
-  const known = knownOutcome(step, sha256(text), book);
-  if (known === "ignored") return ignored("ignored_before", "as when this line was first seen");
-  if (known === "conflict") {
-    const line = parseFeedLine(text);
-    const claim = new Command(step, line, book, step.time).claim(line.name ?? "");
-    const isOpen = conflictState(step, claim) === "open";
-    return isOpen ? { kind: "conflicts", name: line.name } : { kind: "ignored" };
-  }
-  if (known) return UNCHANGED;
-
-  const first = parseFeedLine(text);
-  if (!trusted) {
-    verifyFeedLine(first);
-    checkFeedRules(first, step.time);
-  } else if (first.expires !== null && first.expires < step.time) return UNCHANGED;
-  const effects: Effect[] = [];
-  const queue = [{ line: first, text, source: step.source }];
-  for (const { line, text, source } of queue) {
-    const command = new Command(step, line, book, step.time);
-    const [outcome, effect] = command.apply();
-    record(step, line, command, { book, text, outcome, source, time: step.time });
-    effects.push(effect);
-    if (effect.kind === "added" || effect.kind === "changed") {
-      const claim = command.claim(line.name!);
-      queue.push(...settleClaims(step, claim));
-    }
-  }
-  return effects[0];
+function seenNow(book: ListBook, line: FeedLine, text: string): Sighting {
+  return { line, text, source: book.source, time: book.time };
 }
 
 /**
  * Once a name has a destination, the claim to it is met. And a change from B to C that came before
  * the one from A to B, and so was a conflict, is given back to be applied.
  */
-function* settleClaims(
-  step: Step,
-  met: Claim,
-): Iterable<{ line: FeedLine; text: string; source: string }> {
-  const { name, book, pointer } = met;
-  if (
-    !step.mayHave("conflicts") ||
-    !holdersOf(step, name, book)[0].some(({ b32 }) => b32 === pointer.b32)
-  ) return;
-  step.end("conflicts", SAME_CLAIM, ...claimValues(met));
-  const rows = step.db.all<[id: number, text: string, source: string]>(
-    `SELECT id, text, source FROM lines WHERE name = ? AND outcome = 'conflict' AND old_b32 = ?
-     AND book = ? AND died IS NULL ORDER BY date`,
-    name,
-    pointer.b32,
-    book,
-  );
-  for (const [id, text, source] of rows) {
-    const line = parseFeedLine(text);
-    const claim = new Command(step, line, book, step.time).claim(name);
-    if (line.oldName || conflictState(step, claim) !== "open") continue;
-    step.end("lines", "id = ?", id);
-    step.end("conflicts", SAME_CLAIM, ...claimValues(claim));
-    yield { line, text, source };
+function* settleClaims(book: ListBook, met: ListClaim): Iterable<Sighting> {
+  const { name, site: { b32 } } = met;
+  if (!book.mayHaveConflicts || !book.targetsOf(name).open.some((one) => one.b32 === b32)) return;
+  book.endOpenClaim(met);
+  for (const waiting of book.linesWaitingFor(name, b32!)) {
+    const line = parseFeedLine(waiting.text);
+    const sighting = { ...seenNow(book, line, waiting.text), source: waiting.source };
+    const claim = new Command(book, sighting).claim();
+    if (line.oldName || book.claimState(claim) !== "open") continue;
+    book.reopenLine(waiting);
+    yield sighting;
   }
+}
+
+/** Applies a line that is known to be sound, and those that waited for it. */
+export function applyVerifiedLine(book: ListBook, line: FeedLine, text: string): Effect {
+  const effects: Effect[] = [];
+  const queue = [seenNow(book, line, text)];
+  for (const sighting of queue) {
+    const command = new Command(book, sighting);
+    const { outcome, effect } = command.apply();
+    command.record(outcome);
+    effects.push(effect);
+    if (effect.kind === "added" || effect.kind === "changed") {
+      queue.push(...settleClaims(book, command.claim()));
+    }
+  }
+  return effects[0];
+}
+
+function effectOfKnownLine(book: ListBook, text: string, outcome: LineOutcome): Effect {
+  if (outcome === "ignored") return ignored("ignored_before", "as when this line was first seen");
+  if (outcome === "overruled") return ignored("overruled", "you have since changed that name");
+  if (outcome !== "conflict") return UNCHANGED;
+  const line = parseFeedLine(text);
+  const claim = new Command(book, seenNow(book, line, text)).claim();
+  return book.claimState(claim) === "open"
+    ? { kind: "conflicts", name: line.name }
+    : { kind: "ignored" };
+}
+
+/** Applies a signed line. One that the book has seen is neither verified nor applied again. */
+export function applyLine(book: ListBook, text: string): Effect {
+  const known = book.outcomeOf(text);
+  if (known) return effectOfKnownLine(book, text, known);
+  const line = parseFeedLine(text);
+  verifyFeedLine(line);
+  checkFeedRules(line, book.time);
+  return applyVerifiedLine(book, line, text);
+}
+
+/** Stores a line from an export with the outcome that it had there. It is verified again. */
+export function restoreLine(
+  book: ListBook,
+  { outcome, ...seen }: Omit<Sighting, "line"> & { outcome: LineOutcome },
+): void {
+  if (book.outcomeOf(seen.text)) return;
+  const line = parseFeedLine(seen.text);
+  verifyFeedLine(line);
+  new Command(book, { ...seen, line }).record(outcome);
 }

@@ -1,16 +1,21 @@
-/** Applies downloaded feeds, all in one step. */
+/** Applies downloaded feeds, all in one step. A feed is given the `router` book and no more. */
+import { siteOf } from "../../lib/address/site.ts";
 import type { Chunks } from "../../lib/encoding/chunks.ts";
 import { attempt, I2pError, report } from "../../lib/errors.ts";
+import { describeCounts } from "../../lib/formats/import_counts.ts";
 import { readFeed } from "../../lib/formats/list.ts";
-import { describeCounts, Importer, type Problem } from "./import.ts";
+import type { FeedItem } from "../../lib/formats/list_item.ts";
+import type { FeedResult } from "../read/feeds.ts";
 import type { Step } from "../store/step.ts";
-import { type FeedResult, isSubscribed, recordFetch } from "../store/subscriptions.ts";
+import { isSubscribed, recordFetch, type Validators } from "../store/subscriptions.ts";
+import { applyFeedEntry, type Effect } from "./entry_rules.ts";
+import { applyLine } from "./line_rules.ts";
+import { ListBook } from "./list_book.ts";
+import { type ImportReport, type Problem, Tally } from "./tally.ts";
 
 /** A feed's whole body, which may be gzipped. */
-export interface FeedBody {
+export interface FeedBody extends Validators {
   readonly chunks: Chunks;
-  readonly etag: string | null;
-  readonly lastModified: string | null;
 }
 
 /** What came of fetching a feed: its body, null if it has not changed, or the failure. */
@@ -26,31 +31,40 @@ export interface FeedUpdate extends FeedResult {
   readonly warnings: readonly Problem[];
 }
 
+function applyFeedItem(book: ListBook, item: FeedItem): Effect {
+  return item.type === "signed"
+    ? applyLine(book, item.text)
+    : applyFeedEntry(book, item, siteOf(item.address));
+}
+
+function applyFeed(book: ListBook, chunks: Chunks): ImportReport {
+  const tally = new Tally({});
+  tally.read(readFeed(chunks).lines, (item) => applyFeedItem(book, item));
+  // Some feeds send only what is newer than the ETag, which may be nothing.
+  return tally.finish({ mayBeEmpty: true });
+}
+
+function applyDownload(step: Step, { url, body }: FeedDownload): FeedUpdate {
+  const finish = (result: FeedResult, validators?: Validators): FeedUpdate => {
+    recordFetch(step, url, result, validators);
+    return { url, ...result, problems: [], warnings: [] };
+  };
+  if (body === null) return finish({ status: "unchanged" });
+  if (body instanceof I2pError) return finish({ status: "failed", error: report(body) });
+  step.source = url;
+  const outcome = attempt(() =>
+    step.allOrNothing(() => applyFeed(new ListBook(step, "router"), body.chunks))
+  );
+  if (outcome instanceof I2pError) return finish({ status: "failed", error: report(outcome) });
+  const { problems, warnings, ...counts } = outcome;
+  return { ...finish({ status: "updated", ...counts }, body), problems, warnings };
+}
+
 export function applyDownloads(step: Step, downloads: readonly FeedDownload[]): FeedUpdate[] {
-  const details: string[] = [];
-  const wanted = downloads.filter(({ url }) => isSubscribed(step.db, url));
-  const updates = wanted.map(({ url, body }): FeedUpdate => {
-    const finish = (result: FeedResult, whole?: FeedBody): FeedUpdate => {
-      recordFetch(step, url, result, whole);
-      return { url, ...result, problems: [], warnings: [] };
-    };
-    if (body === null) return finish({ status: "unchanged" });
-    if (body instanceof I2pError) return finish({ status: "failed", error: report(body) });
-    step.source = url;
-    const outcome = attempt(() =>
-      step.db.savepoint(() => {
-        const importer = new Importer(step, { book: "router" });
-        importer.read({ list: readFeed(body.chunks) });
-        // Some feeds send only what is newer than the ETag, which may be nothing.
-        return importer.finish(true);
-      })
-    );
-    if (outcome instanceof I2pError) return finish({ status: "failed", error: report(outcome) });
-    const { problems, warnings, ...counts } = outcome;
-    details.push(`${url}: ${describeCounts(counts)}`);
-    return { ...finish({ status: "updated", ...counts }, body), problems, warnings };
-  });
-  step.detail = details.join("; ");
+  const updates = downloads.filter(({ url }) => isSubscribed(step.db, url))
+    .map((download) => applyDownload(step, download));
+  step.detail = updates.filter(({ status }) => status === "updated")
+    .map((update) => `${update.url}: ${describeCounts(update)}`).join("; ");
   return updates;
 }
 

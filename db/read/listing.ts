@@ -1,9 +1,18 @@
-import { type Book, bookNumber, BOOKS } from "../../lib/books.ts";
+import type { Book } from "../../lib/books.ts";
 import { encodeBase64 } from "../../lib/encoding/base64.ts";
 import { isoTime } from "../../lib/time.ts";
 import type { Connection } from "../store/connection.ts";
-import { type Resolver, type Sites, visible } from "./lookup.ts";
-import { ROUTER } from "../store/migrations.ts";
+import {
+  countNames,
+  type EntryRow,
+  entryRows,
+  namelessRows,
+  namesInOrder,
+} from "../store/listing_rows.ts";
+import { LookupRows } from "../store/lookup_rows.ts";
+import type { NameRange } from "../store/name_search.ts";
+import type { View } from "../store/tables.ts";
+import { isEncryptedAs, KnownKeys } from "./keys.ts";
 
 /** One target of a name. The public view has no source, dates or note. */
 export interface Entry {
@@ -27,125 +36,103 @@ export interface FullEntry extends Entry {
   /** Its flags may differ from those of the mapping, which `b33` has. */
   readonly givenB33: string | null;
   readonly veiled: boolean;
+  readonly pinned: boolean;
 }
 
-type Row = [
-  name: string | null,
-  book: number,
-  alias: string | null,
-  b33: string | null,
-  veiled: number,
-  source: string,
-  added: number,
-  modified: number | null,
-  note: string | null,
-  bytes: Uint8Array | null,
-  b32: string | null,
-  plainB33: string | null,
-  keyed: number,
-];
-
-/** The condition for one book. Its constants let SQLite pick the index of the small books. */
-export function inBook(book: Book | undefined): string {
-  if (book === undefined) return "";
-  const number = bookNumber(book);
-  return `AND book = ${number} ${number < ROUTER ? "AND book < 2" : ""}`;
-}
+const BATCH = 500;
 
 /** The entry as `list` and `search` give it. */
-export function briefEntry(entry: FullEntry, owner: boolean): Entry {
+export function briefEntry(entry: FullEntry, view: View): Entry {
   const { name, book, b32, b33, encrypted, source, added, modified, note } = entry;
   const brief = { name, book, b32, b33, encrypted, source, added, modified, note };
-  return owner ? brief : { ...brief, source: null, added: null, modified: null, note: null };
+  return view === "owner"
+    ? brief
+    : { ...brief, source: null, added: null, modified: null, note: null };
 }
 
-/** Reads entries in the order of their names. */
+/** A target's addresses: its own, and what the book knows of its key. */
+function addressesOf(
+  row: EntryRow,
+  keys: KnownKeys,
+): Pick<FullEntry, "b32" | "b33" | "encrypted"> & { bytes: Uint8Array | null } {
+  const { givenAs, givenB33, bytes, b32, plainB33 } = row;
+  if (givenB33) {
+    const { mapping, certain } = keys.get(givenAs!) ?? {};
+    const b33 = mapping?.b33 ?? givenB33;
+    return { b32: certain?.b32 ?? null, b33, encrypted: true, bytes: certain?.bytes ?? null };
+  }
+  const key = row.keyed ? keys.get(plainB33!) : null;
+  if (key && isEncryptedAs(key, b32!)) return { b32, b33: key.b33, encrypted: true, bytes };
+  return { b32: b32 ?? givenAs, b33: plainB33, encrypted: false, bytes };
+}
+
+function entryOf(row: EntryRow, keys: KnownKeys): FullEntry {
+  const { name, book, givenAs, givenB33, source, added, modified, note } = row;
+  const { b32, b33, encrypted, bytes } = addressesOf(row, keys);
+  return {
+    name,
+    book,
+    b32,
+    b33,
+    encrypted,
+    source,
+    added: isoTime(added),
+    modified: modified === null ? null : isoTime(modified),
+    note,
+    destination: bytes && encodeBase64(bytes),
+    given: givenB33 ? "b33" : givenAs ? "b32" : "destination",
+    givenB33,
+    veiled: row.veiled === 1,
+    pinned: row.pinned === 1,
+  };
+}
+
+/** Reads the entries of one view, in the order of their names. */
 export class Listing {
   readonly #db: Connection;
-  readonly #resolver: Resolver;
-  readonly #seen: string;
-  readonly #select: string;
+  readonly #view: View;
+  readonly #rows: LookupRows;
 
-  constructor(db: Connection, resolver: Resolver, owner: boolean) {
+  constructor(db: Connection, view: View) {
     this.#db = db;
-    this.#resolver = resolver;
-    this.#seen = visible(owner);
-    this.#select = `SELECT name, book, alias, b33, veiled, source, added, modified, note,
-        bytes, b32, plain_b33,
-        EXISTS (SELECT 1 FROM targets WHERE alias = d.plain_b33 AND ${this.#seen})
-      FROM targets LEFT JOIN destinations d ON d.id = destination ${owner ? "" : "AND NOT veiled"}
-      WHERE ${this.#seen}`;
+    this.#view = view;
+    this.#rows = new LookupRows(db, view);
   }
 
-  names(after: string, limit: number, book?: Book): string[] {
-    return this.#db.column(
-      `SELECT DISTINCT name FROM targets WHERE name > ? AND ${this.#seen} ${inBook(book)}
-       ORDER BY name LIMIT ?`,
-      after,
-      limit,
-    );
+  names(range: NameRange): string[] {
+    return namesInOrder(this.#db, this.#view, range);
   }
 
-  entries(names: readonly string[], book?: Book): FullEntry[] {
-    const sites: Sites = new Map();
-    return this.#db.all<Row>(
-      `${this.#select} AND name IN (SELECT value FROM json_each(?)) ${inBook(book)}
-       ORDER BY name, book, position`,
-      JSON.stringify(names),
-    ).map((row) => this.#entry(row, sites));
+  entries(names: readonly string[], book?: Book, keys = new KnownKeys(this.#rows)): FullEntry[] {
+    return entryRows(this.#db, this.#view, names, book).map((row) => entryOf(row, keys));
   }
 
   nameless(): FullEntry[] {
-    const sites: Sites = new Map();
-    return this.#db.all<Row>(
-      `${this.#select} AND name IS NULL ORDER BY coalesce(b32, alias), alias`,
-    )
-      .map((row) => this.#entry(row, sites));
+    const keys = new KnownKeys(this.#rows);
+    return namelessRows(this.#db).map((row) => entryOf(row, keys));
   }
 
-  /** Each name's entries in turn. It holds no statement open between two batches. */
-  *byName(book?: Book): Iterable<FullEntry[]> {
+  /** Some hundred names' entries at a time. No statement stays open between two batches. */
+  *batches(book?: Book): Iterable<Map<string, FullEntry[]>> {
+    const keys = new KnownKeys(this.#rows);
     for (let after = "";;) {
-      const batch = this.#db.snapshot(() => this.entries(this.names(after, 500, book), book));
-      if (batch.length === 0) return;
-      yield* Map.groupBy(batch, (entry) => entry.name).values();
-      after = batch.at(-1)!.name!;
+      const entries = this.#db.snapshot(() =>
+        this.entries(this.names({ after, limit: BATCH, book }), book, keys)
+      );
+      if (entries.length === 0) return;
+      yield Map.groupBy(entries, (entry) => entry.name!);
+      after = entries.at(-1)!.name!;
     }
+  }
+
+  /** Each name's entries in turn. */
+  *byName(book?: Book): Iterable<FullEntry[]> {
+    for (const batch of this.batches(book)) yield* batch.values();
   }
 
   /** How many names each book has. */
   counts(): Record<Book, number> {
-    const count = (book: Book): number =>
-      this.#db.value(
-        `SELECT count(DISTINCT name) FROM targets WHERE ${this.#seen} ${inBook(book)}`,
-      )!;
+    const count = (book: Book): number => countNames(this.#db, this.#view, book);
     return { private: count("private"), local: count("local"), router: count("router") };
-  }
-
-  #entry(row: Row, sites: Sites): FullEntry {
-    const [name, book, alias, givenB33, veiled, source, added, modified, note, bytes] = row;
-    let [b32, b33] = [row[10] ?? (givenB33 ? null : alias), givenB33 ?? row[11]];
-    let destination = bytes && encodeBase64(bytes);
-    let encrypted = givenB33 !== null;
-    const site = givenB33 || row[12] ? this.#resolver.site(givenB33 ? alias! : b33!, sites) : null;
-    if (givenB33 && site?.candidates.length === 1) ({ b32, destination } = site.candidates[0]);
-    if (site?.mapped && (givenB33 || site.candidates.some((match) => match.b32 === b32))) {
-      [b33, encrypted] = [site.b33, true];
-    }
-    return {
-      name,
-      book: BOOKS[book],
-      b32,
-      b33,
-      encrypted,
-      source,
-      added: isoTime(added),
-      modified: modified === null ? null : isoTime(modified),
-      note,
-      destination,
-      given: givenB33 ? "b33" : alias ? "b32" : "destination",
-      givenB33,
-      veiled: veiled === 1,
-    };
   }
 }

@@ -1,4 +1,4 @@
-import { B32_LENGTH, B32_SUFFIX, encodeB32 } from "../../lib/address/b32.ts";
+import { B32_LENGTH, B32_SUFFIX, destinationB32, encodeB32 } from "../../lib/address/b32.ts";
 import {
   type B33,
   checkOnCurve,
@@ -8,13 +8,13 @@ import {
   unpackB33,
 } from "../../lib/address/b33.ts";
 import { withoutWww } from "../../lib/address/host_name.ts";
-import { parseQuery } from "../../lib/address/query.ts";
-import { sha256 } from "../../lib/crypto/hash.ts";
+import { parseQuery, type Query } from "../../lib/address/query.ts";
 import { ED25519, RED25519 } from "../../lib/crypto/key_types.ts";
 import { encodeBase64 } from "../../lib/encoding/base64.ts";
+import { LIMITS } from "../../lib/limits.ts";
 import { decodeDestination } from "../../lib/structures/destination.ts";
-import type { Connection } from "../store/connection.ts";
-import { addressPrefix, hashPrefix, keyPrefix } from "../store/prefix.ts";
+import type { DestinationRow, LookupRows, NamedRow } from "../store/lookup_rows.ts";
+import { isEncryptedAs, type KnownKey, KnownKeys } from "./keys.ts";
 
 /** One site that answers a query. What the book does not know is null. */
 export interface Match {
@@ -29,6 +29,9 @@ export interface Match {
   readonly signingKey: string | null;
   /** Whether the book knows the site as an encrypted one. */
   readonly encrypted: boolean;
+  /** Whether the book holds its secret, and its client key. The public view has neither field. */
+  readonly hasSecret?: boolean;
+  readonly hasClientKey?: boolean;
 }
 
 /** The short address that reaches a site: its b33 if it is encrypted, else its b32. */
@@ -41,260 +44,241 @@ export interface Lookup {
   readonly query: string;
   readonly kind: "name" | "b32" | "b33" | "destination" | "hash" | "key";
   readonly found: boolean;
-  /** Several destinations hold the key, and none is proven. All but one may be forged. */
+  /**
+   * The key's destination is in doubt: none is proven, and several have the key, or the only one
+   * that has an encrypted site's key came from a list. Any of them may be forged.
+   */
   readonly ambiguous: boolean;
   readonly matches: readonly Match[];
+  /** The name that answered, when it is not the one asked for. */
+  readonly answeredAs?: string;
+  /** Set when there are more matches, or a match has more names, than the hundred given. */
+  readonly truncated?: true;
 }
 
-/** `names` is null if no target points here; `keyed`, if some target is this key alone. */
-type Row = [
-  bytes: Uint8Array,
-  b32: string,
-  b33: string | null,
-  names: string | null,
-  keyed: number,
-];
-type TargetRow = [...Row, book: number, alias: string | null, b33: string | null];
+type Found = Pick<Lookup, "kind" | "ambiguous" | "matches" | "answeredAs">;
 
-/** What the book knows by a key alone. */
-export interface Site {
-  readonly b33: string;
-  readonly names: string[];
-  readonly mapped: boolean;
-  /** The proven destination, or else all that hold the key. */
-  readonly candidates: Match[];
-}
-
-/** Sites that one read has met already. A list may hold thousands of twins of one key. */
-export type Sites = Map<string, Site | null>;
-
-/** The condition on `targets` that is the whole difference between the two views. */
-export function visible(owner: boolean): string {
-  return owner ? "died IS NULL" : "died IS NULL AND book > 0";
-}
-
-/** Every statement of a lookup. A test checks that none scans a table. */
-export function lookupStatements(owner: boolean) {
-  const seen = visible(owner);
-  const unveiled = owner ? "" : "AND NOT veiled";
-  const row = `d.bytes, d.b32, d.plain_b33,
-    (SELECT group_concat(coalesce(name, ''), ' ') FROM targets
-      WHERE destination = d.id AND ${seen} ${unveiled}),
-    EXISTS (SELECT 1 FROM targets WHERE alias = d.plain_b33 AND ${seen})`;
-  return {
-    name: `SELECT ${row}, book, alias, b33
-      FROM targets t LEFT JOIN destinations d ON d.id = destination ${unveiled}
-      WHERE name = ? AND ${seen} ORDER BY book, position`,
-    hash: `SELECT ${row} FROM destinations d WHERE hash_prefix = ?`,
-    key: `SELECT ${row} FROM destinations d WHERE key_prefix = ?`,
-    hashOrKey: `SELECT ${row}, 1 FROM destinations d WHERE hash_prefix = ?1
-      UNION ALL SELECT ${row}, 0 FROM destinations d WHERE key_prefix = ?2`,
-    alias: `SELECT name, b33 FROM targets WHERE alias = ? AND ${seen}`,
-    mapping: `SELECT b33, d.b32 FROM mappings LEFT JOIN destinations d ON d.id = destination
-      WHERE mappings.plain_b33 = ? AND died IS NULL`,
-  };
-}
+const STORED_FORM = /^[a-z2-7]{52,56}\.b32\.i2p$/;
 
 function sortedNames(names: readonly (string | null)[]): string[] {
   return [...new Set(names)].filter((name): name is string => Boolean(name)).sort();
 }
 
-function matchOf([bytes, b32, b33, names]: Row | TargetRow): Match {
-  const { sigType, signingKey } = decodeDestination(bytes);
-  return {
-    names: names?.includes(" ") ? sortedNames(names.split(" ")) : names ? [names] : [],
-    b32,
-    b33,
-    destination: encodeBase64(bytes),
-    sigType,
-    signingKey: signingKey?.toHex() ?? null,
-    encrypted: false,
-  };
+function withNameFirst(match: Match, name: string): Match {
+  if (match.names[0] === name) return match;
+  return { ...match, names: [name, ...match.names.filter((one) => one !== name)] };
 }
 
-/** From so many on, the file is mapped: a page then costs no call to the system and no copy. */
-const MANY_LOOKUPS = 200;
+/** One query's way through one view of the book. */
+class Search {
+  readonly #rows: LookupRows;
+  readonly #keys: KnownKeys;
+  /** Whether some read has met its limit. */
+  isCut = false;
 
-const STORED_FORM = /^[a-z2-7]{52,56}\.b32\.i2p$/;
-
-const UNKNOWN = { b32: null, b33: null, destination: null, sigType: null, signingKey: null };
-
-/** Answers queries, from the owner's view of the book or from the public one. */
-export class Resolver {
-  readonly #db: Connection;
-  readonly #owner: boolean;
-  readonly #sql: ReturnType<typeof lookupStatements>;
-  #lookups = 0;
-
-  constructor(db: Connection, owner: boolean) {
-    this.#db = db;
-    this.#owner = owner;
-    this.#sql = lookupStatements(owner);
-  }
-
-  lookup(text: string): Lookup {
-    if (++this.#lookups === MANY_LOOKUPS) this.#db.value(`PRAGMA mmap_size = ${2 ** 30}`);
-    const stored = STORED_FORM.test(text) && this.#byStoredForm(text);
-    if (stored) return stored;
-    const query = parseQuery(text);
-    const answer = (kind: Lookup["kind"], matches: Match[], ambiguous = false): Lookup => (
-      { query: text, kind, found: matches.length > 0, ambiguous, matches }
-    );
-    switch (query.kind) {
-      case "name":
-        return answer("name", ...this.#byName(query.name));
-      case "b32":
-        return answer("b32", this.#byHash(query.hash));
-      case "destination":
-        // The rest may be a private key, which is not to be repeated.
-        if (query.warning) text = encodeBase64(query.destination.bytes);
-        return answer("destination", this.#byHash(sha256(query.destination.bytes)));
-      case "b33": {
-        const matches = this.#byB33(query.b33);
-        if (matches.length === 0) checkOnCurve(query.b33);
-        return answer("b33", matches, matches.length > 1);
-      }
-      case "bytes": {
-        const [kind, matches] = this.#byBytes(query.bytes);
-        return answer(kind, matches, matches.length > 1);
-      }
-    }
-  }
-
-  /** What is known by a key, given as its flagless b33. Null unless a target is that key. */
-  site(plain: string, known: Sites = new Map()): Site | null {
-    if (!known.has(plain)) known.set(plain, this.#readSite(plain));
-    return known.get(plain)!;
-  }
-
-  #readSite(plain: string): Site | null {
-    const targets = this.#db.all<[string | null, string]>(this.#sql.alias, plain);
-    if (targets.length === 0) return null;
-    const [b33, proven] = this.#owner && this.#db.row<[string, string]>(this.#sql.mapping, plain) ||
-      [];
-    const rows = this.#db.all<Row>(this.#sql.key, addressPrefix(plain, true));
-    return {
-      b33: b33 ?? targets[0][1],
-      names: sortedNames(targets.map(([name]) => name)),
-      mapped: b33 !== undefined,
-      candidates: rows
-        .filter((row) => proven ? row[1] === proven : row[2] === plain && row[3] !== null)
-        .map(matchOf),
-    };
+  constructor(rows: LookupRows) {
+    this.#rows = rows;
+    this.#keys = new KnownKeys(rows);
   }
 
   /** The usual case, with no decoding: the very text of one ordinary destination's address. */
-  #byStoredForm(query: string): Lookup | null {
-    const isB33 = query.length > B32_LENGTH + B32_SUFFIX.length;
-    const rows = this.#db.all<Row>(
-      isB33 ? this.#sql.key : this.#sql.hash,
-      addressPrefix(query, isB33),
-    );
-    const [row] = rows;
-    if (rows.length !== 1 || row[isB33 ? 2 : 1] !== query || row[3] === null || row[4]) return null;
-    return {
-      query,
-      kind: isB33 ? "b33" : "b32",
-      found: true,
-      ambiguous: false,
-      matches: [matchOf(row)],
-    };
+  byStoredForm(text: string): Found | null {
+    const kind = text.length > B32_LENGTH + B32_SUFFIX.length ? "b33" : "b32";
+    const row = kind === "b33" ? this.#rows.onlyOneLike(text) : this.#rows.withB32(text);
+    if (!row || row.names === null || row.keyed) return null;
+    if (kind === "b33" && row.plainB33 !== text) return null;
+    return { kind, ambiguous: false, matches: [this.#matchOf(row)] };
   }
 
-  #siteMatches({ b33, names, candidates }: Site): Match[] {
-    if (candidates.length === 0) {
-      const { sigType, publicKey } = unpackB33(b33);
-      return [{ names, ...UNKNOWN, b33, sigType, signingKey: publicKey.toHex(), encrypted: true }];
+  by(query: Query): Found {
+    switch (query.kind) {
+      case "name":
+        return this.#byName(query.name);
+      case "b32":
+        return { kind: "b32", ambiguous: false, matches: this.#byB32(encodeB32(query.hash)) };
+      case "destination": {
+        const matches = this.#byB32(destinationB32(query.destination));
+        return { kind: "destination", ambiguous: false, matches };
+      }
+      case "b33":
+        return this.#byB33(query.b33);
+      case "bytes":
+        return this.#byBytes(query.bytes);
     }
-    return candidates.map((match) => (
-      { ...match, names: sortedNames([...names, ...match.names]), b33, encrypted: true }
-    ));
   }
 
-  /** The match for a stored destination, or null if it is not in this view of the book. */
-  #match(row: Row | TargetRow, known?: Sites): Match | null {
-    const site = row[4] ? this.site(row[2]!, known) : null;
-    const at = site?.candidates.findIndex((match) => match.b32 === row[1]) ?? -1;
-    if (!site || at < 0) return row[3] === null ? null : matchOf(row);
-    const own = site.candidates[at];
-    // A feed's b33 has no mapping, and so cannot mark another name's site as encrypted.
-    const match = site.mapped ? { ...own, b33: site.b33, encrypted: true } : own;
-    if (site.candidates.length > 1) return match;
-    return { ...match, names: sortedNames([...site.names, ...own.names]) };
-  }
-
-  #matches(rows: Row[]): Match[] {
-    const known: Sites | undefined = rows.length > 1 ? new Map() : undefined;
-    return rows.map((row) => this.#match(row, known)).filter((match) => match !== null);
-  }
-
-  #byName(name: string): [matches: Match[], ambiguous: boolean] {
-    const rows = this.#db.all<TargetRow>(this.#sql.name, name);
+  #byName(name: string): Found {
+    const rows = this.#rows.ofName(name);
     const bare = rows.length === 0 && withoutWww(name);
-    if (bare && !withoutWww(bare)) return this.#byName(bare);
+    if (bare && !withoutWww(bare)) {
+      const found = this.#byName(bare);
+      return found.matches.length > 0 ? { ...found, answeredAs: bare } : found;
+    }
     const matches: Match[] = [];
     let ambiguous = false;
     for (const row of rows) {
-      if (row[5] !== rows[0][5]) break;
-      let found;
-      if (row[0]) found = [this.#match(row)];
-      else if (row[7] === null) found = this.#byAlias(row[6]!);
-      else {
-        const site = this.site(row[6]!);
-        found = site ? this.#siteMatches(site.mapped ? site : { ...site, b33: row[7] }) : [];
-        ambiguous ||= found.length > 1;
-      }
-      for (const match of found) {
-        if (!match) continue;
-        const others = match.names[0] === name ? null : match.names.filter((one) => one !== name);
-        matches.push(others ? { ...match, names: [name, ...others] } : match);
-      }
+      if (row.bookNumber !== rows[0].bookNumber) break;
+      const found = this.#byTarget(row);
+      ambiguous ||= found.ambiguous;
+      for (const match of found.matches) matches.push(withNameFirst(match, name));
     }
-    return [matches, ambiguous];
+    return { kind: "name", ambiguous, matches };
   }
 
-  #byAlias(b32: string): Match[] {
-    const names = this.#db.column<string | null>(this.#sql.alias, b32);
-    if (names.length === 0) return [];
-    return [{ names: sortedNames(names), ...UNKNOWN, b32, encrypted: false }];
+  #byTarget(row: NamedRow): Omit<Found, "kind"> {
+    if (row.bytes) return { ambiguous: false, matches: this.#inView([row]) };
+    if (row.b33 === null) return { ambiguous: false, matches: this.#byHashAlone(row.givenAs!) };
+    // Another program may have removed the target since it was read.
+    const key = this.#keys.get(row.givenAs!);
+    if (!key) return { ambiguous: false, matches: [] };
+    return this.#byKey(key.mapping ? key : { ...key, b33: row.b33 });
   }
 
-  #byHash(hash: Uint8Array, rows = this.#db.all<Row>(this.#sql.hash, hashPrefix(hash))): Match[] {
-    const b32 = encodeB32(hash);
-    const row = rows.find((one) => one[1] === b32);
-    const match = row && this.#match(row);
-    return match ? [match] : this.#byAlias(b32);
+  #byB32(b32: string): Match[] {
+    const row = this.#rows.withB32(b32);
+    const matches = row ? this.#inView([row]) : [];
+    return matches.length > 0 ? matches : this.#byHashAlone(b32);
   }
 
-  #byB33(b33: B33): Match[] {
+  #byB33(b33: B33): Found {
     const plain = plainB33(b33);
-    const site = this.site(plain);
-    if (site) return this.#siteMatches(site);
-    const rows = this.#db.all<Row>(this.#sql.key, keyPrefix(b33.publicKey));
-    return this.#matches(rows.filter((row) => row[2] === plain));
+    const key = this.#keys.get(plain);
+    if (key) return { kind: "b33", ...this.#byKey(key) };
+    const matches = this.#inView(this.#rows.withKey(plain));
+    if (matches.length === 0) checkOnCurve(b33);
+    return { kind: "b33", ambiguous: matches.length > 1, matches };
   }
 
-  #byBytes(bytes: Uint8Array): ["hash" | "key", Match[]] {
-    const rows = this.#db.all<[...Row, byHash: number]>(
-      this.#sql.hashOrKey,
-      hashPrefix(bytes),
-      keyPrefix(bytes),
-    );
-    const rowsBy = (hash: number) => rows.filter((row) => row[5] === hash) as unknown as Row[];
-    const short = bytes.length === 32;
-    const hashed = short && rowsBy(1).length > 0 ? this.#byHash(bytes, rowsBy(1)) : [];
-    if (hashed.length > 0) return ["hash", hashed];
-    const key = bytes.toHex();
-    const holders = this.#matches(rowsBy(0)).filter((match) => match.signingKey === key);
-    if (holders.length > 0 || !short) return ["key", holders];
+  /** Bare bytes are tried as a hash, and then as a key. */
+  #byBytes(bytes: Uint8Array): Found {
+    const { byHash, byKey } = this.#rows.likeBytes(bytes);
+    const mayBeHash = bytes.length === 32;
+    const asHash = (matches: Match[]): Found => ({ kind: "hash", ambiguous: false, matches });
+    const hashed = mayBeHash && byHash.length > 0 ? this.#byB32(encodeB32(bytes)) : [];
+    if (hashed.length > 0) return asHash(hashed);
 
-    const named = this.#byAlias(encodeB32(bytes));
-    if (named.length > 0) return ["hash", named];
-    const sites = [ED25519, RED25519].flatMap((sigType) => {
+    const hex = bytes.toHex();
+    const matches = this.#inView(byKey).filter((match) => match.signingKey === hex);
+    if (matches.length > 0 || !mayBeHash) {
+      const key = byKey.some((row) => row.keyed) && matches[0]?.b33 &&
+        this.#keys.get(plainB33(unpackB33(matches[0].b33)));
+      return {
+        kind: "key",
+        ambiguous: matches.length > 1 || Boolean(key && !key.certain),
+        matches,
+      };
+    }
+    const named = this.#byHashAlone(encodeB32(bytes));
+    if (named.length > 0) return asHash(named);
+    const keyed = [ED25519, RED25519].flatMap((sigType) => {
       const plain = encodeB33({ sigType, blindedSigType: RED25519, publicKey: bytes, ...NO_FLAGS });
-      const site = this.site(plain);
-      return site ? this.#siteMatches(site) : [];
+      const key = this.#keys.get(plain);
+      return key ? this.#byKey(key).matches : [];
     });
-    return [sites.length > 0 ? "key" : "hash", sites];
+    if (keyed.length === 0) return asHash([]);
+    return { kind: "key", ambiguous: keyed.length > 1, matches: keyed };
   }
+
+  #byHashAlone(b32: string): Match[] {
+    const names = this.#rows.givenAs(b32).map(({ name }) => name);
+    if (names.length === 0) return [];
+    return [this.#match({ names: this.#listed(names), b32 })];
+  }
+
+  /** The site that is known by this key: its certain destination, or else all that have the key. */
+  #byKey(key: KnownKey): Omit<Found, "kind"> {
+    const rows = key.certain ? [key.certain] : this.#rows.withKey(key.plainB33);
+    if (rows.length === 0) {
+      const { sigType, publicKey } = unpackB33(key.b33);
+      const names = this.#listed(key.names);
+      const match = this.#match({ names, sigType, signingKey: publicKey.toHex() });
+      return { ambiguous: false, matches: [this.#encrypted(match, key)] };
+    }
+    return {
+      ambiguous: !key.certain,
+      matches: rows.map((row) => this.#encrypted(this.#withNamesOf(key, this.#matchOf(row)), key)),
+    };
+  }
+
+  /** The matches for those of the stored destinations that are in this view of the book. */
+  #inView(rows: readonly DestinationRow[]): Match[] {
+    const matches = [];
+    for (const row of rows) {
+      const key = row.keyed ? this.#keys.get(row.plainB33!) : null;
+      const isTheKeys = key?.certain?.b32 === row.b32;
+      if (row.names === null && !isTheKeys) continue;
+      let match = this.#matchOf(row);
+      if (key && isTheKeys) match = this.#withNamesOf(key, match);
+      matches.push(key && isEncryptedAs(key, row.b32) ? this.#encrypted(match, key) : match);
+    }
+    return matches;
+  }
+
+  #withNamesOf(key: KnownKey, match: Match): Match {
+    return { ...match, names: sortedNames([...this.#listed(key.names), ...match.names]) };
+  }
+
+  #encrypted(match: Match, { b33, mapping }: KnownKey): Match {
+    const held = mapping &&
+      { hasSecret: mapping.hasSecret === 1, hasClientKey: mapping.hasClientKey === 1 };
+    return { ...match, b33, encrypted: true, ...held };
+  }
+
+  #listed(names: readonly (string | null)[]): string[] {
+    this.isCut ||= names.length > LIMITS.matches;
+    return sortedNames(names);
+  }
+
+  #matchOf(row: DestinationRow): Match {
+    const { sigType, signingKey } = decodeDestination(row.bytes);
+    const { names } = row;
+    return this.#match({
+      names: names?.includes(" ") ? this.#listed(names.split(" ")) : names ? [names] : [],
+      b32: row.b32,
+      b33: row.plainB33,
+      destination: encodeBase64(row.bytes),
+      sigType,
+      signingKey: signingKey?.toHex(),
+    });
+  }
+
+  #match(known: Partial<Match> & Pick<Match, "names">): Match {
+    const { names, b32 = null, b33 = null, destination = null } = known;
+    const { sigType = null, signingKey = null } = known;
+    return this.#rows.view === "public"
+      ? { names, b32, b33, destination, sigType, signingKey, encrypted: false }
+      : {
+        names,
+        b32,
+        b33,
+        destination,
+        sigType,
+        signingKey,
+        encrypted: false,
+        hasSecret: false,
+        hasClientKey: false,
+      };
+  }
+}
+
+/** Answers a query, from the owner's view of the book or from the public one. */
+export function lookUp(rows: LookupRows, text: string): Lookup {
+  const search = new Search(rows);
+  let found = STORED_FORM.test(text) && search.byStoredForm(text);
+  if (!found) {
+    const query = parseQuery(text);
+    // The rest may be a private key, which is not to be repeated.
+    if (query.kind === "destination" && query.warning) text = encodeBase64(query.destination.bytes);
+    found = search.by(query);
+  }
+  const { kind, ambiguous, matches, answeredAs } = found;
+  let answer: Lookup = { query: text, kind, found: matches.length > 0, ambiguous, matches };
+  if (answeredAs) answer = { ...answer, answeredAs };
+
+  const most = LIMITS.matches;
+  if (!search.isCut && matches.length <= most && matches.every((one) => one.names.length <= most)) {
+    return answer;
+  }
+  const shown = matches.slice(0, most).map((one) => ({ ...one, names: one.names.slice(0, most) }));
+  return { ...answer, matches: shown, truncated: true };
 }

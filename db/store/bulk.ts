@@ -13,17 +13,21 @@ const MOST_ROWS = 50_000;
 const DROPPED = ["targets_name", "destinations_hash", "destinations_key"];
 const BUCKET_BITS = 20;
 
+/** An entry's three numbers: its hash, its row's id, and the place of the entry before it. */
+const [HASH, ID, EARLIER] = [0, 1, 2];
+const ENTRY_SIZE = 3;
+
 /** A chained hash table from text to the ids of rows that may have it. It holds no objects. */
 class RowIndex {
   /** Unknown to a list's author, who could otherwise fill one bucket. */
   readonly #seed = Math.random() * 2 ** 32 | 0;
   readonly #buckets = new Int32Array(2 ** BUCKET_BITS);
-  /** Three numbers to an entry: its hash, its row's id, and the place of the entry before it. */
-  #entries = new Int32Array(3 * 4096);
-  #end = 3;
+  #entries = new Int32Array(ENTRY_SIZE * 4096);
+  /** Place 0 stays empty, and ends each chain. */
+  #end = ENTRY_SIZE;
 
-  constructor(rows: Iterable<[text: string, id: number]>) {
-    for (const [text, id] of rows) this.add(text, id);
+  constructor(rows: Iterable<{ text: string; id: number }>) {
+    for (const { text, id } of rows) this.add(text, id);
   }
 
   add(text: string, id: number): void {
@@ -34,19 +38,38 @@ class RowIndex {
     }
     const hash = this.#hash(text);
     const [bucket, at] = [hash >>> 32 - BUCKET_BITS, this.#end];
-    this.#entries[at] = hash;
-    this.#entries[at + 1] = id;
-    this.#entries[at + 2] = this.#buckets[bucket];
+    this.#entries[at + HASH] = hash;
+    this.#entries[at + ID] = id;
+    this.#entries[at + EARLIER] = this.#buckets[bucket];
     this.#buckets[bucket] = at;
-    this.#end += 3;
+    this.#end += ENTRY_SIZE;
+  }
+
+  remove(text: string, id: number): void {
+    const entries = this.#entries;
+    const bucket = this.#hash(text) >>> 32 - BUCKET_BITS;
+    for (
+      let later = 0, at = this.#buckets[bucket];
+      at !== 0;
+      later = at, at = entries[at + EARLIER]
+    ) {
+      if (entries[at + ID] !== id) continue;
+      if (later === 0) this.#buckets[bucket] = entries[at + EARLIER];
+      else entries[later + EARLIER] = entries[at + EARLIER];
+      return;
+    }
   }
 
   /** The ids as a JSON array, or null if there are none. */
   find(text: string): string | null {
     const hash = this.#hash(text);
     let ids = "";
-    for (let at = this.#buckets[hash >>> 32 - BUCKET_BITS]; at !== 0; at = this.#entries[at + 2]) {
-      if (this.#entries[at] === hash) ids += `,${this.#entries[at + 1]}`;
+    for (
+      let at = this.#buckets[hash >>> 32 - BUCKET_BITS];
+      at !== 0;
+      at = this.#entries[at + EARLIER]
+    ) {
+      if (this.#entries[at + HASH] === hash) ids += `,${this.#entries[at + ID]}`;
     }
     return ids ? `[${ids.slice(1)}]` : null;
   }
@@ -64,17 +87,19 @@ class RowIndex {
 export class Bulk {
   readonly #db: Connection;
   readonly #definitions: string[];
-  /** Targets by name. */
+  /** Live targets by name. */
   readonly names: RowIndex;
   /** Destinations by b32. */
   readonly hashes: RowIndex;
 
   private constructor(db: Connection) {
     this.#db = db;
-    this.names = new RowIndex(db.all("SELECT name, id FROM targets WHERE name IS NOT NULL"));
-    this.hashes = new RowIndex(db.all("SELECT b32, id FROM destinations"));
+    this.names = new RowIndex(
+      db.all("SELECT name AS text, id FROM targets WHERE name IS NOT NULL AND died IS NULL"),
+    );
+    this.hashes = new RowIndex(db.all("SELECT b32 AS text, id FROM destinations"));
     // All writes now go to the ends of tables, and the memory is better spent on the sorts.
-    db.run("PRAGMA cache_size = -4096");
+    db.setCache(4096);
     this.#definitions = DROPPED.map((name) => {
       const definition = db.value<string>("SELECT sql FROM sqlite_schema WHERE name = ?", name)!;
       db.run(`DROP INDEX ${name}`);

@@ -1,105 +1,42 @@
-/** Claims to a name that the book did not follow. */
-import { type Book, BOOKS } from "../../lib/books.ts";
-import { encodeBase64 } from "../../lib/encoding/base64.ts";
-import { isoTime } from "../../lib/time.ts";
-import type { Connection } from "./connection.ts";
-import { labelOf, type Pointer } from "../../lib/address/site.ts";
+/** The `conflicts` table: claims to a name that the book did not follow. */
+import { type LabelledSite, labelOf, type SiteAddress } from "../../lib/address/site.ts";
+import type { Book } from "../../lib/books.ts";
+import type { Connection, Value } from "./connection.ts";
+import { advanceCounter } from "./counters.ts";
+import { storeDestination } from "./destinations.ts";
 import type { Step } from "./step.ts";
-import { storeDestination } from "./targets.ts";
+import { type Bit, BOOK, BOOK_NAME, HISTORY_COLUMNS, onSideOf } from "./tables.ts";
 
-/** One side of a conflict. */
-export interface ConflictSide {
-  /** A b32, or a b33 where only the key is known. */
-  readonly address: string;
-  readonly destination: string | null;
+/** What a line asks for. `action` is `add` for a plain one. */
+export interface Claim {
+  readonly book: Book;
+  readonly name: string;
+  readonly action: string;
+  readonly site: SiteAddress;
 }
 
-/** A claim that was not followed. */
-export interface Conflict {
+/** What stood in a claim's way. */
+export interface Held extends LabelledSite {
+  readonly name: string | null;
+  readonly destinationId: number | null;
+}
+
+export type ClaimState = "open" | "dismissed" | "unknown";
+
+export interface ConflictRow {
   readonly id: number;
   readonly name: string;
-  /** The book that the claim was meant for. */
   readonly book: Book;
-  /** `add` for a plain line, else the signed line's action. */
   readonly action: string;
-  readonly claim: ConflictSide;
-  /** The name that stood in the way: `name` itself, or the line's old name. */
+  readonly claim: string;
+  readonly claimBytes: Uint8Array | null;
   readonly heldName: string;
-  /** What that name pointed to at the time. */
-  readonly held: ConflictSide;
+  readonly held: string;
+  readonly heldBytes: Uint8Array | null;
   readonly source: string;
-  readonly time: string;
-  readonly dismissed: boolean;
+  readonly time: number;
+  readonly dismissed: Bit;
 }
-
-export interface Claim {
-  readonly book: number;
-  readonly name: string;
-  readonly action: string;
-  readonly pointer: Pointer;
-}
-
-/** What stood in a claim's way. A `Target` is one. */
-export interface Holder {
-  readonly name: string | null;
-  readonly b32: string | null;
-  readonly plainB33: string | null;
-  readonly b33: string | null;
-  readonly destination: number | null;
-}
-
-/** A removal and an add of one destination are different claims. */
-export const SAME_CLAIM = "name = ? AND claim = ? AND book = ? AND (action LIKE 'remove%') = ?";
-
-export function claimValues({ name, pointer, book, action }: Claim): (string | number)[] {
-  return [name, labelOf(pointer), book, Number(action.startsWith("remove"))];
-}
-
-export function conflictState(step: Step, claim: Claim): "open" | "dismissed" | null {
-  if (!step.mayHave("conflicts")) return null;
-  const sql = `SELECT dismissed FROM conflicts WHERE ${SAME_CLAIM} AND died IS NULL`;
-  const dismissed = step.db.value<number>(sql, ...claimValues(claim));
-  return dismissed === undefined ? null : dismissed ? "dismissed" : "open";
-}
-
-/** Keeps a claim, unless it is kept already. */
-export function recordConflict(
-  step: Step,
-  claim: Claim,
-  holder: Holder,
-  { source, time, dismissed }: { source: string; time: number; dismissed?: boolean } = step,
-): void {
-  if (conflictState(step, claim)) return;
-  step.insert("conflicts", {
-    book: claim.book,
-    name: claim.name,
-    action: claim.action,
-    claim: labelOf(claim.pointer),
-    claim_destination: storeDestination(step, claim.pointer, false),
-    held_name: holder.name,
-    held: labelOf(holder),
-    held_destination: holder.destination,
-    dismissed: Number(dismissed ?? false),
-    source,
-    time,
-  });
-}
-
-type Bytes = Uint8Array | null;
-type Row = [
-  number,
-  string,
-  number,
-  string,
-  string,
-  Bytes,
-  string,
-  string,
-  Bytes,
-  string,
-  number,
-  number,
-];
 
 export interface ConflictOptions {
   /** Whether to give dismissed ones too. */
@@ -109,32 +46,94 @@ export interface ConflictOptions {
   readonly limit?: number;
 }
 
-export function listConflicts(db: Connection, options: ConflictOptions = {}): Conflict[] {
-  const side = (address: string, bytes: Bytes): ConflictSide => (
-    { address, destination: bytes && encodeBase64(bytes) }
+/** A removal and an add of one destination are different claims. */
+const SAME_CLAIM = "name = ? AND claim = ? AND book = ? AND (action LIKE 'remove%') = ?";
+
+function claimValues({ name, site, book, action }: Claim): Value[] {
+  return [name, labelOf(site), BOOK[book], Number(action.startsWith("remove"))];
+}
+
+export function claimState(step: Step, claim: Claim): ClaimState {
+  if (!step.mayHave("conflicts")) return "unknown";
+  const sql = `SELECT dismissed FROM conflicts WHERE ${SAME_CLAIM} AND died IS NULL`;
+  const dismissed = step.db.value<Bit>(sql, ...claimValues(claim));
+  return dismissed === undefined ? "unknown" : dismissed ? "dismissed" : "open";
+}
+
+/** Keeps a claim, unless it is kept already. */
+export function recordConflict(
+  step: Step,
+  claim: Claim,
+  held: Held,
+  { source, time, dismissed }: { source: string; time: number; dismissed?: boolean } = step,
+): void {
+  if (claimState(step, claim) !== "unknown") return;
+  step.insert("conflicts", {
+    id: advanceCounter(step.db, "conflict"),
+    book: BOOK[claim.book],
+    name: claim.name,
+    action: claim.action,
+    claim: labelOf(claim.site),
+    claim_destination: storeDestination(step, claim.site),
+    held_name: held.name,
+    held: labelOf(held),
+    held_destination: held.destinationId,
+    dismissed: Number(dismissed ?? false),
+    source,
+    time,
+  });
+}
+
+export function endConflict(step: Step, id: number): void {
+  step.end("conflicts", "id = ?", id);
+}
+
+/** Gives the dismissed conflict's new id. */
+export function markDismissed(step: Step, id: number): number {
+  const row = step.db.row<Record<string, Value>>(
+    `SELECT ${HISTORY_COLUMNS.conflicts} FROM conflicts WHERE id = ?`,
+    id,
   );
-  return db.all<Row>(
-    `SELECT c.id, name, book, action, claim, a.bytes, held_name, held, b.bytes, source, time, dismissed
+  const newId = advanceCounter(step.db, "conflict");
+  endConflict(step, id);
+  step.insert("conflicts", { ...row, id: newId, dismissed: 1 });
+  return newId;
+}
+
+export function endOpenClaim(step: Step, claim: Claim): void {
+  if (!step.mayHave("conflicts")) return;
+  step.end("conflicts", `${SAME_CLAIM} AND NOT dismissed`, ...claimValues(claim));
+}
+
+/** Ends the open claims on a name, in the books on that book's side, made after step `since`. */
+export function endOpenClaimsOn(step: Step, name: string, book: Book, since = 0): void {
+  const condition = `name = ? AND ${onSideOf(book)} AND NOT dismissed AND born > ? AND born < ?`;
+  step.end("conflicts", condition, name, since, step.id);
+}
+
+/** Ends the claims, even dismissed ones, that the name is to have this site. */
+export function endClaimsFor(step: Step, name: string, book: Book, site: LabelledSite): void {
+  const condition = `name = ? AND claim = ? AND ${onSideOf(book)} AND action NOT LIKE 'remove%'`;
+  step.end("conflicts", condition, name, labelOf(site));
+}
+
+export function endOpenClaimsFrom(step: Step, source: string): void {
+  step.end("conflicts", `book = ${BOOK.router} AND NOT dismissed AND source = ?`, source);
+}
+
+export function conflictRows(db: Connection, options: ConflictOptions): ConflictRow[] {
+  return db.all(
+    `SELECT c.id, name, ${BOOK_NAME} AS book, action, claim, a.bytes AS claimBytes,
+       held_name AS heldName, held, b.bytes AS heldBytes, source, time, dismissed
      FROM conflicts c LEFT JOIN destinations a ON a.id = claim_destination
        LEFT JOIN destinations b ON b.id = held_destination
      WHERE died IS NULL AND dismissed <= ? AND c.id > ? ORDER BY c.id LIMIT ?`,
     Number(options.dismissed ?? false),
     options.after ?? 0,
     options.limit ?? -1,
-  ).map(([id, name, book, action, claim, a, heldName, held, b, source, time, dismissed]) => ({
-    id,
-    name,
-    book: BOOKS[book],
-    action,
-    claim: side(claim, a),
-    heldName,
-    held: side(held, b),
-    source,
-    time: isoTime(time),
-    dismissed: dismissed === 1,
-  }));
+  );
 }
 
-export function countConflicts(db: Connection): number {
+export function countOpenConflicts(db: Connection): number {
   return db.value("SELECT count(*) FROM conflicts WHERE died IS NULL AND NOT dismissed")!;
 }

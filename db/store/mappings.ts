@@ -1,12 +1,13 @@
-/** What the book remembers of encrypted sites. */
-import { type B33, unpackB33 } from "../../lib/address/b33.ts";
+/** The `mappings` table: what the user knows of encrypted sites. */
+import { type B33, encodeB33, plainB33, unpackB33 } from "../../lib/address/b33.ts";
 import type { ClientAuth, Credentials } from "../../lib/address/credentials.ts";
+import { siteOf, siteOfDestination } from "../../lib/address/site.ts";
 import { fromUtf8, utf8 } from "../../lib/encoding/bytes.ts";
 import { decodeDestination, type Destination } from "../../lib/structures/destination.ts";
 import type { Connection } from "./connection.ts";
-import { pointerOf, pointTo } from "../../lib/address/site.ts";
 import type { Step } from "./step.ts";
-import { keepAddress, storeDestination } from "./targets.ts";
+import { IS_OWN } from "./tables.ts";
+import { keepAddress, learnDestination } from "./targets.ts";
 
 /** An encrypted site, with what it takes to reach it. `destination` is the proven one. */
 export interface EncryptedSite extends Credentials {
@@ -14,67 +15,108 @@ export interface EncryptedSite extends Credentials {
   readonly destination: Destination | null;
 }
 
-export const NO_CREDENTIALS: Credentials = { secret: null, clientKey: null, auth: null };
+interface Row {
+  readonly b33: string;
+  readonly secret: Uint8Array | null;
+  readonly clientKey: Uint8Array | null;
+  readonly auth: ClientAuth | null;
+  readonly bytes: Uint8Array | null;
+}
 
-type Bytes = Uint8Array | null;
-type Row = [b33: string, secret: Bytes, key: Bytes, auth: ClientAuth | null, destination: Bytes];
+const SELECT = `SELECT b33, secret, client_key AS clientKey, auth, bytes
+  FROM mappings LEFT JOIN destinations d ON d.id = destination WHERE died IS NULL`;
 
-const SELECT = `SELECT b33, secret, client_key, auth, bytes
-  FROM mappings m LEFT JOIN destinations d ON d.id = destination WHERE died IS NULL`;
+/** A mapping lives as long as a target of the user's has its key. A feed's does not count. */
+export const HAS_NO_OWN_TARGET = `NOT EXISTS (SELECT 1 FROM targets
+  WHERE given_as = mappings.plain_b33 AND died IS NULL AND ${IS_OWN})`;
 
-function siteOf([b33, secret, clientKey, auth, bytes]: Row): EncryptedSite {
+function mappingOf({ b33, secret, clientKey, auth, bytes }: Row): EncryptedSite {
   const destination = bytes && decodeDestination(bytes);
   return { b33: unpackB33(b33), secret: secret && fromUtf8(secret), clientKey, auth, destination };
 }
 
-export function allSites(db: Connection): EncryptedSite[] {
-  return db.all<Row>(`${SELECT} ORDER BY m.plain_b33`).map(siteOf);
+export function allMappings(db: Connection): EncryptedSite[] {
+  return db.all<Row>(`${SELECT} ORDER BY mappings.plain_b33`).map(mappingOf);
 }
 
-export function findSite(db: Connection, plainB33: string | null): EncryptedSite | null {
-  const row = db.row<Row>(`${SELECT} AND m.plain_b33 = ?`, plainB33);
-  return row ? siteOf(row) : null;
+export function findMapping(db: Connection, plain: string | null): EncryptedSite | null {
+  const row = db.row<Row>(`${SELECT} AND mappings.plain_b33 = ?`, plain);
+  return row ? mappingOf(row) : null;
 }
 
-/**
- * Stores what is given, and keeps what is not. Without `overwrite`, as for a file, only blanks
- * are filled.
- */
-export function saveSite(
-  step: Step,
-  given: EncryptedSite,
-  overwrite: boolean,
-): "added" | "changed" | "unchanged" {
-  const key = pointerOf({ kind: "b33", b33: given.b33 });
-  const stored = findSite(step.db, key.plainB33);
-  // One that this very step made is only what a list's entry implied, before its own record came.
-  const isImplied = step.db.value(
-    "SELECT 1 FROM mappings WHERE plain_b33 = ? GROUP BY plain_b33 HAVING min(born) = ?",
-    key.plainB33,
+/** Whether the key had no mapping before this step. */
+export function isNewMapping(step: Step, b33: B33): boolean {
+  return !step.db.has(
+    "SELECT 1 FROM mappings WHERE plain_b33 = ?1 AND born < ?2 AND coalesce(died, ?2) = ?2",
+    plainB33(b33),
     step.id,
   );
-  const [first, second] = overwrite || isImplied || !stored
-    ? [given, stored ?? given]
-    : [stored, given];
-  const rowOf = (site: EncryptedSite) => ({
-    plain_b33: key.plainB33,
-    b33: pointerOf({ kind: "b33", b33: site.b33 }).b33,
-    destination: site.destination && storeDestination(step, pointTo(site.destination), false),
-    secret: site.secret ? utf8(site.secret) : null,
-    client_key: site.clientKey,
-    auth: site.auth,
-  });
-  const row = rowOf({
-    // The flagless form is what any destination's b33 looks like, so it says nothing of the flags.
-    b33: first.b33.needsKey || first.b33.needsSecret ? first.b33 : second.b33,
+}
+
+/** `first`, with its blanks filled from `second`. */
+function merged(first: EncryptedSite, second: EncryptedSite): EncryptedSite {
+  // The flagless form is what any destination's b33 looks like, so it says nothing of the flags.
+  const flagged = first.b33.needsKey || first.b33.needsSecret ? first.b33 : second.b33;
+  return {
+    b33: {
+      ...flagged,
+      // A flag goes only with the credential that it stands for.
+      needsSecret: flagged.needsSecret || second.b33.needsSecret && second.secret !== null,
+      needsKey: flagged.needsKey || second.b33.needsKey && second.clientKey !== null,
+    },
     destination: first.destination ?? second.destination,
     secret: first.secret ?? second.secret,
     clientKey: first.clientKey ?? second.clientKey,
     auth: first.auth ?? second.auth,
+  };
+}
+
+/** Stores a mapping. Where both the given and the stored one have a value, `prefer` decides. */
+export function saveMapping(
+  step: Step,
+  given: EncryptedSite,
+  prefer: "given" | "stored",
+): "added" | "changed" | "unchanged" {
+  const key = siteOf({ kind: "b33", b33: given.b33 });
+  const stored = findMapping(step.db, key.plainB33);
+  const rowOf = ({ b33, destination, secret, clientKey, auth }: EncryptedSite) => ({
+    plain_b33: key.plainB33,
+    b33: encodeB33(b33),
+    destination: destination && learnDestination(step, siteOfDestination(destination), "private"),
+    secret: secret ? utf8(secret) : null,
+    client_key: clientKey,
+    auth,
   });
+  const row = rowOf(
+    !stored ? given : prefer === "given" ? merged(given, stored) : merged(stored, given),
+  );
   if (stored && JSON.stringify(rowOf(stored)) === JSON.stringify(row)) return "unchanged";
   step.end("mappings", "plain_b33 = ?", key.plainB33);
   step.insert("mappings", row);
-  keepAddress(step, key);
+  keepAddress(step, key, "user");
   return stored ? "changed" : "added";
+}
+
+/** Gives a nameless target to each mapping that has lost its last one, but is to stay. */
+export function keepLooseMappings(step: Step): void {
+  const loose = `SELECT b33 FROM mappings WHERE died IS NULL AND ${HAS_NO_OWN_TARGET}`;
+  for (const b33 of step.db.column<string>(loose)) {
+    keepAddress(step, siteOf({ kind: "b33", b33: unpackB33(b33) }), "user");
+  }
+}
+
+/** Ends each mapping whose last target the user has removed. */
+export function endLooseMappings(step: Step): void {
+  step.end("mappings", HAS_NO_OWN_TARGET);
+}
+
+/** The b32 and b33 addresses whose destination is missing or unproven. */
+export function incompleteAddresses(db: Connection): string[] {
+  return db.column(
+    `SELECT coalesce(m.b33, t.b33, given_as)
+     FROM targets t LEFT JOIN mappings m ON m.plain_b33 = given_as AND m.died IS NULL
+     WHERE given_as IS NOT NULL AND t.died IS NULL
+       AND coalesce(t.destination, m.destination) IS NULL
+     GROUP BY given_as`,
+  );
 }

@@ -1,6 +1,3 @@
-/** "I2PB", which marks the file as a book. */
-export const APPLICATION_ID = 0x49325042;
-
 /**
  * Migration n takes a book from format n to n + 1. Released ones never change.
  *
@@ -94,24 +91,75 @@ export const MIGRATIONS: readonly string[] = [
     url TEXT PRIMARY KEY, etag TEXT, last_modified TEXT, time INTEGER NOT NULL, result TEXT NOT NULL
   );
   `,
+  `
+  ALTER TABLE targets RENAME COLUMN alias TO given_as;
+  -- A pinned target is one that the user chose, in router, over what a list said.
+  ALTER TABLE targets ADD COLUMN pinned INTEGER NOT NULL DEFAULT 0;
+
+  -- No search may pass over rows that strangers can pile up: a name's past, or others' claims.
+  DROP INDEX targets_name;
+  CREATE INDEX targets_name
+    ON targets (name, died, book, position, destination, veiled, given_as, b33);
+  DROP INDEX targets_alias;
+  CREATE INDEX targets_given ON targets (given_as, died, book, name, b33)
+    WHERE given_as IS NOT NULL;
+  CREATE INDEX targets_waiting ON targets (given_as)
+    WHERE destination IS NULL AND b33 IS NULL AND died IS NULL;
+  DROP INDEX removals_name;
+  CREATE INDEX removals_hash ON removals (name, b32);
+  CREATE INDEX removals_key ON removals (name, plain_b33, b32);
+  CREATE INDEX lines_waiting ON lines (name, old_b32) WHERE outcome = 'conflict' AND died IS NULL;
+
+  -- Numbers that only grow, whatever is undone: of the last step and the last conflict, and of
+  -- the changes to what is public.
+  CREATE TABLE counters (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID;
+  INSERT INTO counters VALUES
+    ('step', (SELECT coalesce(max(id), 0) FROM steps)),
+    ('conflict', (SELECT coalesce(max(id), 0) FROM conflicts)),
+    ('public', 0);
+
+  -- These two are no part of the history. A probe's address is a b32 or a flagless b33.
+  CREATE TABLE probes (
+    address TEXT PRIMARY KEY, state TEXT NOT NULL, checked INTEGER NOT NULL, last_up INTEGER
+  ) WITHOUT ROWID;
+  -- The validators that each published feed was last served with.
+  CREATE TABLE editions (feed TEXT PRIMARY KEY, tag TEXT NOT NULL, modified INTEGER NOT NULL);
+
+  -- What the user put in router in a step that replaced or accepted something, and its later rows.
+  UPDATE targets SET pinned = 1 WHERE book = 2 AND id IN (
+    SELECT later.id FROM (
+      SELECT name, born FROM removals WHERE book = 2 AND signed IS NULL
+      UNION SELECT detail, id FROM steps WHERE command = 'accept'
+    ) decision
+    CROSS JOIN targets chosen
+      ON chosen.name = decision.name AND chosen.born = decision.born AND chosen.book = 2
+    CROSS JOIN targets later ON later.name = chosen.name AND later.born >= chosen.born
+      AND coalesce(later.given_as, later.destination) = coalesce(chosen.given_as, chosen.destination)
+  );
+
+  -- A mapping now needs a target of the user's. For each stretch of its life in which it had only
+  -- a feed's, it gets a nameless one. Such a stretch starts with the mapping, or with a death.
+  WITH own AS MATERIALIZED (
+    SELECT given_as, born, died FROM targets WHERE book < 2 AND b33 IS NOT NULL
+  ),
+  starts AS (
+    SELECT plain_b33, b33, born AS start, died FROM mappings
+    UNION SELECT plain_b33, b33, own.died, m.died FROM mappings m JOIN own ON given_as = plain_b33
+      WHERE own.died > m.born
+  ),
+  stretches AS (
+    SELECT plain_b33, b33, start, died,
+      (SELECT min(born) FROM own WHERE given_as = plain_b33 AND born > start) AS next_own
+    FROM starts
+    WHERE (died IS NULL OR died > start) AND NOT EXISTS (
+      SELECT 1 FROM own
+      WHERE given_as = plain_b33 AND born <= start AND (own.died IS NULL OR own.died > start))
+  )
+  INSERT INTO targets (born, died, book, position, given_as, b33, veiled, source, added)
+  SELECT start, coalesce(min(died, next_own), died, next_own), 0, 0, plain_b33, b33, 0, 'user',
+    (SELECT time FROM steps WHERE id >= start ORDER BY id LIMIT 1)
+  FROM stretches;
+  `,
 ];
 
 export const FORMAT_VERSION: number = MIGRATIONS.length;
-
-/** The tables whose rows are born and die. */
-export const HISTORY_TABLES = [
-  "targets",
-  "mappings",
-  "removals",
-  "lines",
-  "conflicts",
-  "subscriptions",
-] as const;
-export type HistoryTable = typeof HISTORY_TABLES[number];
-
-/** The condition for the signed lines that took effect. */
-export const APPLIED = "outcome IN ('applied', 'extended')";
-
-export const PRIVATE = 0;
-export const LOCAL = 1;
-export const ROUTER = 2;

@@ -1,15 +1,18 @@
 import { Bulk, BULK_AFTER } from "./bulk.ts";
-import type { Connection, Value } from "./connection.ts";
-import { HISTORY_TABLES, type HistoryTable } from "./migrations.ts";
+import type { Connection, Value, WriteOptions } from "./connection.ts";
+import { advanceCounter, readCounter } from "./counters.ts";
+import { indexNames } from "./name_search.ts";
+import { insertStep } from "./steps.ts";
+import type { HistoryTable } from "./tables.ts";
 
-export interface StepOptions {
+export interface StepOptions extends WriteOptions {
   readonly command: string;
   /** Who says so: `user`, a file's name or a feed's URL. */
   readonly source?: string;
-  readonly dryRun?: boolean;
-  /** False for a command that can do nothing to an empty book. */
-  readonly create?: boolean;
 }
+
+/** Kinds of row that most books have none of. `givenShort` are targets given as a hash or key. */
+type RareRows = HistoryTable | "givenShort";
 
 /** One command's changes: one transaction, and one step of history if it changes anything. */
 export class Step {
@@ -19,63 +22,77 @@ export class Step {
   source: string;
   /** What the history says of the step. */
   detail = "";
-  /** While this is set, names and hashes must be found through it, and not by SQL alone. */
+  /** How many rows have been born or have died in it so far. */
+  changes = 0;
+  /** Whether what the public sees may have changed. */
+  touchesPublic = false;
+  /** Set in a long import, and used by `targets.ts` and `destinations.ts` in an index's place. */
   bulk: Bulk | null = null;
   readonly #firstTarget: number;
   #nextTarget: number;
   #nextDestination: number;
-  readonly #filled = new Map<string, boolean>();
+  readonly #present = new Map<RareRows, boolean>();
 
   private constructor(db: Connection, source: string) {
-    const next = (table: string) =>
+    const nextId = (table: string) =>
       db.value<number>(`SELECT coalesce(max(id), 0) + 1 FROM ${table}`)!;
     this.db = db;
     this.source = source;
-    this.id = next("steps");
-    this.#nextTarget = this.#firstTarget = next("targets");
-    this.#nextDestination = next("destinations");
+    this.id = readCounter(db, "step") + 1;
+    this.#nextTarget = this.#firstTarget = nextId("targets");
+    this.#nextDestination = nextId("destinations");
   }
 
   static run<T>(db: Connection, options: StepOptions, body: (step: Step) => T): T {
-    return db.write(() => {
+    let made = db.lastOwnStep;
+    const result = db.write(() => {
       const step = new Step(db, options.source ?? "user");
       const result = body(step);
       if (options.dryRun) return result;
-      step.bulk?.finish();
-      if (!step.#changedAnything()) return result;
-      // Indexing all new names at once is many times faster than one by one.
-      db.run(
-        `INSERT INTO name_search (rowid, name)
-         SELECT id, name FROM targets NOT INDEXED WHERE id >= ? AND name IS NOT NULL`,
-        step.#firstTarget,
-      );
-      db.run(
-        "INSERT INTO steps VALUES (?, ?, ?, ?)",
-        step.id,
-        step.time,
-        options.command,
-        step.detail,
-      );
+      step.#endBulk();
+      if (step.changes === 0) return result;
+      indexNames(db, step.#firstTarget);
+      insertStep(db, { time: step.time, command: options.command, detail: step.detail });
+      if (step.touchesPublic) advanceCounter(db, "public");
+      made = step.id;
       return result;
     }, options);
+    db.lastOwnStep = made;
+    return result;
+  }
+
+  /** Keeps all that `body` does, or nothing of it if it throws. */
+  allOrNothing<T>(body: () => T): T {
+    const { changes } = this;
+    try {
+      return this.db.savepoint(body);
+    } catch (error) {
+      this.changes = changes;
+      // What the bulk holds in memory has not been rolled back.
+      if (this.db.inTransaction) this.#endBulk();
+      throw error;
+    }
   }
 
   /** The id for a target that is about to be inserted. Counting is quicker than asking SQLite. */
   newTarget(name: string | null): number {
     if (this.#nextTarget - this.#firstTarget === BULK_AFTER) this.bulk = Bulk.start(this.db);
     if (name) this.bulk?.names.add(name, this.#nextTarget);
+    this.changes++;
     return this.#nextTarget++;
   }
 
   newDestination(b32: string): number {
     this.bulk?.hashes.add(b32, this.#nextDestination);
+    this.changes++;
     return this.#nextDestination++;
   }
 
   /** Adds a row, born in this step. */
   insert(table: HistoryTable, row: Record<string, Value>): void {
     const columns = Object.keys(row);
-    this.mark(table);
+    this.markPresent(table);
+    this.changes++;
     this.db.run(
       `INSERT INTO ${table} (born, ${columns}) VALUES (?${", ?".repeat(columns.length)})`,
       this.id,
@@ -86,29 +103,25 @@ export class Step {
   /** Ends the live rows that meet the condition. */
   end(table: HistoryTable, condition: string, ...values: Value[]): void {
     const sql = `UPDATE ${table} SET died = ? WHERE died IS NULL AND ${condition}`;
-    this.db.run(sql, this.id, ...values);
+    this.changes += this.db.change(sql, this.id, ...values);
   }
 
   /** False if there are surely no such rows, which spares a long import a query on each line. */
-  mayHave(rows: HistoryTable | "aliases"): boolean {
-    let filled = this.#filled.get(rows);
-    if (filled === undefined) {
-      const from = rows === "aliases" ? "targets WHERE alias IS NOT NULL" : rows;
-      this.#filled.set(rows, filled = this.db.value(`SELECT 1 FROM ${from} LIMIT 1`) === 1);
+  mayHave(rows: RareRows): boolean {
+    let present = this.#present.get(rows);
+    if (present === undefined) {
+      const from = rows === "givenShort" ? "targets WHERE given_as IS NOT NULL" : rows;
+      this.#present.set(rows, present = this.db.has(`SELECT 1 FROM ${from} LIMIT 1`));
     }
-    return filled;
+    return present;
   }
 
-  mark(rows: HistoryTable | "aliases"): void {
-    this.#filled.set(rows, true);
+  markPresent(rows: RareRows): void {
+    this.#present.set(rows, true);
   }
 
-  /** Asked of the rows, since a part of the step may have been rolled back. */
-  #changedAnything(): boolean {
-    return [...HISTORY_TABLES, "destinations"].some((table) =>
-      this.db.value(`SELECT born FROM ${table} ORDER BY id DESC LIMIT 1`) === this.id
-    ) || HISTORY_TABLES.some((table) =>
-      this.db.value(`SELECT 1 FROM ${table} WHERE died = ?`, this.id)
-    );
+  #endBulk(): void {
+    this.bulk?.finish();
+    this.bulk = null;
   }
 }

@@ -1,96 +1,60 @@
-import { isI2pUrl, parseFeedUrl } from "../../lib/address/feed_url.ts";
-import { type ErrorReport, refused } from "../../lib/errors.ts";
-import { isoTime } from "../../lib/time.ts";
+/** The `subscriptions` table, and `fetches` with each feed's last result. */
 import type { Connection } from "./connection.ts";
-import type { ImportCounts } from "../lists/import.ts";
 import type { Step } from "./step.ts";
+import type { Bit } from "./tables.ts";
 
-/** How the last fetch of a feed went. */
-export interface FeedResult extends Partial<ImportCounts> {
-  readonly status: "updated" | "unchanged" | "failed";
-  readonly error?: ErrorReport;
-}
-
-/** A subscription. */
-export interface Feed {
-  readonly url: string;
-  /** Whether it may be fetched from outside I2P, or redirect there. */
-  readonly clearnet: boolean;
-  readonly added: string;
+/** What lets a feed answer "not modified". */
+export interface Validators {
   readonly etag: string | null;
   readonly lastModified: string | null;
-  /** When it was last tried, and with what result. */
-  readonly checked: string | null;
-  readonly result: FeedResult | null;
 }
 
-type Text = string | null;
-type Row = [string, number, number, etag: Text, modified: Text, time: number | null, result: Text];
+export interface FeedRow extends Validators {
+  readonly url: string;
+  readonly clearnet: Bit;
+  readonly added: number;
+  readonly checked: number | null;
+  /** In JSON. */
+  readonly result: string | null;
+}
 
-/** In the order in which they are applied, which is that of subscribing. */
-export function listFeeds(db: Connection): Feed[] {
-  return db.all<Row>(
-    `SELECT url, clearnet, s.time, etag, last_modified, f.time, result
+/** In the order of subscribing. */
+export function feedRows(db: Connection): FeedRow[] {
+  return db.all(
+    `SELECT url, clearnet, s.time AS added, etag, last_modified AS lastModified,
+       f.time AS checked, result
      FROM subscriptions s LEFT JOIN fetches f USING (url) WHERE died IS NULL ORDER BY s.time, id`,
-  ).map(([url, clearnet, added, etag, lastModified, time, result]) => ({
-    url,
-    clearnet: clearnet === 1,
-    added: isoTime(added),
-    etag,
-    lastModified,
-    checked: time === null ? null : isoTime(time),
-    result: result === null ? null : JSON.parse(result),
-  }));
-}
-
-export function subscribe(
-  step: Step,
-  text: string,
-  clearnet: boolean,
-  time: number = step.time,
-): { url: string; isNew: boolean } {
-  const url = parseFeedUrl(text, clearnet);
-  const known = step.db.row<[clearnet: number, time: number]>(
-    "SELECT clearnet, time FROM subscriptions WHERE url = ? AND died IS NULL",
-    url,
   );
-  if (known?.[0] !== Number(clearnet)) {
-    step.end("subscriptions", "url = ?", url);
-    step.insert("subscriptions", { url, clearnet: Number(clearnet), time: known?.[1] ?? time });
-  }
-  return { url, isNew: !known };
-}
-
-/** Subscribes for a list. It changes no subscription, and lets none inside I2P redirect out. */
-export function subscribeListed(
-  step: Step,
-  text: string,
-  clearnet: boolean,
-  time?: number,
-): boolean {
-  const url = parseFeedUrl(text, true);
-  if (isSubscribed(step.db, url)) return false;
-  const outside = !url.startsWith("file:") && !isI2pUrl(new URL(url));
-  return subscribe(step, url, clearnet && outside, time).isNew;
 }
 
 export function isSubscribed(db: Connection, url: string): boolean {
-  return db.value("SELECT 1 FROM subscriptions WHERE url = ? AND died IS NULL", url) === 1;
+  return db.has("SELECT 1 FROM subscriptions WHERE url = ? AND died IS NULL", url);
 }
 
-export function unsubscribe(step: Step, text: string): string {
-  const url = parseFeedUrl(text, true);
-  if (!isSubscribed(step.db, url)) throw refused("not_found", `there is no subscription to ${url}`);
+/** Stores a subscription, or changes whether it may leave I2P. */
+export function saveSubscription(
+  step: Step,
+  { url, clearnet, time = step.time }: { url: string; clearnet: boolean; time?: number },
+): void {
+  const known = step.db.row<{ clearnet: Bit; time: number }>(
+    "SELECT clearnet, time FROM subscriptions WHERE url = ? AND died IS NULL",
+    url,
+  );
+  if (known?.clearnet === Number(clearnet)) return;
+  endSubscription(step, url);
+  step.insert("subscriptions", { url, clearnet: Number(clearnet), time: known?.time ?? time });
+}
+
+export function endSubscription(step: Step, url: string): void {
   step.end("subscriptions", "url = ?", url);
-  return url;
 }
 
 /** Without `validators` those of the last whole download stay. */
 export function recordFetch(
   step: Step,
   url: string,
-  result: FeedResult,
-  validators?: { readonly etag: Text; readonly lastModified: Text },
+  result: object,
+  validators?: Validators,
 ): void {
   step.db.run(
     `INSERT INTO fetches (url, time, result) VALUES (?1, ?2, ?3)
@@ -102,4 +66,12 @@ export function recordFetch(
   if (!validators) return;
   const sql = "UPDATE fetches SET etag = ?, last_modified = ? WHERE url = ?";
   step.db.run(sql, validators.etag, validators.lastModified, url);
+}
+
+/**
+ * "Not modified" says that the book has all that the feed would give it. Whatever takes something
+ * out of the book must call this, or a feed would never send it again.
+ */
+export function forgetValidators(db: Connection): void {
+  db.run("UPDATE fetches SET etag = NULL, last_modified = NULL");
 }

@@ -1,17 +1,24 @@
-/** The changes to targets and destinations that every rule and edit is made of. */
+/** The `targets` table: what each name points to, and the addresses that have no name. */
+import {
+  type LabelledSite,
+  sameSite,
+  type SiteAddress,
+  siteOfDestination,
+} from "../../lib/address/site.ts";
+import type { Book } from "../../lib/books.ts";
 import { refused } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import type { Value } from "./connection.ts";
-import { type Identity, type Pointer, sameSite } from "../../lib/address/site.ts";
-import { hashPrefix, keyPrefix } from "./prefix.ts";
-import { PRIVATE } from "./migrations.ts";
+import { findDestination, readDestination, storeDestination } from "./destinations.ts";
 import type { Step } from "./step.ts";
+import { AMONG, type Bit, BOOK, BOOK_NAME, HISTORY_COLUMNS, IS_OWN, IS_PRIVATE } from "./tables.ts";
 
 /** Where a target stands, and what is kept about it. */
 export interface Placing {
   readonly name: string | null;
-  readonly book: number;
+  readonly book: Book;
   readonly position?: number;
+  readonly pinned?: boolean;
   readonly source?: string | null;
   readonly added?: number;
   readonly modified?: number | null;
@@ -19,61 +26,56 @@ export interface Placing {
 }
 
 interface Columns extends Required<Placing> {
-  readonly destination: number | null;
-  readonly alias: string | null;
+  readonly source: string;
+  readonly destinationId: number | null;
+  /** The b32 or the flagless b33, unless it was given as a destination. */
+  readonly givenAs: string | null;
   readonly b33: string | null;
-  readonly veiled: number;
+  readonly veiled: boolean;
 }
 
 /**
  * A live target. A private one that was given as a key has the b32 of its proven destination. A
  * public one does not, as no private knowledge may sway what becomes of a feed.
  */
-export interface Target extends Columns, Identity {
+export interface Target extends Columns, LabelledSite {
   readonly id: number;
   readonly born: number;
 }
 
-const FIELDS = [
-  "name",
-  "book",
-  "position",
-  "destination",
-  "alias",
-  "b33",
-  "veiled",
-  "source",
-  "added",
-  "modified",
-  "note",
-] as const;
-const INSERT = `INSERT INTO targets (id, born, ${FIELDS}) VALUES (?, ?${
-  ", ?".repeat(FIELDS.length)
-})`;
-const READ = [...FIELDS, "id", "born", "b32", "plainB33"];
+/** Whether a destination came by a road that the public view may show. */
+export type Origin = "public" | "private";
+
+export function originOf(book: Book): Origin {
+  return book === "private" ? "private" : "public";
+}
+
+const INSERT = `INSERT INTO targets (id, born, ${HISTORY_COLUMNS.targets})
+  VALUES (?, ?${", ?".repeat(HISTORY_COLUMNS.targets.length)})`;
 
 function select(condition: string): string {
-  return `SELECT ${FIELDS}, t.id, t.born,
-      iif(b33 IS NULL, coalesce(d.b32, alias), (
-        SELECT b32 FROM mappings m JOIN destinations p ON p.id = m.destination
-        WHERE m.plain_b33 = alias AND m.died IS NULL AND t.book = ${PRIVATE})),
-      iif(b33 IS NULL, d.plain_b33, alias)
+  return `SELECT t.id, t.born, name, ${BOOK_NAME} AS book, position, destination AS destinationId,
+      given_as AS givenAs, b33, veiled, pinned, source, added, modified, note,
+      iif(b33 IS NULL, coalesce(d.b32, given_as), (
+        SELECT b32 FROM mappings m JOIN destinations proven ON proven.id = m.destination
+        WHERE m.plain_b33 = given_as AND m.died IS NULL AND t.${IS_PRIVATE})) AS b32,
+      iif(b33 IS NULL, d.plain_b33, given_as) AS plainB33
     FROM targets t LEFT JOIN destinations d ON d.id = destination
-    WHERE ${condition} AND died IS NULL ORDER BY book, position`;
+    WHERE ${condition} AND died IS NULL ORDER BY t.book, position`;
 }
+
 const BY_NAME = select("name = ?");
-const AMONG = "IN (SELECT value FROM json_each(?))";
 const BY_IDS = select(`t.id ${AMONG} AND +name = ?`);
-const BY_ALIAS = select("alias = ?");
-const INCOMPLETE = select("alias = ? AND destination IS NULL");
-// Naming the books lets the index go on to `veiled`, past any number of other names.
-const VEILED = select("destination = ? AND book IN (0, 1, 2) AND veiled = 1");
-const BY_DESTINATION = select("destination = ?");
+const BY_SOURCE = select(`book = ${BOOK.router} AND source = ?`);
+// Naming the books lets the index go on to the next column, past any number of other names.
+const IN_ANY_BOOK = `book IN (${Object.values(BOOK)})`;
+const WAITING = select("given_as = ? AND destination IS NULL AND b33 IS NULL");
+const VEILED = select(`destination = ? AND ${IN_ANY_BOOK} AND veiled = 1`);
 
 function read(step: Step, sql: string, ...values: Value[]): Target[] {
-  return step.db.all(sql, ...values).map((row) =>
-    Object.fromEntries(READ.map((field, at) => [field, row[at]])) as unknown as Target
-  );
+  type Row = Omit<Target, "veiled" | "pinned"> & { veiled: Bit; pinned: Bit };
+  return step.db.all<Row>(sql, ...values)
+    .map((row) => ({ ...row, veiled: row.veiled === 1, pinned: row.pinned === 1 }));
 }
 
 /** A name's targets in every book, in the order of search. */
@@ -83,49 +85,72 @@ export function targetsOf(step: Step, name: string): Target[] {
   return ids ? read(step, BY_IDS, ids, name) : [];
 }
 
-function targetsWithAlias(step: Step, alias: string | null): Target[] {
-  return alias && step.mayHave("aliases") ? read(step, BY_ALIAS, alias) : [];
+export function targetsIn(step: Step, name: string, book: Book): Target[] {
+  return targetsOf(step, name).filter((target) => target.book === book);
+}
+
+/** The targets in `router` that came from that source. */
+export function targetsFrom(step: Step, source: string): Target[] {
+  return read(step, BY_SOURCE, source);
+}
+
+/** The address as the target was given it. */
+export function addressOf(step: Step, { givenAs, b33, destinationId }: Target): SiteAddress {
+  if (givenAs === null) return siteOfDestination(readDestination(step.db, destinationId!));
+  return b33
+    ? { destination: null, b32: null, plainB33: givenAs, b33 }
+    : { destination: null, b32: givenAs, plainB33: null, b33 };
+}
+
+/** The condition and value that find the targets given in the site's own form: by key, or not. */
+function givenLike(step: Step, site: SiteAddress): { condition: string; value: Value } {
+  if (site.b33) return { condition: "given_as = ?", value: site.plainB33 };
+  const id = findDestination(step, site.b32);
+  return id === null
+    ? { condition: "given_as = ?", value: site.b32 }
+    : { condition: "destination = ?", value: id };
 }
 
 /** Every target that is this site, however it was given. */
-export function targetsAt(step: Step, pointer: Pointer): Target[] {
-  const id = findDestination(step, pointer);
-  return [
-    ...id === undefined ? targetsWithAlias(step, pointer.b32) : read(step, BY_DESTINATION, id),
-    ...targetsWithAlias(step, pointer.plainB33).filter((target) => sameSite(target, pointer)),
-  ];
+export function targetsAt(step: Step, site: SiteAddress): Target[] {
+  const { condition, value } = givenLike(step, site);
+  const alike = read(step, select(condition), value);
+  if (site.b33 || !site.plainB33) return alike;
+  const byKey = read(step, select("given_as = ?"), site.plainB33);
+  return [...alike, ...byKey.filter((target) => sameSite(target, site))];
 }
 
-/** The nameless target that is this site, given in the same way: by its key, or not. */
-export function namelessTarget(step: Step, pointer: Pointer): Target | undefined {
-  return targetsAt(step, pointer).find((one) => !one.name && !one.b33 === !pointer.b33);
+/** Whether some target keeps the address in the book. A key keeps no destination there. */
+export function isKept(step: Step, site: SiteAddress, by: "anyone" | "user"): boolean {
+  const { condition, value } = givenLike(step, site);
+  const books = by === "user" ? IS_OWN : "TRUE";
+  return step.db.has(
+    `SELECT 1 FROM targets WHERE ${condition} AND died IS NULL AND ${books}`,
+    value,
+  );
 }
 
-function findDestination(step: Step, { hash, b32 }: Pointer): number | undefined {
-  if (!hash) return undefined;
-  if (!step.bulk) {
-    const sql = "SELECT id FROM destinations WHERE hash_prefix = ? AND b32 = ?";
-    return step.db.value(sql, hashPrefix(hash), b32);
-  }
-  const ids = step.bulk.hashes.find(b32!);
-  return ids
-    ? step.db.value(`SELECT id FROM destinations WHERE id ${AMONG} AND b32 = ?`, ids, b32)
-    : undefined;
+/** The nameless target that is this site, given in the same way. */
+export function namelessTarget(step: Step, site: SiteAddress): Target | undefined {
+  const { condition, value } = givenLike(step, site);
+  return read(step, select(`${condition} AND ${IS_PRIVATE} AND +name IS NULL`), value)[0];
 }
 
-function write(step: Step, row: Columns): void {
-  if (row.alias) step.mark("aliases");
+function insert(step: Step, row: Columns): void {
+  if (row.givenAs) step.markPresent("givenShort");
+  if (row.book !== "private") step.touchesPublic = true;
   step.db.run(
     INSERT,
     step.newTarget(row.name),
     step.id,
     row.name,
-    row.book,
+    BOOK[row.book],
     row.position,
-    row.destination,
-    row.alias,
+    row.destinationId,
+    row.givenAs,
     row.b33,
-    row.veiled,
+    Number(row.veiled),
+    Number(row.pinned),
     row.source,
     row.added,
     row.modified,
@@ -133,114 +158,120 @@ function write(step: Step, row: Columns): void {
   );
 }
 
-export function endTarget(step: Step, target: Target): void {
-  step.end("targets", "id = ?", target.id);
+export function endTarget(step: Step, { id, name, book }: Target): void {
+  if (book !== "private") step.touchesPublic = true;
+  if (name) step.bulk?.names.remove(name, id);
+  step.end("targets", "id = ?", id);
 }
 
 export function changeTarget(step: Step, target: Target, changes: Partial<Columns>): void {
   endTarget(step, target);
-  write(step, { ...target, ...changes });
+  insert(step, { ...target, ...changes });
 }
 
 /**
- * Stores a destination, completes the targets that were only its hash, and gives its id.
- * Unless it came `openly`, the public view of them stays as it was.
+ * Gives the destination to every target, in any book, that was only its hash. No other bytes have
+ * that hash, so this changes nothing that anyone chose. It is all that a list can do to the
+ * user's own targets.
  */
-export function storeDestination(step: Step, pointer: Pointer, openly: boolean): number | null {
-  const { destination, hash } = pointer;
-  if (!destination || !hash) return null;
-  let id = findDestination(step, pointer);
-  if (id === undefined) {
-    step.db.run(
-      `INSERT INTO destinations (id, born, hash_prefix, key_prefix, b32, plain_b33, bytes)
-       VALUES (?, ?, ?, ?, ?, ?, ?)`,
-      id = step.newDestination(pointer.b32!),
-      step.id,
-      hashPrefix(hash),
-      destination.signingKey && keyPrefix(destination.signingKey),
-      pointer.b32,
-      pointer.plainB33,
-      destination.bytes,
-    );
-  }
-  if (!step.mayHave("aliases")) return id;
-  const waiting = [
-    ...read(step, INCOMPLETE, pointer.b32),
-    ...openly ? read(step, VEILED, id) : [],
-  ];
+function completeTargets(step: Step, b32: string, id: number, origin: Origin): void {
+  if (!step.mayHave("givenShort")) return;
+  const waiting = read(step, WAITING, b32);
+  if (origin === "public") waiting.push(...read(step, VEILED, id));
   for (const target of waiting) {
-    changeTarget(step, target, { destination: id, veiled: Number(!openly) });
+    changeTarget(step, target, { destinationId: id, veiled: origin === "private" });
   }
+}
+
+/** Stores the site's destination, if it has one, and completes the targets that waited for it. */
+export function learnDestination(step: Step, site: SiteAddress, origin: Origin): number | null {
+  const id = storeDestination(step, site);
+  if (id !== null) completeTargets(step, site.b32!, id, origin);
   return id;
 }
 
-export function addTarget(step: Step, pointer: Pointer, placing: Placing): void {
-  const { name, book, position = 0, added = step.time, modified = null, note = null } = placing;
-  let destination = storeDestination(step, pointer, book !== PRIVATE);
-  const alias = destination ? null : pointer.b32 ?? pointer.plainB33;
-  let veiled = 0;
-  if (alias && (destination = findDestination(step, pointer) ?? null)) {
-    const open = `SELECT 1 FROM targets
-      WHERE destination = ? AND died IS NULL AND book IN (1, 2) AND veiled = 0`;
-    veiled = Number(!step.db.value(open, destination));
-  }
-  const source = placing.source ?? step.source;
-  const { b33 } = pointer;
-  write(step, {
+/** Whether the public view has the destination. */
+function isShown(step: Step, destinationId: number): boolean {
+  return step.db.has(
+    `SELECT 1 FROM targets WHERE destination = ? AND died IS NULL
+     AND book IN (${BOOK.local}, ${BOOK.router}) AND veiled = 0`,
+    destinationId,
+  );
+}
+
+/** The id of the hash's destination, if a live target or mapping has it. */
+function destinationInBook(step: Step, b32: string | null): number | null {
+  const id = findDestination(step, b32);
+  const isInBook = id !== null && step.db.has(
+    `SELECT 1 FROM targets WHERE destination = ?1 AND died IS NULL
+     UNION ALL SELECT 1 FROM destinations d JOIN mappings USING (plain_b33)
+     WHERE d.id = ?1 AND destination = ?1 AND died IS NULL`,
+    id,
+  );
+  return isInBook ? id : null;
+}
+
+/** Completes the targets that are only this hash, if the book has its destination. */
+export function completeFromBook(step: Step, b32: string): void {
+  const id = step.mayHave("givenShort") ? destinationInBook(step, b32) : null;
+  if (id !== null) completeTargets(step, b32, id, isShown(step, id) ? "public" : "private");
+}
+
+export function addTarget(step: Step, site: SiteAddress, placing: Placing): void {
+  const { name, book, position = 0, pinned = false, added = step.time } = placing;
+  const whole = learnDestination(step, site, originOf(book));
+  const destinationId = whole ?? destinationInBook(step, site.b32);
+  insert(step, {
     name,
     book,
     position,
-    destination,
-    alias,
-    b33,
-    veiled,
-    source,
+    destinationId,
+    givenAs: whole === null ? site.b32 ?? site.plainB33 : null,
+    b33: site.b33,
+    veiled: whole === null && destinationId !== null && !isShown(step, destinationId),
+    pinned,
+    source: placing.source ?? step.source,
     added,
-    modified,
-    note,
+    modified: placing.modified ?? null,
+    note: placing.note ?? null,
   });
 }
 
+/** Keeps an address without a name, unless a target keeps it already. True if it is new. */
+export function keepAddress(step: Step, site: SiteAddress, unlessBy: "anyone" | "user"): boolean {
+  learnDestination(step, site, "private");
+  if (isKept(step, site, unlessBy)) return false;
+  addTarget(step, site, { name: null, book: "private" });
+  return true;
+}
+
+/**
+ * Points a name to one site alone. Its note and the date when it was added carry over. Gives the
+ * targets that it has lost, without one that is only given anew.
+ */
+export function replaceTargets(
+  step: Step,
+  site: SiteAddress,
+  placing: Placing & { name: string },
+): Target[] {
+  const old = targetsIn(step, placing.name, placing.book);
+  for (const target of old) endTarget(step, target);
+  addTarget(step, site, {
+    ...placing,
+    ...old.length > 0 && { added: old[0].added, modified: step.time },
+    note: placing.note ?? old.find((target) => target.note)?.note,
+  });
+  return old.filter((target) => !sameSite(target, site) || target.b33 && !site.b33);
+}
+
 /** The position before or after a name's other targets. */
-export function positionBeside(others: readonly Target[], first: boolean): number {
+export function positionBeside(
+  others: readonly Pick<Target, "name" | "position">[],
+  end: "first" | "last",
+): number {
   if (others.length >= LIMITS.targets) {
     throw refused("too_many_targets", `${others[0].name} has ${LIMITS.targets} targets already`);
   }
   if (others.length === 0) return 0;
-  return first ? others[0].position - 1 : others.at(-1)!.position + 1;
-}
-
-/** Keeps an address in the book, without a name unless some target has it. True if it is new. */
-export function keepAddress(step: Step, pointer: Pointer, openly = false): boolean {
-  storeDestination(step, pointer, openly);
-  // A target that is only a key does not keep a destination in the book.
-  if (targetsAt(step, pointer).some((target) => pointer.b33 || !target.b33)) return false;
-  addTarget(step, pointer, { name: null, book: PRIVATE });
-  return true;
-}
-
-/** Notes that an address has left a name. `signed` is the line's date, or null for the user. */
-export function noteRemoval(
-  step: Step,
-  removal: { book: number; name: string; site: Identity; signed: number | null },
-  { source, time }: { source: string; time: number } = step,
-): void {
-  const { book, name, site, signed } = removal;
-  const row = { name, b32: site.b32, plain_b33: site.plainB33, book, signed };
-  const known = step.db.value(
-    `SELECT 1 FROM removals
-     WHERE name = ? AND b32 IS ? AND plain_b33 IS ? AND book = ? AND signed IS ? AND died IS NULL`,
-    ...Object.values(row),
-  );
-  if (!known) step.insert("removals", { ...row, source, time });
-}
-
-/** Takes a target from its name for good. */
-export function dropTarget(step: Step, target: Target, signed: number | null): void {
-  const { book, name, b33, alias } = target;
-  endTarget(step, target);
-  if (name) noteRemoval(step, { book, name, site: target, signed });
-  if (b33 && targetsWithAlias(step, alias).length === 0) {
-    step.end("mappings", "plain_b33 = ?", alias);
-  }
+  return end === "first" ? others[0].position - 1 : others.at(-1)!.position + 1;
 }

@@ -13,6 +13,8 @@ export interface Credentials {
   readonly auth: ClientAuth | null;
 }
 
+export const NO_CREDENTIALS: Credentials = { secret: null, clientKey: null, auth: null };
+
 /** Reads 32 bytes in hex or I2P base64. The error never repeats the text. */
 export function parseClientKey(input: string): Uint8Array {
   const text = input.trim();

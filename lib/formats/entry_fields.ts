@@ -41,7 +41,8 @@ export function readEntryFields(get: Fields): EntryItem {
       throw badInput("address_mismatch", "the entry's destination is not that of its b32 or b33");
     }
     if (full !== address) {
-      known = { destination: full.destination, veiled: get("veiled") === "true" };
+      // Private unless the file says otherwise: it may be an export with private names.
+      known = { destination: full.destination, veiled: get("veiled") !== "false" };
     }
   }
   const [name, book, added, modified] = ["name", "book", "added", "modified"].map(filled);
@@ -56,5 +57,6 @@ export function readEntryFields(get: Fields): EntryItem {
     source: parseNote(filled("source")),
     added: added ? parseTime(added) : undefined,
     modified: modified ? parseTime(modified) : undefined,
+    pinned: get("pinned") === "true",
   };
 }

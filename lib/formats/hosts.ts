@@ -4,10 +4,13 @@ import { parseHostName } from "../address/host_name.ts";
 import { isJumpLink, readJumpLink } from "../address/jump_link.ts";
 import { badInput } from "../errors.ts";
 import { isSignedLine } from "./feed_line.ts";
-import { type Item, parseNote } from "./list_item.ts";
+import { type FeedItem, type Item, parseNote } from "./list_item.ts";
 
-/** Reads a line. A signed one is left as text, so that a known one need not be parsed. */
-export function readHostsLine(line: string): Item | null {
+/** Our export has its private names between these comments, which routers pass over. */
+export const PRIVATE_START = "# i2pbook: private names start here";
+export const PRIVATE_END = "# i2pbook: private names end here";
+
+export function readHostsLine(line: string): FeedItem | null {
   const text = line.trim();
   // Java takes ";" for a comment too, and DOS editors end a file with Ctrl-Z.
   if (text === "" || text[0] === ";" || text === "\x1a" || text.startsWith("#!/")) return null;
@@ -26,6 +29,20 @@ export function readHostsLine(line: string): Item | null {
     ? readJumpLink(body)
     : { name: parseHostName(body.slice(0, at)), address: parseAddress(body.slice(at + 1)) };
   return { type: "entry", rules: "feed", name, address, note: parseNote(comment) };
+}
+
+/** Gives a reader for one file's lines. What stands between the two marks goes to `onPrivate`. */
+export function hostsReader(
+  onPrivate: (item: FeedItem) => FeedItem,
+): (line: string) => FeedItem | null {
+  let isPrivate = false;
+  return (line) => {
+    const item = readHostsLine(line);
+    if (item) return isPrivate ? onPrivate(item) : item;
+    if (line.includes(PRIVATE_START)) isPrivate = true;
+    if (line.includes(PRIVATE_END)) isPrivate = false;
+    return null;
+  };
 }
 
 /** A line of Java's subscriptions.txt. */

@@ -2,16 +2,17 @@
 import { type Chunks, collectBytes, limitBytes, peek, peekBytes } from "../encoding/chunks.ts";
 import { gunzip, isGzip } from "../encoding/compression.ts";
 import { readText, splitLines } from "../encoding/text.ts";
-import { badInput } from "../errors.ts";
+import { badInput, refused } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import { isSu3 } from "../updates/su3_header.ts";
 import { BLIND_CACHE_LINE, readBlindCacheLine } from "./blind_cache.ts";
 import { isBlockfile } from "./blockfile.ts";
+import { BOOK_HEAD_BYTES, bookFormatOf } from "./book_file.ts";
 import { csvHeader, readCsv, readI2pdCsv } from "./csv.ts";
-import { readHostsLine, readSubscriptionLine } from "./hosts.ts";
+import { hostsReader, readSubscriptionLine } from "./hosts.ts";
 import { readHostsDb } from "./hosts_db.ts";
 import { readJson } from "./json.ts";
-import { type ListLine, readEachLine } from "./list_item.ts";
+import { type FeedItem, type Item, type ListLine, readEachLine } from "./list_item.ts";
 
 export type ListFormat =
   | "hosts"
@@ -23,9 +24,9 @@ export type ListFormat =
   | "subscriptions";
 
 /** A list whose lines are read as they are asked for, once. */
-export interface List {
+export interface List<T extends Item = Item> {
   readonly format: ListFormat;
-  readonly lines: Iterable<ListLine>;
+  readonly lines: Iterable<ListLine<T>>;
 }
 
 const SAMPLE_CHARS = 32 * 1024;
@@ -40,9 +41,9 @@ const SIGNS: readonly (readonly [ListFormat, RegExp])[] = [
 ];
 
 function unpacked(input: Chunks, limit: number): [Uint8Array, Chunks] {
-  const [start, packed] = peekBytes(limitBytes(input, limit, "the list"), 8);
+  const [start, packed] = peekBytes(limitBytes(input, limit, "the list"), BOOK_HEAD_BYTES);
   if (!isGzip(start)) return [start, packed];
-  return peekBytes(limitBytes(gunzip(packed), limit, "the unpacked list"), 8);
+  return peekBytes(limitBytes(gunzip(packed), limit, "the unpacked list"), BOOK_HEAD_BYTES);
 }
 
 function sampleText(chunks: Chunks): [string, Iterable<string>] {
@@ -61,9 +62,12 @@ function sampleText(chunks: Chunks): [string, Iterable<string>] {
 }
 
 /** Reads a feed, which is only ever hosts.txt: its publisher must not choose a book or a secret. */
-export function readFeed(input: Chunks): List {
+export function readFeed(input: Chunks): List<FeedItem> {
   const [, pieces] = sampleText(unpacked(input, LIMITS.feedBytes)[1]);
-  return { format: "hosts", lines: readEachLine(splitLines(pieces), readHostsLine) };
+  const read = hostsReader(() => {
+    throw refused("private_line", "the line is marked as private, and a feed's names are public");
+  });
+  return { format: "hosts", lines: readEachLine(splitLines(pieces), read) };
 }
 
 /** Reads a list in any format that we know, gzipped or not. */
@@ -72,6 +76,13 @@ export function readList(input: Chunks): List {
   if (isBlockfile(start)) {
     const bytes = collectBytes(chunks, LIMITS.blockfileBytes, "the blockfile");
     return { format: "blockfile", lines: readHostsDb(bytes) };
+  }
+  if (bookFormatOf(start) !== null) {
+    throw badInput(
+      "book_file",
+      "this is a book or its backup, not a list: `i2pbook restore FILE` puts it in your book's " +
+        "place, and `i2pbook --db FILE export --format json --all --secrets` makes a list of it",
+    );
   }
   if (isSu3(start)) {
     throw badInput("needs_certificates", "a signed list is imported from a file, with --certs DIR");
@@ -90,7 +101,7 @@ export function readList(input: Chunks): List {
     return { format, lines: readI2pdCsv(lines, delimiter) };
   }
   const read = format === "hosts"
-    ? readHostsLine
+    ? hostsReader((item) => ({ ...item, book: "private" }))
     : format === "blindcache"
     ? readBlindCacheLine
     : readSubscriptionLine;

@@ -3,7 +3,7 @@ import type { Address } from "../address/address.ts";
 import type { B33 } from "../address/b33.ts";
 import type { Credentials } from "../address/credentials.ts";
 import type { Book } from "../books.ts";
-import { attempt, badInput, I2pError } from "../errors.ts";
+import { attempt, badInput, type ErrorReport, I2pError } from "../errors.ts";
 import { LIMITS, tooLarge } from "../limits.ts";
 import type { Destination } from "../structures/destination.ts";
 
@@ -28,6 +28,8 @@ export interface EntryItem {
   readonly source?: string | null;
   readonly added?: number;
   readonly modified?: number;
+  /** Whether the user chose it over what a list said. */
+  readonly pinned?: boolean;
   /** The destination behind a b32 or b33, and whether the public view may show it. */
   readonly known?: { readonly destination: Destination; readonly veiled: boolean };
 }
@@ -39,8 +41,31 @@ export interface MappingItem {
   readonly destination: Destination | null;
 }
 
-/** What came of a signed line: see the `lines` table. */
-export const LINE_OUTCOMES = ["applied", "extended", "noted", "ignored", "conflict"] as const;
+/** A signed line, left as text so that a known one need not be parsed. */
+export interface SignedItem {
+  readonly type: "signed";
+  readonly text: string;
+  readonly book?: Book;
+}
+
+export interface SubscriptionItem {
+  readonly type: "subscription";
+  readonly url: string;
+  readonly time?: number;
+}
+
+/**
+ * What came of a signed line. `extended` is an `adddest` that joined an older destination, `noted`
+ * had nothing to do, and `overruled` took effect until the user changed the name.
+ */
+export const LINE_OUTCOMES = [
+  "applied",
+  "extended",
+  "noted",
+  "ignored",
+  "conflict",
+  "overruled",
+] as const;
 export type LineOutcome = typeof LINE_OUTCOMES[number];
 
 interface Remembered {
@@ -69,18 +94,20 @@ export type MemoryItem =
     readonly dismissed: boolean;
   };
 
-export type Item =
-  | EntryItem
-  | MappingItem
-  | MemoryItem
-  | { readonly type: "signed"; readonly text: string }
-  | { readonly type: "subscription"; readonly url: string; readonly time?: number }
-  | { readonly type: "warning"; readonly code: string; readonly message: string };
+/** All that a feed can hold. */
+export type FeedItem = EntryItem | SignedItem;
+
+export type Item = FeedItem | MappingItem | MemoryItem | SubscriptionItem;
+
+/** Says that a line is taken, but not exactly as it stood. */
+export interface WarningItem extends ErrorReport {
+  readonly type: "warning";
+}
 
 /** An item, or why its line gave none. In a binary file, `line` counts records. */
-export interface ListLine {
+export interface ListLine<T extends Item = Item> {
   readonly line: number;
-  readonly item: Item | I2pError;
+  readonly item: T | WarningItem | I2pError;
 }
 
 /** Lines as `splitLines` gives them. */
@@ -90,14 +117,18 @@ export function lineTooLong(): I2pError {
   return tooLarge("the line", LIMITS.lineBytes);
 }
 
-const NOT_UTF8: Item & { type: "warning" } = {
+const NOT_UTF8: WarningItem = {
   type: "warning",
   code: "bad_encoding",
   message: "the line has characters that are not UTF-8: save the file as UTF-8 to keep them",
 };
 
 /** Reads one line's text, and names a wrong encoding where that is the likely fault. */
-export function readLine(line: number, text: string, read: () => Item | null): ListLine[] {
+export function readLine<T extends Item>(
+  line: number,
+  text: string,
+  read: () => T | null,
+): ListLine<T>[] {
   const item = attempt(read);
   if (item === null) return [];
   if (!text.includes("\ufffd")) return [{ line, item }];
@@ -107,10 +138,10 @@ export function readLine(line: number, text: string, read: () => Item | null): L
 }
 
 /** Reads a format with one item to a line. `read` gives null for a line that says nothing. */
-export function* readEachLine(
+export function* readEachLine<T extends Item>(
   lines: Lines,
-  read: (text: string) => Item | null,
-): Iterable<ListLine> {
+  read: (text: string) => T | null,
+): Iterable<ListLine<T>> {
   let line = 0;
   for (const text of lines) {
     line++;

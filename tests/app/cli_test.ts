@@ -64,7 +64,7 @@ Deno.test(
       );
       assert.deepEqual([lines[at], (await server.request(`/api/lookup?q=${query}`)).json], [
         answer,
-        answer,
+        book.publicView.lookup(query),
       ]);
     }
   },

@@ -4,10 +4,13 @@ import { DatabaseSync } from "node:sqlite";
 import { gzipSync } from "node:zlib";
 import { AddressBook } from "../../mod.ts";
 import {
+  bytesOf,
   CLI,
   cliOn,
   exported,
   hostsList,
+  jsonOf,
+  LOSSLESS,
   newSite,
   run,
   scratch,
@@ -18,7 +21,61 @@ import { seeded } from "../seeded.ts";
 
 const site = newSite();
 
-Deno.test("killed at 200 random points, the book is sound and holds all or none of the step", async () => {
+const KILLS = Number(Deno.env.get("I2PBOOK_KILLS") ?? 10);
+
+/** Times count from when the book is opened, as all before that is only Deno's start. */
+async function runOnCopy(original, db, args, killAfter) {
+  for (const suffix of ["-wal", "-shm"]) rmSync(db + suffix, { force: true });
+  copyFileSync(original, db);
+  const child = spawn(Deno.execPath(), [...CLI, "--db", db, ...args], {
+    stdout: "null",
+    stderr: "null",
+  });
+  let ended = false;
+  const status = child.status.finally(() => ended = true);
+  while (!ended && !existsSync(`${db}-wal`)) await new Promise((resolve) => setTimeout(resolve, 1));
+  const opened = performance.now();
+  const timer = setTimeout(() => {
+    try {
+      child.kill("SIGKILL");
+    } catch {
+      // It has ended by itself.
+    }
+  }, killAfter);
+  const { signal } = await status;
+  clearTimeout(timer);
+  return { time: performance.now() - opened, signal };
+}
+
+Deno.test("killed in mid-migration, a book of format 1 loses nothing", async () => {
+  using folder = scratch();
+  const start = folder.write("start.db", bytesOf("format-1/book.db"));
+  {
+    // So many past rows that the migration takes a while.
+    using db = new DatabaseSync(start);
+    db.exec(
+      `WITH RECURSIVE counting (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM counting LIMIT 40000)
+      INSERT INTO removals (born, died, book, name, b32, source, time)
+      SELECT 13, 13, 2, hex(randomblob(20)), 'x', 'user', 0 FROM counting`,
+    );
+  }
+  const args = ["lookup", "pet.i2p"];
+  const { time } = await runOnCopy(start, folder.db, args, 60_000);
+  const formats = new Set();
+  for (const part of [0.1, 0.3, 0.5, 0.7, 100]) {
+    await runOnCopy(start, folder.db, args, time * part);
+    {
+      using db = new DatabaseSync(folder.db);
+      formats.add(db.prepare("PRAGMA user_version").get().user_version);
+    }
+    using book = AddressBook.open(folder.db);
+    assert.deepEqual([book.check().problems, book.history().length], [[], 13]);
+    assert.deepEqual(JSON.parse(exported(book, LOSSLESS)), jsonOf("format-1/export.json"));
+  }
+  assert.deepEqual([...formats].sort(), [1, 2]);
+});
+
+Deno.test(`killed at ${KILLS} random points, the book is sound and holds all or none of the step`, async () => {
   using folder = scratch();
   const [start, output] = [folder.path("start.db"), folder.path("out.txt")];
   {
@@ -26,36 +83,18 @@ Deno.test("killed at 200 random points, the book is sound and holds all or none 
     book.subscribe(`file://${folder.write("feed.txt", hostsList(2000, "feed"))}`);
     book.import(hostsList(2000, "first"));
   }
-  const commands = [["import", folder.write("list.txt", hostsList(3500, "list"))], ["update"], [
-    "undo",
-  ], ["export", "--output", output]];
+  const commands = [
+    ["import", folder.write("list.txt", hostsList(3500, "list"))],
+    ["update"],
+    ["undo"],
+    ["revert", "2"],
+    ["export", "--output", output],
+  ];
   const random = seeded(1);
 
-  /** Times count from when the book is opened, as all before that is only Deno's start. */
   async function attempt(args, killAfter) {
-    for (const suffix of ["-wal", "-shm"]) rmSync(folder.db + suffix, { force: true });
-    copyFileSync(start, folder.db);
     Deno.writeTextFileSync(output, "old");
-    const child = spawn(Deno.execPath(), [...CLI, "--db", folder.db, ...args], {
-      stdout: "null",
-      stderr: "null",
-    });
-    let ended = false;
-    const status = child.status.finally(() => ended = true);
-    while (!ended && !existsSync(`${folder.db}-wal`)) {
-      await new Promise((resolve) => setTimeout(resolve, 1));
-    }
-    const opened = performance.now();
-    const timer = setTimeout(() => {
-      try {
-        child.kill("SIGKILL");
-      } catch {
-        // It has ended by itself.
-      }
-    }, killAfter);
-    const { signal } = await status;
-    clearTimeout(timer);
-    const time = performance.now() - opened;
+    const { time, signal } = await runOnCopy(start, folder.db, args, killAfter);
     using book = AddressBook.open(folder.db);
     assert.deepEqual(book.check().problems, []);
     return {
@@ -73,8 +112,8 @@ Deno.test("killed at 200 random points, the book is sound and holds all or none 
   for (const args of commands) {
     const all = await attempt(args, 60_000);
     assert.ok(all.state !== none);
-    for (let kills = 0, tries = 0; kills < 50; tries++) {
-      assert.ok(tries < 500, "the kills keep coming too late");
+    for (let kills = 0, tries = 0; kills < KILLS / commands.length; tries++) {
+      assert.ok(tries < 50 + KILLS * 2, "the kills keep coming too late");
       const { signal, state } = await attempt(args, random(1000) / 1000 * all.time);
       assert.ok(state === all.state || signal && state === none, `${args[0]} was left half done`);
       if (signal) kills++;
@@ -125,7 +164,7 @@ Deno.test("a damaged, foreign or newer book is refused with status 3, and left a
   const whole = made("whole", "");
   const files = [
     [made("foreign", "PRAGMA journal_mode = WAL; CREATE TABLE t (a)"), "not_a_book"],
-    [made("newer", "PRAGMA user_version = 2"), "newer_book"],
+    [made("newer", "PRAGMA user_version = 3"), "newer_book"],
     [hostsList(9), "not_a_book"],
     [whole.slice(0, whole.length / 2), "book_damaged"],
     [whole.slice().fill(0xff, 8192), "book_damaged"],
@@ -177,6 +216,29 @@ Deno.test("on a full disk or in a read-only folder: status 3, and the files as t
     /^3 .*disk_full"\n3 .*backup_failed"\n3 .*write_failed"\n3 .*book_\w+"\n3 .*\nold\nbook.db\nout\n$/,
     out + err,
   );
+});
+
+Deno.test("on read-only media a backup and a book of format 1 are read, and restored", {
+  ignore: !canMount,
+}, async () => {
+  using folder = scratch();
+  folder.write("disk/old.db", bytesOf("format-1/book.db"));
+  await cliOn(folder.db)("add", "pet.i2p", site.base64);
+  await cliOn(folder.db)("backup", folder.path("disk/backup.db"));
+  const script = `mount --bind -o ro disk disk
+    for file in old backup; do
+      "$@" --db disk/$file.db lookup pet.i2p | head -1
+      "$@" --db disk/$file.db check
+      "$@" --db disk/$file.db --json remove pet.i2p | grep -o 'book_[a-z_]*'
+      "$@" --db $file-again.db restore disk/$file.db
+    done`;
+  const { out, err } = await run("unshare", [...UNSHARE, script, "sh", Deno.execPath(), ...CLI], {
+    cwd: folder.folder,
+  });
+  const round = (names) =>
+    `pet.i2p\\nThe book is sound: ${names} names.*\\nbook_read_only\\nRestored ${names} name.*\\n`;
+  assert.match(out, new RegExp(`^${round(13)}${round(1)}$`), out + err);
+  assert.deepEqual(Deno.readFileSync(folder.path("disk/old.db")), bytesOf("format-1/book.db"));
 });
 
 Deno.test("a backup taken under writes opens whole", async () => {

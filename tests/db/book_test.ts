@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
+import { lookupStatements } from "../../db/store/lookup_rows.ts";
 import { addFile, AddressBook, decodeB32, encodeBase64 } from "../../mod.ts";
 import { Connection } from "../../db/store/connection.ts";
-import { lookupStatements } from "../../db/read/lookup.ts";
 import {
+  allBytes,
   bytesOf,
   exported,
   hostsList,
@@ -52,10 +53,10 @@ Deno.test("every destination of Java's resolves by name, b32, hash, key and itse
 
 Deno.test("no lookup scans a table", () => {
   const db = new Connection(":memory:");
-  for (const sql of [true, false].flatMap((owner) => Object.values(lookupStatements(owner)))) {
-    const plan = db.all(`EXPLAIN QUERY PLAN ${sql}`).map((row) => row[3]).join("\n");
+  for (const sql of ["owner", "public"].flatMap((view) => Object.values(lookupStatements(view)))) {
+    const plan = db.all(`EXPLAIN QUERY PLAN ${sql}`).map((row) => row.detail).join("\n");
     assert.match(plan, /SEARCH/);
-    assert.doesNotMatch(plan, /SCAN|AUTOMATIC|TEMP B-TREE/, sql);
+    assert.doesNotMatch(plan, /SCAN (?!\(subquery)|AUTOMATIC|TEMP B-TREE/, sql);
   }
   db.close();
 });
@@ -96,6 +97,8 @@ Deno.test("a hash or a key alone is completed when its destination arrives", () 
     sigType: null,
     signingKey: null,
     encrypted: false,
+    hasSecret: false,
+    hasClientKey: false,
   }]);
   assert.equal(book.lookup(b.destination.signingKey.toHex()).matches[0].names[0], "key.i2p");
   assert.equal(book.incomplete().length, 2);
@@ -257,13 +260,10 @@ Deno.test("history tells what changed a name, and forgetting erases it from the 
   );
   book.add("hush-hush.i2p", c.base64, { secret: "open-sesame", note: "a-quiet-note" });
   book.remove("hush-hush.i2p");
-  const traces = () => {
-    const file = folder.names().map((name) =>
-      new TextDecoder("latin1").decode(Deno.readFileSync(folder.path(name)))
-    ).join();
-    return ["hush-hush", "open-sesame", "a-quiet-note", c.b32].filter((text) => file.includes(text))
-      .length;
-  };
+  const traces = () =>
+    ["hush-hush", "open-sesame", "a-quiet-note", c.b32].filter((text) =>
+      allBytes(folder).includes(text)
+    ).length;
   assert.equal(traces(), 4);
   assert.deepEqual(book.forgetHistory(), { forgotten: 4 });
   assert.equal(traces(), 0);

@@ -1,10 +1,8 @@
 import assert from "node:assert/strict";
 import { destinationB32, parseFeedLine, signFeedLine } from "../../mod.ts";
-import { exported, jsonOf, memoryBook, namesIn, newSite, textOf, THEN } from "../helpers.ts";
+import { exported, jsonOf, line, memoryBook, namesIn, newSite, textOf } from "../helpers.ts";
 
 const [a, b, c] = [newSite(), newSite(), newSite()];
-const line = (action, name, site, seconds, more = {}) =>
-  signFeedLine({ action, name, key: site.key, date: THEN + seconds * 1000, ...more });
 
 function importLine(book, text) {
   try {

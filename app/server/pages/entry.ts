@@ -6,6 +6,7 @@ import type { Entry } from "../../../db/read/listing.ts";
 import { type Lookup, type Match, shortAddress } from "../../../db/read/lookup.ts";
 import { unpackB33 } from "../../../lib/address/b33.ts";
 import { makeJumpLink } from "../../../lib/address/jump_link.ts";
+import { BOOKS } from "../../../lib/books.ts";
 import { DSA_SHA1, sigTypeName } from "../../../lib/crypto/key_types.ts";
 import {
   badge,
@@ -17,6 +18,7 @@ import {
   nameText,
   page,
   type PageVisit,
+  select,
   time,
 } from "./layout.ts";
 import { identicon, qrCode } from "./pictures.ts";
@@ -109,6 +111,9 @@ function editCard(entries: Entry[], isHidden: boolean): Html {
   }</textarea></label>`;
   const newName = html`${textField("New name", "to")}${checkbox("replace", "Even if taken")}`;
   const hiddenBy = html`<p>An earlier book answers first. Here it is ${copyable(b32 ?? b33)}</p>`;
+  const otherBooks = Object.fromEntries(
+    BOOKS.filter((other) => other !== book).map((other) => [other, other]),
+  );
   const label = `Remove ${name} from the ${book} book`;
   return html`
     <section class="card">
@@ -123,6 +128,7 @@ function editCard(entries: Entry[], isHidden: boolean): Html {
         textField("New address", "address"),
         "Replace",
       )}
+      ${textForm("move", { name, from: book }, select("book", "Move to", otherBooks), "Move")}
       ${button("remove", which, "Remove", { kind: "danger", label })}
     </section>
   `;
@@ -170,7 +176,7 @@ export function entryPage(visit: PageVisit, answer: Lookup): Response {
   const lead = ambiguous
     ? html`
       <p class="notice failed"
-        role="alert">Several destinations have this key, and none is proven. Anyone can copy a key, so all but one may be forged.</p>
+        role="alert">No destination is proven to be this key's. Anyone can copy a key, so any of these may be forged.</p>
     `
     : matches.length > 1 &&
       html`<p>This name has ${matches.length} targets, the preferred one first.</p>`;

@@ -138,7 +138,7 @@ function navigation({ book, service }: Visit, section: string | undefined): Html
 function noticeOf({ text, failed, undo }: Notice): Html {
   return html`<div class="notice ${failed && "failed"}" role="${failed ? "alert" : "status"}"><p>${
     sentence(text)
-  }</p>${undo && button("undo", { step: undo }, "Undo")}</div>`;
+  }</p>${undo && button("revert", { step: undo }, "Undo")}</div>`;
 }
 
 export function page(

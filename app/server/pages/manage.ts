@@ -1,10 +1,10 @@
 /** The pages for feeds, conflicts and the history. */
 import { html } from "hono/html";
 import type { AddressBook } from "../../../db/address_book.ts";
-import type { Conflict, ConflictSide } from "../../../db/store/conflicts.ts";
-import { FORGET } from "../../../db/read/history.ts";
-import type { Feed } from "../../../db/store/subscriptions.ts";
 import { describeFeedResult } from "../../../db/lists/update.ts";
+import type { Conflict, ConflictSide } from "../../../db/read/conflicts.ts";
+import type { Feed } from "../../../db/read/feeds.ts";
+import { FORGET } from "../../../db/store/steps.ts";
 import { USUAL_FEEDS } from "../../../lib/address/feed_url.ts";
 import { REMOVALS } from "../../../lib/formats/feed_line.ts";
 import {
@@ -40,7 +40,13 @@ function feedRow({ url, clearnet, checked, result }: Feed): Html {
       result?.error && badge("failed", "warn")
     }`,
     checked && result ? html`${time(checked)}: ${describeFeedResult(result)}` : "Not fetched yet.",
-    button("unsubscribe", { url }, "Unsubscribe", { label: `Unsubscribe from ${url}` }),
+    html`${[
+      button("unsubscribe", { url }, "Unsubscribe", { label: `Unsubscribe from ${url}` }),
+      button("unsubscribe", { url, removeNames: "true" }, "Remove with its names", {
+        kind: "danger",
+        label: `Remove with its names: ${url}`,
+      }),
+    ]}`,
   );
 }
 
@@ -138,9 +144,9 @@ export function conflictsPage(visit: PageVisit, book: AddressBook): Response {
 export function historyPage(visit: PageVisit, book: AddressBook): Response {
   const before = visit.query.number("before");
   const steps = book.history({ before, limit: PAGE_ROWS + 1 });
-  const rows = steps.slice(0, PAGE_ROWS).map(({ step, time: when, command, detail }, at) => {
-    const undo = at === 0 && !before && command !== FORGET &&
-      button("undo", { step }, "Undo", { label: `Undo ${command} ${detail}` });
+  const rows = steps.slice(0, PAGE_ROWS).map(({ step, time: when, command, detail }) => {
+    const undo = command !== FORGET &&
+      button("revert", { step }, "Undo", { label: `Undo ${command} ${detail}` });
     const title = html`${badge(command, "")} <bdi>${detail}</bdi>`;
     return row(title, html`Step ${step}, ${time(when)}`, undo);
   });
@@ -150,7 +156,7 @@ export function historyPage(visit: PageVisit, book: AddressBook): Response {
         .step}">Older steps</a></nav>
   `;
   const list = rows.length === 0 ? html`<p>Nothing has been changed yet.</p>` : html`
-    <p>Each step can be undone in turn, the newest first.</p>
+    <p>Any step can be undone, unless a later one has changed the same names. Undoing is a step too.</p>
     <ul class="rows card">${rows}</ul>
   `;
   return page(

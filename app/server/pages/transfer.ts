@@ -1,6 +1,7 @@
 /** The pages for importing and exporting. */
 import { html } from "hono/html";
-import { describeCounts, describeProblem, type ImportReport } from "../../../db/lists/import.ts";
+import { describeProblem, type ImportReport } from "../../../db/lists/tally.ts";
+import { describeCounts } from "../../../lib/formats/import_counts.ts";
 import type { Visit } from "../visit.ts";
 import {
   badge,

@@ -1,0 +1,91 @@
+/** Reading a lookup's queries and printing its answers, with the router or without. */
+import type { BookView } from "../../db/book_view.ts";
+import type { Lookup, Match } from "../../db/read/lookup.ts";
+import { DSA_SHA1, sigTypeName } from "../../lib/crypto/key_types.ts";
+import { readText, splitLines } from "../../lib/encoding/text.ts";
+import { I2pError, refused } from "../../lib/errors.ts";
+import { LIMITS, tooLarge } from "../../lib/limits.ts";
+import type { Output } from "../output.ts";
+import type { Context, CredentialFlags, RouterFlags } from "./context.ts";
+
+export interface LookupFlags extends CredentialFlags, RouterFlags {
+  readonly router?: boolean;
+  readonly incomplete?: boolean;
+}
+
+/** Answers are sent before each wait, so that a program can ask and read in turns. */
+function* standardInput(out: Output): Iterable<Uint8Array> {
+  for (const buffer = new Uint8Array(65_536);;) {
+    out.flush();
+    const length = Deno.stdin.readSync(buffer);
+    if (length === null) return;
+    yield buffer.slice(0, length);
+  }
+}
+
+/** The queries, with standard input's lines in place of `-`. */
+export function* queriesOf(out: Output, args: readonly string[]): Iterable<string> {
+  for (const argument of args) {
+    for (
+      const line of argument === "-" ? splitLines(readText(standardInput(out), 2)) : [argument]
+    ) {
+      if (line === null) failQuery(out, "", tooLarge("the query", LIMITS.lineBytes));
+      else if (argument !== "-") yield line;
+      else if (!/^\s*(#|$)/.test(line)) yield line.trim();
+    }
+  }
+}
+
+export function failQuery(out: Output, query: string, error: I2pError): void {
+  // A long text that is no address may be a damaged private key.
+  const shown = query.length > 700 ? `${query.slice(0, 40)}…` : query;
+  out.fail(error, { query: shown, kind: null, found: false, ambiguous: false, matches: [] });
+}
+
+function printMatch(out: Output, match: Match): void {
+  const { names, b32, b33, sigType, destination, encrypted } = match;
+  const type = sigType === null
+    ? null
+    : `${sigTypeName(sigType)}${sigType === DSA_SHA1 ? " (weak)" : ""}`;
+  const rows = [
+    ["also", names.slice(1).join(", ")],
+    ["b32", b32],
+    ["b33", b33 && encrypted ? `${b33} (an encrypted site)` : b33],
+    ["type", type],
+    ["destination", destination ?? "not known yet: ask the router with lookup --router"],
+  ];
+  out.line(names[0] ?? "(no name)", "bold");
+  out.table(rows.filter((row): row is string[] => Boolean(row[1])), { indent: "  " });
+}
+
+export function printLookup(
+  context: Context,
+  book: BookView,
+  answer: Lookup & { error?: I2pError },
+): void {
+  const { out } = context;
+  const { query, kind, found, matches, ambiguous, error } = answer;
+  if (found && !out.json) {
+    for (const match of matches) printMatch(out, match);
+    if (ambiguous) {
+      out.warn(
+        matches.length > 1
+          ? `${matches.length} destinations have this key, and none is proven: all but one may be forged`
+          : "this destination came from a list, and may be forged: lookup --router proves it",
+      );
+    }
+    if (answer.truncated) out.warn(`only the first ${LIMITS.matches} matches and names are shown`);
+  }
+  if (error) return out.fail(error, answer);
+  if (found) return out.result(answer, () => {});
+
+  const shown = query.length > 80 ? `that ${kind}` : query;
+  out.fail(refused("not_found", `${shown} is not in the book`), answer);
+  if (out.json || context.hintIfEmpty(book)) return;
+  if (kind === "name") {
+    context.hintNear(book, query);
+    out.hint("Fetch new names with `i2pbook update`, or add it with `i2pbook add NAME ADDRESS`.");
+  } else if (kind !== "key" && kind !== "destination") {
+    out.hint("Ask the router for it with `i2pbook lookup --router`.");
+  }
+}

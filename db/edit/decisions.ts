@@ -1,0 +1,79 @@
+/** How the user's changes to a name are made to last, whatever a list says afterwards. */
+import { labelOf, type SiteAddress } from "../../lib/address/site.ts";
+import type { Book } from "../../lib/books.ts";
+import { type I2pError, refused } from "../../lib/errors.ts";
+import { endClaimsFor, endOpenClaimsOn } from "../store/conflicts.ts";
+import { endLine, insertLine, isInEffect, linesFor } from "../store/lines.ts";
+import { noteRemoval } from "../store/removals.ts";
+import type { Step } from "../store/step.ts";
+import { forgetValidators } from "../store/subscriptions.ts";
+import {
+  endTarget,
+  originOf,
+  type Placing,
+  replaceTargets,
+  type Target,
+  targetsOf,
+} from "../store/targets.ts";
+
+function noteUsersRemoval(step: Step, { book, name, b32, plainB33 }: Target): void {
+  if (name) noteRemoval(step, { book, name, b32, plainB33, signed: null });
+  if (book !== "private") forgetValidators(step.db);
+}
+
+/** Takes a target from its name, so that no list brings it back. */
+export function removeForGood(step: Step, target: Target): void {
+  endTarget(step, target);
+  noteUsersRemoval(step, target);
+}
+
+/** Points a name to one site alone, so that no list changes it. */
+export function replaceForGood(
+  step: Step,
+  site: SiteAddress,
+  placing: Placing & { name: string },
+): void {
+  const lost = replaceTargets(step, site, { ...placing, pinned: placing.book === "router" });
+  for (const target of lost) noteUsersRemoval(step, target);
+}
+
+/** The name's targets in the private book, or in the public ones if `book` is one of those. */
+export function targetsBeside(step: Step, name: string, book: Book): Target[] {
+  return targetsOf(step, name).filter((target) => originOf(target.book) === originOf(book));
+}
+
+/**
+ * After the user's edit, a name's signed lines no longer lead to it. They stay known, so that none
+ * is applied again. Those that lost a conflict are judged anew, and some claims are moot.
+ */
+export function afterUserEdit(step: Step, name: string, book: Book): void {
+  for (const line of linesFor(step, name, book)) {
+    const isOverruled = line.book === book && isInEffect(line);
+    if (isOverruled || line.outcome === "conflict") endLine(step, line);
+    if (isOverruled) insertLine(step, { ...line, outcome: "overruled" });
+  }
+  const targets = targetsBeside(step, name, book);
+  if (targets.length === 0) endOpenClaimsOn(step, name, book);
+  for (const target of targets) if (target.book === book) endClaimsFor(step, name, book, target);
+}
+
+/**
+ * For a name that the user has taken back from a list, without deciding against it. What other
+ * lists have said of it after step `since` is forgotten, so that it counts when they say it again.
+ */
+export function freeName(step: Step, name: string, book: Book, since = 0): void {
+  if (targetsBeside(step, name, book).length > 0) return;
+  for (const line of linesFor(step, name, book)) {
+    const isSince = line.born > since && line.born < step.id;
+    if (isSince && line.outcome !== "overruled") endLine(step, line);
+  }
+  endOpenClaimsOn(step, name, book, since);
+}
+
+export function nameTaken(target: Target): I2pError {
+  return refused(
+    "name_taken",
+    `${target.name} is taken: in the ${target.book} book it points to ${labelOf(target)}. ` +
+      "Give --replace to change that",
+  );
+}

@@ -1,0 +1,96 @@
+/** The user's `move`. */
+import { unpackB33 } from "../../lib/address/b33.ts";
+import { NO_CREDENTIALS } from "../../lib/address/credentials.ts";
+import { parseHostName } from "../../lib/address/host_name.ts";
+import { includesSite, siteOfDestination } from "../../lib/address/site.ts";
+import { type Book, parseBook } from "../../lib/books.ts";
+import type { ErrorReport } from "../../lib/errors.ts";
+import { readDestination } from "../store/destinations.ts";
+import { endLooseMappings, keepLooseMappings, saveMapping } from "../store/mappings.ts";
+import type { Step } from "../store/step.ts";
+import {
+  addressOf,
+  addTarget,
+  endTarget,
+  learnDestination,
+  originOf,
+  targetsIn,
+} from "../store/targets.ts";
+import { warningsOf } from "./add.ts";
+import { afterUserEdit, nameTaken, removeForGood } from "./decisions.ts";
+import { answering, copiesOf, editEach, type EditResult, someOf, uncovered } from "./names.ts";
+
+export interface MoveOptions {
+  /** The book to take it from. By default the first that has the name. */
+  readonly from?: Book;
+  /** Lets it take the place of another site's entry. */
+  readonly replace?: boolean;
+}
+
+export interface MoveResult extends EditResult {
+  readonly from: Book;
+  readonly book: Book;
+  readonly warnings: readonly ErrorReport[];
+}
+
+function moveName(step: Step, name: string, book: Book, options: MoveOptions): MoveResult {
+  const moving = answering(step, name, options.from);
+  const from = moving[0].book;
+  if (from === book) return { name, from, book, books: [], uncovered: null, warnings: [] };
+  const present = targetsIn(step, name, book);
+  const others = present.filter((target) => !includesSite(moving, target));
+  if (others.length > 0 && !options.replace) throw nameTaken(others[0]);
+  for (const target of others) removeForGood(step, target);
+  if (others.length > 0) endLooseMappings(step);
+
+  // A name is private only once no public book has it, and no feed brings it back.
+  const leaving = book === "private" ? copiesOf(step, name, moving).flat() : moving;
+  for (const target of present) endTarget(step, target);
+  for (const target of leaving) {
+    if (book === "private" && target.book !== book) removeForGood(step, target);
+    else endTarget(step, target);
+  }
+  const pinned = book === "router" && (others.length > 0 || present.some((one) => one.pinned));
+  for (const target of moving) {
+    const note = target.note ?? present.find((one) => one.note)?.note;
+    addTarget(step, addressOf(step, target), { ...target, book, pinned, note });
+    if (target.destinationId !== null && target.givenAs) {
+      // A hash keeps its destination, which stays out of the public view unless it was in it.
+      const whole = siteOfDestination(readDestination(step.db, target.destinationId));
+      learnDestination(
+        step,
+        whole,
+        target.veiled || book === "private" ? "private" : originOf(from),
+      );
+    }
+    if (target.b33 && book !== "router") {
+      const mapping = { b33: unpackB33(target.b33), ...NO_CREDENTIALS, destination: null };
+      saveMapping(step, mapping, "stored");
+    }
+  }
+  keepLooseMappings(step);
+  const books = [...new Set([...leaving.map((target) => target.book), book])];
+  for (const one of books) afterUserEdit(step, name, one);
+  const answersNow = uncovered(step, name, from);
+  return {
+    name,
+    from,
+    book,
+    books,
+    uncovered: answersNow === book ? null : answersNow,
+    warnings: warningsOf(step, name, book, moving[0]),
+  };
+}
+
+/** Moves names to a book with their notes and dates: all of them, or none. */
+export function moveNames(
+  step: Step,
+  given: readonly string[],
+  book: Book,
+  options: MoveOptions,
+): MoveResult[] {
+  const names = [...new Set(given.map(parseHostName))];
+  const to = parseBook(book);
+  step.detail = `${someOf(names)} to ${to}`;
+  return editEach(names, (name) => moveName(step, name, to, options));
+}

@@ -1,0 +1,49 @@
+/** The two changes that make no step, as they change the history itself. */
+import { failed, refused } from "../../lib/errors.ts";
+import { type HistoryStep, listSteps } from "../read/history.ts";
+import type { Connection } from "../store/connection.ts";
+import { eraseHistory } from "../store/erase.ts";
+import { deleteLastStep } from "../store/past.ts";
+import { countUndoableSteps, FORGET } from "../store/steps.ts";
+import { forgetValidators } from "../store/subscriptions.ts";
+
+export interface UndoResult extends HistoryStep {
+  /** How many more steps can be undone. */
+  readonly remaining: number;
+}
+
+/** How long forgetting waits for other programs to finish reading, in milliseconds. */
+const PATIENCE = 5000;
+
+export function undoLastStep(db: Connection, expected: number | undefined): UndoResult {
+  return db.write(() => {
+    const [last] = listSteps(db, 1);
+    if (!last || last.command === FORGET) {
+      throw refused("nothing_to_undo", "there is nothing to undo");
+    }
+    if (expected !== undefined && expected !== last.step) {
+      throw refused(
+        "not_last_step",
+        `the last step is no longer ${expected}, so nothing was undone`,
+      );
+    }
+    deleteLastStep(db, last.step);
+    forgetValidators(db);
+    return { ...last, remaining: countUndoableSteps(db) };
+  }, { create: false });
+}
+
+/** Gives the number of steps erased, once no byte of the file or its log tells of them. */
+export function forgetHistory(db: Connection): number {
+  const count = db.write(() => {
+    const steps = countUndoableSteps(db);
+    eraseHistory(db, Date.now());
+    return steps;
+  }, { create: false });
+  if (db.emptyLog(PATIENCE)) return count;
+  throw failed(
+    "book_busy",
+    "what was removed is not yet erased from the file: another program, such as an export, is " +
+      "still reading the book as it was. The history is gone; run this again when that has ended",
+  );
+}

@@ -1,0 +1,207 @@
+/**
+ * The names that signed commands have moved, renamed or removed. A subscriber needs those lines to
+ * follow, but the user's own edits may have made them lead elsewhere than to what the book has. So
+ * they are tried on an empty book, and a site whose lines mislead gets plain ones in their place.
+ */
+import { plainB33, unpackB33 } from "../../lib/address/b33.ts";
+import { withoutWww } from "../../lib/address/host_name.ts";
+import { type Site, siteOf, siteOfDestination } from "../../lib/address/site.ts";
+import { encodeBase64 } from "../../lib/encoding/base64.ts";
+import { type FeedLine, parseFeedLine } from "../../lib/formats/feed_line.ts";
+import { readHostsLine } from "../../lib/formats/hosts.ts";
+import type { FullEntry } from "../read/listing.ts";
+import { IN_MEMORY } from "../store/book_file.ts";
+import { Connection } from "../store/connection.ts";
+import type { StoredLine } from "../store/lines.ts";
+import { Step } from "../store/step.ts";
+import type { Target } from "../store/targets.ts";
+import { applyFeedEntry } from "./entry_rules.ts";
+import { applyVerifiedLine } from "./line_rules.ts";
+import { ListBook } from "./list_book.ts";
+
+export interface StoryLine {
+  readonly stored: StoredLine;
+  readonly parsed: FeedLine;
+  /** The names that the line changes. */
+  readonly names: readonly string[];
+}
+
+/** The start of a feed. */
+export interface Opening {
+  readonly lines: readonly string[];
+  /** For each name that it deals with, the b32 of every target that a subscriber gets. */
+  readonly sent: ReadonlyMap<string, readonly (string | null)[]>;
+}
+
+/** Each name's preferred entry. A name that is missing is not in the book. */
+type Due = ReadonlyMap<string, FullEntry>;
+
+/** A line that only puts a name in the book. Once the name is gone it would mislead i2pd. */
+const ADDITIONS = ["add", "addname", "addsubdomain", "update"];
+
+export function storyLineOf(stored: StoredLine): StoryLine {
+  const parsed = parseFeedLine(stored.text);
+  const names = [parsed.name, parsed.action === "changename" ? parsed.oldName : null];
+  return { stored, parsed, names: names.filter((name) => name !== null) };
+}
+
+export function plainLine({ name, given, b33, destination, b32 }: FullEntry): string {
+  return `${name}=${given === "b33" ? b33 : destination ?? b32}`;
+}
+
+/**
+ * Whether a name's last line makes a plain one needless. i2pd ignores the commands, and keeps what
+ * stands before the "#". And a reader may be given a line only after it has expired.
+ */
+export function givesPlainly(text: string, plain: string): boolean {
+  return text === plain || text.startsWith(`${plain}#`) && !text.includes("expires=");
+}
+
+/** No reader adds www.x.i2p once it knows x.i2p. */
+function longestFirst(names: Iterable<string>): string[] {
+  return [...names].sort((a, b) => b.length - a.length || (a < b ? -1 : 1));
+}
+
+/** The lines in their order, with the plain ones that must come before, between and after them. */
+function* told(lines: readonly StoryLine[], due: Due): Iterable<StoryLine | string> {
+  const touched = new Set(lines.flatMap((line) => line.names));
+  for (const name of longestFirst(due.keys())) {
+    if (withoutWww(name) && !touched.has(name)) yield plainLine(due.get(name)!);
+  }
+  const lastLines = new Map<string | null, string>();
+  for (const line of lines) {
+    const { stored: { outcome, text }, parsed: { name, oldDestination } } = line;
+    // To a reader who lacks the name, an `adddest` would give the new destination alone.
+    const base = outcome === "extended" && `${name}=${encodeBase64(oldDestination!.bytes)}`;
+    if (base && !givesPlainly(lastLines.get(name) ?? "", base)) {
+      // The space makes i2pd skip the line: when a name changes, it deletes the new destination.
+      yield due.has(name!) && plainLine(due.get(name!)!) === base ? base : `${base} `;
+    }
+    yield line;
+    lastLines.set(name, text);
+  }
+  for (const name of longestFirst(touched)) {
+    const plain = due.has(name) && plainLine(due.get(name)!);
+    if (plain && !givesPlainly(lastLines.get(name) ?? "", plain)) yield plain;
+  }
+}
+
+/** The targets that a new subscriber would have for each name that the lines touch. */
+function tryOut(lines: readonly StoryLine[], due: Due): Map<string, readonly Target[]> {
+  if (lines.length === 0) return new Map();
+  const touched = new Set(lines.flatMap((line) => line.names));
+  const relevant = new Map(
+    [...due].filter(([name]) => touched.has(name) || touched.has(`www.${name}`)),
+  );
+  using scratch = new Connection(IN_MEMORY);
+  return Step.run(scratch, { command: "import", dryRun: true }, (step) => {
+    const book = new ListBook(step, "router");
+    for (const line of told(lines, relevant)) {
+      if (typeof line === "string") {
+        const item = readHostsLine(line);
+        if (item?.type === "entry") applyFeedEntry(book, item, siteOf(item.address));
+      } else if (
+        !book.outcomeOf(line.stored.text) && (line.parsed.expires ?? Infinity) >= book.time
+      ) {
+        applyVerifiedLine(book, line.parsed, line.stored.text);
+      }
+    }
+    return new Map([...touched].map((name) => [name, book.targetsOf(name).open]));
+  });
+}
+
+/** Who signed. Keys that have signed a move together are one signer, and no stranger can join. */
+class Signers {
+  readonly #joined = new Map<string, string>();
+
+  constructor(lines: readonly StoryLine[]) {
+    for (const line of lines) {
+      const { action, oldDestination } = line.parsed;
+      if (action !== "changedest" && action !== "adddest") continue;
+      const [signer, old] = [this.ofLine(line), this.of(siteOfDestination(oldDestination!))];
+      if (signer !== old) this.#joined.set(signer, old);
+    }
+  }
+
+  of({ b32, plainB33 }: Site): string {
+    const passed = [];
+    let signer = (plainB33 ?? b32)!;
+    for (; this.#joined.has(signer); signer = this.#joined.get(signer)!) passed.push(signer);
+    for (const one of passed) this.#joined.set(one, signer);
+    return signer;
+  }
+
+  ofLine({ parsed }: StoryLine): string {
+    return this.of(siteOfDestination(parsed.destination));
+  }
+}
+
+function isAsDue([first]: readonly Target[], entry: FullEntry | undefined): boolean {
+  return (first?.b33 ?? first?.b32) === (entry?.given === "b33" ? entry.b33 : entry?.b32);
+}
+
+/** The lines without those of the signers who are to blame for the wrong names. */
+function withoutCulprits(
+  lines: readonly StoryLine[],
+  wrong: ReadonlyMap<string, readonly Target[]>,
+  due: Due,
+): StoryLine[] {
+  const signers = new Signers(lines);
+  const suspects = [
+    // Whoever ends with a name that is not theirs may also be what keeps another from its own.
+    () => [...wrong.values()].flatMap(([first]) => first ? signers.of(first) : []),
+    () =>
+      lines.filter(({ names, stored }) =>
+        names.some((name) => wrong.has(name) && due.get(name)?.b32 === stored.b32)
+      ).map((line) => signers.ofLine(line)),
+    () =>
+      lines.filter(({ names }) => names.some((name) => wrong.has(name)))
+        .map((line) => signers.ofLine(line)),
+  ];
+  for (const find of suspects) {
+    const culprits = new Set(find());
+    const kept = lines.filter((line) => !culprits.has(signers.ofLine(line)));
+    if (kept.length < lines.length) return kept;
+  }
+  // Not reached: a wrong name is one that some line touches.
+  return [];
+}
+
+/** The "www." names come first, unless a line would meet one: as its old name, or to remove it. */
+function withWwwNames(lines: readonly StoryLine[], due: Due): StoryLine[] {
+  const www = [...due.values()].filter(({ name }) => withoutWww(name!));
+  const byAddress = Map.groupBy(
+    www,
+    ({ given, b32, givenB33 }) => given === "b33" ? plainB33(unpackB33(givenB33!)) : b32,
+  );
+  return lines.map((line) => {
+    const { action, oldName } = line.parsed;
+    if (oldName && withoutWww(oldName)) return { ...line, names: [...line.names, oldName] };
+    if (action !== "removeall") return line;
+    const site = siteOfDestination(line.parsed.destination);
+    const met = [site.b32, site.plainB33].flatMap((address) =>
+      address && byAddress.get(address) || []
+    );
+    return { ...line, names: [...line.names, ...met.map(({ name }) => name!)] };
+  });
+}
+
+/** `due` has the names that the lines touch, and all that start with "www.". */
+export function tellStories(all: readonly StoryLine[], due: Due): Opening {
+  let lines = withWwwNames(all, due)
+    .filter(({ parsed }) => !ADDITIONS.includes(parsed.action) || due.has(parsed.name!));
+  let result = tryOut(lines, due);
+  while (true) {
+    const wrong = new Map([...result].filter(([name, got]) => !isAsDue(got, due.get(name))));
+    if (wrong.size === 0) break;
+    lines = withoutCulprits(lines, wrong, due);
+    result = tryOut(lines, due);
+  }
+  const sent = new Map<string, (string | null)[]>();
+  for (const [name, { b32 }] of due) if (withoutWww(name)) sent.set(name, [b32]);
+  for (const [name, targets] of result) sent.set(name, targets.map(({ b32 }) => b32));
+  const texts = [...told(lines, due)].map((line) =>
+    typeof line === "string" ? line : line.stored.text
+  );
+  return { lines: texts, sent };
+}

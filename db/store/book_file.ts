@@ -1,0 +1,179 @@
+/** Creating the book's file, opening it, and bringing it to the current format. */
+import { DatabaseSync } from "node:sqlite";
+import { BOOK_APPLICATION_ID } from "../../lib/formats/book_file.ts";
+import { failed, messageOf } from "../../lib/errors.ts";
+import { FORMAT_VERSION, MIGRATIONS } from "./migrations.ts";
+import { failureCode } from "./sqlite_errors.ts";
+
+/** Deno has these methods, but its types do not. */
+export type Database = DatabaseSync & {
+  serialize(): Uint8Array;
+  deserialize(bytes: Uint8Array): void;
+};
+
+export const IN_MEMORY = ":memory:";
+
+/** The header's two bytes that are 2 in a file with a write-ahead log, and 1 in one without. */
+const LOG_MARKS = { start: 18, end: 20, none: 1 };
+
+/** The file's size, or null if there is none. */
+export function sizeOf(path: string): number | null {
+  try {
+    return Deno.statSync(path).size;
+  } catch (error) {
+    if (error instanceof Deno.errors.NotFound) return null;
+    throw failed("book_unreadable", `${path} cannot be read: ${messageOf(error)}`);
+  }
+}
+
+/**
+ * Creates an empty file that only its owner can read, unless another program has just done so.
+ * SQLite gives its own files the same mode.
+ */
+export function createPrivateFile(path: string): void {
+  const folder = path.replace(Deno.build.os === "windows" ? /[^\\/]*$/ : /[^/]*$/, "");
+  const create = () => Deno.openSync(path, { createNew: true, write: true, mode: 0o600 }).close();
+  try {
+    try {
+      create();
+    } catch (error) {
+      if (!(error instanceof Deno.errors.NotFound) || !folder) throw error;
+      Deno.mkdirSync(folder, { recursive: true, mode: 0o700 });
+      create();
+    }
+  } catch (error) {
+    if (error instanceof Deno.errors.AlreadyExists) return;
+    throw failed("book_unwritable", `${path} cannot be created: ${messageOf(error)}`);
+  }
+}
+
+/** SQLite would take a name that starts with "file:" for a URI. */
+export function sqlitePath(path: string): string {
+  return path.startsWith("file:") ? `./${path}` : path;
+}
+
+/** Runs `body` in a transaction, which is rolled back if it throws, or is not to be kept. */
+export function transact<T>(
+  db: Database,
+  kind: "DEFERRED" | "IMMEDIATE",
+  body: () => T,
+  { keep = true } = {},
+): T {
+  db.exec(`BEGIN ${kind}`);
+  try {
+    const result = body();
+    if (keep) db.exec("COMMIT");
+    return result;
+  } finally {
+    if (db.isTransaction) db.exec("ROLLBACK");
+  }
+}
+
+/** The format's version, 0 for an empty file. Nothing is written before this has passed. */
+function formatOf(db: Database, path: string): number {
+  const { id, version, objects } = db.prepare(
+    `SELECT application_id AS id, user_version AS version,
+       (SELECT count(*) FROM sqlite_schema) AS objects
+     FROM pragma_application_id, pragma_user_version`,
+  ).get() as Record<string, number>;
+  if (id === 0 && version === 0 && objects === 0) return 0;
+  if (id !== BOOK_APPLICATION_ID || version < 1) {
+    throw failed("not_a_book", `${path} is another program's database, not an i2pbook file`);
+  }
+  if (version <= FORMAT_VERSION) return version;
+  throw failed(
+    "newer_book",
+    `the book at ${path} has format ${version}, which is newer than this i2pbook's ` +
+      `${FORMAT_VERSION}: upgrade i2pbook`,
+  );
+}
+
+/** Entering WAL mode does not wait for the lock by itself. */
+function startLog(db: Database, busyTimeout: number): void {
+  for (const deadline = Date.now() + busyTimeout;;) {
+    try {
+      return db.exec("PRAGMA page_size = 8192; PRAGMA journal_mode = WAL");
+    } catch (error) {
+      if (failureCode(error) !== "book_busy" || Date.now() > deadline) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5 + Math.random() * 20);
+    }
+  }
+}
+
+/** All in one transaction, so that a kill leaves the old format whole. */
+function migrate(db: Database, path: string): void {
+  transact(db, "IMMEDIATE", () => {
+    // Asked again: another program may have migrated it while this one waited.
+    for (const sql of MIGRATIONS.slice(formatOf(db, path))) db.exec(sql);
+    db.exec(`PRAGMA application_id = ${BOOK_APPLICATION_ID};
+      PRAGMA user_version = ${FORMAT_VERSION}`);
+  });
+}
+
+function connect(path: string, busyTimeout: number, setUp: (db: Database) => void): Database {
+  const db = new DatabaseSync(sqlitePath(path)) as Database;
+  try {
+    db.exec(`PRAGMA busy_timeout = ${busyTimeout}; PRAGMA temp_store = MEMORY;
+      PRAGMA journal_size_limit = 16777216; PRAGMA secure_delete = ON`);
+    setUp(db);
+    return db;
+  } catch (error) {
+    db.close();
+    throw error;
+  }
+}
+
+/** The whole book as the bytes of one file, with what its log holds. */
+function wholeFile(path: string, busyTimeout: number): Uint8Array {
+  if (!sizeOf(`${path}-wal`)) {
+    try {
+      return Deno.readFileSync(path);
+    } catch (error) {
+      throw failed("book_unreadable", `the book at ${path} cannot be read: ${messageOf(error)}`);
+    }
+  }
+  try {
+    using db = new DatabaseSync(sqlitePath(path), { readOnly: true }) as Database;
+    db.exec(`PRAGMA busy_timeout = ${busyTimeout}; SELECT 1 FROM sqlite_schema`);
+    return db.serialize();
+  } catch (error) {
+    if (failureCode(error) !== "book_unreadable") throw error;
+    throw failed(
+      "book_unreadable",
+      `the last changes to ${path} are in ${path}-wal, which cannot be read where nothing can be ` +
+        "written: copy both files to another folder",
+    );
+  }
+}
+
+/** A copy in memory, in the current format. The file stays as it is, and nothing touches a disk. */
+export function openCopy(path: string, busyTimeout: number): Database {
+  const bytes = wholeFile(path, busyTimeout).fill(LOG_MARKS.none, LOG_MARKS.start, LOG_MARKS.end);
+  return connect(IN_MEMORY, busyTimeout, (db) => {
+    if (bytes.length > 0) db.deserialize(bytes);
+    migrate(db, path);
+  });
+}
+
+/** Opens a book. SQLite cannot read its log's format on read-only media, so there it is a copy. */
+export function openBook(path: string, busyTimeout: number): Database {
+  try {
+    return connect(path, busyTimeout, (db) => {
+      // A copy that was made from memory has no log yet.
+      const hasLog = () => db.prepare("PRAGMA journal_mode").get()!.journal_mode === "wal";
+      if (formatOf(db, path) === FORMAT_VERSION && hasLog()) return;
+      if (path !== IN_MEMORY && Deno.build.os !== "windows" && sizeOf(path) === 0) {
+        // An empty file that something else made, such as mktemp or touch.
+        Deno.chmodSync(path, 0o600);
+      }
+      startLog(db, busyTimeout);
+      migrate(db, path);
+    });
+  } catch (error) {
+    const code = failureCode(error);
+    if (code !== "book_read_only" && code !== "book_unreadable") throw error;
+    const copy = openCopy(path, busyTimeout);
+    copy.exec("PRAGMA query_only = ON");
+    return copy;
+  }
+}

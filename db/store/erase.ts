@@ -1,0 +1,57 @@
+/** Erasing the history, so that no byte of the file tells what was removed. */
+import type { Connection } from "./connection.ts";
+import { rebuildNameIndex } from "./name_search.ts";
+import { FORGET, insertStep } from "./steps.ts";
+import { HISTORY_TABLES, IS_PRIVATE } from "./tables.ts";
+
+/** The address by which conflicts, lines and probes know each private target, with its name. */
+const PRIVATE_ADDRESSES = `SELECT name, coalesce(b33, given_as, b32)
+  FROM targets LEFT JOIN destinations d ON d.id = destination
+  WHERE ${IS_PRIVATE} AND name IS NOT NULL`;
+
+/** Live rows that may still tell of something private that is gone. */
+const TRACES = [
+  // No feed writes to the private book, so its removals guard nothing worth a name.
+  `DELETE FROM removals WHERE ${IS_PRIVATE}`,
+  `DELETE FROM lines WHERE ${IS_PRIVATE}
+   AND (instr(text, 'action=') OR name IS NULL OR (name, b32) NOT IN (${PRIVATE_ADDRESSES}))`,
+  `DELETE FROM conflicts WHERE ${IS_PRIVATE}
+   AND (name != held_name OR (name, held) NOT IN (${PRIVATE_ADDRESSES}))`,
+  // A hash that was completed from a private entry, which has since been removed.
+  `UPDATE targets SET destination = NULL, veiled = 0 WHERE veiled AND NOT ${IS_PRIVATE}
+   AND destination NOT IN (
+     SELECT destination FROM targets WHERE ${IS_PRIVATE} AND destination IS NOT NULL
+     UNION ALL SELECT destination FROM mappings WHERE destination IS NOT NULL)`,
+  `UPDATE conflicts SET held_destination = NULL WHERE held_destination NOT IN (
+     SELECT destination FROM targets WHERE destination IS NOT NULL)`,
+  "DELETE FROM fetches WHERE url NOT IN (SELECT url FROM subscriptions)",
+  `DELETE FROM probes WHERE address NOT IN (
+     SELECT coalesce(given_as, b32) FROM targets LEFT JOIN destinations d ON d.id = destination)`,
+  `DELETE FROM destinations WHERE id NOT IN (
+     SELECT id FROM (
+       SELECT destination AS id FROM targets UNION ALL SELECT destination FROM mappings
+       UNION ALL SELECT claim_destination FROM conflicts
+     ) WHERE id IS NOT NULL)`,
+];
+
+/**
+ * SQLite zeroes what it deletes, but not the stale copies that it leaves in a page when it moves
+ * rows to another. So every page is freed, which zeroes it, and the rows are written anew. VACUUM
+ * does the same, but Deno allows it only with every permission.
+ */
+function rewrite(db: Connection, table: string): void {
+  db.run(`CREATE TEMP TABLE kept AS SELECT * FROM ${table}`);
+  db.run(`DELETE FROM ${table}`);
+  db.run(`INSERT INTO ${table} SELECT * FROM kept`);
+  db.run("DROP TABLE kept");
+}
+
+/** Inside a transaction. The log holds the old pages until it is emptied. */
+export function eraseHistory(db: Connection, time: number): void {
+  for (const table of HISTORY_TABLES) db.run(`DELETE FROM ${table} WHERE died IS NOT NULL`);
+  for (const sql of TRACES) db.run(sql);
+  for (const table of [...HISTORY_TABLES, "destinations", "fetches", "probes"]) rewrite(db, table);
+  rebuildNameIndex(db);
+  db.run("DELETE FROM steps");
+  insertStep(db, { time, command: FORGET, detail: "the history before this is erased" });
+}

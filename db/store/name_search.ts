@@ -1,0 +1,97 @@
+/** The `name_search` index of trigrams, and the searches of names and notes. */
+import type { Book } from "../../lib/books.ts";
+import type { Connection } from "./connection.ts";
+import { inBook, type View, visibleIn } from "./tables.ts";
+
+/** With more candidates than this, reading names in order finds a page sooner than sorting. */
+export const MOST_CANDIDATES = 10_000;
+
+const NAME_CHARACTERS = [..."abcdefghijklmnopqrstuvwxyz0123456789.-"];
+
+/** A stretch of the names in their order. */
+export interface NameRange {
+  readonly after: string;
+  readonly limit: number;
+  readonly book?: Book;
+}
+
+/** Indexes the targets from that id on. All at once is many times faster than one by one. */
+export function indexNames(db: Connection, firstId: number): void {
+  db.run(
+    `INSERT INTO name_search (rowid, name)
+     SELECT id, name FROM targets NOT INDEXED WHERE id >= ? AND name IS NOT NULL`,
+    firstId,
+  );
+}
+
+export function unindexNamesBornIn(db: Connection, step: number): void {
+  db.run(
+    `INSERT INTO name_search (name_search, rowid, name)
+     SELECT 'delete', id, name FROM targets NOT INDEXED WHERE born = ? AND name IS NOT NULL`,
+    step,
+  );
+}
+
+export function rebuildNameIndex(db: Connection): void {
+  db.run("INSERT INTO name_search (name_search) VALUES ('delete-all')");
+  indexNames(db, 0);
+}
+
+/** All the text's trigrams or, for shorter text, any trigram that starts with it. */
+function trigramQuery(text: string): string {
+  if (text.length < 3) return NAME_CHARACTERS.map((next) => trigramQuery(text + next)).join(" OR ");
+  const trigrams = Array.from(text.slice(2, 67), (_, at) => `"${text.slice(at, at + 3)}"`);
+  return [...new Set(trigrams)].join(" ");
+}
+
+/** For a single character the index has to join 1,444 trigrams, which is slow unless it is rare. */
+function isCommon(db: Connection, character: string): boolean {
+  const sql =
+    "SELECT count(*) FROM (SELECT name FROM targets NOT INDEXED LIMIT 5000) WHERE instr(name, ?)";
+  return db.value<number>(sql, character)! > 25;
+}
+
+/** The ids of the targets that may hold the text, as JSON, unless they are many. */
+function candidates(db: Connection, text: string): string | null {
+  if (".i2p".includes(text) || text.length === 1 && isCommon(db, text)) return null;
+  const { count, ids } = db.row<{ count: number; ids: string }>(
+    `SELECT count(*) AS count, json_group_array(rowid) AS ids
+     FROM (SELECT rowid FROM name_search WHERE name_search MATCH ? LIMIT ${MOST_CANDIDATES})`,
+    trigramQuery(text),
+  )!;
+  return count < MOST_CANDIDATES ? ids : null;
+}
+
+/** `text` has only the characters of names. */
+export function namesContaining(
+  db: Connection,
+  view: View,
+  text: string,
+  { after, limit, book }: NameRange,
+): string[] {
+  const rest = `instr(name, ?) AND name > ? AND ${visibleIn(view)} AND ${inBook(book)}
+    ORDER BY name LIMIT ?`;
+  const ids = candidates(db, text);
+  if (ids === null) {
+    return db.column(`SELECT DISTINCT name FROM targets WHERE ${rest}`, text, after, limit);
+  }
+  return db.column(
+    `SELECT DISTINCT name FROM json_each(?) CROSS JOIN targets ON targets.id = value WHERE ${rest}`,
+    ids,
+    text,
+    after,
+    limit,
+  );
+}
+
+/** Every note, in the order of the names. */
+export function notesAfter(
+  db: Connection,
+  { after, book }: NameRange,
+): Iterable<{ name: string; note: string }> {
+  return db.each(
+    `SELECT name, note FROM targets INDEXED BY targets_noted
+     WHERE note IS NOT NULL AND name > ? AND died IS NULL AND ${inBook(book)} ORDER BY name`,
+    after,
+  );
+}

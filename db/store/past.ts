@@ -1,0 +1,61 @@
+/** The history, which is the rows themselves: reading it, and undoing its last step. */
+import type { Book } from "../../lib/books.ts";
+import type { Connection } from "./connection.ts";
+import { advanceCounter } from "./counters.ts";
+import { unindexNamesBornIn } from "./name_search.ts";
+import { BOOK_NAME, HISTORY_TABLES } from "./tables.ts";
+
+/** The steps in which a row was born and died. */
+export interface Lifetime {
+  readonly born: number;
+  readonly died: number | null;
+}
+
+export interface PastTarget extends Lifetime {
+  readonly book: Book;
+  /** A b32, or a b33 where only the key is known. */
+  readonly address: string;
+  readonly source: string;
+}
+
+/** Whether the row was in the book when that step had ended. */
+export function livedAfter({ born, died }: Lifetime, step: number): boolean {
+  return born <= step && (died === null || died > step);
+}
+
+/** Every target that the name has had, in their order. */
+export function pastTargets(db: Connection, name: string): PastTarget[] {
+  return db.all(
+    `SELECT t.born, died, ${BOOK_NAME} AS book, coalesce(b33, given_as, b32) AS address, source
+     FROM targets t LEFT JOIN destinations d ON d.id = destination
+     WHERE name = ? AND died IS NOT t.born ORDER BY position`,
+    name,
+  );
+}
+
+/** By step, the source of a signed line or removal that the step brought for the name. */
+export function pastSources(db: Connection, name: string): Map<number, string> {
+  const rows = db.all<{ born: number; source: string }>(
+    `SELECT born, source FROM removals WHERE name = ?1
+     UNION ALL SELECT born, source FROM lines WHERE name = ?1`,
+    name,
+  );
+  return new Map(rows.map(({ born, source }) => [born, source]));
+}
+
+/** Leaves the book as if its last step had never been. */
+export function deleteLastStep(db: Connection, step: number): void {
+  unindexNamesBornIn(db, step);
+  for (const table of HISTORY_TABLES) {
+    db.run(`DELETE FROM ${table} WHERE born = ?`, step);
+    db.run(`UPDATE ${table} SET died = NULL WHERE died = ?`, step);
+  }
+  // These are born in the order of their ids, which spares reading the largest table.
+  db.run(
+    `DELETE FROM destinations WHERE id > coalesce(
+       (SELECT id FROM destinations WHERE born < ? ORDER BY id DESC LIMIT 1), 0)`,
+    step,
+  );
+  db.run("DELETE FROM steps WHERE id = ?", step);
+  advanceCounter(db, "public");
+}

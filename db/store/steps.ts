@@ -1,0 +1,32 @@
+/** The `steps` table. */
+import type { Connection } from "./connection.ts";
+import { advanceCounter } from "./counters.ts";
+
+export interface StepRow {
+  readonly id: number;
+  readonly time: number;
+  readonly command: string;
+  readonly detail: string;
+}
+
+/** The command of the step that forgetting leaves, which cannot be taken back. */
+export const FORGET = "forget";
+
+/** Records a step under the next number. */
+export function insertStep(db: Connection, { time, command, detail }: Omit<StepRow, "id">): void {
+  const id = advanceCounter(db, "step");
+  db.run("INSERT INTO steps VALUES (?, ?, ?, ?)", id, time, command, detail);
+}
+
+/** The newest first. */
+export function lastSteps(db: Connection, limit: number, before = Infinity): StepRow[] {
+  return db.all("SELECT * FROM steps WHERE id < ? ORDER BY id DESC LIMIT ?", before, limit);
+}
+
+export function findStep(db: Connection, id: number): StepRow | undefined {
+  return db.row("SELECT * FROM steps WHERE id = ?", id);
+}
+
+export function countUndoableSteps(db: Connection): number {
+  return db.value("SELECT count(*) FROM steps WHERE command != ?", FORGET)!;
+}

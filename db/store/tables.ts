@@ -1,0 +1,84 @@
+/** What the tables' files share. */
+import { type Book, BOOKS, parseBook } from "../../lib/books.ts";
+
+/** The tables whose rows are born and die, each with the columns that say something. */
+export const HISTORY_COLUMNS = {
+  targets: [
+    "name",
+    "book",
+    "position",
+    "destination",
+    "given_as",
+    "b33",
+    "veiled",
+    "pinned",
+    "source",
+    "added",
+    "modified",
+    "note",
+  ],
+  mappings: ["plain_b33", "b33", "destination", "secret", "client_key", "auth"],
+  removals: ["book", "name", "b32", "plain_b33", "signed", "source", "time"],
+  lines: ["book", "digest", "outcome", "name", "b32", "old_b32", "date", "source", "time", "text"],
+  conflicts: [
+    "book",
+    "name",
+    "action",
+    "claim",
+    "claim_destination",
+    "held_name",
+    "held",
+    "held_destination",
+    "dismissed",
+    "source",
+    "time",
+  ],
+  subscriptions: ["url", "clearnet", "time"],
+} as const;
+
+export type HistoryTable = keyof typeof HISTORY_COLUMNS;
+export const HISTORY_TABLES = Object.keys(HISTORY_COLUMNS) as HistoryTable[];
+
+/** How each book is stored. */
+export const BOOK: Readonly<Record<Book, number>> = { private: 0, local: 1, router: 2 };
+
+/** The name of a row's book, as an SQL expression. */
+export const BOOK_NAME = `CASE book ${
+  BOOKS.map((book) => `WHEN ${BOOK[book]} THEN '${book}'`).join(" ")
+} END`;
+
+export const IS_PRIVATE = `book = ${BOOK.private}`;
+export const IS_PUBLIC = `book > ${BOOK.private}`;
+/** In a book that only the user writes to. */
+export const IS_OWN = `book < ${BOOK.router}`;
+
+/** The owner's view has the whole book, and the public one only what others may see. */
+export type View = "owner" | "public";
+
+/** The condition on `targets` that is the whole difference between the two views. */
+export function visibleIn(view: View): string {
+  return view === "owner" ? "died IS NULL" : `died IS NULL AND ${IS_PUBLIC}`;
+}
+
+/** What lets a target show its destination in that view, to follow another condition. */
+export function unveiledIn(view: View): string {
+  return view === "owner" ? "" : "AND NOT veiled";
+}
+
+/** Nothing private may sway what becomes of a public name, or the public book would betray it. */
+export function onSideOf(book: Book): string {
+  return book === "private" ? IS_PRIVATE : IS_PUBLIC;
+}
+
+/** The condition for one book, or for any. `IS_OWN` lets SQLite pick the small books' index. */
+export function inBook(book: Book | undefined): string {
+  if (book === undefined) return "TRUE";
+  const number = BOOK[parseBook(book)];
+  return `book = ${number}${number === BOOK.router ? "" : ` AND ${IS_OWN}`}`;
+}
+
+/** Follows a column, and takes a JSON array. */
+export const AMONG = "IN (SELECT value FROM json_each(?))";
+
+/** SQLite's true and false. */
+export type Bit = 0 | 1;
