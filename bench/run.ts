@@ -3,7 +3,7 @@ import { importRows, lookupRows, startRows } from "./book.ts";
 import { httpRows } from "./http.ts";
 import type { Benchmark } from "./measure.ts";
 import { millionRows } from "./million.ts";
-import { ed25519Rows, feedRows, su3Rows } from "./signatures.ts";
+import { ed25519Rows, feedRows, publishRows, su3Rows } from "./signatures.ts";
 
 const BENCHMARKS: Record<string, Benchmark> = {
   import: importRows,
@@ -13,6 +13,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   million: millionRows,
   ed25519: ed25519Rows,
   feed: feedRows,
+  publish: publishRows,
   su3: su3Rows,
 };
 

@@ -69,6 +69,41 @@ export function feedRows(folder: string): Row[] {
   }];
 }
 
+/** Each line has its own Ed25519 key. One in a hundred moves its name to a new key. */
+export function signedHosts(count: number): string[] {
+  const date = Date.now();
+  return Array.from({ length: count }, (_, at) => {
+    const move = at % 100 === 0 && { action: "changedest" as const, oldKey: generateKeyFile() };
+    return signFeedLine({ name: `site${at}.i2p`, key: generateKeyFile(), date, ...move });
+  });
+}
+
+export function publishRows(folder: string): Row[] {
+  const signedLines = signedHosts(100_000);
+  const lists = [signedLines, signedLines.map((line) => line.slice(0, line.indexOf("#")))];
+  const builds = lists.map((lines, at) => {
+    const path = `${folder}/publish-${at}.db`;
+    using book = AddressBook.open(path);
+    book.import(lines.join("\n"));
+    const size = lines.reduce((sum, line) => sum + line.length + 1, 0);
+    return () => {
+      using reader = AddressBook.open(path);
+      let written = 0;
+      const time = milliseconds(() => reader.export((text) => written += text.length));
+      if (written !== size) throw new Error("the feed is not the list that was imported");
+      return time;
+    };
+  });
+  const [signed, plain] = inTurns(5, ...builds);
+  return [{
+    what: "Publish 100,000 signed names",
+    ours: seconds(signed),
+    baseline: `plain ones ${seconds(plain)}`,
+    ratio: signed / plain,
+    goal: ["≤", 3],
+  }];
+}
+
 export function su3Rows(folder: string): Row[] {
   if (!has("openssl") || !has("/usr/bin/time")) return [];
   const [key, content, file] = ["key.pem", "update.exe", "update.su3"].map((name) =>
