@@ -151,15 +151,15 @@ class Search {
 
   /** Bare bytes are tried as a hash, and then as a key. */
   #byBytes(bytes: Uint8Array): Found {
-    const { byHash, byKey } = this.#rows.likeBytes(bytes);
-    const mayBeHash = bytes.length === 32;
+    const { mayBeHash, byKey } = this.#rows.likeBytes(bytes);
+    const isShort = bytes.length === 32;
     const asHash = (matches: Match[]): Found => ({ kind: "hash", ambiguous: false, matches });
-    const hashed = mayBeHash && byHash.length > 0 ? this.#byB32(encodeB32(bytes)) : [];
+    const hashed = isShort && mayBeHash ? this.#byB32(encodeB32(bytes)) : [];
     if (hashed.length > 0) return asHash(hashed);
 
     const hex = bytes.toHex();
     const matches = this.#inView(byKey).filter((match) => match.signingKey === hex);
-    if (matches.length > 0 || !mayBeHash) {
+    if (matches.length > 0 || !isShort) {
       const key = byKey.some((row) => row.keyed) && matches[0]?.b33 &&
         this.#keys.get(plainB33(unpackB33(matches[0].b33)));
       return {

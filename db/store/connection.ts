@@ -83,6 +83,17 @@ export class Connection {
     return this.#prepare(sql).get(...values) as Row | undefined;
   }
 
+  /** Rows as arrays, which the runtime makes twice as fast. `sql` must not also be used above. */
+  tuples<Tuple extends unknown[]>(sql: string, ...values: Value[]): Tuple[] {
+    let statement = this.#statements.get(sql);
+    if (!statement) {
+      statement = this.#prepare(sql);
+      // Deno has the method, but its types do not.
+      (statement as StatementSync & { setReturnArrays(on: true): void }).setReturnArrays(true);
+    }
+    return statement.all(...values) as unknown[] as Tuple[];
+  }
+
   /** The one column of the first row. */
   value<T>(sql: string, ...values: Value[]): T | undefined {
     const row = this.row<Record<string, T>>(sql, ...values);

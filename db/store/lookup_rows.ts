@@ -1,6 +1,6 @@
 /** The rows that answer a lookup. What strangers can pile up is read only up to a limit. */
 import { LIMITS } from "../../lib/limits.ts";
-import type { Connection } from "./connection.ts";
+import type { Connection, Value } from "./connection.ts";
 import { b32Prefix, b33Prefix, hashPrefix, keyPrefix } from "./prefix.ts";
 import { type Bit, IS_OWN, unveiledIn, type View, visibleIn } from "./tables.ts";
 
@@ -28,6 +28,19 @@ export interface MappingRow {
   readonly hasClientKey: Bit;
 }
 
+type DestinationTuple = [Uint8Array, string, string | null, string | null, Bit];
+type NamedTuple = [...DestinationTuple, number, string | null, string | null];
+
+function destinationRow(tuple: [...DestinationTuple, ...unknown[]]): DestinationRow {
+  const [bytes, b32, plainB33, names, keyed] = tuple;
+  return { bytes, b32, plainB33, names, keyed };
+}
+
+function namedRow(tuple: NamedTuple): NamedRow {
+  const [bytes, b32, plainB33, names, keyed, bookNumber, givenAs, b33] = tuple;
+  return { bytes, b32, plainB33, names, keyed, bookNumber, givenAs, b33 };
+}
+
 /** One more than is shown, which tells that there are more. */
 const MOST = LIMITS.matches + 1;
 
@@ -46,10 +59,10 @@ export function lookupStatements(view: View) {
     name: `SELECT ${columns}, book AS bookNumber, given_as AS givenAs, b33
       FROM targets t LEFT JOIN destinations d ON d.id = destination ${unveiledIn(view)}
       WHERE name = ? AND ${visible} ORDER BY book, position`,
-    b32: `SELECT ${columns} FROM destinations d WHERE hash_prefix = ? AND b32 = ?`,
+    b32: `SELECT ${columns} FROM destinations d WHERE hash_prefix = ?`,
     keyPrefix: `SELECT ${columns} FROM destinations d WHERE key_prefix = ? LIMIT 2`,
-    hashOrKey: `SELECT ${columns}, 1 AS isHash FROM destinations d WHERE hash_prefix = ?1
-      UNION ALL SELECT ${columns}, 0 FROM destinations d WHERE key_prefix = ?2 LIMIT ${MOST}`,
+    hashOrKey: `SELECT NULL, NULL, NULL, NULL, NULL FROM destinations WHERE hash_prefix = ?1
+      UNION ALL SELECT ${columns} FROM destinations d WHERE key_prefix = ?2 LIMIT ${MOST}`,
     keyBytes: `SELECT ${columns} FROM destinations d
       WHERE key_prefix = ? AND instr(bytes, ?) AND ${isInView} LIMIT ${MOST}`,
     key: `SELECT ${columns} ${withKey} AND ${isOwn}
@@ -77,22 +90,22 @@ export class LookupRows {
 
   /** In every book, in the order of search. */
   ofName(name: string): NamedRow[] {
-    return this.#db.all(this.#sql.name, name);
+    return this.#db.tuples<NamedTuple>(this.#sql.name, name).map(namedRow);
   }
 
   withB32(b32: string): DestinationRow | undefined {
-    return this.#db.row(this.#sql.b32, b32Prefix(b32), b32);
+    return this.#destinations(this.#sql.b32, b32Prefix(b32)).find((row) => row.b32 === b32);
   }
 
   /** The destination whose key starts as the b33's does, if there is exactly one. */
   onlyOneLike(b33: string): DestinationRow | undefined {
-    const rows = this.#db.all<DestinationRow>(this.#sql.keyPrefix, b33Prefix(b33));
+    const rows = this.#destinations(this.#sql.keyPrefix, b33Prefix(b33));
     return rows.length === 1 ? rows[0] : undefined;
   }
 
   /** The destinations in this view that have the key, those of the user's own targets first. */
   withKey(plainB33: string): DestinationRow[] {
-    return this.#db.all(this.#sql.key, b33Prefix(plainB33), plainB33);
+    return this.#destinations(this.#sql.key, b33Prefix(plainB33), plainB33);
   }
 
   /** Two of the same at the most, with less about each. */
@@ -100,20 +113,21 @@ export class LookupRows {
     return this.#db.all(this.#sql.firstWithKey, b33Prefix(plainB33), plainB33);
   }
 
-  /** The destinations whose hash, and those whose key, may be these bytes. */
-  likeBytes(bytes: Uint8Array): { byHash: DestinationRow[]; byKey: DestinationRow[] } {
+  /** Whether some destination's hash may be these bytes, and the destinations whose key may. */
+  likeBytes(bytes: Uint8Array): { mayBeHash: boolean; byKey: DestinationRow[] } {
     const prefix = keyPrefix(bytes);
-    const rows = this.#db.all<DestinationRow & { isHash: Bit }>(
+    const tuples = this.#db.tuples<DestinationTuple>(
       this.#sql.hashOrKey,
       hashPrefix(bytes),
       prefix,
     );
+    const byKey = tuples.map(destinationRow).filter((row) => row.bytes !== null);
     return {
-      byHash: rows.filter((row) => row.isHash),
+      mayBeHash: byKey.length < tuples.length,
       // Keys that only start alike, and rows that are not in this view, must not crowd one out.
-      byKey: rows.length < MOST
-        ? rows.filter((row) => !row.isHash)
-        : this.#db.all(this.#sql.keyBytes, prefix, bytes.subarray(0, 32)),
+      byKey: tuples.length < MOST
+        ? byKey
+        : this.#destinations(this.#sql.keyBytes, prefix, bytes.subarray(0, 32)),
     };
   }
 
@@ -124,5 +138,9 @@ export class LookupRows {
 
   mapping(plainB33: string): MappingRow | undefined {
     return this.view === "owner" ? this.#db.row(this.#sql.mapping, plainB33) : undefined;
+  }
+
+  #destinations(sql: string, ...values: Value[]): DestinationRow[] {
+    return this.#db.tuples<DestinationTuple>(sql, ...values).map(destinationRow);
   }
 }

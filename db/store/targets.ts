@@ -105,7 +105,7 @@ export function addressOf(step: Step, { givenAs, b33, destinationId }: Target): 
 /** The condition and value that find the targets given in the site's own form: by key, or not. */
 function givenLike(step: Step, site: SiteAddress): { condition: string; value: Value } {
   if (site.b33) return { condition: "given_as = ?", value: site.plainB33 };
-  const id = findDestination(step, site.b32);
+  const id = destinationInBook(step, site.b32);
   return id === null
     ? { condition: "given_as = ?", value: site.b32 }
     : { condition: "destination = ?", value: id };

@@ -143,17 +143,19 @@ Deno.test("with 3,000 names on one key and 3,000 twins, an answer has a hundred 
 
 /** How many rows a piece of work reads. */
 function rowsRead(work) {
-  const { all } = Connection.prototype;
+  const { all, tuples } = Connection.prototype;
   let count = 0;
-  Connection.prototype.all = function (...args) {
-    const rows = all.apply(this, args);
-    count += rows.length;
-    return rows;
-  };
+  const counting = (read) =>
+    function (...args) {
+      const rows = read.apply(this, args);
+      count += rows.length;
+      return rows;
+    };
+  Object.assign(Connection.prototype, { all: counting(all), tuples: counting(tuples) });
   try {
     work();
   } finally {
-    Connection.prototype.all = all;
+    Object.assign(Connection.prototype, { all, tuples });
   }
   return count;
 }
