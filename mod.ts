@@ -2,8 +2,8 @@
  * An I2P address book on SQLite, and a verifying codec for I2P's structures and update files.
  *
  * Everything throws {@link I2pError} for bad input. Times are milliseconds where they are passed
- * in or held in a structure, and ISO 8601 text in reports. Only `lookupWithRouter`,
- * `completeWithRouter` and `updateFeeds` make a connection.
+ * in or held in a structure, and ISO 8601 text in reports. Only the functions under "The router"
+ * make a connection.
  *
  * @example Resolve a b33 from the book
  * ```ts
@@ -49,7 +49,11 @@
 // The book
 export { AddressBook } from "./db/address_book.ts";
 export { addFile } from "./app/files/add_file.ts";
-export { exportPath } from "./app/files/export_path.ts";
+export {
+  exportPath,
+  type ExportPathOptions,
+  type ExportPathReport,
+} from "./app/files/export_path.ts";
 export { importPath, type ImportPathOptions } from "./app/files/import_path.ts";
 export { defaultBookPath } from "./app/places.ts";
 export type { AddOptions, AddResult } from "./db/edit/add.ts";
@@ -75,6 +79,8 @@ export type { Book } from "./lib/books.ts";
 export { type ErrorKind, type ErrorReport, I2pError } from "./lib/errors.ts";
 
 // The router
+export { authorize, type AuthorizeOptions, type AuthorizeResult } from "./app/router/authorize.ts";
+export type { RouterLogin } from "./app/router/login.ts";
 export {
   completeWithRouter,
   lookupWithRouter,

@@ -1,3 +1,4 @@
+import { type B33, plainB33 } from "../lib/address/b33.ts";
 import { parseHostName } from "../lib/address/host_name.ts";
 import { type Book, BOOKS } from "../lib/books.ts";
 import { utf8 } from "../lib/encoding/bytes.ts";
@@ -24,11 +25,17 @@ import { type Conflict, listConflicts } from "./read/conflicts.ts";
 import { type Feed, listFeeds } from "./read/feeds.ts";
 import { type HistoryStep, listSteps, type NameChange, nameHistory } from "./read/history.ts";
 import { briefEntry, type Entry, Listing } from "./read/listing.ts";
+import { wasRemoved } from "./read/removals.ts";
 import { backUp } from "./store/backup.ts";
 import { type ConflictOptions, countOpenConflicts } from "./store/conflicts.ts";
 import { Connection, type OpenOptions } from "./store/connection.ts";
 import { linesInEffect } from "./store/lines.ts";
-import { allMappings, type EncryptedSite, incompleteAddresses } from "./store/mappings.ts";
+import {
+  allMappings,
+  type EncryptedSite,
+  findMapping,
+  incompleteAddresses,
+} from "./store/mappings.ts";
 import { Step } from "./store/step.ts";
 
 /**
@@ -81,6 +88,11 @@ export class AddressBook extends BookView {
   /** The path that the book was opened with. */
   get path(): string {
     return this.#db.path;
+  }
+
+  /** False until the book's file has been made, by its first change. */
+  get exists(): boolean {
+    return this.#db.stored;
   }
 
   /** An opaque value that differs after every change, by this or any other program. */
@@ -138,9 +150,19 @@ export class AddressBook extends BookView {
     ) => text);
   }
 
+  /** Whether the user removed that address from the name, and the book has not got it back. */
+  wasRemoved(name: string, address: string): boolean {
+    return this.#db.snapshot(() => wasRemoved(this.#db, parseHostName(name), address));
+  }
+
   /** Every b33 mapping, with its secret and client key. */
   encryptedSites(): EncryptedSite[] {
     return this.#db.read(() => allMappings(this.#db));
+  }
+
+  /** The mapping of a b33's key, whatever its flags, or null. */
+  encryptedSite(b33: B33): EncryptedSite | null {
+    return this.#db.read(() => findMapping(this.#db, plainB33(b33)));
   }
 
   /** The b32 and b33 addresses whose destination is missing or unproven. */

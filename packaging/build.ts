@@ -16,7 +16,7 @@ export const RUN_FLAGS: readonly string[] = [
   "--allow-write",
   "--allow-net",
   "--allow-run",
-  "--allow-env=I2PBOOK_DB,I2PBOOK_TOKEN,HOME,XDG_DATA_HOME,LOCALAPPDATA,APPDATA,ProgramData",
+  "--allow-env=I2PBOOK_DB,I2PBOOK_TOKEN,I2PBOOK_ROUTER_USER,I2PBOOK_ROUTER_PASSWORD,HOME,XDG_DATA_HOME,LOCALAPPDATA,APPDATA,ProgramData",
 ];
 
 function deno(...args: string[]): string {

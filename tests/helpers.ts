@@ -116,7 +116,14 @@ export function allBytes(folder) {
 export const CLI = ["run", "-A", join(ROOT, "cli.ts")];
 
 export function spawn(command, args, options = {}) {
-  const env = { NO_COLOR: "1", I2PBOOK_DB: "", I2PBOOK_TOKEN: "", ...options.env };
+  const env = {
+    NO_COLOR: "1",
+    I2PBOOK_DB: "",
+    I2PBOOK_TOKEN: "",
+    I2PBOOK_ROUTER_USER: "",
+    I2PBOOK_ROUTER_PASSWORD: "",
+    ...options.env,
+  };
   return new Deno.Command(command, {
     stdin: "null",
     stdout: "piped",

@@ -8,6 +8,7 @@ import {
   CERTS_FLAG,
   type CommandSpec,
   CREDENTIAL_FLAGS,
+  LOGIN_FLAGS,
   PROXY_FLAG,
   ROUTER_FLAGS,
 } from "./spec.ts";
@@ -28,6 +29,7 @@ export const NAME_COMMANDS: readonly CommandSpec[] = [{
       help: "how long the router may take for each address (default 90s)",
     },
     ...CREDENTIAL_FLAGS,
+    ...LOGIN_FLAGS,
   ],
   examples: ["lookup example.i2p", "lookup --router B33", "lookup --router --incomplete"],
   load: async () => (await import("./lookup.ts")).lookup,
@@ -102,6 +104,19 @@ export const NAME_COMMANDS: readonly CommandSpec[] = [{
   flags: [{ flag: "--qr", help: "print it as a QR code too" }],
   examples: ["jump example.i2p", "jump 'http://example.i2p/wiki?page=2' --qr"],
   load: async () => (await import("./browse.ts")).jump,
+}, {
+  usage: "authorize <name-or-b33>",
+  summary: "give a Java router a site's secret and client key",
+  details: "They take the place of any that the router has, and it keeps them for a year.\n" +
+    "They are the book's, unless you give others.",
+  flags: [
+    { flag: "--i2cp <host:port>", help: "the router's I2CP (default 127.0.0.1:7654)" },
+    { flag: "--timeout <time>", help: "how long the router may take (default 90s)" },
+    ...CREDENTIAL_FLAGS,
+    ...LOGIN_FLAGS,
+  ],
+  examples: ["authorize club.i2p"],
+  load: async () => (await import("./authorize.ts")).authorize,
 }];
 
 export const LIST_COMMANDS: readonly CommandSpec[] = [{
@@ -136,6 +151,7 @@ export const LIST_COMMANDS: readonly CommandSpec[] = [{
     bookFlag("one book alone"),
     { flag: "--all", help: "private names too, and all else that the format can hold" },
     { flag: "--secrets", help: "with --format json --all: secrets and client keys too" },
+    { flag: "--prune", help: "with --format i2pd: drop the folder's names that are not exported" },
   ],
   examples: [
     "export --output hosts.txt",
@@ -173,7 +189,7 @@ export const LIST_COMMANDS: readonly CommandSpec[] = [{
   flags: [PROXY_FLAG, {
     flag: "--timeout <time>",
     help: "how long each feed may take (default 5m)",
-  }],
+  }, ...LOGIN_FLAGS],
   examples: ["update"],
   load: async () => (await import("./feeds.ts")).update,
 }];
@@ -242,6 +258,7 @@ export const CARE_COMMANDS: readonly CommandSpec[] = [{
     { flag: "--log", help: "print each request, with its query, to standard error" },
     PROXY_FLAG,
     ...ROUTER_FLAGS,
+    ...LOGIN_FLAGS,
   ],
   examples: ["serve --open", "serve --public --update-every 12h"],
   load: async () => (await import("./serve.ts")).serve,

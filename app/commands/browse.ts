@@ -87,4 +87,9 @@ export async function jump(
     if (qr) out.raw(`${qr}\n`);
     out.line(url);
   });
+  const name = jumpName(given);
+  const [match] = book.lookup(name).matches;
+  if (match.hasSecret || match.hasClientKey) {
+    out.hint(`The link holds no secret or key. For Java I2P: i2pbook authorize ${name}`);
+  }
 }

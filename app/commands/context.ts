@@ -20,7 +20,12 @@ export interface CredentialFlags {
   readonly auth?: ClientAuth;
 }
 
-export interface RouterFlags {
+export interface LoginFlags {
+  readonly routerUser?: string;
+  readonly routerPasswordFile?: string;
+}
+
+export interface RouterFlags extends LoginFlags {
   readonly sam?: string;
   readonly i2cp?: string;
   readonly samOption?: string[];

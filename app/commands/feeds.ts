@@ -2,10 +2,12 @@
 import { pathToFileURL } from "node:url";
 import { AddressBook } from "../../db/address_book.ts";
 import { describeFeedResult } from "../../db/lists/update.ts";
+import { parseFeedUrl, splitFeedUrls } from "../../lib/address/feed_url.ts";
 import { counted } from "../../lib/encoding/text.ts";
 import { parseDuration, shortTime } from "../../lib/time.ts";
 import { fileInfo } from "../files/input.ts";
-import type { Context } from "./context.ts";
+import type { Context, LoginFlags } from "./context.ts";
+import { readLogin } from "./router_flags.ts";
 import { printProblems } from "./transfer.ts";
 
 function urlOf(given: string): string {
@@ -18,8 +20,13 @@ export function subscribe(
   flags: { clearnet?: boolean },
 ): void {
   using book = AddressBook.open(bookPath);
-  const result = book.subscribe(urlOf(url), flags);
-  out.result(result, `${result.isNew ? "Subscribed" : "Already subscribed"} to ${result.url}`);
+  const urls = splitFeedUrls(urlOf(url));
+  // Checked first, so that a bad one leaves none of the list subscribed to.
+  for (const one of urls) parseFeedUrl(one, flags.clearnet ?? false);
+  for (const one of urls.length > 0 ? urls : [url]) {
+    const result = book.subscribe(one, flags);
+    out.result(result, `${result.isNew ? "Subscribed" : "Already subscribed"} to ${result.url}`);
+  }
   out.hint("Fetch it with `i2pbook update`.");
 }
 
@@ -67,12 +74,13 @@ export function feeds({ out, bookPath }: Context): void {
 export async function update(
   { out, bookPath }: Context,
   urls: string[],
-  flags: { proxy?: string; timeout?: string },
+  flags: LoginFlags & { proxy?: string; timeout?: string },
 ): Promise<void> {
   const { updateFeeds } = await import("../router/update_feeds.ts");
   using book = AddressBook.open(bookPath);
   const updates = await updateFeeds(book, {
     proxy: flags.proxy,
+    login: readLogin(flags),
     timeout: flags.timeout === undefined ? undefined : parseDuration(flags.timeout),
     urls: urls.length > 0 ? urls.map(urlOf) : undefined,
     onFetch: (url) => out.hint(`Fetching ${url}`),

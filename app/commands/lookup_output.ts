@@ -3,7 +3,7 @@ import type { BookView } from "../../db/book_view.ts";
 import type { Lookup, Match } from "../../db/read/lookup.ts";
 import { DSA_SHA1, sigTypeName } from "../../lib/crypto/key_types.ts";
 import { readText, splitLines } from "../../lib/encoding/text.ts";
-import { I2pError, refused } from "../../lib/errors.ts";
+import { type ErrorReport, I2pError, refused } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
 import type { Output } from "../output.ts";
 import type { Context, CredentialFlags, RouterFlags } from "./context.ts";
@@ -61,7 +61,7 @@ function printMatch(out: Output, match: Match): void {
 export function printLookup(
   context: Context,
   book: BookView,
-  answer: Lookup & { error?: I2pError },
+  answer: Lookup & { error?: I2pError; warnings?: readonly ErrorReport[] },
 ): void {
   const { out } = context;
   const { query, kind, found, matches, ambiguous, error } = answer;
@@ -76,6 +76,7 @@ export function printLookup(
     }
     if (answer.truncated) out.warn(`only the first ${LIMITS.matches} matches and names are shown`);
   }
+  for (const warning of answer.warnings ?? []) out.warn(warning);
   if (error) return out.fail(error, answer);
   if (found) return out.result(answer, () => {});
 

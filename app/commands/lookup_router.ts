@@ -1,6 +1,5 @@
 import { AddressBook } from "../../db/address_book.ts";
 import { attempt } from "../../lib/errors.ts";
-import { parseDuration } from "../../lib/time.ts";
 import {
   completeWithRouter,
   lookupWithRouter,
@@ -9,6 +8,7 @@ import {
 } from "../router/resolve.ts";
 import type { Context } from "./context.ts";
 import { failQuery, type LookupFlags, printLookup, queriesOf } from "./lookup_output.ts";
+import { routerOptions } from "./router_flags.ts";
 import { readCredentials } from "./secrets.ts";
 
 export async function lookupRouter(
@@ -18,10 +18,7 @@ export async function lookupRouter(
 ): Promise<void> {
   const { out } = context;
   const options: RouterOptions = {
-    sam: flags.sam,
-    i2cp: flags.i2cp,
-    sessionOptions: flags.samOption,
-    timeout: flags.timeout === undefined ? undefined : parseDuration(flags.timeout),
+    ...routerOptions(flags),
     ...readCredentials(flags),
     onProgress: (done, total) => out.progress(`Asked the router for ${done} of ${total}`),
   };

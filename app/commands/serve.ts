@@ -4,11 +4,12 @@ import { badInput, failed, messageOf } from "../../lib/errors.ts";
 import { parseDuration } from "../../lib/time.ts";
 import type { Output } from "../output.ts";
 import { parseEndpoint } from "../router/endpoint.ts";
-import { updateFeeds } from "../router/update_feeds.ts";
+import { updateFeeds, type UpdateFeedsOptions } from "../router/update_feeds.ts";
 import { Access, isLoopbackHost, randomToken } from "../server/access.ts";
 import { createHandler, type Handler } from "../server/handler.ts";
 import { parseCount } from "./browse.ts";
 import type { Context, RouterFlags } from "./context.ts";
+import { routerOptions } from "./router_flags.ts";
 
 interface ServeFlags extends RouterFlags {
   readonly port?: string;
@@ -63,11 +64,11 @@ async function keepFresh(
   out: Output,
   book: AddressBook,
   every: number,
-  proxy?: string,
+  options: UpdateFeedsOptions,
 ): Promise<never> {
   while (true) {
     try {
-      for (const feed of await updateFeeds(book, { proxy })) {
+      for (const feed of await updateFeeds(book, options)) {
         out.note(`${feed.url}: ${describeFeedResult(feed)}`);
       }
     } catch (error) {
@@ -87,6 +88,7 @@ export async function serve(
   if (port > 65535) throw badInput("bad_usage", "a port is 0 to 65535");
   const every = flags.updateEvery ? parseDuration(flags.updateEvery) : null;
   for (const endpoint of [sam, i2cp, proxy]) if (endpoint) parseEndpoint(endpoint);
+  const router = routerOptions(flags);
   const given = flags.public ? undefined : Deno.env.get("I2PBOOK_TOKEN")?.trim();
   const token = flags.public ? null : given || randomToken();
   const access = token === null ? null : new Access(token);
@@ -95,7 +97,7 @@ export async function serve(
   const handle = createHandler(book, {
     access,
     rateLimit: parseCount(flags.rateLimit ?? (flags.public ? "120" : "0"), "--rate-limit"),
-    router: { sam, i2cp, sessionOptions: flags.samOption },
+    router,
     proxy,
     onFault: (message) => out.warn(message),
   });
@@ -135,7 +137,7 @@ export async function serve(
     out.warn("only requests addressed to localhost are answered: --public answers to any name");
   }
   if (flags.open) openBrowser(out, access ? `${url}/?token=${access.issueTicket()}` : url);
-  if (every) keepFresh(out, book, every, proxy);
+  if (every) keepFresh(out, book, every, { proxy, login: router.login });
 
   await stopped.promise;
   await Promise.race([server.shutdown(), new Promise((resolve) => setTimeout(resolve, GRACE))]);

@@ -39,13 +39,18 @@ export const CREDENTIAL_FLAGS: readonly Flag[] = [
 ];
 
 export const ROUTER_FLAGS: readonly Flag[] = [
-  { flag: "--sam <host:port>", help: "the router's SAM (default 127.0.0.1:7656)" },
+  { flag: "--sam <host:port>", help: "the router's SAM (by default 127.0.0.1:7656, then I2CP)" },
   { flag: "--i2cp <host:port>", help: "use I2CP in place of SAM (usually 127.0.0.1:7654)" },
   {
     flag: "--sam-option <key=value>",
     help: "an option for the session that a client key needs",
     repeats: true,
   },
+];
+
+export const LOGIN_FLAGS: readonly Flag[] = [
+  { flag: "--router-user <name>", help: "the router's login (or set I2PBOOK_ROUTER_USER)" },
+  { flag: "--router-password-file <path>", help: "its password (or set I2PBOOK_ROUTER_PASSWORD)" },
 ];
 
 export const PROXY_FLAG: Flag = {

@@ -152,7 +152,7 @@ export function create({ out }: Context, [path]: string[], flags: CreateFlags): 
     : null;
   using file = bundle ? null : openUpdate(path);
   const source: ByteSource = file ?? sourceOf(bundle!.zip);
-  const header = replaceFile(flags.output, false, (write) => {
+  const header = replaceFile(flags.output, "open", (write) => {
     let first;
     for (const chunk of createSu3(source, signing)) {
       first ??= chunk;

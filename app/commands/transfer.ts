@@ -1,14 +1,15 @@
 /** `import` and `export`. */
 import { AddressBook } from "../../db/address_book.ts";
-import type { ExportFormat, ExportOptions } from "../../db/lists/export.ts";
+import type { ExportFormat } from "../../db/lists/export.ts";
 import type { ImportOptions } from "../../db/lists/import.ts";
 import { describeProblem, ImportError, type ImportReport } from "../../db/lists/tally.ts";
 import type { FeedUpdate } from "../../db/lists/update.ts";
+import { counted, someOf } from "../../lib/encoding/text.ts";
 import { attempt, badInput, I2pError } from "../../lib/errors.ts";
 import { describeCounts } from "../../lib/formats/import_counts.ts";
 import { JSON_END, JSON_START } from "../../lib/formats/json.ts";
 import { parseTime } from "../../lib/time.ts";
-import { exportPath } from "../files/export_path.ts";
+import { exportPath, type ExportPathOptions, type ExportPathReport } from "../files/export_path.ts";
 import { importPath } from "../files/import_path.ts";
 import type { Output } from "../output.ts";
 import { findRouterFolders } from "../places.ts";
@@ -70,10 +71,19 @@ export async function importCommand(
   out.fail(report, report instanceof ImportError ? report.report : {});
 }
 
+function printExported(out: Output, report: ExportPathReport, path: string): void {
+  const { names, kept, dropped, droppedNames = [] } = report;
+  out.result({ ...report, output: path }, () => {
+    out.line(`Exported ${counted(names, "name")} to ${path}.`);
+    if (kept) out.line(`Kept ${counted(kept, "name")} of the router's. --prune would drop them.`);
+    if (dropped) out.line(`Dropped ${counted(dropped, "name")}: ${someOf(droppedNames, dropped)}.`);
+  });
+}
+
 export function exportCommand(
   context: Context,
   _: string[],
-  flags: ExportOptions & { output?: string },
+  flags: ExportPathOptions & { output?: string },
 ): void {
   const { out } = context;
   const path = flags.output === "-" ? undefined : flags.output;
@@ -91,10 +101,14 @@ export function exportCommand(
   }
 
   using book = AddressBook.open(context.bookPath);
+  if (!path && !book.exists) out.warn(`there is no book at ${book.path} yet`);
   let report;
   if (path) {
     report = exportPath(book, path, options);
-    out.result({ ...report, output: path }, `Exported ${report.names} names to ${path}.`);
+    printExported(out, report, path);
+    if (report.kept !== undefined && (flags.all || flags.book === "private")) {
+      out.warn(`the router, and whoever may read ${path}, now has your private names`);
+    }
   } else if (!out.json) {
     report = book.export((text) => out.raw(text), options);
   } else if (options.format === "json") {

@@ -1,77 +1,41 @@
-import { join } from "node:path";
 import type { AddressBook } from "../../db/address_book.ts";
 import type { ExportOptions, ExportReport } from "../../db/lists/export.ts";
-import { decodeBase64 } from "../../lib/encoding/base64.ts";
-import { fromUtf8, utf8 } from "../../lib/encoding/bytes.ts";
-import { refused } from "../../lib/errors.ts";
-import { LIMITS } from "../../lib/limits.ts";
-import { fileInfo, listFolder, readSmallFile } from "./input.ts";
-import { createFolder, replaceFile, writing } from "./output.ts";
-import { destinationFiles } from "./router_folder.ts";
+import { utf8 } from "../../lib/encoding/bytes.ts";
+import { badInput, refused } from "../../lib/errors.ts";
+import { exportI2pdFolder, type MergeReport } from "./i2pd_export.ts";
+import { fileInfo } from "./input.ts";
+import { replaceFile } from "./output.ts";
 
-/**
- * Files are named by their content, so they can be added beside the old ones. Replacing
- * addresses.csv then changes the book at one stroke, and what it no longer needs is cleared away.
- */
-function fillI2pdFolder(
-  book: AddressBook,
-  folder: string,
-  options: ExportOptions,
-  isPrivate: boolean,
-): ExportReport {
-  const stale = destinationFiles(folder);
-  const local = join(folder, "local.csv");
-  const pinned = fileInfo(local) ? fromUtf8(readSmallFile(local, LIMITS.feedBytes)) : "";
-  const onDestination = (b32: string, destination: string): void => {
-    const [parent, bytes] = [join(folder, `b${b32[0]}`), decodeBase64(destination)];
-    const path = join(parent, b32.replace(/\.i2p$/, ""));
-    stale.delete(b32);
-    if (fileInfo(path)?.size === bytes.length) return;
-    Deno.mkdirSync(parent, { recursive: true });
-    Deno.writeFileSync(path, bytes, { mode: isPrivate ? 0o600 : undefined });
-  };
-  const report = replaceFile(
-    join(folder, "addresses.csv"),
-    isPrivate,
-    (write) => book.export((text) => write(utf8(text)), { ...options, onDestination }),
-  );
-  for (const [b32, path] of stale) if (!pinned.includes(b32.slice(0, 52))) Deno.removeSync(path);
-  return report;
+export interface ExportPathOptions extends ExportOptions {
+  /** For `i2pd`: drops every name of the folder that is not in the export. */
+  readonly prune?: boolean;
 }
 
-/** Exports to a file, or for `i2pd` to an `addressbook` folder. The old one is replaced at one stroke. */
+/** The fields of the merge are there for `i2pd`. */
+export interface ExportPathReport extends ExportReport, Partial<MergeReport> {}
+
+/** Replaces a file at one stroke, or for `i2pd` merges the book into an `addressbook` folder. */
 export function exportPath(
   book: AddressBook,
   path: string,
-  options: ExportOptions = {},
-): ExportReport {
+  options: ExportPathOptions = {},
+): ExportPathReport {
   const isPrivate = options.all === true || options.book === "private";
   const old = fileInfo(path);
-  if (options.format !== "i2pd") {
-    if (
-      old?.isFile && fileInfo(book.path) && Deno.realPathSync(path) === Deno.realPathSync(book.path)
-    ) {
-      throw refused("file_exists", `${path} is the book itself`);
-    }
-    return replaceFile(
-      path,
-      isPrivate,
-      (write) => book.export((text) => write(utf8(text)), options),
-    );
+  // A mistyped path of the book must not empty anything.
+  if (!book.exists && (options.format === "i2pd" || old?.isFile)) {
+    throw refused("no_book", `there is no book at ${book.path}, so ${path} is left as it is`);
   }
-  const names = old?.isDirectory ? listFolder(path).map((entry) => entry.name) : [];
-  if (names.length === 0) {
-    return createFolder(
-      path,
-      isPrivate ? 0o700 : 0o777,
-      (folder) => fillI2pdFolder(book, folder, options, isPrivate),
-    );
+  if (options.format === "i2pd") return exportI2pdFolder(book, path, { ...options, isPrivate });
+  if (options.prune) throw badInput("bad_usage", "only an export to i2pd's folder can prune");
+  if (
+    old?.isFile && fileInfo(book.path) && Deno.realPathSync(path) === Deno.realPathSync(book.path)
+  ) {
+    throw refused("file_exists", `${path} is the book itself`);
   }
-  if (!names.some((name) => /^(addresses\.csv|local\.csv|etags|b[a-z2-7])$/.test(name))) {
-    throw refused(
-      "file_exists",
-      `${path} has other files in it: give i2pd's addressbook folder, or a new one`,
-    );
-  }
-  return writing(path, () => fillI2pdFolder(book, path, options, isPrivate));
+  return replaceFile(
+    path,
+    isPrivate ? "private" : "open",
+    (write) => book.export((text) => write(utf8(text)), options),
+  );
 }

@@ -9,7 +9,7 @@ import {
 } from "../../lib/updates/update_report.ts";
 import { readZip, safePathParts } from "../../lib/updates/zip.ts";
 import { fileInfo, fileSource, openUpdate } from "./input.ts";
-import { createFile, createFolder, fileExists, withPartial } from "./output.ts";
+import { createFile, createFolder, fileExists, makeFolder, withPartial } from "./output.ts";
 import { writeAll } from "../output.ts";
 
 function unzip(zip: ByteSource, folder: string): void {
@@ -19,7 +19,7 @@ function unzip(zip: ByteSource, folder: string): void {
     if (!isFolder && fileInfo(path)) {
       throw badInput("bad_zip", `${quote(entry.name)} is in the zip twice`);
     }
-    Deno.mkdirSync(isFolder ? path : dirname(path), { recursive: true });
+    makeFolder(isFolder ? path : dirname(path));
     if (isFolder) continue;
     // Always a plain file: a link in a zip is not made one.
     createFile(path, 0o666, (write) => {

@@ -2,6 +2,7 @@
 import { basename, dirname, join } from "node:path";
 import { failed, I2pError, messageOf, refused } from "../../lib/errors.ts";
 import { writeAll } from "../output.ts";
+import { giveOwner } from "./ownership.ts";
 
 export type Write = (bytes: Uint8Array) => void;
 
@@ -44,7 +45,19 @@ export function withPartial<T>(path: string, build: (partial: string) => T): T {
   });
 }
 
-/** Writes a file that must not exist. A failure leaves none. */
+function giveFoldersOwner(path: string): void {
+  giveOwner(path, Deno.statSync(dirname(path)));
+}
+
+/** Makes a folder and those above it, where they are missing. Each takes its parent's owner. */
+export function makeFolder(path: string, mode = 0o777): void {
+  if (infoOf(path)?.isDirectory) return;
+  makeFolder(dirname(path), mode);
+  Deno.mkdirSync(path, { mode });
+  giveFoldersOwner(path);
+}
+
+/** Writes a file that must not exist, for its folder's owner. A failure leaves none. */
 export function createFile<T>(
   path: string,
   mode: number,
@@ -54,6 +67,7 @@ export function createFile<T>(
   return writing(path, () => {
     using file = Deno.openSync(path, { createNew: true, write: true, mode });
     try {
+      giveFoldersOwner(path);
       const result = fill((bytes) => writeAll(file, bytes));
       if (sync) file.syncSync();
       return result;
@@ -64,8 +78,11 @@ export function createFile<T>(
   });
 }
 
-/** Replaces a file at one stroke. It keeps its mode, unless `isPrivate` closes it to others. */
-export function replaceFile<T>(path: string, isPrivate: boolean, fill: (write: Write) => T): T {
+/** `private` closes a file to others. `private if new` leaves the mode of an old one as it is. */
+export type Secrecy = "open" | "private" | "private if new";
+
+/** Replaces a file at one stroke. It keeps its owner and mode, and a new one takes its folder's owner. */
+export function replaceFile<T>(path: string, secrecy: Secrecy, fill: (write: Write) => T): T {
   const old = writing(path, () => infoOf(path));
   if (old?.isDirectory) throw failed("write_failed", `${path} is a folder, not a file`);
   if (old && !old.isFile) {
@@ -74,12 +91,20 @@ export function replaceFile<T>(path: string, isPrivate: boolean, fill: (write: W
     return writing(path, () => fill((bytes) => writeAll(file, bytes)));
   }
   const target = old ? Deno.realPathSync(path) : path;
-  const mode = isPrivate ? 0o600 : (old?.mode ?? 0o666) & 0o777;
+  const keptMode = secrecy === "private" || !old?.mode ? null : old.mode & 0o7777;
   return withPartial(target, (partial) => {
+    const mode = secrecy === "open" && !old ? 0o666 : 0o600;
     using file = Deno.openSync(partial, { createNew: true, write: true, mode });
     const result = fill((bytes) => writeAll(file, bytes));
     file.syncSync();
-    Deno.renameSync(partial, target);
+    const isOwned = giveOwner(partial, old ?? Deno.statSync(dirname(target)));
+    if (old && !isOwned && secrecy !== "private") {
+      // Another user's file, which only a write in place leaves theirs.
+      Deno.writeFileSync(target, Deno.readFileSync(partial));
+    } else {
+      if (keptMode !== null) Deno.chmodSync(partial, keptMode);
+      Deno.renameSync(partial, target);
+    }
     return result;
   });
 }
@@ -92,7 +117,9 @@ export function createFolder<T>(path: string, mode: number, fill: (folder: strin
     if (old && (!old.isDirectory || [...Deno.readDirSync(target)].length > 0)) {
       throw fileExists(path);
     }
-    Deno.mkdirSync(partial, { mode, recursive: true });
+    makeFolder(partial, mode);
+    if (old) giveOwner(partial, old);
+    if (old?.mode) Deno.chmodSync(partial, old.mode & 0o7777);
     const result = fill(partial);
     if (old) Deno.removeSync(target);
     Deno.renameSync(partial, target);

@@ -1,38 +1,34 @@
 /** The lists in a router's data folder. */
 import { basename, dirname, join } from "node:path";
 import type { ListPart } from "../../db/lists/import.ts";
-import { destinationB32, encodeB32 } from "../../lib/address/b32.ts";
+import { b32Label, destinationB32, encodeB32 } from "../../lib/address/b32.ts";
+import { labelOf, siteOf } from "../../lib/address/site.ts";
 import type { Book } from "../../lib/books.ts";
+import { decodePastedBase64 } from "../../lib/encoding/base64.ts";
+import { fromUtf8 } from "../../lib/encoding/bytes.ts";
 import { chunksOf } from "../../lib/encoding/chunks.ts";
-import { attempt, badInput, I2pError } from "../../lib/errors.ts";
+import { attempt, badInput, type ErrorReport, I2pError } from "../../lib/errors.ts";
 import { JAVA_LISTS } from "../../lib/formats/hosts_db.ts";
 import { type List, readList } from "../../lib/formats/list.ts";
-import type { ListLine } from "../../lib/formats/list_item.ts";
+import type { EntryItem, ListLine } from "../../lib/formats/list_item.ts";
+import { readI2pdConfFeeds } from "../../lib/formats/subscriptions.ts";
 import { decodeDestination, type Destination } from "../../lib/structures/destination.ts";
+import { ADDRESSES, destinationFiles, LOCAL_ADDRESSES, readPrivateMarks } from "./i2pd_folder.ts";
 import { fileInfo, listFolder, openInput, readSmallFile } from "./input.ts";
 
 /** The book that a router keeps in a file of this name, where it is not the router's own. */
 export function bookOfFile(name: string): Book | undefined {
-  const book = name === "local.csv" ? "local" : JAVA_LISTS.get(name);
+  const book = name === LOCAL_ADDRESSES ? "local" : JAVA_LISTS.get(name);
   return book === "router" ? undefined : book;
 }
 
-/** The paths of i2pd's destination files, by their b32. */
-export function destinationFiles(folder: string): Map<string, string> {
-  const files = new Map<string, string>();
-  for (const { name } of listFolder(folder).filter((entry) => /^b[a-z2-7]$/.test(entry.name))) {
-    if (!fileInfo(join(folder, name))?.isDirectory) continue;
-    for (const file of listFolder(join(folder, name))) {
-      if (/^[a-z2-7]{52}\.b32$/.test(file.name)) {
-        files.set(`${file.name}.i2p`, join(folder, name, file.name));
-      }
-    }
-  }
-  return files;
-}
-
-function readDestinationFile(b32: string, path: string): Destination | I2pError {
-  const destination = attempt(() => decodeDestination(readSmallFile(path)));
+/** A file that a row's destination should be in. `b32` is what the row says. */
+function readDestinationFile(
+  b32: string,
+  path: string,
+  decode: (bytes: Uint8Array) => Destination = decodeDestination,
+): Destination | I2pError {
+  const destination = attempt(() => decode(readSmallFile(path)));
   if (!(destination instanceof I2pError) && destinationB32(destination) === b32) return destination;
   const cause = destination instanceof I2pError
     ? destination.message
@@ -40,34 +36,60 @@ function readDestinationFile(b32: string, path: string): Destination | I2pError 
   return badInput("bad_destination_file", `${basename(path)} is not used: ${cause}`);
 }
 
+function warning(line: number, { code, message }: ErrorReport): ListLine {
+  return { line, item: { type: "warning", code, message } };
+}
+
+/** Goes through a list's entries, and passes its other lines on. */
+function* mapEntries(
+  lines: Iterable<ListLine>,
+  map: (item: EntryItem, line: number) => Iterable<ListLine>,
+): Iterable<ListLine> {
+  for (const { line, item } of lines) {
+    if (item instanceof I2pError || item.type !== "entry") yield { line, item };
+    else yield* map(item, line);
+  }
+}
+
+/** The entry with its destination, or else as it is, and with a warning if the file was bad. */
+function completed(
+  item: EntryItem,
+  line: number,
+  found: Destination | I2pError | null,
+): ListLine[] {
+  if (found instanceof I2pError) return [warning(line, found), { line, item }];
+  return [{
+    line,
+    item: found ? { ...item, address: { kind: "destination", destination: found } } : item,
+  }];
+}
+
 /** i2pd's folder has rows without files, and files without rows. */
 class I2pdFiles {
   readonly #files: Map<string, string>;
+  readonly #marks: Set<string>;
   readonly #used = new Set<string>();
 
   constructor(folder: string) {
     this.#files = destinationFiles(folder);
+    this.#marks = readPrivateMarks(folder);
   }
 
-  *complete(lines: Iterable<ListLine>): Iterable<ListLine> {
-    for (const { line, item } of lines) {
-      if (item instanceof I2pError || item.type !== "entry" || item.address.kind !== "b32") {
-        yield { line, item };
-        continue;
+  complete(lines: Iterable<ListLine>): Iterable<ListLine> {
+    return mapEntries(lines, (given, line) => {
+      const address = labelOf(siteOf(given.address));
+      const isPrivate = this.#marks.has(`${given.name},${b32Label(address)}`);
+      const item: EntryItem = isPrivate ? { ...given, book: "private" } : given;
+      const path = this.#files.get(address);
+      const destination = path ? readDestinationFile(address, path) : null;
+      this.#used.add(address);
+      if (
+        isPrivate || !this.#marks.has(address) || !destination || destination instanceof I2pError
+      ) {
+        return completed(item, line, destination);
       }
-      const b32 = encodeB32(item.address.hash);
-      const path = this.#files.get(b32);
-      const destination = path ? readDestinationFile(b32, path) : null;
-      this.#used.add(b32);
-      if (destination instanceof I2pError) {
-        yield { line, item: { type: "warning", ...destination.toJSON() } };
-      }
-      const isWhole = destination && !(destination instanceof I2pError);
-      yield {
-        line,
-        item: isWhole ? { ...item, address: { kind: "destination", destination } } : item,
-      };
-    }
+      return [{ line, item: { ...item, known: { destination, veiled: true } } }];
+    });
   }
 
   *unused(): Iterable<ListLine> {
@@ -88,29 +110,59 @@ class I2pdFiles {
   }
 }
 
-/** A list, whose rows get their destinations from the files beside it if it is i2pd's. */
+/** emissary's list of `name=hash`. Each destination is in destinations/NAME.txt, in base64. */
+const EMISSARY_ADDRESSES = "addresses";
+
+function withEmissaryFiles(lines: Iterable<ListLine>, folder: string): Iterable<ListLine> {
+  const decode = (bytes: Uint8Array) => decodeDestination(decodePastedBase64(fromUtf8(bytes)));
+  return mapEntries(lines, (item, line) => {
+    const path = join(folder, "destinations", `${item.name}.txt`);
+    const destination = item.address.kind === "b32" && fileInfo(path)?.isFile
+      ? readDestinationFile(encodeB32(item.address.hash), path, decode)
+      : null;
+    return completed({ ...item, rules: "book" }, line, destination);
+  });
+}
+
+/** A list, whose rows get their destinations from the files beside it if it is a router's. */
 export function withDestinationFiles(list: List, path: string): List {
-  if (list.format !== "i2pd" || !fileInfo(path)?.isFile) return list;
-  return { ...list, lines: new I2pdFiles(dirname(path)).complete(list.lines) };
+  if (!fileInfo(path)?.isFile) return list;
+  if (list.format === "i2pd") {
+    return { ...list, lines: new I2pdFiles(dirname(path)).complete(list.lines) };
+  }
+  if (basename(path) !== EMISSARY_ADDRESSES) return list;
+  return { ...list, lines: withEmissaryFiles(list.lines, dirname(path)) };
+}
+
+/** i2pd reads the feeds in its i2pd.conf only if it has no subscriptions.txt. */
+function configuredFeeds(path: string, { areUsed }: { areUsed: boolean }): List {
+  const text = attempt(() => fromUtf8(readSmallFile(path)));
+  // It often belongs to the router's user alone, and the names can be had without it.
+  if (text instanceof I2pError) return { format: "subscriptions", lines: [warning(1, text)] };
+  const lines = readI2pdConfFeeds(text);
+  if (areUsed || lines.length === 0) return { format: "subscriptions", lines };
+  const message = "these feeds are left out, as i2pd itself goes by its subscriptions.txt";
+  return {
+    format: "subscriptions",
+    lines: [warning(lines[0].line, { code: "feeds_left", message })],
+  };
 }
 
 export function* readRouterFolder(folder: string): Iterable<ListPart> {
   listFolder(folder);
   const has = (file: string): boolean => fileInfo(join(folder, file))?.isFile ?? false;
   const inner = fileInfo(join(folder, "addressbook"))?.isDirectory ? "addressbook" : "";
-  const csvFiles = ["addresses.csv", "local.csv"].map((name) => join(inner, name)).filter(has);
+  const csvFiles = [ADDRESSES, LOCAL_ADDRESSES].map((name) => join(inner, name)).filter(has);
+  const ownBooks = ["hostsdb.blockfile", ...csvFiles, join(inner, EMISSARY_ADDRESSES)].filter(has);
   // Once a router has a book of its own, its hosts.txt is only the list that it started from.
-  const books = has("hostsdb.blockfile")
-    ? ["hostsdb.blockfile"]
-    : csvFiles.length > 0
-    ? []
-    : JAVA_LISTS.keys();
-  const files = [...books, ...csvFiles, "router.blindcache.dat", join(inner, "subscriptions.txt")]
-    .filter(has);
-  if (files.length === 0) {
+  const books = ownBooks.length > 0 ? ownBooks : JAVA_LISTS.keys();
+  const feedFiles = new Set([join(inner, "subscriptions.txt"), "subscriptions.txt"]);
+  const files = [...books, "router.blindcache.dat", ...feedFiles].filter(has);
+  if (files.length === 0 && !has("i2pd.conf")) {
     throw badInput(
       "not_a_router_folder",
-      `${folder} holds no router's book: there is no hostsdb.blockfile or addressbook/addresses.csv`,
+      `${folder} holds no router's book: there is no hostsdb.blockfile, addressbook/addresses.csv ` +
+        "or addressbook/addresses",
     );
   }
   const i2pd = csvFiles.length > 0 ? new I2pdFiles(join(folder, inner)) : null;
@@ -120,8 +172,14 @@ export function* readRouterFolder(folder: string): Iterable<ListPart> {
     if (list instanceof I2pError) {
       throw new I2pError(list.kind, list.code, `${file}: ${list.message}`);
     }
-    const lines = i2pd && csvFiles.includes(file) ? i2pd.complete(list.lines) : list.lines;
-    yield { list: { ...list, lines }, file, book: bookOfFile(basename(file)) };
+    const whole = i2pd && csvFiles.includes(file)
+      ? { ...list, lines: i2pd.complete(list.lines) }
+      : withDestinationFiles(list, join(folder, file));
+    yield { list: whole, file, book: bookOfFile(basename(file)) };
   }
   if (i2pd) yield { list: { format: "i2pd", lines: i2pd.unused() }, file: join(inner, "b?") };
+  if (has("i2pd.conf")) {
+    const areUsed = !has("subscriptions.txt");
+    yield { list: configuredFeeds(join(folder, "i2pd.conf"), { areUsed }), file: "i2pd.conf" };
+  }
 }

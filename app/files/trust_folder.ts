@@ -3,7 +3,7 @@ import { utf8 } from "../../lib/encoding/bytes.ts";
 import type { NewsRevocation } from "../../lib/updates/news.ts";
 import { Trust, type TrustFile } from "../../lib/updates/trust.ts";
 import { fileInfo, listFolder, readSmallFile } from "./input.ts";
-import { replaceFile, writing } from "./output.ts";
+import { makeFolder, replaceFile, writing } from "./output.ts";
 
 /** Reads a router's `certificates` folder: `router/`, `reseed/` and so on, and `revocations/`. */
 export function loadTrust(path: string): Trust {
@@ -26,7 +26,7 @@ export function loadTrust(path: string): Trust {
 export function saveRevocation(path: string, revocation: NewsRevocation): string {
   const folder = join(path, "revocations");
   const file = join(folder, `revocation-${revocation.sha256.slice(0, 16)}.crl`);
-  writing(folder, () => Deno.mkdirSync(folder, { recursive: true }));
-  replaceFile(file, false, (write) => write(utf8(revocation.pem)));
+  writing(folder, () => makeFolder(folder));
+  replaceFile(file, "open", (write) => write(utf8(revocation.pem)));
   return file;
 }

@@ -8,6 +8,7 @@ export interface Endpoint {
 }
 
 export const DEFAULT_SAM = "127.0.0.1:7656";
+export const DEFAULT_I2CP = "127.0.0.1:7654";
 export const DEFAULT_PROXY = "127.0.0.1:4444";
 
 /** Reads `HOST:PORT`, or a bare port on this machine. */

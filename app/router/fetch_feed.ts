@@ -11,23 +11,33 @@ import { isGzip } from "../../lib/encoding/compression.ts";
 import { attempt, failed, I2pError, messageOf } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
 import type { Endpoint } from "./endpoint.ts";
+import { loginAdvice, type RouterLogin } from "./login.ts";
+import { proxyAuthorization } from "./proxy_login.ts";
+
+/** The router's HTTP proxy. */
+export interface FeedProxy extends Endpoint {
+  readonly login?: RouterLogin;
+}
 
 /** What both routers send for their own subscriptions. */
 const USER_AGENT = "Wget/1.11.4";
+const LOGIN_NEEDED = 407;
 
 function request(
   url: URL,
   feed: Feed,
   proxy: Endpoint,
   signal: AbortSignal,
+  authorization?: string,
 ): Promise<IncomingMessage> {
   const headers = {
     "Host": url.host,
     "User-Agent": USER_AGENT,
     "Accept-Encoding": "gzip",
-    // Apache adds "-gzip" to the ETag that it sends, and then does not know it again.
-    ...feed.etag && { "If-None-Match": feed.etag.replace(/-gzip"$/, '"') },
+    // Apache adds "-gzip" to the ETag that it sends, and Jetty "--gzip". Each knows the bare one.
+    ...feed.etag && { "If-None-Match": feed.etag.replace(/--?gzip"$/, '"') },
     ...feed.lastModified && { "If-Modified-Since": feed.lastModified },
+    ...authorization && { "Proxy-Authorization": authorization },
     "Connection": "close",
   };
   const common = { headers, signal, agent: false };
@@ -41,6 +51,29 @@ function request(
       reject(failed("feed_unreachable", `${cause}: ${messageOf(error)}`));
     });
   });
+}
+
+/** The login is sent only when the proxy asks for it, and never to a server outside I2P. */
+async function requestWithLogin(
+  url: URL,
+  feed: Feed,
+  proxy: FeedProxy,
+  signal: AbortSignal,
+): Promise<IncomingMessage> {
+  let response = await request(url, feed, proxy, signal);
+  if (response.statusCode !== LOGIN_NEEDED || !isI2pUrl(url)) return response;
+  const challenges = response.headersDistinct["proxy-authenticate"] ?? [];
+  const authorization = proxy.login && proxyAuthorization(challenges, proxy.login, url.href);
+  response.destroy();
+  if (authorization) {
+    response = await request(url, feed, proxy, signal, authorization);
+    if (response.statusCode !== LOGIN_NEEDED) return response;
+    response.destroy();
+  }
+  throw failed(
+    "feed_status",
+    `the router's HTTP proxy at ${proxy.text} answered HTTP 407. ${loginAdvice(proxy.login)}`,
+  );
 }
 
 function redirectTarget(from: URL, location: string, clearnet: boolean): URL {
@@ -79,10 +112,10 @@ async function readBody(response: IncomingMessage): Promise<FeedBody> {
   };
 }
 
-async function follow(feed: Feed, proxy: Endpoint, signal: AbortSignal): Promise<FeedBody | null> {
+async function follow(feed: Feed, proxy: FeedProxy, signal: AbortSignal): Promise<FeedBody | null> {
   let url = new URL(parseFeedUrl(feed.url, feed.clearnet));
   for (let hops = 0; hops <= LIMITS.redirects; hops++) {
-    const response = await request(url, feed, proxy, signal);
+    const response = await requestWithLogin(url, feed, proxy, signal);
     const { statusCode: status = 0, headers: { location } } = response;
     try {
       if (status === 200) return await readBody(response);
@@ -104,7 +137,7 @@ async function follow(feed: Feed, proxy: Endpoint, signal: AbortSignal): Promise
 /** The whole body, or null if the feed has not changed. */
 export async function fetchFeed(
   feed: Feed,
-  proxy: Endpoint,
+  proxy: FeedProxy,
   timeout: number,
 ): Promise<FeedBody | null> {
   const abort = new AbortController();

@@ -1,107 +1,147 @@
 /** HostLookup and BlindingInfo, without a session: https://geti2p.net/spec/i2cp */
 import type { B33 } from "../../lib/address/b33.ts";
-import type { ClientAuth, Credentials } from "../../lib/address/credentials.ts";
+import type { Credentials } from "../../lib/address/credentials.ts";
+import { writeMapping } from "../../lib/encoding/mapping.ts";
 import { ByteReader } from "../../lib/encoding/reader.ts";
 import { ByteWriter } from "../../lib/encoding/writer.ts";
-import { type I2pError, quote, refused } from "../../lib/errors.ts";
+import { quote, refused } from "../../lib/errors.ts";
 import { type Destination, readDestination } from "../../lib/structures/destination.ts";
 import { compareVersions } from "../../lib/updates/version.ts";
+import type { RouterKind } from "./router.ts";
 import type { Wire } from "./wire.ts";
 
 const PROTOCOL_BYTE = 0x2a;
-const [DISCONNECT, GET_DATE, SET_DATE, HOST_LOOKUP, HOST_REPLY, BLINDING_INFO] = [
-  30,
-  32,
-  33,
-  38,
-  39,
-  42,
-];
+const MESSAGE = {
+  destroySession: 3,
+  sessionStatus: 20,
+  disconnect: 30,
+  getDate: 32,
+  setDate: 33,
+  hostLookup: 38,
+  hostReply: 39,
+  blindingInfo: 42,
+};
 const NO_SESSION = 0xffff;
-const REQUEST_ID = 1;
 /** The version that brought BlindingInfo. */
 const VERSION = "0.9.43";
-/** How long the router is asked to keep a secret and a key. */
-const BLINDING_LIFETIME = 24 * 60 * 60 * 1000;
+/** How long the router is asked to keep a secret and a key: as long as Java's own form asks. */
+const BLINDING_LIFETIME = 365 * 24 * 60 * 60 * 1000;
+const BLINDING_FLAGS = { dh: 0x01, psk: 0x03, secret: 0x10 };
+const ENDPOINT_IS_KEY = 3;
+const LOOKUP_BY = { hash: 0, name: 1 };
+const RESULT = { found: 0, needsSecret: 2, needsKey: 3, needsBoth: 4, cannotDecrypt: 5 };
+/** How long a router gets to answer the goodbye, in milliseconds. */
+const GOODBYE_WAIT = 500;
 
-const REFUSALS: Record<number, (() => I2pError) | undefined> = {
-  2: () => refused("secret_needed", "the site needs a secret: give --secret"),
-  3: () => refused("client_key_needed", "the site needs a client key: give --client-key"),
-  4: () => refused("secret_needed", "the site needs a secret and a client key: give both"),
-  5: () =>
-    refused("client_not_authorised", "the router cannot decrypt the site's LeaseSet with that key"),
-};
+export interface HostReply {
+  readonly destination: Destination | null;
+  /** Whether the router says that it lacks the site's secret, and its client key. */
+  readonly needsSecret: boolean;
+  readonly needsKey: boolean;
+  readonly cannotDecrypt: boolean;
+}
 
-function send(wire: Wire, type: number, body: ByteWriter): Promise<void> {
+function message(type: number, body: ByteWriter): Uint8Array {
   const bytes = body.finish();
-  return wire.write(
-    new ByteWriter().uint(bytes.length, 4, "length").uint(type, 1, "type").bytes(bytes).finish(),
-  );
+  return new ByteWriter().uint(bytes.length, 4, "length").uint(type, 1, "type").bytes(bytes)
+    .finish();
 }
 
-/** The next message of that type. Others are passed over, as the specification asks. */
-async function receive(wire: Wire, due: number): Promise<ByteReader> {
-  while (true) {
-    const head = new ByteReader(await wire.read(5));
-    const [length, type] = [head.uint(4, "length"), head.uint(1, "type")];
-    const body = new ByteReader(await wire.read(length));
-    if (type === due) return body;
-    if (type === DISCONNECT) throw wire.declined(quote(body.string("reason")));
+function withoutSession(): ByteWriter {
+  return new ByteWriter().uint(NO_SESSION, 2, "session");
+}
+
+/** A conversation with a router. */
+export class I2cp {
+  readonly #wire: Wire;
+  #version = "0";
+  #requests = 0;
+
+  private constructor(wire: Wire) {
+    this.#wire = wire;
   }
-}
 
-function blindingInfo(b33: B33, { secret, clientKey }: Credentials, auth: ClientAuth): ByteWriter {
-  const flags = (clientKey ? auth === "psk" ? 3 : 1 : 0) | (secret ? 0x10 : 0);
-  const writer = new ByteWriter().uint(NO_SESSION, 2, "session").uint(flags, 1, "flags")
-    .uint(3, 1, "endpoint type").uint(b33.blindedSigType, 2, "blinded type")
-    .seconds(Date.now() + BLINDING_LIFETIME, "expiry")
-    .uint(b33.sigType, 2, "signature type").bytes(b33.publicKey);
-  if (clientKey) writer.bytes(clientKey);
-  return secret ? writer.string(secret, "secret") : writer;
-}
-
-/** Looks up a hash, or a name or b33. Null if the router does not find it. */
-export async function i2cpLookup(
-  wire: Wire,
-  wanted: Uint8Array | string,
-  site: { b33: B33; credentials: Credentials } | null,
-  timeout: number,
-): Promise<Destination | null> {
-  await wire.write(Uint8Array.of(PROTOCOL_BYTE));
-  await send(wire, GET_DATE, new ByteWriter().string(VERSION, "version"));
-  const date = await receive(wire, SET_DATE);
-  date.bytes(8, "date");
-  const version = date.remaining > 0 ? date.string("version") : "0";
-  wire.greeted = true;
-
-  const { secret, clientKey, auth } = site?.credentials ?? {};
-  if ((secret || clientKey) && compareVersions(version, VERSION) < 0) {
-    throw refused(
-      "secret_unsupported",
-      `a router of version ${quote(version)} takes no secret or client key`,
-    );
-  }
-  // A b33 does not say which kind of key its site takes.
-  const schemes: ClientAuth[] = clientKey && !auth ? ["dh", "psk"] : [auth ?? "dh"];
-  let code = 1;
-  for (const scheme of schemes) {
-    if (secret || clientKey) {
-      await send(wire, BLINDING_INFO, blindingInfo(site!.b33, site!.credentials, scheme));
+  static async greet(wire: Wire): Promise<I2cp> {
+    const i2cp = new I2cp(wire);
+    const { login } = wire.door;
+    const hello = new ByteWriter().string(VERSION, "version");
+    if (login) {
+      writeMapping(
+        hello,
+        [["i2cp.password", login.password], ["i2cp.username", login.user]],
+        "login",
+      );
     }
-    // Less than our own limit, so that the router's "no" comes before that runs out.
-    const request = new ByteWriter().uint(NO_SESSION, 2, "session").uint(REQUEST_ID, 4, "request")
-      .uint(Math.ceil(timeout * 0.9 / schemes.length), 4, "timeout");
-    if (typeof wanted === "string") request.uint(1, 1, "kind").string(wanted, "name");
-    else request.uint(0, 1, "kind").bytes(wanted);
-    await send(wire, HOST_LOOKUP, request);
-
-    const reply = await receive(wire, HOST_REPLY);
-    reply.uint(2, "session");
-    if (reply.uint(4, "request") !== REQUEST_ID) throw wire.nonsense("it is for another request");
-    code = reply.uint(1, "result");
-    if (code === 0) return readDestination(reply);
+    await wire.write(Uint8Array.of(PROTOCOL_BYTE, ...message(MESSAGE.getDate, hello)));
+    const date = await i2cp.#receive(MESSAGE.setDate);
+    date.bytes(8, "date");
+    if (date.remaining > 0) i2cp.#version = date.string("version");
+    wire.greeted = true;
+    // Without it, each connection leaves a stack trace in Java's log.
+    wire.goodbye = message(MESSAGE.destroySession, withoutSession());
+    return i2cp;
   }
-  const refusal = REFUSALS[code];
-  if (refusal) throw refusal();
-  return null;
+
+  /** Looks up a hash, or a name or b33. The router searches for up to `timeout` milliseconds. */
+  async lookup(wanted: Uint8Array | string, timeout: number): Promise<HostReply> {
+    const id = ++this.#requests;
+    const request = withoutSession().uint(id, 4, "request").uint(Math.ceil(timeout), 4, "timeout");
+    if (typeof wanted === "string") request.uint(LOOKUP_BY.name, 1, "kind").string(wanted, "name");
+    else request.uint(LOOKUP_BY.hash, 1, "kind").bytes(wanted);
+    await this.#wire.write(message(MESSAGE.hostLookup, request));
+
+    const reply = await this.#receive(MESSAGE.hostReply);
+    reply.uint(2, "session");
+    if (reply.uint(4, "request") !== id) throw this.#wire.nonsense("it is for another request");
+    const result = reply.uint(1, "result");
+    return {
+      destination: result === RESULT.found ? readDestination(reply) : null,
+      needsSecret: result === RESULT.needsSecret || result === RESULT.needsBoth,
+      needsKey: result === RESULT.needsKey || result === RESULT.needsBoth,
+      cannotDecrypt: result === RESULT.cannotDecrypt,
+    };
+  }
+
+  /**
+   * Replaces the secret and client key that the router has saved for the site, and sets their
+   * expiry. The router may hold the only copy of what it had.
+   */
+  async replaceCredentials(b33: B33, { secret, clientKey, auth }: Credentials): Promise<void> {
+    if (compareVersions(this.#version, VERSION) < 0) {
+      throw refused(
+        "secret_unsupported",
+        `a router of version ${quote(this.#version)} takes no secret or client key`,
+      );
+    }
+    // Java goes by the LeaseSet's own scheme, so a key of unknown kind can be sent as either.
+    const flags = (clientKey ? BLINDING_FLAGS[auth ?? "dh"] : 0) |
+      (secret ? BLINDING_FLAGS.secret : 0);
+    const info = withoutSession().uint(flags, 1, "flags")
+      .uint(ENDPOINT_IS_KEY, 1, "endpoint type").uint(b33.blindedSigType, 2, "blinded type")
+      .seconds(Date.now() + BLINDING_LIFETIME, "expiry")
+      .uint(b33.sigType, 2, "signature type").bytes(b33.publicKey);
+    if (clientKey) info.bytes(clientKey);
+    if (secret) info.string(secret, "secret");
+    await this.#wire.write(message(MESSAGE.blindingInfo, info));
+  }
+
+  /** Ends the conversation, which tells the routers apart: i2pd answers the goodbye, Java does not. */
+  async endAndIdentify(): Promise<RouterKind> {
+    await this.#wire.sayGoodbye();
+    const silence = Promise.withResolvers<null>();
+    const timer = setTimeout(() => silence.resolve(null), GOODBYE_WAIT);
+    const answer = this.#receive(MESSAGE.sessionStatus).then(() => "i2pd" as const, () => null);
+    return await Promise.race([answer, silence.promise]).finally(() => clearTimeout(timer));
+  }
+
+  /** The next message of that type. Others are passed over, as the specification asks. */
+  async #receive(due: number): Promise<ByteReader> {
+    while (true) {
+      const head = new ByteReader(await this.#wire.read(5));
+      const [length, type] = [head.uint(4, "length"), head.uint(1, "type")];
+      const body = new ByteReader(await this.#wire.read(length));
+      if (type === due) return body;
+      if (type === MESSAGE.disconnect) throw this.#wire.declined(body.string("reason"));
+    }
+  }
 }

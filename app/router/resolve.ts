@@ -2,9 +2,8 @@
 import type { AddressBook } from "../../db/address_book.ts";
 import { checkAnswer, type RouterAnswer } from "../../db/edit/answers.ts";
 import type { Lookup } from "../../db/read/lookup.ts";
-import type { EncryptedSite } from "../../db/store/mappings.ts";
 import { encodeB32 } from "../../lib/address/b32.ts";
-import { type B33, encodeB33, plainB33 } from "../../lib/address/b33.ts";
+import { type B33, encodeB33 } from "../../lib/address/b33.ts";
 import {
   type ClientAuth,
   type Credentials,
@@ -12,22 +11,19 @@ import {
   parseCredentials,
 } from "../../lib/address/credentials.ts";
 import { parseQuery } from "../../lib/address/query.ts";
-import { I2pError, refused } from "../../lib/errors.ts";
-import { DEFAULT_SAM, type Endpoint, mapLimited, parseEndpoint } from "./endpoint.ts";
-import { i2cpLookup } from "./i2cp.ts";
-import { checkSamWord, samLookup } from "./sam.ts";
-import { type Protocol, Wire } from "./wire.ts";
+import { type ErrorReport, I2pError, refused } from "../../lib/errors.ts";
+import type { Destination } from "../../lib/structures/destination.ts";
+import { mapLimited } from "./endpoint.ts";
+import { I2cp } from "./i2cp.ts";
+import { askOverI2cp, askOverSam, searchTime } from "./keyring.ts";
+import { Router, ROUTER_DOWN, type RouterAccess } from "./router.ts";
+import { checkSamWord, samGreet, samLookup } from "./sam.ts";
+import type { Wire } from "./wire.ts";
 
-export interface RouterOptions {
-  /** `HOST:PORT` of SAM, by default 127.0.0.1:7656. */
-  readonly sam?: string;
-  /** `HOST:PORT` of I2CP, which is then asked in SAM's place. */
-  readonly i2cp?: string;
-  /** For each address, in milliseconds. 90 seconds by default. */
-  readonly timeout?: number;
+export interface RouterOptions extends RouterAccess {
   /** `key=value` options for the SAM session that a client key needs. */
   readonly sessionOptions?: readonly string[];
-  /** These three take the place of the book's own, and are stored if they lead to an answer. */
+  /** These three take the place of the book's own, and are stored if the answer needed them. */
   readonly secret?: string;
   readonly clientKey?: string;
   readonly auth?: ClientAuth;
@@ -37,58 +33,29 @@ export interface RouterOptions {
 /** The book's answer after the router was asked. `error` says why something is still missing. */
 export interface RouterLookup extends Lookup {
   readonly error?: I2pError;
+  readonly warnings?: readonly ErrorReport[];
 }
 
 const CONCURRENCY = 8;
 
-/** After one of these, asking for more addresses would only repeat the wait. */
-const ROUTER_DOWN = ["router_unreachable", "router_silent"];
-
-function notFound(
-  asked: string,
-  protocol: Protocol,
-  site?: { b33: B33; credentials: Credentials },
-): I2pError {
-  const start = `the router did not find ${asked}`;
-  if (!site) return refused("not_found", start);
-  const { b33, credentials: { secret, clientKey } } = site;
-  if (secret || b33.needsSecret && protocol === "SAM") {
-    const cause = protocol === "SAM" ? "SAM cannot pass a secret on" : "i2pd cannot use a secret";
-    return refused(
-      protocol === "SAM" ? "secret_unsupported" : "not_found",
-      `${start}. It needs a secret, and ${cause}: only Java I2P takes one, over --i2cp`,
-    );
-  }
-  if (b33.needsKey && !clientKey) {
-    return refused("client_key_needed", `${start}, which needs a client key: give --client-key`);
-  }
-  return refused(
-    "not_found",
-    protocol === "SAM" ? start : `${start}. i2pd finds a b33 only over SAM`,
-  );
-}
-
 class Asker {
-  readonly #options: RouterOptions;
-  readonly #protocol: Protocol;
-  readonly #endpoint: Endpoint;
+  readonly #book: AddressBook;
+  readonly #router: Router;
+  readonly #sessionOptions: readonly string[];
   readonly #given: Credentials;
-  readonly #sites: Map<string, EncryptedSite>;
   #down: I2pError | null = null;
 
   constructor(book: AddressBook, options: RouterOptions) {
-    this.#options = options;
-    this.#protocol = options.i2cp ? "I2CP" : "SAM";
-    this.#endpoint = parseEndpoint(options.i2cp ?? options.sam ?? DEFAULT_SAM);
+    this.#book = book;
+    this.#router = new Router(options);
     this.#given = parseCredentials(options);
-    this.#sites = new Map(book.encryptedSites().map((site) => [plainB33(site.b33), site]));
-    options.sessionOptions?.forEach(checkSamWord);
+    this.#sessionOptions = options.sessionOptions?.map(checkSamWord) ?? [];
   }
 
   async ask(asked: string): Promise<RouterAnswer | I2pError> {
     if (this.#down) return this.#down;
     try {
-      return await this.#ask(asked);
+      return await this.#router.talk((wire) => this.#ask(wire, asked));
     } catch (error) {
       if (!(error instanceof I2pError)) throw error;
       if (ROUTER_DOWN.includes(error.code)) this.#down = error;
@@ -96,38 +63,67 @@ class Asker {
     }
   }
 
-  async #ask(asked: string): Promise<RouterAnswer> {
-    const { timeout = 90_000, sessionOptions = [] } = this.#options;
-    const query = parseQuery(asked);
-    const site = query.kind === "b33"
-      ? { b33: query.b33, credentials: this.#credentials(query.b33) }
-      : undefined;
-    const destination = await Wire.talk(
-      this.#protocol,
-      this.#endpoint,
-      timeout,
-      (wire) =>
-        this.#protocol === "SAM"
-          ? samLookup(wire, asked, site?.credentials.clientKey ?? null, sessionOptions)
-          : i2cpLookup(wire, query.kind === "b32" ? query.hash : asked, site ?? null, timeout),
-    );
-    if (!destination) throw notFound(asked, this.#protocol, site);
-    if (query.kind === "b32" || query.kind === "b33") {
-      checkAnswer(query, destination, this.#endpoint.text);
-    }
-    return { asked, destination, credentials: site?.credentials };
+  /** Says so if a credential was given, and the answers were had without it. */
+  warnings(answers: readonly RouterAnswer[]): ErrorReport[] {
+    const isUnused = (kind: "secret" | "clientKey"): boolean =>
+      this.#given[kind] !== null && !answers.some(({ credentials }) => credentials?.[kind]);
+    const unused = [isUnused("secret") && "secret", isUnused("clientKey") && "client key"]
+      .filter(Boolean).join(" and ");
+    if (!unused) return [];
+    const message =
+      `the ${unused} played no part in this answer, so nothing proves it, and it is ` +
+      "not stored. `i2pbook add` stores it, and `i2pbook authorize` gives it to the router";
+    return [{ code: "credentials_unused", message }];
   }
 
-  /** What is given counts only for a site that needs it, as one lookup may be for many sites. */
-  #credentials(b33: B33): Credentials {
-    const stored = this.#sites.get(plainB33(b33)) ?? NO_CREDENTIALS;
-    const { secret, clientKey, auth } = this.#given;
-    const keyed = b33.needsKey && clientKey;
-    return {
-      secret: b33.needsSecret && secret || stored.secret,
-      clientKey: keyed || stored.clientKey,
-      auth: keyed ? auth : auth ?? stored.auth,
+  async #ask(wire: Wire, asked: string): Promise<RouterAnswer> {
+    const query = parseQuery(asked);
+    const answer = query.kind === "b33" ? await this.#askForEncrypted(wire, query.b33) : {
+      destination: await this.#askForPlain(wire, asked, query.kind === "b32" ? query.hash : null),
     };
+    if (query.kind === "b32" || query.kind === "b33") {
+      checkAnswer(query, answer.destination, wire.door.endpoint.text);
+    }
+    return { asked, ...answer };
+  }
+
+  async #askForPlain(wire: Wire, asked: string, hash: Uint8Array | null): Promise<Destination> {
+    let reply;
+    if (wire.door.protocol === "SAM") {
+      await samGreet(wire);
+      reply = await samLookup(wire, asked);
+    } else {
+      const i2cp = await I2cp.greet(wire);
+      reply = await i2cp.lookup(hash ?? asked, searchTime(this.#router.timeout));
+    }
+    if (reply.destination) return reply.destination;
+    throw refused("not_found", `the router did not find ${asked}`);
+  }
+
+  async #askForEncrypted(wire: Wire, b33: B33): Promise<Omit<RouterAnswer, "asked">> {
+    const stored = this.#book.encryptedSite(b33) ?? NO_CREDENTIALS;
+    // What is given counts only for a site that needs it, as one lookup may be for many sites.
+    const secret = b33.needsSecret ? this.#given.secret : null;
+    const clientKey = b33.needsKey ? this.#given.clientKey : null;
+    const auth = clientKey ? this.#given.auth : this.#given.auth ?? stored.auth;
+    const question = {
+      b33,
+      credentials: {
+        secret: secret ?? stored.secret,
+        clientKey: clientKey ?? stored.clientKey,
+        auth,
+      },
+      isKeyOnTrial: clientKey !== null,
+    };
+    const { destination, used } = wire.door.protocol === "SAM"
+      ? await askOverSam(wire, question, this.#sessionOptions)
+      : await askOverI2cp(wire, question, this.#router.timeout);
+    const proven = {
+      secret: used.secret ? secret : null,
+      clientKey: used.clientKey ? clientKey : null,
+      auth: used.clientKey ? auth : null,
+    };
+    return { destination, credentials: proven };
   }
 }
 
@@ -162,10 +158,13 @@ async function askFor(
   );
   const byAddress = new Map(addresses.map((address, at) => [address, results[at]]));
   return wanted.map(([query, list]) => {
-    const error = list.map((address) => byAddress.get(address)).find((one) =>
-      one instanceof I2pError
-    );
-    return { ...book.lookup(query), ...error && { error } };
+    const outcomes = list.map((address) => byAddress.get(address)!);
+    const error = outcomes.find((one) => one instanceof I2pError);
+    if (error) return { ...book.lookup(query), error };
+    const answer = book.lookup(query);
+    const mayNeedThem = wanted.length === 1 || answer.matches.some((match) => match.encrypted);
+    const warnings = mayNeedThem ? asker.warnings(outcomes as RouterAnswer[]) : [];
+    return warnings.length > 0 ? { ...answer, warnings } : answer;
   });
 }
 

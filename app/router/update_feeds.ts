@@ -2,17 +2,19 @@ import { fileURLToPath } from "node:url";
 import type { AddressBook } from "../../db/address_book.ts";
 import type { FeedBody, FeedUpdate } from "../../db/lists/update.ts";
 import type { Feed } from "../../db/read/feeds.ts";
-import { parseFeedUrl } from "../../lib/address/feed_url.ts";
+import { parseFeedUrl, sameFeed } from "../../lib/address/feed_url.ts";
 import { chunksOf } from "../../lib/encoding/chunks.ts";
-import { failed, I2pError, messageOf, refused } from "../../lib/errors.ts";
+import { attempt, failed, I2pError, messageOf, refused } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import { fileInfo, readSmallFile } from "../files/input.ts";
 import { DEFAULT_PROXY, mapLimited, parseEndpoint } from "./endpoint.ts";
 import { fetchFeed } from "./fetch_feed.ts";
+import { checkLogin, type RouterLogin } from "./login.ts";
 
 export interface UpdateFeedsOptions {
   /** `HOST:PORT` of the router's HTTP proxy, by default 127.0.0.1:4444. */
   readonly proxy?: string;
+  readonly login?: RouterLogin;
   /** For each feed, in milliseconds. Five minutes by default. */
   readonly timeout?: number;
   /** Some of the subscriptions. All by default. */
@@ -33,15 +35,30 @@ function readFileFeed({ url }: Feed): FeedBody {
   };
 }
 
+/** A router cannot reach a feed on an encrypted site whose credentials only the book has. */
+function withAdvice(book: AddressBook, url: string, error: I2pError): I2pError {
+  if (error.code !== "feed_status" && error.code !== "feed_timeout") return error;
+  const answer = attempt(() => book.lookup(url));
+  const [match] = answer instanceof I2pError ? [] : answer.matches;
+  if (!match?.hasSecret && !match?.hasClientKey) return error;
+  const advice = `If the router lacks this site's secret or key: i2pbook authorize ${
+    new URL(url).hostname
+  }`;
+  return failed(error.code, `${error.message}. ${advice}`);
+}
+
 /** Fetches the subscribed feeds, and applies them as one step. One that fails stops no other. */
 export async function updateFeeds(
   book: AddressBook,
   options: UpdateFeedsOptions = {},
 ): Promise<FeedUpdate[]> {
-  const proxy = parseEndpoint(options.proxy ?? DEFAULT_PROXY);
+  const proxy = {
+    ...parseEndpoint(options.proxy ?? DEFAULT_PROXY),
+    login: checkLogin(options.login),
+  };
   const urls = options.urls?.map((url) => parseFeedUrl(url, true));
-  const feeds = book.feeds().filter((feed) => urls?.includes(feed.url) ?? true);
-  const unknown = urls?.find((url) => !feeds.some((feed) => feed.url === url));
+  const feeds = book.feeds().filter((feed) => urls?.some((url) => sameFeed(feed.url, url)) ?? true);
+  const unknown = urls?.find((url) => !feeds.some((feed) => sameFeed(feed.url, url)));
   if (unknown) throw refused("not_found", `there is no subscription to ${unknown}`);
 
   const downloads = await mapLimited(feeds, CONCURRENCY, async (feed) => {
@@ -56,7 +73,9 @@ export async function updateFeeds(
     } catch (error) {
       return {
         url,
-        body: error instanceof I2pError ? error : failed("feed_unreachable", messageOf(error)),
+        body: error instanceof I2pError
+          ? withAdvice(book, url, error)
+          : failed("feed_unreachable", messageOf(error)),
       };
     }
   });

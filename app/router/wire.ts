@@ -1,7 +1,8 @@
 import { concatBytes, fromUtf8 } from "../../lib/encoding/bytes.ts";
-import { failed, I2pError, messageOf } from "../../lib/errors.ts";
+import { failed, I2pError, messageOf, quote } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import type { Endpoint } from "./endpoint.ts";
+import { loginAdvice, type RouterLogin } from "./login.ts";
 
 const HOW_TO_ENABLE = {
   SAM: 'To turn SAM on: in Java I2P, start "SAM application bridge" under Configure Clients; ' +
@@ -11,27 +12,32 @@ const HOW_TO_ENABLE = {
 
 export type Protocol = keyof typeof HOW_TO_ENABLE;
 
+/** One way into a router. */
+export interface Door {
+  readonly protocol: Protocol;
+  readonly endpoint: Endpoint;
+  readonly login?: RouterLogin;
+}
+
+/** No connection was made at all, so another door may be tried. */
+export class NothingListens extends I2pError {}
+
 /** One connection to a router, whose whole talk has one time limit. */
 export class Wire {
-  readonly #protocol: Protocol;
-  readonly #endpoint: Endpoint;
+  readonly door: Door;
   #connection?: Deno.TcpConn;
   #buffer: Uint8Array = new Uint8Array();
   /** Set once the other side has shown that it is a router. */
   greeted = false;
+  /** Sent before the connection is closed, however the talk ends. */
+  goodbye: Uint8Array | null = null;
 
-  private constructor(protocol: Protocol, endpoint: Endpoint) {
-    this.#protocol = protocol;
-    this.#endpoint = endpoint;
+  private constructor(door: Door) {
+    this.door = door;
   }
 
-  static async talk<T>(
-    protocol: Protocol,
-    endpoint: Endpoint,
-    timeout: number,
-    talk: (wire: Wire) => Promise<T>,
-  ): Promise<T> {
-    const wire = new Wire(protocol, endpoint);
+  static async talk<T>(door: Door, timeout: number, talk: (wire: Wire) => Promise<T>): Promise<T> {
+    const wire = new Wire(door);
     const abort = new AbortController();
     const deadline = Promise.withResolvers<never>();
     const timer = setTimeout(() => {
@@ -39,7 +45,7 @@ export class Wire {
       deadline.reject(wire.#failure(code, `did not answer within ${timeout / 1000} s`));
     }, timeout);
     const run = async (): Promise<T> => {
-      const { hostname, port } = endpoint;
+      const { hostname, port } = door.endpoint;
       wire.#connection = await Deno.connect({ hostname, port, signal: abort.signal });
       return await talk(wire);
     };
@@ -49,11 +55,15 @@ export class Wire {
       if (error instanceof Deno.errors.NotCapable) throw error;
       if (!(error instanceof I2pError)) {
         const what = wire.#connection ? "broke off" : "cannot be reached";
-        throw wire.#failure("router_unreachable", `${what}: ${messageOf(error)}`);
+        const failure = wire.#failure("router_unreachable", `${what}: ${messageOf(error)}`);
+        throw wire.#connection
+          ? failure
+          : new NothingListens(failure.kind, failure.code, failure.message);
       }
       throw error.kind === "input" ? wire.nonsense(error.message) : error;
     } finally {
       clearTimeout(timer);
+      await wire.sayGoodbye();
       abort.abort();
       wire.#connection?.close();
     }
@@ -63,8 +73,20 @@ export class Wire {
     return this.#failure("router_nonsense", `gave an answer that makes no sense (${cause})`);
   }
 
-  declined(cause: string): I2pError {
-    return this.#failure("router_declined", `declined: ${cause}`);
+  /** `words` are the router's own. */
+  declined(words: string): I2pError {
+    const { login } = this.door;
+    const cause = quote(login ? words.replaceAll(login.password, "…") : words);
+    const isLogin = !this.greeted && /auth|password/i.test(words);
+    const advice = isLogin ? loginAdvice(login) : "Its log may say more";
+    return this.#failure("router_declined", `declined: ${cause}`, advice);
+  }
+
+  async sayGoodbye(): Promise<void> {
+    const { goodbye } = this;
+    this.goodbye = null;
+    // The router may have closed first.
+    if (goodbye) await this.write(goodbye).catch(() => {});
   }
 
   async write(bytes: Uint8Array): Promise<void> {
@@ -100,11 +122,15 @@ export class Wire {
     this.#buffer = concatBytes([this.#buffer, chunk.subarray(0, length)]);
   }
 
-  #failure(code: string, what: string): I2pError {
-    const protocol = this.#protocol;
-    const advice = this.greeted
+  #failure(code: string, what: string, advice = this.#usualAdvice()): I2pError {
+    const { protocol, endpoint } = this.door;
+    return failed(code, `the router's ${protocol} at ${endpoint.text} ${what}. ${advice}`);
+  }
+
+  #usualAdvice(): string {
+    const { protocol } = this.door;
+    return this.greeted
       ? `${protocol} is on, but the router may still be starting, or need a longer --timeout`
       : HOW_TO_ENABLE[protocol];
-    return failed(code, `the router's ${protocol} at ${this.#endpoint.text} ${what}. ${advice}`);
   }
 }

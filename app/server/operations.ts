@@ -7,6 +7,7 @@ import { type Book, parseBook } from "../../lib/books.ts";
 import { counted } from "../../lib/encoding/text.ts";
 import { badInput, type ErrorReport } from "../../lib/errors.ts";
 import type { Fields } from "../../lib/formats/entry_fields.ts";
+import { authorize } from "../router/authorize.ts";
 import { lookupWithRouter } from "../router/resolve.ts";
 import { updateFeeds } from "../router/update_feeds.ts";
 import type { Service } from "./visit.ts";
@@ -177,7 +178,17 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
         ...credentials,
       });
       if (result.error) throw result.error;
-      return { result, message: "The router has answered.", next: entryPath(result.query) };
+      const message = `The router has answered.${minding(result.warnings ?? [])}`;
+      return { result, message, next: entryPath(result.query) };
+    },
+  },
+  authorize: {
+    summary: "Give a Java router the site's secret and client key, in place of any that it has",
+    fields: "query!",
+    async run(book, given, { router }) {
+      const result = await authorize(book, given.text("query"), router);
+      const message = `The router now has the book's credentials.${minding(result.warnings)}`;
+      return { result, message, next: entryPath(given.text("query")) };
     },
   },
   subscribe: {
@@ -208,8 +219,8 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
   update: {
     summary: "Fetch the feeds, and apply them",
     fields: "",
-    async run(book, _, { proxy }) {
-      const feeds = await updateFeeds(book, { proxy });
+    async run(book, _, { proxy, router }) {
+      const feeds = await updateFeeds(book, { proxy, login: router.login });
       const message = feeds.map((feed) => `${feed.url}: ${describeFeedResult(feed)}.`).join(" ");
       const failed = feeds.some((feed) => feed.error);
       return {

@@ -4,6 +4,7 @@ import { NO_CREDENTIALS } from "../../lib/address/credentials.ts";
 import { parseHostName } from "../../lib/address/host_name.ts";
 import { includesSite, siteOfDestination } from "../../lib/address/site.ts";
 import { type Book, parseBook } from "../../lib/books.ts";
+import { someOf } from "../../lib/encoding/text.ts";
 import type { ErrorReport } from "../../lib/errors.ts";
 import { readDestination } from "../store/destinations.ts";
 import { endLooseMappings, keepLooseMappings, saveMapping } from "../store/mappings.ts";
@@ -18,7 +19,7 @@ import {
 } from "../store/targets.ts";
 import { warningsOf } from "./add.ts";
 import { afterUserEdit, nameTaken, removeForGood } from "./decisions.ts";
-import { answering, copiesOf, editEach, type EditResult, someOf, uncovered } from "./names.ts";
+import { answering, copiesOf, editEach, type EditResult, uncovered } from "./names.ts";
 
 export interface MoveOptions {
   /** The book to take it from. By default the first that has the name. */

@@ -3,6 +3,7 @@ import type { Address } from "../../lib/address/address.ts";
 import { parseQuery } from "../../lib/address/query.ts";
 import { includesSite, labelOf, siteOf } from "../../lib/address/site.ts";
 import { type Book, comesBefore, parseBook } from "../../lib/books.ts";
+import { someOf } from "../../lib/encoding/text.ts";
 import { attempt, badInput, I2pError, refused } from "../../lib/errors.ts";
 import { endLooseMappings } from "../store/mappings.ts";
 import type { Step } from "../store/step.ts";
@@ -16,14 +17,6 @@ export interface EditResult {
   readonly books: readonly Book[];
   /** A later book that has the (old) name for another site, and now answers for it. */
   readonly uncovered: Book | null;
-}
-
-const MOST_NAMED = 5;
-
-/** Some names, for a message or the history. */
-export function someOf(names: readonly string[]): string {
-  const rest = names.length - MOST_NAMED;
-  return names.slice(0, MOST_NAMED).join(", ") + (rest > 0 ? ` and ${rest} more` : "");
 }
 
 /** The name's targets in `book`, or else in the first book that has it. */

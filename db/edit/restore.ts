@@ -1,10 +1,10 @@
 /** Putting a backup in the book's place. */
-import { includesSite, type Site } from "../../lib/address/site.ts";
-import { plainB33, unpackB33 } from "../../lib/address/b33.ts";
+import { includesSite } from "../../lib/address/site.ts";
 import { attempt, badInput, failed, I2pError, messageOf, refused } from "../../lib/errors.ts";
 import { isoTime } from "../../lib/time.ts";
 import { checkBook } from "../read/check.ts";
-import { type FullEntry, Listing } from "../read/listing.ts";
+import { Listing } from "../read/listing.ts";
+import { siteOfEntry } from "../read/removals.ts";
 import { backUp, replaceDamaged } from "../store/backup.ts";
 import { sizeOf } from "../store/book_file.ts";
 import { Connection } from "../store/connection.ts";
@@ -60,10 +60,6 @@ function openSound(path: string): Connection | null {
   book?.close();
   if (isSound === false || DAMAGE.includes(isSound.code)) return null;
   throw isSound;
-}
-
-function siteOfEntry({ b32, b33 }: FullEntry): Site {
-  return { b32, plainB33: b33 && plainB33(unpackB33(b33)) };
 }
 
 /** Moves to the copy's private book what the present book has only in private. */

@@ -1,4 +1,5 @@
 /** Taking back any earlier step, as a new step. */
+import { someOf } from "../../lib/encoding/text.ts";
 import { type I2pError, refused } from "../../lib/errors.ts";
 import { type HistoryStep, historyStep } from "../read/history.ts";
 import { keepLooseMappings } from "../store/mappings.ts";
@@ -16,7 +17,6 @@ import {
   versionsSince,
 } from "../store/versions.ts";
 import { freeName } from "./decisions.ts";
-import { someOf } from "./names.ts";
 
 /** The new step, and the one that it took back. */
 export interface RevertResult extends HistoryStep {

@@ -1,6 +1,6 @@
 /** The user's `subscribe` and `unsubscribe`. */
-import { parseFeedUrl } from "../../lib/address/feed_url.ts";
-import { refused } from "../../lib/errors.ts";
+import { parseFeedUrl, splitFeedUrls } from "../../lib/address/feed_url.ts";
+import { badInput, refused } from "../../lib/errors.ts";
 import { endOpenClaimsFrom } from "../store/conflicts.ts";
 import { endLine, linesFrom } from "../store/lines.ts";
 import { endRemovalsFrom } from "../store/removals.ts";
@@ -10,6 +10,7 @@ import {
   forgetValidators,
   isSubscribed,
   saveSubscription,
+  storedUrl,
 } from "../store/subscriptions.ts";
 import { endTarget, targetsFrom, targetsIn } from "../store/targets.ts";
 import { freeName } from "./decisions.ts";
@@ -19,7 +20,10 @@ export function subscribe(
   text: string,
   { clearnet = false }: { clearnet?: boolean },
 ): { url: string; isNew: boolean } {
-  const url = step.detail = parseFeedUrl(text, clearnet);
+  if (splitFeedUrls(text).length > 1) {
+    throw badInput("bad_url", "these are several URLs: subscribe to one at a time");
+  }
+  const url = step.detail = storedUrl(step.db, parseFeedUrl(text, clearnet));
   const isNew = !isSubscribed(step.db, url);
   saveSubscription(step, { url, clearnet });
   return { url, isNew };
@@ -47,7 +51,7 @@ export function unsubscribe(
   text: string,
   { removeNames = false }: { removeNames?: boolean },
 ): { url: string; removed?: number } {
-  const url = step.detail = parseFeedUrl(text, true);
+  const url = step.detail = storedUrl(step.db, parseFeedUrl(text, true));
   endSubscription(step, url);
   const removed = removeNames ? removeBrought(step, url) : null;
   if (step.changes === 0) throw refused("not_found", `there is no subscription to ${url}`);

@@ -1,5 +1,6 @@
 /** The user's import: it finds each item's book, and gives the item to the rules. */
 import { isI2pUrl, parseFeedUrl } from "../../lib/address/feed_url.ts";
+import { withoutWww } from "../../lib/address/host_name.ts";
 import {
   includesSite,
   type SiteAddress,
@@ -23,7 +24,7 @@ import { isNewMapping, keepLooseMappings, saveMapping } from "../store/mappings.
 import { type PrivateKnowledge, privateKnowledge } from "../store/private_knowledge.ts";
 import { noteRemoval } from "../store/removals.ts";
 import type { Step } from "../store/step.ts";
-import { isSubscribed, saveSubscription } from "../store/subscriptions.ts";
+import { isSubscribed, saveSubscription, storedUrl } from "../store/subscriptions.ts";
 import {
   addTarget,
   changeTarget,
@@ -123,7 +124,11 @@ class Importer {
     if (book === "private" || isExplicit) return this.#place(item, site, book);
 
     const name = item.name!;
-    if (this.#private.hasName(name, site) && !this.#isPublic(name, site)) {
+    // A jump to www.x.i2p is answered by x.i2p, and the router then keeps that form.
+    const isPrivate = [name, withoutWww(name)].some((form) =>
+      form !== null && this.#private.hasName(form, site) && !this.#isPublic(form, site)
+    );
+    if (isPrivate && !this.#isPublic(name, site)) {
       const message = `${name} is or was a private name of yours for this site, and stays private`;
       return { ...this.#place(item, site, "private"), warning: { code: "kept_private", message } };
     }
@@ -179,7 +184,7 @@ class Importer {
 
   /** It changes no subscription, and lets none inside I2P redirect out. */
   #subscribe({ url: text, time }: SubscriptionItem): Effect {
-    const url = parseFeedUrl(text, true);
+    const url = storedUrl(this.#step.db, parseFeedUrl(text, true));
     if (isSubscribed(this.#step.db, url)) return UNCHANGED;
     const isOutside = !url.startsWith("file:") && !isI2pUrl(new URL(url));
     const clearnet = isOutside && this.#options.clearnet === true;

@@ -23,6 +23,9 @@ export function privateKnowledge(db: Connection): PrivateKnowledge {
          iif(b33 IS NULL, d.plain_b33, given_as) AS plainB33
        FROM targets LEFT JOIN destinations d ON d.id = destination
        WHERE ${IS_PRIVATE} AND ${IS_OWN} AND name IS NOT NULL
+       UNION SELECT name, b32, m.plain_b33
+       FROM targets JOIN mappings m ON m.plain_b33 = given_as JOIN destinations d ON d.id = m.destination
+       WHERE ${IS_PRIVATE} AND ${IS_OWN} AND name IS NOT NULL
        UNION SELECT name, b32, plain_b33 FROM removals WHERE ${IS_PRIVATE}`,
     ),
     hasDestination: sitesByName(

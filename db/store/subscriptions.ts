@@ -1,4 +1,5 @@
 /** The `subscriptions` table, and `fetches` with each feed's last result. */
+import { sameFeed } from "../../lib/address/feed_url.ts";
 import type { Connection } from "./connection.ts";
 import type { Step } from "./step.ts";
 import type { Bit } from "./tables.ts";
@@ -29,6 +30,12 @@ export function feedRows(db: Connection): FeedRow[] {
 
 export function isSubscribed(db: Connection, url: string): boolean {
   return db.has("SELECT 1 FROM subscriptions WHERE url = ? AND died IS NULL", url);
+}
+
+/** The URL under which the feed is subscribed to, or else the one given. */
+export function storedUrl(db: Connection, url: string): string {
+  const urls = db.column<string>("SELECT url FROM subscriptions WHERE died IS NULL");
+  return urls.includes(url) ? url : urls.find((stored) => sameFeed(stored, url)) ?? url;
 }
 
 /** Stores a subscription, or changes whether it may leave I2P. */

@@ -7,9 +7,12 @@ export const USUAL_FEEDS: Readonly<Record<string, string>> = {
   "http://stats.i2p/cgi-bin/newhosts.txt": "new names from the stats.i2p registry",
 };
 
+/** A router gives any host to its outproxy that does not end in exactly ".i2p". */
+const I2P_ENDING = /\.i2p(\.alt)?\.*$/;
+
 /** Whether a URL's host is inside I2P. */
 export function isI2pUrl(url: URL): boolean {
-  return /\.i2p(\.alt)?\.?$/.test(url.hostname);
+  return I2P_ENDING.test(url.hostname);
 }
 
 /** The stored form of a feed's URL. One outside I2P is refused unless `clearnet` allows it. */
@@ -26,6 +29,7 @@ export function parseFeedUrl(text: string, clearnet: boolean): string {
     if (url.host) throw badInput("bad_url", "a file: URL cannot name another machine");
   } else if (isI2pUrl(url)) {
     if (url.protocol === "https:") throw badInput("bad_url", "a feed inside I2P has an http: URL");
+    url.hostname = url.hostname.replace(I2P_ENDING, ".i2p");
   } else if (!clearnet) {
     throw refused(
       "clearnet_refused",
@@ -35,4 +39,15 @@ export function parseFeedUrl(text: string, clearnet: boolean): string {
   }
   url.hash = "";
   return url.href;
+}
+
+/** Whether two URLs are one feed's. An older book may hold one whose host was not normalised. */
+export function sameFeed(a: string, b: string): boolean {
+  return parseFeedUrl(a, true) === parseFeedUrl(b, true);
+}
+
+/** The URLs in a list with commas, as i2pd.conf has it. A comma within a URL stays. */
+export function splitFeedUrls(text: string): string[] {
+  return text.split(/,\s*(?=https?:\/\/|[^\s/,]{1,99}\.i2p\/|$)/i).map((url) => url.trim())
+    .filter(Boolean);
 }

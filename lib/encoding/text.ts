@@ -80,3 +80,11 @@ export function jsonLine(value: unknown): string {
 export function counted(count: number, thing: string): string {
   return `${count.toLocaleString("en")} ${thing}${count === 1 ? "" : "s"}`;
 }
+
+const MOST_NAMED = 5;
+
+/** The first few of `total` things, for a message. */
+export function someOf(things: readonly string[], total: number = things.length): string {
+  const rest = total - MOST_NAMED;
+  return things.slice(0, MOST_NAMED).join(", ") + (rest > 0 ? ` and ${rest} more` : "");
+}

@@ -4,7 +4,7 @@ import { parseHostName } from "../address/host_name.ts";
 import { isJumpLink, readJumpLink } from "../address/jump_link.ts";
 import { badInput } from "../errors.ts";
 import { isSignedLine } from "./feed_line.ts";
-import { type FeedItem, type Item, parseNote } from "./list_item.ts";
+import { type FeedItem, parseNote } from "./list_item.ts";
 
 /** Our export has its private names between these comments, which routers pass over. */
 export const PRIVATE_START = "# i2pbook: private names start here";
@@ -43,10 +43,4 @@ export function hostsReader(
     if (line.includes(PRIVATE_END)) isPrivate = false;
     return null;
   };
-}
-
-/** A line of Java's subscriptions.txt. */
-export function readSubscriptionLine(line: string): Item | null {
-  const url = line.replace(/#.*/, "").trim();
-  return url === "" || url[0] === ";" ? null : { type: "subscription", url };
 }

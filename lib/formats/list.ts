@@ -9,10 +9,11 @@ import { BLIND_CACHE_LINE, readBlindCacheLine } from "./blind_cache.ts";
 import { isBlockfile } from "./blockfile.ts";
 import { BOOK_HEAD_BYTES, bookFormatOf } from "./book_file.ts";
 import { csvHeader, readCsv, readI2pdCsv } from "./csv.ts";
-import { hostsReader, readSubscriptionLine } from "./hosts.ts";
+import { hostsReader } from "./hosts.ts";
 import { readHostsDb } from "./hosts_db.ts";
 import { readJson } from "./json.ts";
 import { type FeedItem, type Item, type ListLine, readEachLine } from "./list_item.ts";
+import { readSubscriptions } from "./subscriptions.ts";
 
 export type ListFormat =
   | "hosts"
@@ -37,7 +38,7 @@ const SIGNS: readonly (readonly [ListFormat, RegExp])[] = [
   ["hosts", /^[^,;=#]{1,200}\.i2p\s*=|^#!\w+=|i2paddresshelper=/i],
   ["i2pd", I2PD_ROW],
   ["blindcache", BLIND_CACHE_LINE],
-  ["subscriptions", /^https?:\/\/(?!\S*i2paddresshelper=)\S+(\s+#|$)/i],
+  ["subscriptions", /^https?:\/\/(?!\S*i2paddresshelper=)\S+(\s+#|$|(?<=,)\s)/i],
 ];
 
 function unpacked(input: Chunks, limit: number): [Uint8Array, Chunks] {
@@ -100,10 +101,10 @@ export function readList(input: Chunks): List {
     const delimiter = seen.map((line) => I2PD_ROW.exec(line)?.[1]).find(Boolean)!;
     return { format, lines: readI2pdCsv(lines, delimiter) };
   }
-  const read = format === "hosts"
-    ? hostsReader((item) => ({ ...item, book: "private" }))
-    : format === "blindcache"
-    ? readBlindCacheLine
-    : readSubscriptionLine;
-  return { format, lines: readEachLine(lines, read) };
+  if (format === "subscriptions") return { format, lines: readSubscriptions(lines) };
+  if (format === "blindcache") return { format, lines: readEachLine(lines, readBlindCacheLine) };
+  return {
+    format,
+    lines: readEachLine(lines, hostsReader((item) => ({ ...item, book: "private" }))),
+  };
 }

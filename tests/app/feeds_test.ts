@@ -168,3 +168,54 @@ Deno.test("serve --update-every keeps the feeds fresh", async () => {
   await third.promise;
   assert.equal((await server.request("/api/lookup?q=n2.i2p")).status, 200);
 });
+
+Deno.test("a host that only looks like I2P's is normalised, also after a redirect, and so is Jetty's ETag", async () => {
+  using book = memoryBook();
+  await using proxy = fakeProxy((url) =>
+    url.includes("//x.")
+      ? reply(302, { Location: "http://y.i2p./b" })
+      : reply(200, { ETag: 'W/"abc--gzip"' }, FEED)
+  );
+  assert.equal(book.subscribe("http://x.i2p.alt/a").url, "http://x.i2p/a");
+  for (const _ of [1, 2]) await updateFeeds(book, { proxy: proxy.address });
+  assert.deepEqual(
+    proxy.heard.slice(2).map((request) => request.match(/(?<=GET |Host: |Match: )\S+/g)),
+    [["http://x.i2p/a", "x.i2p", 'W/"abc"'], ["http://y.i2p/b", "y.i2p", 'W/"abc"']],
+  );
+});
+
+Deno.test("a proxy that asks for a login gets it, and one that refuses it is named", async () => {
+  using book = memoryBook();
+  book.subscribe("http://x.i2p/a");
+  for (
+    const [challenge, due] of [['Basic realm="I2P"', /Basic YWxpY2U6cHc=/], [
+      'Digest realm="I2P", nonce="n", qop="auth"',
+      /Digest username="alice", realm="I2P", nonce="n", uri="http:\/\/x.i2p\/a"/,
+    ]]
+  ) {
+    await using proxy = fakeProxy((_, request) =>
+      due.test(request) ? reply(200, {}, FEED) : reply(407, { "Proxy-Authenticate": challenge })
+    );
+    const update = async (login) => (await updateFeeds(book, { proxy: proxy.address, login }))[0];
+    assert.equal((await update({ user: "alice", password: "pw" })).status, "updated");
+    assert.doesNotMatch(proxy.heard[0], /Authorization/);
+    assert.match((await update()).error.message, /407.*give --router-user/);
+    assert.match(
+      (await update({ user: "bob", password: "pw" })).error.message,
+      /does not take that user/,
+    );
+  }
+});
+
+Deno.test("a feed on an encrypted site that fails points to authorize, and a list of URLs is several", async () => {
+  using folder = scratch();
+  const ib = cliOn(folder.db);
+  await using proxy = fakeProxy(() => reply(500, {}));
+  await ib("add", "club.i2p", a.b33, "--secret", "sesame");
+  await ib("subscribe", `http://${a.b33}/hosts.txt,http://birch.i2p/hosts.txt`);
+  const { lines } = await ib("update", "--proxy", proxy.address);
+  assert.deepEqual(lines.map(({ error }) => error.message.includes("i2pbook authorize")), [
+    true,
+    false,
+  ]);
+});

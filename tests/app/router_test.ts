@@ -1,6 +1,7 @@
-/** Against fakes written from the specifications. tests/interop has the real router. */
+/** Against fakes. tests/interop has the real router. */
 import assert from "node:assert/strict";
 import { completeWithRouter, decodeB32, encodeBase64, lookupWithRouter } from "../../mod.ts";
+import { fakeI2cp, fakeSam } from "../fake_routers.ts";
 import {
   cliOn,
   hex,
@@ -11,34 +12,10 @@ import {
   tcpServer,
   TOKEN,
   twinOf,
-  utf8,
 } from "../helpers.ts";
 
 const [a, b] = [newSite(), newSite()];
 const KEY = "11".repeat(32);
-
-function fakeSam(answer) {
-  const heard = [];
-  const server = tcpServer(async (peer) => {
-    while (true) {
-      const line = (await peer.until("\n")).trim();
-      heard.push(line);
-      const name = line.split("NAME=")[1];
-      if (line.startsWith("HELLO")) await peer.write("HELLO REPLY RESULT=OK VERSION=3.3\n");
-      else if (line.startsWith("SESSION")) {
-        await peer.write("SESSION STATUS RESULT=OK DESTINATION=x\n");
-      } else {
-        const value = await answer(name);
-        await peer.write(
-          `NAMING REPLY RESULT=${value ? "OK" : "KEY_NOT_FOUND"} NAME=${name}${
-            value ? ` VALUE=${value}` : ""
-          }\n`,
-        );
-      }
-    }
-  });
-  return Object.assign(server, { heard });
-}
 
 Deno.test("the router is asked only with --router, only on a miss, and only once", async () => {
   using folder = scratch();
@@ -191,55 +168,13 @@ Deno.test("a router that is down, silent, slow or senseless gives a clear error"
   assert.deepEqual(folder.names(), []);
 });
 
-/** Answers as the specification has Java I2P do, for one site with a secret and a PSK key. */
-function fakeI2cp() {
-  const heard = [];
-  const message = (type, body) =>
-    hex((body.length / 2).toString(16).padStart(8, "0") + type.toString(16) + body);
-  const server = tcpServer(async (peer) => {
-    assert.deepEqual(await peer.read(1), hex("2a"));
-    for (let flags = null;;) {
-      const head = await peer.read(5);
-      const body = (await peer.read(new DataView(head.buffer).getUint32(0))).toHex();
-      heard.push([head[4], body]);
-      if (head[4] === 32) {
-        await peer.write(message(33, `${"00".repeat(8)}06${utf8("0.9.65").toHex()}`));
-      }
-      if (head[4] === 42) flags = body.slice(4, 6);
-      if (head[4] !== 38) continue;
-      const result = body.slice(20, 22) === "00" || flags === "13"
-        ? `00${a.destination.bytes.toHex()}`
-        : flags
-        ? "05"
-        : "04";
-      await peer.write(message(39, body.slice(0, 12) + result));
-    }
-  });
-  return Object.assign(server, { heard });
-}
-
-Deno.test("I2CP: HostLookup for a hash, and BlindingInfo for a secret and a key", async () => {
+Deno.test("I2CP: a hash is asked for as a hash", async () => {
   using book = memoryBook();
-  await using router = fakeI2cp();
-  const [b33, options] = [a.b33With({ needsSecret: true, needsKey: true }), {
-    i2cp: router.address,
-    timeout: 10_000,
-  }];
-  assert.equal((await lookupWithRouter(book, [b33], options))[0].error.code, "secret_needed");
+  await using router = fakeI2cp([a]);
   assert.ok(
-    (await lookupWithRouter(book, [b33], { ...options, secret: "ü", clientKey: KEY }))[0].found,
+    (await lookupWithRouter(book, [a.b32], { i2cp: router.address, timeout: 10_000 }))[0].found,
   );
-  const [type, body] = router.heard.at(-2);
-  assert.equal(type, 42);
-  assert.match(
-    body,
-    new RegExp(`^ffff1303000b[0-9a-f]{8}0007${a.destination.signingKey.toHex()}${KEY}02c3bc$`),
-  );
-  assert.equal(book.encryptedSites()[0].secret, "ü");
-
-  using other = memoryBook();
-  assert.ok((await lookupWithRouter(other, [a.b32], options))[0].found);
-  assert.deepEqual(router.heard.at(-1), [38, `ffff000000010000232800${decodeB32(a.b32).toHex()}`]);
+  assert.deepEqual(router.heard[1], [38, `ffff000000010000232800${decodeB32(a.b32).toHex()}`]);
 });
 
 Deno.test("the service asks the router for the token's holder, and for no one else", async () => {

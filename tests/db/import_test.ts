@@ -197,7 +197,7 @@ Deno.test("a Java folder brings its subscriptions, but none outside I2P, and not
   assert.equal(book.lookup("stale.i2p").found, false);
 });
 
-Deno.test("our i2pd folder has the very files that i2pd wrote, and replaces an older export", () => {
+Deno.test("our i2pd folder has the very files that i2pd wrote, and prunes an older export", () => {
   using folder = scratch();
   using book = memoryBook();
   book.add("secret.i2p", a.base64, { book: "private" });
@@ -207,7 +207,7 @@ Deno.test("our i2pd folder has the very files that i2pd wrote, and replaces an o
     Deno.readTextFileSync(folder.path("out/addresses.csv")),
     /^hidden-garden\.i2p,[a-z2-7]{56}$/m,
   );
-  exportPath(book, folder.path("out"), { format: "i2pd" });
+  exportPath(book, folder.path("out"), { format: "i2pd", prune: true });
   for (
     const { name, file, address } of jsonOf("i2pd/index.json").addressbook.entries.filter((
       { file },

@@ -2,8 +2,10 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import * as i2p from "../../mod.ts";
-import { i2cpLookup } from "../../app/router/i2cp.ts";
+import { I2cp } from "../../app/router/i2cp.ts";
 import { parseEndpoint } from "../../app/router/endpoint.ts";
+import { proxyAuthorization } from "../../app/router/proxy_login.ts";
+import { readI2pdConfFeeds } from "../../lib/formats/subscriptions.ts";
 import { parseSamReply } from "../../app/router/sam.ts";
 import { jumpTarget } from "../../app/server/jump.ts";
 import { parseClientKey } from "../../lib/address/credentials.ts";
@@ -53,16 +55,17 @@ book.import(file("as-found/hosts.txt"));
 let csv = "";
 book.export((piece) => csv += piece, { format: "csv" });
 
-function answering(bytes) {
+async function answering(bytes) {
   const reader = new ByteReader(bytes);
   const fault = () => badInput("nonsense", "");
   const wire = {
+    door: {},
     write() {},
     read: (length) => reader.bytes(length, "reply"),
     nonsense: fault,
     declined: fault,
   };
-  return i2cpLookup(wire, "a.i2p", null, 1000);
+  return await (await I2cp.greet(wire)).lookup("a.i2p", 1000);
 }
 
 /** For each name: its seeds, the parser, and how many runs of the plainest ones it is worth. */
@@ -159,6 +162,14 @@ export const TARGETS = {
   feedUrl: [
     texts("http://a.i2p/hosts.txt", "file:///a"),
     (bytes) => parseFeedUrl(text(bytes), false),
+  ],
+  i2pdConf: [
+    texts("[addressbook]\nsubscriptions = http://a.i2p/h,http://b.i2p/h # c\n"),
+    (bytes) => readI2pdConfFeeds(text(bytes)),
+  ],
+  challenge: [
+    texts('Digest realm="a \\"b", nonce="n", algorithm=SHA-256, qop="auth"', 'Basic realm="x"'),
+    (bytes) => proxyAuthorization([text(bytes)], { user: "u", password: "p" }, "/"),
   ],
   endpoint: [texts("[::1]:7656"), (bytes) => parseEndpoint(text(bytes))],
   time: [

@@ -33,6 +33,19 @@ Deno.test("with real i2pd routers", async (t) => {
     await resolves(cliOn(folder.db), env("PLAIN_B32"), env("PLAIN_DEST"), "--i2cp", env("I2CP"));
   });
 
+  await t.step("over I2CP the router is known for i2pd, and is given nothing unasked", async () => {
+    using folder = scratch();
+    const flags = ["--i2cp", env("I2CP"), "--client-key", env("AUTH_KEY")];
+    for (const command of [["lookup", "--router"], ["authorize"]]) {
+      const { status, json } = await cliOn(folder.db)(...command, env("AUTH_B33"), ...flags);
+      assert.equal(status, 1);
+      assert.match(
+        json.error.message,
+        /is i2pd, which (finds a b33 only over SAM|takes no client key)/,
+      );
+    }
+  });
+
   await t.step("the plain, type 7, type 11, DH and PSK sites resolve over SAM", async () => {
     using folder = scratch();
     const ib = cliOn(folder.db);
@@ -46,6 +59,7 @@ Deno.test("with real i2pd routers", async (t) => {
       resolves(ib, "dh.i2p", env("AUTH_DEST"), ...short),
       resolves(ib, env("PSK_B33"), env("PSK_DEST"), ...sam, "--client-key", env("PSK_KEY")),
     ]);
+    assert.equal((await ib("lookup", env("PSK_B33"))).json.matches[0].hasClientKey, true);
     assert.equal((await ib("lookup", env("RED_B32"))).json.matches[0].encrypted, true);
     const { status, json } = await ib("lookup", "unknown.i2p", "--router", ...sam);
     assert.deepEqual([status, json.error.code], [1, "not_found"]);

@@ -72,6 +72,8 @@ function matchCard(visit: PageVisit, answer: Lookup, match: Match): Html {
           ${jumpLink && html`<a class="button primary" href="${jumpLink}">Jump link</a>`}
           <a class="button" href="${plainLink}">Plain ${encrypted ? "b33" : "b32"} link</a>
           ${ask}
+          ${(match.hasSecret || match.hasClientKey) &&
+            button("authorize", { query: address }, "Authorize the router")}
         </div>
         <dl>${facts}</dl>
       </div>

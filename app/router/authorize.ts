@@ -1,0 +1,102 @@
+/** The one explicit way to replace the secret and client key that a router has. */
+import type { AddressBook } from "../../db/address_book.ts";
+import { checkAnswer } from "../../db/edit/answers.ts";
+import { type B33, checkOnCurve, encodeB33, unpackB33 } from "../../lib/address/b33.ts";
+import {
+  type ClientAuth,
+  type Credentials,
+  NO_CREDENTIALS,
+  parseCredentials,
+} from "../../lib/address/credentials.ts";
+import { parseQuery } from "../../lib/address/query.ts";
+import { type ErrorReport, refused } from "../../lib/errors.ts";
+import { DEFAULT_I2CP } from "./endpoint.ts";
+import { I2cp } from "./i2cp.ts";
+import { flaggedFor, i2pdTakesNone, requireCredentials, searchTime } from "./keyring.ts";
+import { Router, type RouterAccess } from "./router.ts";
+
+export interface AuthorizeOptions extends Omit<RouterAccess, "sam"> {
+  /** These three go to the router in the place of the book's own. The book keeps what it has. */
+  readonly secret?: string;
+  readonly clientKey?: string;
+  readonly auth?: ClientAuth;
+}
+
+export interface AuthorizeResult {
+  readonly name: string | null;
+  readonly b33: string;
+  /** What the router was given. */
+  readonly secret: boolean;
+  readonly clientKey: boolean;
+  /** Whether it then had the site's destination. It may have known that before. */
+  readonly found: boolean;
+  readonly warnings: readonly ErrorReport[];
+}
+
+function encryptedSiteOf(book: AddressBook, text: string): { name: string | null; b33: B33 } {
+  const { matches, kind } = book.lookup(text);
+  const match = matches.find((one) => one.encrypted);
+  if (match) return { name: match.names[0] ?? null, b33: unpackB33(match.b33!) };
+  const query = parseQuery(text);
+  if (query.kind === "b33") return { name: null, b33: checkOnCurve(query.b33) };
+  if (matches.length === 0) throw refused("not_found", `that ${kind} is not in the book`);
+  throw refused("not_encrypted", "that is not an encrypted site: it has no secret or client key");
+}
+
+/** Gives a Java router the site's secret and client key over I2CP, in place of any that it has. */
+export async function authorize(
+  book: AddressBook,
+  nameOrB33: string,
+  options: AuthorizeOptions = {},
+): Promise<AuthorizeResult> {
+  const site = encryptedSiteOf(book, nameOrB33);
+  const stored = book.encryptedSite(site.b33) ?? NO_CREDENTIALS;
+  const given = parseCredentials(options);
+  const credentials: Credentials = {
+    secret: given.secret ?? stored.secret,
+    clientKey: given.clientKey ?? stored.clientKey,
+    auth: given.auth ?? (given.clientKey ? null : stored.auth),
+  };
+  requireCredentials(site.b33, credentials);
+  if (!credentials.secret && !credentials.clientKey) {
+    throw refused(
+      "nothing_to_authorize",
+      "that site needs no secret or client key: its b33 is enough",
+    );
+  }
+  const b33 = flaggedFor(site.b33, credentials);
+
+  const router = new Router({ ...options, i2cp: options.i2cp ?? DEFAULT_I2CP });
+  const destination = await router.talk(async (wire) => {
+    const i2cp = await I2cp.greet(wire);
+    await i2cp.replaceCredentials(b33, credentials);
+    // BlindingInfo has no answer, so only a lookup shows that the router has taken it.
+    const reply = await i2cp.lookup(encodeB33(b33), searchTime(router.timeout));
+    if (reply.needsSecret || reply.needsKey) throw wire.declined("it still lacks them");
+    if (!reply.destination && await i2cp.endAndIdentify() === "i2pd") throw i2pdTakesNone(b33);
+    if (reply.destination) {
+      checkAnswer({ kind: "b33", b33 }, reply.destination, wire.door.endpoint.text);
+    }
+    return reply.destination;
+  });
+
+  const warnings = [];
+  if (!destination) {
+    const message = "the router did not find the site with them: it is down, or they are wrong";
+    warnings.push({ code: "not_found", message });
+  } else if (stored !== NO_CREDENTIALS) {
+    book.storeAnswers([{ asked: encodeB33(site.b33), destination }]);
+  }
+  if (given.secret || given.clientKey) {
+    const message = "what you gave went to the router alone: `i2pbook add` stores it in the book";
+    warnings.push({ code: "credentials_not_stored", message });
+  }
+  return {
+    name: site.name,
+    b33: encodeB33(b33),
+    secret: credentials.secret !== null,
+    clientKey: credentials.clientKey !== null,
+    found: destination !== null,
+    warnings,
+  };
+}

@@ -1,0 +1,162 @@
+/**
+ * Asking a router for an encrypted site. Its keyring is the user's too, so it gets credentials
+ * only when it says that it lacks them, or by `authorize`.
+ */
+import { type B33, encodeB33 } from "../../lib/address/b33.ts";
+import type { Credentials } from "../../lib/address/credentials.ts";
+import { type I2pError, refused } from "../../lib/errors.ts";
+import type { Destination } from "../../lib/structures/destination.ts";
+import { type HostReply, I2cp } from "./i2cp.ts";
+import type { RouterKind } from "./router.ts";
+import { samGreet, samLookup, samOpenSession } from "./sam.ts";
+import type { Wire } from "./wire.ts";
+
+export interface SiteQuestion {
+  readonly b33: B33;
+  readonly credentials: Credentials;
+  /** Whether the client key is a new one, of which it matters whether it is right. */
+  readonly isKeyOnTrial: boolean;
+}
+
+export interface SiteAnswer {
+  readonly destination: Destination;
+  /** Which credentials the router was given, and could not have answered without. */
+  readonly used: { readonly secret: boolean; readonly clientKey: boolean };
+}
+
+export const NONE_USED: SiteAnswer["used"] = { secret: false, clientKey: false };
+
+/** Less than our own limit, so that the router's "no" comes before that runs out. */
+export function searchTime(timeout: number): number {
+  return timeout * 0.9;
+}
+
+/** Java reports what it lacks only for an address whose flags ask for it. */
+export function flaggedFor(b33: B33, { secret, clientKey }: Credentials): B33 {
+  const needsSecret = b33.needsSecret || secret !== null;
+  return { ...b33, needsSecret, needsKey: b33.needsKey || clientKey !== null };
+}
+
+/** Throws unless the credentials have all that is needed. Part of it would replace the rest. */
+export function requireCredentials(
+  { needsSecret, needsKey }: Pick<B33, "needsSecret" | "needsKey">,
+  { secret, clientKey }: Credentials,
+): void {
+  const [lacksSecret, lacksKey] = [needsSecret && !secret, needsKey && !clientKey];
+  if (lacksSecret && lacksKey) {
+    throw refused("secret_needed", "the site needs a secret and a client key: give both");
+  }
+  if (lacksSecret) throw refused("secret_needed", "the site needs a secret: give --secret");
+  if (lacksKey) {
+    throw refused("client_key_needed", "the site needs a client key: give --client-key");
+  }
+}
+
+function credentialsInWords({ needsSecret, needsKey }: B33): string {
+  return [needsSecret && "secret", needsKey && "client key"].filter(Boolean).join(" or ");
+}
+
+export function i2pdTakesNone({ needsSecret }: B33): I2pError {
+  return refused(
+    "secret_unsupported",
+    needsSecret
+      ? "this router is i2pd, which cannot use a secret: only Java I2P can open the site"
+      : "this router is i2pd, which takes no client key over I2CP: set i2cp.leaseSetPrivKey " +
+        "to it under [httpproxy] in i2pd.conf",
+  );
+}
+
+function notFoundOverI2cp(
+  b33: B33,
+  reply: HostReply,
+  router: RouterKind,
+  wasGiven: boolean,
+): I2pError {
+  const start = `the router did not find ${encodeB33(b33)}`;
+  const what = credentialsInWords(b33);
+  if (reply.cannotDecrypt) {
+    return refused(
+      "client_not_authorised",
+      "the router cannot decrypt the site's LeaseSet with that key",
+    );
+  }
+  if (router === "i2pd") {
+    const cause = b33.needsSecret ? "cannot use a secret" : "finds a b33 only over SAM (see --sam)";
+    return refused("not_found", `${start}: it is i2pd, which ${cause}`);
+  }
+  if (!what) return refused("not_found", start);
+  const whose = wasGiven ? "that it has just been given" : "that it already has, and keeps,";
+  return refused(
+    "not_found",
+    `${start}: the site is down, or the ${what} ${whose} is wrong. ` +
+      "`i2pbook authorize` replaces what the router has",
+  );
+}
+
+export async function askOverI2cp(
+  wire: Wire,
+  { b33: given, credentials }: SiteQuestion,
+  timeout: number,
+): Promise<SiteAnswer> {
+  const b33 = flaggedFor(given, credentials);
+  const i2cp = await I2cp.greet(wire);
+  const ask = () => i2cp.lookup(encodeB33(b33), searchTime(timeout));
+  let reply = await ask();
+  let used = NONE_USED;
+  if (reply.needsSecret || reply.needsKey) {
+    requireCredentials(reply, credentials);
+    requireCredentials(b33, credentials);
+    await i2cp.replaceCredentials(b33, credentials);
+    used = { secret: credentials.secret !== null, clientKey: credentials.clientKey !== null };
+    reply = await ask();
+  }
+  if (reply.destination) return { destination: reply.destination, used };
+  const wasGiven = used !== NONE_USED;
+  throw notFoundOverI2cp(b33, reply, wasGiven ? "Java I2P" : await i2cp.endAndIdentify(), wasGiven);
+}
+
+function notFoundOverSam({ b33: given, credentials }: SiteQuestion, router: RouterKind): I2pError {
+  const b33 = flaggedFor(given, credentials);
+  const start = `the router did not find ${encodeB33(given)}`;
+  const overI2cp = "give --i2cp 127.0.0.1:7654";
+  if (b33.needsSecret) {
+    return refused(
+      "secret_unsupported",
+      router === "i2pd"
+        ? `${start}. It needs a secret, and i2pd cannot use one: only Java I2P can`
+        : `${start}. It needs a secret, which Java I2P takes over I2CP and not SAM: ${overI2cp}`,
+    );
+  }
+  if (!b33.needsKey) return refused("not_found", start);
+  if (!credentials.clientKey) {
+    const how = router === "i2pd" ? "" : " and --i2cp 127.0.0.1:7654";
+    return refused(
+      "client_key_needed",
+      `${start}, which needs a client key: give --client-key${how}`,
+    );
+  }
+  return refused(
+    "not_found",
+    router === "i2pd"
+      ? `${start}: the site is down, or the client key is wrong`
+      : `${start}. Java I2P ignores a client key over SAM, and takes it over I2CP: ${overI2cp}`,
+  );
+}
+
+export async function askOverSam(
+  wire: Wire,
+  question: SiteQuestion,
+  sessionOptions: readonly string[],
+): Promise<SiteAnswer> {
+  const { b33, credentials: { clientKey }, isKeyOnTrial } = question;
+  await samGreet(wire);
+  if (!clientKey || isKeyOnTrial) {
+    const { destination, router } = await samLookup(wire, encodeB33(b33));
+    if (destination) return { destination, used: NONE_USED };
+    if (!clientKey || router === "Java I2P") throw notFoundOverSam(question, router);
+  }
+  await samOpenSession(wire, clientKey, sessionOptions);
+  const { destination, router } = await samLookup(wire, encodeB33(b33));
+  if (!destination) throw notFoundOverSam(question, router);
+  return { destination, used: { secret: false, clientKey: true } };
+}

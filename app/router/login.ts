@@ -1,0 +1,31 @@
+/** The login that a router may ask for on SAM, I2CP and its HTTP proxy. */
+import { utf8 } from "../../lib/encoding/bytes.ts";
+import { badInput } from "../../lib/errors.ts";
+
+/** It is sent to the router alone, and never printed or stored. */
+export interface RouterLogin {
+  readonly user: string;
+  readonly password: string;
+}
+
+/** What I2CP's strings hold. */
+const MOST_BYTES = 255;
+
+export function checkLogin(login: RouterLogin | undefined): RouterLogin | undefined {
+  if (!login) return undefined;
+  for (const [what, text] of [["user name", login.user], ["password", login.password]]) {
+    if (text !== "" && !/\p{Cc}/u.test(text) && utf8(text).length <= MOST_BYTES) continue;
+    throw badInput(
+      "bad_usage",
+      `the router's ${what} must be one line of 1 to ${MOST_BYTES} bytes`,
+    );
+  }
+  return login;
+}
+
+/** What to do about a login that was refused, or missing. */
+export function loginAdvice(login: RouterLogin | undefined): string {
+  return login
+    ? "It does not take that user name and password"
+    : "It needs a login: give --router-user and --router-password-file";
+}

@@ -1,0 +1,58 @@
+/** Answers an HTTP proxy's request for a login: Basic (RFC 7617) and Digest (RFC 7616). */
+import { createHash } from "node:crypto";
+import { randomBytes, utf8 } from "../../lib/encoding/bytes.ts";
+import type { RouterLogin } from "./login.ts";
+
+/** The strongest first. */
+const ALGORITHMS: ReadonlyMap<string, string> = new Map([["SHA-256", "sha256"], ["MD5", "md5"]]);
+
+export function parseChallenge(header: string): { scheme: string; fields: Map<string, string> } {
+  const pairs = header.matchAll(/[\s,](\w{1,40})=(?:"((?:[^"\\]|\\.){0,999})"|([^\s,]*))/g);
+  return {
+    scheme: header.trim().split(/\s/, 1)[0].toLowerCase(),
+    fields: new Map(
+      pairs.map((
+        [, key, quoted, bare],
+      ) => [key.toLowerCase(), quoted?.replace(/\\(.)/g, "$1") ?? bare]),
+    ),
+  };
+}
+
+function digest(
+  fields: Map<string, string>,
+  algorithm: string,
+  { user, password }: RouterLogin,
+  { uri, cnonce }: { uri: string; cnonce: string },
+): string {
+  const hash = (...parts: string[]): string =>
+    createHash(ALGORITHMS.get(algorithm)!).update(parts.join(":")).digest("hex");
+  const [realm = "", nonce = "", opaque] = ["realm", "nonce", "opaque"].map((key) =>
+    fields.get(key)
+  );
+  const nc = "00000001";
+  const response = hash(hash(user, realm, password), nonce, nc, cnonce, "auth", hash("GET", uri));
+  // A header's characters are bytes.
+  const username = String.fromCharCode(...utf8(user));
+  const quoted = Object.entries({ username, realm, nonce, uri, cnonce, response, opaque })
+    .filter(([, value]) => value !== undefined)
+    .map(([key, value]) => `${key}="${value!.replace(/["\\]/g, "\\$&")}"`);
+  return `Digest ${quoted.join(", ")}, algorithm=${algorithm}, qop=auth, nc=${nc}`;
+}
+
+/** The `Proxy-Authorization` for a GET of `uri`, or null if no challenge is of a known kind. */
+export function proxyAuthorization(
+  headers: readonly string[],
+  login: RouterLogin,
+  uri: string,
+  cnonce: string = randomBytes(12).toHex(),
+): string | null {
+  const challenges = headers.map(parseChallenge);
+  for (const algorithm of ALGORITHMS.keys()) {
+    const challenge = challenges.find(({ scheme, fields }) =>
+      scheme === "digest" && (fields.get("algorithm") ?? "MD5").toUpperCase() === algorithm
+    );
+    if (challenge) return digest(challenge.fields, algorithm, login, { uri, cnonce });
+  }
+  if (!challenges.some(({ scheme }) => scheme === "basic")) return null;
+  return `Basic ${utf8(`${login.user}:${login.password}`).toBase64()}`;
+}

@@ -1,0 +1,96 @@
+/** Routers' SAM and I2CP, as fixtures/java-wire and tests/interop show them to behave. */
+import { decodeB33, encodeB32 } from "../mod.ts";
+import { hex, tcpServer, utf8 } from "./helpers.ts";
+
+/** `answer` gives a name's destination. It is told whether a session has been opened. */
+export function fakeSam(answer, { router = "java" } = {}) {
+  const heard = [];
+  const [version, notFound] = router === "java" ? ["3.3", "KEY_NOT_FOUND"] : ["3.0", "INVALID_KEY"];
+  const server = tcpServer(async (peer) => {
+    for (let session = null;;) {
+      const line = (await peer.until("\n")).trim();
+      heard.push(line);
+      const name = line.split("NAME=")[1];
+      if (line.startsWith("HELLO")) await peer.write(`HELLO REPLY RESULT=OK VERSION=${version}\n`);
+      else if (line.startsWith("SESSION")) {
+        session = line;
+        await peer.write("SESSION STATUS RESULT=OK DESTINATION=x\n");
+      } else {
+        const value = await answer(name, session);
+        const result = value ? `OK NAME=${name} VALUE=${value}` : `${notFound} NAME=${name}`;
+        await peer.write(`NAMING REPLY RESULT=${result}\n`);
+      }
+    }
+  });
+  return Object.assign(server, { heard });
+}
+
+function message(type, body) {
+  return hex(
+    (body.length / 2).toString(16).padStart(8, "0") + type.toString(16).padStart(2, "0") + body,
+  );
+}
+
+export async function readI2cpMessage(peer) {
+  const head = await peer.read(5);
+  return [head[4], await peer.read(new DataView(head.buffer).getUint32(0))];
+}
+
+function readBlindingInfo(body) {
+  const [flags, rest] = [body[2], body.subarray(44)];
+  const keyLength = flags & 1 ? 32 : 0;
+  return {
+    clientKey: keyLength ? rest.subarray(0, 32).toHex() : undefined,
+    secret: flags & 0x10 ? new TextDecoder().decode(rest.subarray(keyLength + 1)) : undefined,
+    expires: new DataView(body.buffer).getUint32(6) * 1000,
+  };
+}
+
+/**
+ * `sites` are those that are up, each with the `secret` and `clientKey` that it needs. `keyring`
+ * has, by signing key in hex, what Java has saved, and whether it has `cached` the destination.
+ */
+export function fakeI2cp(sites, { router = "java", keyring = new Map(), delay = 0 } = {}) {
+  const heard = [];
+  function lookUpB33(address) {
+    const b33 = decodeB33(address);
+    const key = b33.publicKey.toHex();
+    const saved = keyring.get(key) ?? {};
+    const site = sites.find((one) => one.destination.signingKey.toHex() === key);
+    const lacks = (b33.needsSecret && !saved.secret ? 1 : 0) +
+      (b33.needsKey && !saved.clientKey ? 2 : 0);
+    if (lacks) return lacks + 1;
+    const opens = site && saved.secret === site.secret && saved.clientKey === site.clientKey;
+    if (!opens && !saved.cached) return 1;
+    keyring.set(key, { ...saved, cached: true });
+    return site;
+  }
+  function lookUp(body) {
+    if (body[10] === 0) return sites.find(({ b32 }) => b32 === encodeB32(body.subarray(11))) ?? 1;
+    const name = new TextDecoder().decode(body.subarray(12));
+    return router === "java" && name.endsWith(".b32.i2p") ? lookUpB33(name) : 1;
+  }
+  const server = tcpServer(async (peer) => {
+    await peer.read(1);
+    while (true) {
+      const [type, body] = await readI2cpMessage(peer);
+      heard.push([type, body.toHex()]);
+      if (type === 3) return router === "i2pd" && await peer.write(message(20, "ffff00"));
+      if (type === 32) {
+        await peer.write(message(33, `${"00".repeat(8)}06${utf8("0.9.65").toHex()}`));
+      }
+      if (type === 42 && router === "java") {
+        const key = body.subarray(12, 44).toHex();
+        keyring.set(key, { ...readBlindingInfo(body), cached: keyring.get(key)?.cached });
+      }
+      if (type !== 38) continue;
+      if (delay) await new Promise((resolve) => setTimeout(resolve, delay));
+      const found = lookUp(body);
+      const result = typeof found === "number"
+        ? `0${found}`
+        : `00${found.destination.bytes.toHex()}`;
+      await peer.write(message(39, body.subarray(0, 6).toHex() + result));
+    }
+  });
+  return Object.assign(server, { heard, keyring });
+}
