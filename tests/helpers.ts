@@ -254,6 +254,20 @@ export function tcpServer(talk) {
   return server;
 }
 
+/** A connection of our own, with the same means as a server's. */
+export async function connectTo(address) {
+  const connection = await Deno.connect({
+    hostname: "127.0.0.1",
+    port: Number(address.split(":").at(-1)),
+  });
+  let isOpen = true;
+  const close = () => {
+    if (isOpen) connection.close();
+    isOpen = false;
+  };
+  return { ...peerOf(connection), close, [Symbol.dispose]: close };
+}
+
 function peerOf(connection) {
   async function read(length) {
     const bytes = new Uint8Array(length);
@@ -273,5 +287,14 @@ function peerOf(connection) {
     const bytes = typeof data === "string" ? utf8(data) : data;
     for (let done = 0; done < bytes.length;) done += await connection.write(bytes.subarray(done));
   }
-  return { read, until, write, silence: () => until("\0never\0") };
+  /** All that comes until the other side closes. */
+  async function rest() {
+    let text = "";
+    for (const buffer = new Uint8Array(65_536);;) {
+      const length = await connection.read(buffer).catch(() => null);
+      if (length === null) return text;
+      text += String.fromCharCode(...buffer.subarray(0, length));
+    }
+  }
+  return { read, until, write, rest, silence: () => until("\0never\0") };
 }

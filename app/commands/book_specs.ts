@@ -259,7 +259,8 @@ export const CARE_COMMANDS: readonly CommandSpec[] = [{
     PROXY_FLAG,
     ...ROUTER_FLAGS,
     ...LOGIN_FLAGS,
+    { flag: "--proxy-port <number>", help: "also be the browser's HTTP proxy, so that names open" },
   ],
-  examples: ["serve --open", "serve --public --update-every 12h"],
+  examples: ["serve --open --proxy-port 7691", "serve --public --update-every 12h"],
   load: async () => (await import("./serve.ts")).serve,
 }];

@@ -88,7 +88,10 @@ export async function jump(
     out.line(url);
   });
   const name = jumpName(given);
-  const [match] = book.lookup(name).matches;
+  const { matches: [match], answeredAs } = book.lookup(name);
+  if (book.entries([answeredAs ?? name])[0].book === "private") {
+    out.warn(`${name} is private, and a router that opens this link keeps the name for good`);
+  }
   if (match.hasSecret || match.hasClientKey) {
     out.hint(`The link holds no secret or key. For Java I2P: i2pbook authorize ${name}`);
   }

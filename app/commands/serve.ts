@@ -3,7 +3,9 @@ import { describeFeedResult } from "../../db/lists/update.ts";
 import { badInput, failed, messageOf } from "../../lib/errors.ts";
 import { parseDuration } from "../../lib/time.ts";
 import type { Output } from "../output.ts";
-import { parseEndpoint } from "../router/endpoint.ts";
+import { credentialOffers } from "../proxy/credentials.ts";
+import { startProxy } from "../proxy/proxy.ts";
+import { DEFAULT_PROXY, parseEndpoint } from "../router/endpoint.ts";
 import { updateFeeds, type UpdateFeedsOptions } from "../router/update_feeds.ts";
 import { Access, isLoopbackHost, randomToken } from "../server/access.ts";
 import { createHandler, type Handler } from "../server/handler.ts";
@@ -20,12 +22,19 @@ interface ServeFlags extends RouterFlags {
   readonly rateLimit?: string;
   readonly log?: boolean;
   readonly proxy?: string;
+  readonly proxyPort?: string;
 }
 
 /** The server has one thread, so an edit does not wait long for another program's. */
 const BUSY_TIMEOUT = 10_000;
 /** How long requests under way may take to end, once the server is told to stop. */
 const GRACE = 3000;
+
+function parsePort(text: string, flag: string): number {
+  const port = parseCount(text, flag);
+  if (port > 65535) throw badInput("bad_usage", "a port is 0 to 65535");
+  return port;
+}
 
 function listen(hostname: string, port: number, handler: Handler): Deno.HttpServer<Deno.NetAddr> {
   try {
@@ -84,8 +93,20 @@ export async function serve(
   flags: ServeFlags,
 ): Promise<void> {
   const { host = "127.0.0.1", sam, i2cp, proxy } = flags;
-  const port = parseCount(flags.port ?? "7690", "--port");
-  if (port > 65535) throw badInput("bad_usage", "a port is 0 to 65535");
+  const port = parsePort(flags.port ?? "7690", "--port");
+  const proxyPort = flags.proxyPort === undefined
+    ? null
+    : parsePort(flags.proxyPort, "--proxy-port");
+  const routersProxy = parseEndpoint(proxy ?? DEFAULT_PROXY);
+  if (proxyPort !== null && flags.public) {
+    throw badInput(
+      "bad_usage",
+      "--proxy-port is for your own browser, and cannot go with --public",
+    );
+  }
+  if (proxyPort === routersProxy.port && isLoopbackHost(routersProxy.text)) {
+    throw badInput("bad_usage", "--proxy-port must differ from the port of the router's proxy");
+  }
   const every = flags.updateEvery ? parseDuration(flags.updateEvery) : null;
   for (const endpoint of [sam, i2cp, proxy]) if (endpoint) parseEndpoint(endpoint);
   const router = routerOptions(flags);
@@ -99,6 +120,7 @@ export async function serve(
     rateLimit: parseCount(flags.rateLimit ?? (flags.public ? "120" : "0"), "--rate-limit"),
     router,
     proxy,
+    resolvesNames: proxyPort !== null,
     onFault: (message) => out.warn(message),
   });
   const logged: Handler = async (request, peer) => {
@@ -127,10 +149,22 @@ export async function serve(
     ? `[${bound}]`
     : bound;
   const url = `http://${shown}:${server.addr.port}`;
+  using browserProxy = proxyPort === null ? null : startProxy({
+    book,
+    port: proxyPort,
+    router: routersProxy,
+    pageUrl: url,
+    prepare: i2cp ? credentialOffers(book, router) : undefined,
+  });
   const printed = token && !given ? { token, signIn: `${url}/?token=${token}` } : null;
-  out.result({ url, ...printed }, () => {
+  out.result({ url, ...printed, proxy: browserProxy?.address }, () => {
     out.line(`Serving ${flags.public ? "the public names" : "the book"} at ${url}`);
     if (printed) out.line(`Sign in to edit it: ${printed.signIn}`);
+    if (!browserProxy) return;
+    out.line(
+      `Set your browser's HTTP proxy to ${browserProxy.address}, and the book's names open.`,
+    );
+    out.line(`Every request goes on to the router's proxy at ${routersProxy.text}.`);
   });
   out.flush();
   if (access && (shown !== bound && !bound.includes(":") || !isLoopbackHost(shown))) {

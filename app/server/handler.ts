@@ -21,6 +21,7 @@ export interface HandlerOptions {
   readonly rateLimit?: number;
   readonly router?: RouterOptions;
   readonly proxy?: string;
+  readonly resolvesNames?: boolean;
   /** Told of each failure that is not the visitor's doing. */
   readonly onFault?: (message: string) => void;
 }
@@ -43,8 +44,8 @@ export function buildRoutes(book: AddressBook): Routes {
 }
 
 export function createHandler(book: AddressBook, options: HandlerOptions): Handler {
-  const { access, rateLimit = 0, router = {}, proxy, onFault } = options;
-  const service: Service = { access, router, proxy };
+  const { access, rateLimit = 0, router = {}, proxy, resolvesNames = false, onFault } = options;
+  const service: Service = { access, router, proxy, resolvesNames };
   const owner: Visit = { service, view: book, book };
   const visitor: Visit = { service, view: book.publicView, book: null };
   const limiter = new RateLimiter();

@@ -12,7 +12,7 @@ import { bookOfFile } from "../files/router_folder.ts";
 import { type Access, randomToken } from "./access.ts";
 import { readForm, redirect, respond, statusOf } from "./http.ts";
 import { type Done, Given, OPERATIONS } from "./operations.ts";
-import { addPage, signInPage } from "./pages/forms.ts";
+import { addPage, arrivalPage, signInPage } from "./pages/forms.ts";
 import { homePage } from "./pages/home.ts";
 import type { Notice, PageVisit } from "./pages/layout.ts";
 import { conflictsPage, feedsPage, historyPage } from "./pages/manage.ts";
@@ -59,9 +59,16 @@ function accessOf({ service }: Visit): Access {
   throw refused("not_found", "there is no such page");
 }
 
-function signIn(c: Call, token: string): Response {
+/** The one place that a sign-in may lead on to: the Add form, as a jump link has filled it in. */
+function nextOf(given: Given): string | undefined {
+  const next = given.optional("next");
+  return next && /^\/add\?[!-~]*$/.test(next) ? next : undefined;
+}
+
+function signIn(c: Call, token: string, next?: string): Response {
   const cookie = accessOf(c.env).signIn(c.req.raw.headers, token.trim());
-  return cookie ? redirect(303, "/", { "Set-Cookie": cookie }) : redirect(303, "/sign-in?wrong");
+  if (cookie) return redirect(303, next ?? "/", { "Set-Cookie": cookie });
+  return redirect(303, `/sign-in?wrong${next ? `&next=${encodeURIComponent(next)}` : ""}`);
 }
 
 export function addSite(routes: Routes): void {
@@ -99,20 +106,32 @@ export function addSite(routes: Routes): void {
 
   routes.get(
     "/sign-in",
-    (c) => accessOf(c.env) && signInPage(c.env, c.req.query("wrong") !== undefined),
+    (c) =>
+      accessOf(c.env) &&
+      signInPage(c.env, {
+        wasWrong: c.req.query("wrong") !== undefined,
+        next: nextOf(Given.inQuery(c.req)),
+      }),
   );
   routes.post(
     "/sign-in",
-    async (c) =>
-      signIn(c, fieldsOf(await readForm(c.req.raw, LIMITS.bodyBytes)).optional("token") ?? ""),
+    async (c) => {
+      const given = fieldsOf(await readForm(c.req.raw, LIMITS.bodyBytes));
+      return signIn(c, given.optional("token") ?? "", nextOf(given));
+    },
   );
   routes.post(
     "/sign-out",
     (c) => redirect(303, "/", { "Set-Cookie": accessOf(c.env).signOut(c.req.raw.headers) }),
   );
 
+  routes.get("/add", (c) => {
+    if (c.env.book || !c.env.service.access) return addPage(visitOf(c), ownBook(c.env));
+    const next = `/add${new URL(c.req.url).search}`;
+    const isFromElsewhere = c.req.header("sec-fetch-site") === "cross-site";
+    return isFromElsewhere ? arrivalPage(c.env, next) : signInPage(c.env, { next, status: 401 });
+  });
   const pages = {
-    add: addPage,
     feeds: feedsPage,
     conflicts: conflictsPage,
     history: historyPage,

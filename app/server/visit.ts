@@ -11,6 +11,8 @@ export interface Service {
   readonly access: Access | null;
   readonly router: RouterOptions;
   readonly proxy?: string;
+  /** Whether the browser's proxy runs, so that a link can have a name for its host. */
+  readonly resolvesNames: boolean;
 }
 
 /** One request. Without the token it has no `book`, so a route cannot show more by mistake. */

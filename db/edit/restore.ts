@@ -4,7 +4,7 @@ import { attempt, badInput, failed, I2pError, messageOf, refused } from "../../l
 import { isoTime } from "../../lib/time.ts";
 import { checkBook } from "../read/check.ts";
 import { Listing } from "../read/listing.ts";
-import { siteOfEntry } from "../read/removals.ts";
+import { agreesWith, siteOfMatch } from "../read/lookup.ts";
 import { backUp, replaceDamaged } from "../store/backup.ts";
 import { sizeOf } from "../store/book_file.ts";
 import { Connection } from "../store/connection.ts";
@@ -66,14 +66,12 @@ function openSound(path: string): Connection | null {
 function keepPrivate(present: Connection, copy: Connection): string[] {
   const shown = new Listing(present, "public");
   const onlyPrivate = [...new Listing(present, "owner").byName("private")].flat()
-    .filter((entry) =>
-      !includesSite(shown.entries([entry.name!]).map(siteOfEntry), siteOfEntry(entry))
-    );
+    .filter((entry) => !agreesWith(shown.entries([entry.name!]), siteOfMatch(entry)));
   return Step.run(copy, { command: "move" }, (step) => {
     const names = new Set<string>();
     for (const entry of onlyPrivate) {
       const exposed = targetsOf(step, entry.name!)
-        .find((target) => target.book !== "private" && includesSite([target], siteOfEntry(entry)));
+        .find((target) => target.book !== "private" && includesSite([target], siteOfMatch(entry)));
       if (!exposed) continue;
       moveNames(step, [entry.name!], "private", { from: exposed.book, replace: true });
       names.add(entry.name!);

@@ -9,6 +9,7 @@ import {
 } from "../../lib/address/b33.ts";
 import { withoutWww } from "../../lib/address/host_name.ts";
 import { parseQuery, type Query } from "../../lib/address/query.ts";
+import { includesSite, type Site } from "../../lib/address/site.ts";
 import { ED25519, RED25519 } from "../../lib/crypto/key_types.ts";
 import { encodeBase64 } from "../../lib/encoding/base64.ts";
 import { LIMITS } from "../../lib/limits.ts";
@@ -37,6 +38,15 @@ export interface Match {
 /** The short address that reaches a site: its b33 if it is encrypted, else its b32. */
 export function shortAddress(site: Pick<Match, "b32" | "b33" | "encrypted">): string {
   return (site.encrypted ? site.b33 : site.b32)!;
+}
+
+export function siteOfMatch({ b32, b33 }: Pick<Match, "b32" | "b33">): Site {
+  return { b32, plainB33: b33 && plainB33(unpackB33(b33)) };
+}
+
+/** Whether one of the matches is that site. */
+export function agreesWith(matches: readonly Pick<Match, "b32" | "b33">[], site: Site): boolean {
+  return includesSite(matches.map(siteOfMatch), site);
 }
 
 /** The answer to a query. A name's matches are in order of preference. */

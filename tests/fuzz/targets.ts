@@ -2,6 +2,9 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import * as i2p from "../../mod.ts";
+import { formatRequestHead, parseRequestHead, parseResponseHead } from "../../app/proxy/head.ts";
+import { answerJump, isJump } from "../../app/proxy/jump_links.ts";
+import { nameSite } from "../../app/proxy/naming.ts";
 import { I2cp } from "../../app/router/i2cp.ts";
 import { parseEndpoint } from "../../app/router/endpoint.ts";
 import { proxyAuthorization } from "../../app/router/proxy_login.ts";
@@ -170,6 +173,23 @@ export const TARGETS = {
   challenge: [
     texts('Digest realm="a \\"b", nonce="n", algorithm=SHA-256, qop="auth"', 'Basic realm="x"'),
     (bytes) => proxyAuthorization([text(bytes)], { user: "u", password: "p" }, "/"),
+  ],
+  proxyRequest: [
+    texts(
+      `POST http://clean-example.i2p:8/a?i2paddresshelper=${b32}&b HTTP/1.1\r\nHost: clean-example.i2p\r\n` +
+        "Origin: http://u@clean-example.i2p\r\nTransfer-Encoding: chunked\r\n\r\n",
+      "CONNECT a.i2p:80 HTTP/1.0\r\nContent-Length:  0\t\r\n\r\n",
+    ),
+    (bytes) => {
+      const head = String.fromCharCode(...bytes.subarray(0, 65_536));
+      const request = parseRequestHead(head);
+      if (formatRequestHead(request) !== head) throw new Error("the head is not kept as it came");
+      return isJump(request) ? answerJump(book, request, "") : nameSite(book, request);
+    },
+  ],
+  proxyResponse: [
+    texts("HTTP/1.1 200 OK\r\nContent-Length: 5\r\nConnection: a, close\r\n\r\n"),
+    (bytes) => parseResponseHead(text(bytes), "GET"),
   ],
   endpoint: [texts("[::1]:7656"), (bytes) => parseEndpoint(text(bytes))],
   time: [

@@ -8,6 +8,7 @@ import { unpackB33 } from "../../../lib/address/b33.ts";
 import { makeJumpLink } from "../../../lib/address/jump_link.ts";
 import { BOOKS } from "../../../lib/books.ts";
 import { DSA_SHA1, sigTypeName } from "../../../lib/crypto/key_types.ts";
+import type { Visit } from "../visit.ts";
 import {
   badge,
   button,
@@ -21,6 +22,7 @@ import {
   select,
   time,
 } from "./layout.ts";
+import { openButton } from "./open.ts";
 import { identicon, qrCode } from "./pictures.ts";
 
 function fact(label: string, value: Html | string | null | false): Html | null {
@@ -47,11 +49,28 @@ function flagsInWords({ b33, encrypted }: Match): string {
     : "An encrypted site: this address is all that you need to reach it.";
 }
 
+const ROUTER_KEEPS = html`
+  <p class="soft">This name is private. A router that opens the link keeps the name for good.</p>
+`;
+
+/** What the router must be told, where we cannot tell it. */
+function routerSetup({ service }: Visit, { hasSecret, hasClientKey }: Match): Html | null {
+  if (!hasSecret && !hasClientKey) return null;
+  const java = service.resolvesNames && service.router.i2cp
+    ? "Java I2P is offered them when you open the site."
+    : "For Java I2P, press “Authorize the router”.";
+  const i2pd = hasSecret
+    ? html`i2pd cannot use a secret, and so cannot open this site.`
+    : html`For i2pd, put <code>i2cp.leaseSetPrivKey = YOUR-CLIENT-KEY</code> under <code>[httpproxy]</code> in <code>i2pd.conf</code>, and restart it.`;
+  return html`<p class="soft">Your router needs this site's credentials too. ${java} ${i2pd}</p>`;
+}
+
 function matchCard(visit: PageVisit, answer: Lookup, match: Match): Html {
-  const { names, b32, b33, sigType, destination, encrypted } = match;
+  const { names, b32, b33, sigType, destination } = match;
   const address = shortAddress(match);
   const plainLink = `http://${address}/`;
   const jumpLink = names.length > 0 ? makeJumpLink(names[0], jumpValue(match)) : null;
+  const isPrivate = visit.view.entries(names.slice(0, 1))[0]?.book === "private";
   const type = sigType !== null &&
     html`${sigTypeName(sigType)} ${sigType === DSA_SHA1 && badge("weak", "warn")}`;
   const ask = visit.book && (!destination || answer.ambiguous) &&
@@ -61,6 +80,7 @@ function matchCard(visit: PageVisit, answer: Lookup, match: Match): Html {
     fact("Names", names.length > 0 && html`${links}`),
     fact("b32", copyable(b32)),
     fact("b33", b33 && html`${copyable(b33)}<p class="soft">${flagsInWords(match)}</p>`),
+    fact("Jump link", jumpLink && html`${copyable(jumpLink)}${isPrivate && ROUTER_KEEPS}`),
     fact("Signature", type),
     fact("Destination", copyable(destination) ?? "Not known yet."),
   ];
@@ -69,12 +89,12 @@ function matchCard(visit: PageVisit, answer: Lookup, match: Match): Html {
       <div>
         <div class="actions">
           ${identicon(b32 ?? address, 56)}
-          ${jumpLink && html`<a class="button primary" href="${jumpLink}">Jump link</a>`}
-          <a class="button" href="${plainLink}">Plain ${encrypted ? "b33" : "b32"} link</a>
+          ${openButton(visit, match, names[0])}
           ${ask}
           ${(match.hasSecret || match.hasClientKey) &&
             button("authorize", { query: address }, "Authorize the router")}
         </div>
+        ${routerSetup(visit, match)}
         <dl>${facts}</dl>
       </div>
       ${qrCode(jumpLink ?? plainLink, jumpLink ? "jump link" : "plain link")}

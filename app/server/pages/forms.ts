@@ -1,7 +1,7 @@
 import { html, raw } from "hono/html";
 import type { AddressBook } from "../../../db/address_book.ts";
 import type { Visit } from "../visit.ts";
-import { bookSelect, checkbox, page, type PageVisit, select } from "./layout.ts";
+import { bookSelect, checkbox, hidden, page, type PageVisit, select } from "./layout.ts";
 
 /** `query` fills the form in, but for the secret and the client key, which are never sent back. */
 export function addPage(visit: PageVisit, _book: AddressBook, status = 200): Response {
@@ -36,14 +36,32 @@ ${checkbox("replace", "Replace what the name points to now", query.flag("replace
   );
 }
 
-export function signInPage(visit: Visit, wasWrong: boolean): Response {
+/**
+ * A browser sends no cookie with a link from another site, such as the proxy's page for a jump
+ * link. It does when this page leads on. That only shows the form: adding takes the user's click.
+ */
+export function arrivalPage(visit: Visit, next: string): Response {
+  const content = html`
+    <h1>Add to the book</h1>
+    <p><a href="${next}">Go on to the form</a></p>
+  `;
+  const response = page(visit, { title: "Add" }, content);
+  response.headers.set("Refresh", `0; url=${next}`);
+  return response;
+}
+
+export function signInPage(
+  visit: Visit,
+  { wasWrong, next, status }: { wasWrong?: boolean; next?: string; status?: number },
+): Response {
   const notice = wasWrong ? { text: "that is not the token", failed: true } : undefined;
   return page(
     { ...visit, notice },
-    { title: "Sign in", section: "/sign-in" },
+    { title: "Sign in", section: "/sign-in", status },
     html`
       <h1>Sign in</h1>
       <form class="card stack" method="post" action="/sign-in">
+        ${hidden({ next: next ?? null })}
         <label>Token <span class="soft">The one that <code>i2pbook serve</code> printed, or your <code>I2PBOOK_TOKEN</code></span>
       <input type="password" name="token" required autofocus></label>
         <div><button class="primary">Sign in</button></div>

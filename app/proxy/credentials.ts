@@ -1,0 +1,35 @@
+/** Lets a site with a secret or a client key open through Java I2P with no prompt. */
+import type { AddressBook } from "../../db/address_book.ts";
+import { unpackB33 } from "../../lib/address/b33.ts";
+import { askOverI2cp } from "../router/keyring.ts";
+import { Router, type RouterAccess } from "../router/router.ts";
+import type { KnownHost } from "./naming.ts";
+
+/** Java says at once what it lacks, so there is no need to wait for its search. In milliseconds. */
+const SEARCH_TIME = 2000;
+const TALK_TIME = 10_000;
+/** How long one offer serves a site's further requests. */
+const OFFER_LIFETIME = 60_000;
+
+/** The router gets the book's credentials only if it says that it lacks them. */
+export function credentialOffers(
+  book: AddressBook,
+  access: RouterAccess,
+): (site: KnownHost) => Promise<void> {
+  const router = new Router({ ...access, timeout: TALK_TIME });
+  const offers = new Map<string, { expires: number; made: Promise<unknown> }>();
+  return async ({ match }) => {
+    if (!match.hasSecret && !match.hasClientKey) return;
+    const b33 = unpackB33(match.b33!);
+    const credentials = book.encryptedSite(b33);
+    if (!credentials) return;
+    const key = [match.b33, match.hasSecret, match.hasClientKey].join();
+    if ((offers.get(key)?.expires ?? 0) < Date.now()) {
+      const question = { b33, credentials, isKeyOnTrial: false };
+      // Whatever comes of it, the request goes on, and the router's own page says what is wrong.
+      const made = router.talk((wire) => askOverI2cp(wire, question, SEARCH_TIME)).catch(() => {});
+      offers.set(key, { expires: Date.now() + OFFER_LIFETIME, made });
+    }
+    await offers.get(key)!.made;
+  };
+}
