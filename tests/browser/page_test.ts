@@ -1,24 +1,15 @@
 /** The page in a real browser, with JavaScript off. Set I2PBOOK_SCREENSHOTS to a folder for pictures. */
 import assert from "node:assert/strict";
-import { chromium } from "playwright-core";
 import { AddressBook } from "../../mod.ts";
-import { fixture, jsonOf, mustRun, newSite, ROOT, scratch, serve, TOKEN } from "../helpers.ts";
+import { launchChromium } from "../chromium.ts";
+import { fixture, jsonOf, newSite, ROOT, scratch, serve, TOKEN } from "../helpers.ts";
 
 const SCREENSHOTS = Deno.env.get("I2PBOOK_SCREENSHOTS");
 
 Deno.test("the page, with JavaScript off", async (t) => {
   using folder = scratch();
   await using server = await serve(folder.db);
-  await using browser = await chromium.launch({
-    executablePath: Deno.env.get("CHROMIUM") ??
-      (await mustRun("sh", ["-c", "command -v chromium || command -v chromium-browser"])).trim(),
-    args: [
-      "--disable-background-networking",
-      "--disable-component-update",
-      "--disable-quic",
-      "--disable-sync",
-    ],
-  });
+  await using browser = await launchChromium();
   const page = await (await browser.newContext({ javaScriptEnabled: false })).newPage();
   page.setDefaultTimeout(15_000);
   const complaints = [];

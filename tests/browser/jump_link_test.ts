@@ -1,0 +1,42 @@
+/** A jump link's way from a jump service, through our proxy, into the book. */
+import assert from "node:assert/strict";
+import { launchChromium } from "../chromium.ts";
+import { cliOn, newSite, scratch, serve, tcpServer, TOKEN } from "../helpers.ts";
+
+Deno.test("a jump link ends in our book, by a click on the signed-in page, and then the name opens", async () => {
+  using folder = scratch();
+  const site = newSite();
+  const asked = [];
+  await using router = tcpServer(async (peer) => {
+    const url = (await peer.until("\r\n\r\n")).split(" ")[1];
+    asked.push(url);
+    const name = /jump\.i2p\/(\w+\.i2p)/.exec(url)?.[1];
+    await peer.write(
+      name
+        ? `HTTP/1.0 301 Moved\r\nLocation: http://${name}/?i2paddresshelper=${site.base64}\r\n\r\n`
+        : "HTTP/1.0 200 OK\r\nContent-Type: text/html\r\n\r\n<h1>The site</h1>",
+    );
+  });
+  await using server = await serve(folder.db, ["--proxy-port", "0", "--proxy", router.address]);
+  await using browser = await launchChromium({ proxy: server.proxy });
+  const page = await (await browser.newContext({ javaScriptEnabled: false })).newPage();
+  page.setDefaultTimeout(15_000);
+
+  // The first time the user has yet to sign in.
+  for (const name of ["first.i2p", "second.i2p"]) {
+    await page.goto(`http://jump.i2p/${name}`);
+    await page.getByRole("link", { name: "Add it to your book" }).click();
+    if (name === "first.i2p") {
+      await page.getByLabel(/^Token/).fill(TOKEN);
+      await page.getByRole("button", { name: "Sign in" }).click();
+    }
+    assert.equal(await page.getByLabel(/^Address/).inputValue(), site.base64);
+    assert.equal((await cliOn(folder.db)("lookup", name)).status, 1);
+    await page.getByRole("button", { name: "Add", exact: true }).click();
+    await page.getByRole("link", { name: "Open site" }).click();
+    await page.getByRole("heading", { name: "The site" }).waitFor();
+    assert.equal(page.url(), `http://${name}/`);
+  }
+  assert.ok(asked.includes(`http://${site.b32}/`));
+  assert.deepEqual(asked.filter((url) => /helper|\/\/(first|second)/.test(url)), []);
+});
