@@ -1,17 +1,15 @@
 /** /api/lookup under wrk. */
-import { CLI, has, hostsFile, median, perSecond, type Row, run, script } from "./measure.ts";
-
-async function start([command, ...args]: string[]): Promise<{ url: string } & AsyncDisposable> {
-  const child = new Deno.Command(command, { args, stdout: "piped" }).spawn();
-  const { value } = await child.stdout.getReader().read();
-  return {
-    url: JSON.parse(new TextDecoder().decode(value)).url,
-    async [Symbol.asyncDispose]() {
-      child.kill();
-      await child.status;
-    },
-  };
-}
+import {
+  CLI,
+  has,
+  hostsFile,
+  median,
+  perSecond,
+  type Row,
+  run,
+  script,
+  startServer,
+} from "./measure.ts";
 
 function load(url: string, lua: string): { rate: number; errors: number } {
   const output = run(["wrk", "-t1", "-c32", "-d4s", "-s", lua, url]);
@@ -43,9 +41,9 @@ export async function httpRows(folder: string): Promise<Row[]> {
     end
     function request() at = at % #requests + 1; return requests[at] end`,
   );
-  await using ours = await start([...book, "serve", "--port", "0", "--json"]);
+  await using ours = await startServer([...book, "serve", "--port", "0", "--json"]);
   const size = (await (await fetch(`${ours.url}/api/lookup?q=${names[0]}`)).bytes()).length;
-  await using bare = await start([
+  await using bare = await startServer([
     Deno.execPath(),
     "run",
     "-A",

@@ -92,3 +92,32 @@ export function hostsFile(folder: string, count: number): string {
 export function removeBook(path: string): void {
   run(["rm", "-f", path, `${path}-wal`, `${path}-shm`]);
 }
+
+export interface Server extends AsyncDisposable {
+  readonly url: string;
+  readonly proxy?: string;
+  readonly token?: string;
+  readonly pid: number;
+}
+
+/** Starts a program whose first line is JSON that says where it listens. */
+export async function startServer([command, ...args]: readonly string[]): Promise<Server> {
+  const child = new Deno.Command(command, { args, stdout: "piped", stderr: "null" }).spawn();
+  const { value } = await child.stdout.getReader().read();
+  return {
+    ...JSON.parse(new TextDecoder().decode(value)),
+    pid: child.pid,
+    async [Symbol.asyncDispose]() {
+      child.kill();
+      await child.status;
+    },
+  };
+}
+
+/** A running program's resident size, on Linux. */
+export function residentMegabytes(pid: number): { now: number; peak: number } {
+  const status = run(["cat", `/proc/${pid}/status`]);
+  const field = (name: string): number =>
+    Number(new RegExp(`${name}:\\s*(\\d+)`).exec(status)![1]) * 1024 / 1e6;
+  return { now: field("VmRSS"), peak: field("VmHWM") };
+}

@@ -3,12 +3,14 @@ import { importRows, lookupRows, startRows } from "./book.ts";
 import { httpRows } from "./http.ts";
 import type { Benchmark } from "./measure.ts";
 import { millionRows } from "./million.ts";
+import { proxyRows } from "./proxy.ts";
 import { ed25519Rows, feedRows, publishRows, su3Rows } from "./signatures.ts";
 
 const BENCHMARKS: Record<string, Benchmark> = {
   import: importRows,
   lookup: lookupRows,
   http: httpRows,
+  proxy: proxyRows,
   start: startRows,
   million: millionRows,
   ed25519: ed25519Rows,
