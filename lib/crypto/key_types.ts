@@ -23,8 +23,10 @@ export interface CryptoType {
 
 export const DSA_SHA1 = 0;
 export const ED25519 = 7;
+export const ED25519PH = 8;
 export const RED25519 = 11;
 export const ELGAMAL = 0;
+export const X25519 = 4;
 
 const SIG_TYPES: ReadonlyMap<number, SigType> = new Map(([
   [0, "DSA_SHA1", "dsa", "sha1", 128, 20, 40],
@@ -92,6 +94,11 @@ function unlistedName(code: number): string {
 
 export function isBlindable(sigType: number): boolean {
   return sigType === ED25519 || sigType === RED25519;
+}
+
+/** Whether the encryption type joins ML-KEM to X25519. */
+export function isHybrid(cryptoType: number): boolean {
+  return cryptoType >= 5 && cryptoType <= 7;
 }
 
 const SIGNING_KEY_LENGTHS = new Set(SIG_TYPES.values().map((type) => type.publicLength));
