@@ -14,7 +14,6 @@ import {
   parseFeedLine,
   verifyFeedLine,
 } from "./formats/feed_line.ts";
-import { type BinaryKind, recognise } from "./structures/address_file.ts";
 import {
   describeDestination,
   describeOffline,
@@ -24,6 +23,7 @@ import {
 import { decodeDestination } from "./structures/destination.ts";
 import { decodeKeyFile, verifyKeyFile } from "./structures/key_file.ts";
 import { decryptLeaseSet } from "./structures/lease_set_encryption.ts";
+import { type BinaryKind, recognise } from "./structures/recognise.ts";
 import { decodeStructure, leadingStructure, verifyStructure } from "./structures/structure.ts";
 import { isoTime } from "./time.ts";
 import { isSu3, isSud, readSu3Header, readSudHeader } from "./updates/su3_header.ts";
@@ -168,6 +168,7 @@ function inspectText(result: Inspection, text: string, options: InspectOptions):
 
 function inspectBytes(result: Inspection, bytes: Uint8Array, options: InspectOptions): void {
   const kind = options.as ?? (isSu3(bytes) ? "su3" : isSud(bytes) ? "sud" : recognise(bytes));
+  if (kind === null) throw badInput("unrecognised", "this is nothing that i2pbook knows");
   if (kind === "b32" || kind === "b33" || kind === "feedline") {
     throw badInput("wrong_kind", `a ${kind} is text, and this is not`);
   }

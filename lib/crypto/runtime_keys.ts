@@ -22,7 +22,7 @@ function derInteger(bytes: Uint8Array): Uint8Array {
 }
 
 /** All of I2P shares one DSA group: p, q and g of its cryptography specification. */
-const DSA_GROUP: readonly Uint8Array[] = [
+export const DSA_GROUP: readonly Uint8Array[] = [
   "9c05b2aa960d9b97b8931963c9cc9e8c3026e9b8ed92fad0a69cc886d5bf8015fcadae31a0ad18fab3f01b00" +
   "a358de237655c4964afaa2b337e96ad316b9fb1cc564b5aec5b69a9ff6c3e4548707fef8503d91dd8602e867" +
   "e6d35d2235c1869ce2479c3b9d5401de04e0727fb33d6511285d4cf29538d9e3b6051f5b22cc1c93",

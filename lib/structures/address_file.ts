@@ -1,38 +1,43 @@
 /** The files that hold a destination: a bare one, a key file or a LeaseSet. */
 import type { B33 } from "../address/b33.ts";
 import type { ClientAuth } from "../address/credentials.ts";
-import { decodePastedBase64 } from "../encoding/base64.ts";
 import { decodeText } from "../encoding/text.ts";
-import { attempt, badInput, I2pError, refused } from "../errors.ts";
+import { attempt, badInput, type ErrorReport, I2pError, refused } from "../errors.ts";
+import { decodeBase64File } from "./base64_file.ts";
 import { decodeDestination, type Destination } from "./destination.ts";
-import { decodeKeyFile, type KeyFile, verifyKeyFile } from "./key_file.ts";
+import { type KeyFile, leadingKeyFile, verifyKeyFile } from "./key_file.ts";
 import { blindsTo, decryptLeaseSet, type SiteAccess } from "./lease_set_encryption.ts";
-import { decodeStructure, guessKind, type StructureKind, verifyStructure } from "./structure.ts";
+import { recognise } from "./recognise.ts";
+import { decodeStructure, verifyStructure } from "./structure.ts";
 
-export type BinaryKind = "destination" | "keyfile" | StructureKind;
-
-/** What the bytes are, or for damaged ones what they are most like. */
-export function recognise(bytes: Uint8Array): BinaryKind {
-  const fits = (read: () => unknown): boolean => !(attempt(read) instanceof I2pError);
-  if (fits(() => decodeDestination(bytes))) return "destination";
-  // A key file's private keys are any bytes, so a LeaseSet of the right length reads as one.
-  if (fits(() => verifyKeyFile(decodeKeyFile(bytes), 0))) return "keyfile";
-  const kind = guessKind(bytes);
-  return fits(() => decodeStructure(bytes, kind)) || !fits(() => decodeKeyFile(bytes))
-    ? kind
-    : "keyfile";
+function binaryOf(bytes: Uint8Array): Uint8Array {
+  const text = decodeText(bytes);
+  return text === null ? bytes : decodeBase64File(text);
 }
 
-/** Reads a key file as routers save it, or in base64 as SAM gives it. */
-export function readKeyFile(bytes: Uint8Array): KeyFile {
-  const text = decodeText(bytes);
-  return decodeKeyFile(text === null ? bytes : decodePastedBase64(text));
+/** Whether the text is a whole private key file in base64, alone or below its destination. */
+export function isKeyFileText(text: string): boolean {
+  const bytes = attempt(() => decodeBase64File(text));
+  if (bytes instanceof I2pError) return bytes.code === "key_mismatch";
+  return recognise(bytes) === "keyfile" &&
+    !(attempt(() => leadingKeyFile(bytes)) instanceof I2pError);
+}
+
+/** Reads a key file as routers save it, or in any of the text forms that tools write. */
+export function readKeyFile(input: Uint8Array): KeyFile {
+  const bytes = binaryOf(input);
+  const { file, warnings } = leadingKeyFile(bytes);
+  // Private keys are any bytes, so every long file would pass for a key file with more after it.
+  if (warnings.length === 0 || recognise(bytes) === "keyfile") return file;
+  throw badInput("trailing_bytes", "this is not a key file: it does not start with a key pair");
 }
 
 /** A destination from a file. `verified` says that the file proved it by a signature or its key. */
 export interface FoundDestination<Site> {
   readonly destination: Destination;
   readonly verified: boolean;
+  /** What is odd about the file. The destination's own faults are `destinationWarnings`. */
+  readonly warnings: ErrorReport[];
   /** For an encrypted LeaseSet: the site whose it is, and the scheme that let us in. */
   readonly site?: Site;
   readonly auth?: ClientAuth | null;
@@ -40,17 +45,26 @@ export interface FoundDestination<Site> {
 
 /** Gives a file's destination, if the file verifies. An encrypted LeaseSet is tried on `sites`. */
 export function readAddressFile<Site extends SiteAccess & { readonly b33: B33 }>(
-  bytes: Uint8Array,
+  input: Uint8Array,
   sites: readonly Site[],
   at: number,
 ): FoundDestination<Site> {
+  const bytes = binaryOf(input);
   const kind = recognise(bytes);
-  if (kind === "destination") return { destination: decodeDestination(bytes), verified: false };
+  if (kind === null) {
+    throw badInput(
+      "unrecognised",
+      "this is no destination, key file or LeaseSet: `i2pbook inspect FILE` may name it",
+    );
+  }
+  if (kind === "destination") {
+    return { destination: decodeDestination(bytes), verified: false, warnings: [] };
+  }
   if (kind === "keyfile") {
-    const file = decodeKeyFile(bytes);
+    const { file, warnings } = leadingKeyFile(bytes);
     // A lapsed offline key still shows whose destination this is.
     verifyKeyFile(file, 0);
-    return { destination: file.destination, verified: true };
+    return { destination: file.destination, verified: true, warnings };
   }
   const structure = decodeStructure(bytes, kind);
   if (structure.kind === "routerinfo") {
@@ -58,7 +72,7 @@ export function readAddressFile<Site extends SiteAccess & { readonly b33: B33 }>
   }
   verifyStructure(structure, at);
   if (structure.kind !== "encryptedleaseset") {
-    return { destination: structure.destination, verified: true };
+    return { destination: structure.destination, verified: true, warnings: [] };
   }
   const site = sites.find((one) => blindsTo(one, structure));
   if (!site) {
@@ -68,5 +82,5 @@ export function readAddressFile<Site extends SiteAccess & { readonly b33: B33 }>
     );
   }
   const { inner, auth } = decryptLeaseSet(structure, site, at);
-  return { destination: inner.destination, verified: true, site, auth };
+  return { destination: inner.destination, verified: true, warnings: [], site, auth };
 }

@@ -20,7 +20,7 @@ export interface Destination {
 }
 
 /** The room for both keys, before the certificate. */
-const KEYS_LENGTH = 384;
+export const KEYS_LENGTH = 384;
 const SIGNING_KEY_ROOM = 128;
 
 export function readDestination(reader: ByteReader): Destination {

@@ -4,9 +4,10 @@ import { generateRed25519Key, red25519PublicKey } from "../crypto/red25519.ts";
 import { sign, type Signer } from "../crypto/sign.ts";
 import { verifySignature } from "../crypto/verify.ts";
 import { concatBytes, randomBytes, utf8 } from "../encoding/bytes.ts";
-import { readWhole } from "../encoding/reader.ts";
+import { ByteReader, readWhole } from "../encoding/reader.ts";
+import { counted } from "../encoding/text.ts";
 import { ByteWriter } from "../encoding/writer.ts";
-import { badInput, refused } from "../errors.ts";
+import { attempt, badInput, type ErrorReport, I2pError, refused } from "../errors.ts";
 import { ed25519 } from "@noble/curves/ed25519.js";
 import { KEY_CERTIFICATE, writeCertificate } from "./certificate.ts";
 import { decodeDestination, type Destination, readDestination } from "./destination.ts";
@@ -31,26 +32,43 @@ export interface KeyFile {
   readonly offline: OfflineSignature | null;
 }
 
+function readKeys(reader: ByteReader): KeyFile {
+  const destination = readDestination(reader);
+  const { cryptoType, sigType } = destination;
+  const length = findCryptoType(cryptoType)?.privateLength;
+  if (length === undefined) {
+    const name = cryptoTypeName(cryptoType);
+    throw badInput("unsupported_type", `encryption type ${cryptoType} is ${name}`);
+  }
+  const encryptionPrivateKey = reader.bytes(length, "encryption private key");
+  let signer = { sigType, privateKey: signingPrivateKeyField(sigType).read(reader) };
+  let offline = null;
+  if (signer.privateKey.every((byte) => byte === 0)) {
+    offline = readOfflineSignature(reader, sigType);
+    const privateKey = signingPrivateKeyField(offline.sigType).read(reader);
+    signer = { sigType: offline.sigType, privateKey };
+  }
+  return { destination, encryptionPrivateKey, signer, offline };
+}
+
 /** Decodes a key file, with or without an offline signature. */
 export function decodeKeyFile(bytes: Uint8Array): KeyFile {
-  return readWhole(bytes, "key file", (reader) => {
-    const destination = readDestination(reader);
-    const { cryptoType, sigType } = destination;
-    const length = findCryptoType(cryptoType)?.privateLength;
-    if (length === undefined) {
-      const name = cryptoTypeName(cryptoType);
-      throw badInput("unsupported_type", `encryption type ${cryptoType} is ${name}`);
-    }
-    const encryptionPrivateKey = reader.bytes(length, "encryption private key");
-    let signer = { sigType, privateKey: signingPrivateKeyField(sigType).read(reader) };
-    let offline = null;
-    if (signer.privateKey.every((byte) => byte === 0)) {
-      offline = readOfflineSignature(reader, sigType);
-      const privateKey = signingPrivateKeyField(offline.sigType).read(reader);
-      signer = { sigType: offline.sigType, privateKey };
-    }
-    return { destination, encryptionPrivateKey, signer, offline };
-  });
+  return readWhole(bytes, "key file", readKeys);
+}
+
+/** The key file at the start of the bytes. Routers stop reading at its end, and so do we. */
+export function leadingKeyFile(bytes: Uint8Array): { file: KeyFile; warnings: ErrorReport[] } {
+  const reader = new ByteReader(bytes);
+  const file = attempt(() => readKeys(reader));
+  if (file instanceof I2pError) {
+    throw file.code === "truncated" ? badInput(file.code, `the key file is ${file.message}`) : file;
+  }
+  if (reader.remaining === 0) return { file, warnings: [] };
+  const hint = file.offline ? ": i2pd keeps an encrypted site's daily keys there" : "";
+  const message = `the key file is followed by ${
+    counted(reader.remaining, "byte")
+  }, not read${hint}`;
+  return { file, warnings: [{ code: "trailing_bytes_dropped", message }] };
 }
 
 /** Encodes a key file as both routers read it. */

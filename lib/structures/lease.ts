@@ -19,6 +19,9 @@ export interface MetaLease {
 
 export const MAX_LEASES = 16;
 
+/** What a MetaLease's flags may be: unknown, LeaseSet, LeaseSet2 and MetaLeaseSet. */
+export const META_LEASE_TYPES: readonly number[] = [0, 1, 3, 5];
+
 export function readLease(reader: ByteReader): Lease {
   const gateway = HASH.read(reader);
   return { gateway, tunnelId: reader.uint(4, "tunnel id"), endDate: reader.date("lease's end") };

@@ -26,6 +26,9 @@ export interface LeaseSetHeader extends Publication {
 
 const OFFLINE = 1;
 export const UNPUBLISHED = 2;
+export const BLINDED = 4;
+/** The bits that have a meaning. An EncryptedLeaseSet has all but `BLINDED`. */
+export const KNOWN_FLAGS = OFFLINE | UNPUBLISHED | BLINDED;
 
 export function readPublication(reader: ByteReader, ownerSigType: number): Publication {
   const published = reader.seconds("published time");

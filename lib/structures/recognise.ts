@@ -1,0 +1,143 @@
+/** Tells the binary structures apart. None has a mark, so each is known by what chance would not give. */
+import { pow } from "@noble/curves/abstract/modular.js";
+import { bytesToNumberBE } from "@noble/curves/utils.js";
+import { findCryptoType, findSigType, isBlindable } from "../crypto/key_types.ts";
+import { DSA_GROUP } from "../crypto/runtime_keys.ts";
+import { startsWith } from "../encoding/bytes.ts";
+import { ByteReader } from "../encoding/reader.ts";
+import { attempt, I2pError } from "../errors.ts";
+import { KEY_CERTIFICATE } from "./certificate.ts";
+import { type Destination, KEYS_LENGTH, readDestination } from "./destination.ts";
+import { signingKeyField } from "./fields.ts";
+import { decodeKeyFile, leadingKeyFile, verifyKeyFile } from "./key_file.ts";
+import { MAX_LEASES, META_LEASE_TYPES, readLease, readMetaLease } from "./lease.ts";
+import { KNOWN_FLAGS, type Publication, readPublication } from "./lease_set_header.ts";
+import {
+  decodeStructure,
+  guessKind,
+  leadingStructure,
+  type StructureKind,
+  verifyStructure,
+} from "./structure.ts";
+
+export type BinaryKind = "destination" | "keyfile" | StructureKind;
+
+const EARLIEST_DATE = Date.UTC(2003, 0);
+const LATEST_DATE = Date.UTC(2107, 0);
+/** Fewer bytes than this after a destination are too few to be the start of a private key. */
+const LEAST_KEY_BYTES = 16;
+const ELGAMAL_KEY_BYTES = 256;
+
+/** Whether the test reads what it needs, and does not say no. */
+function holds(test: () => unknown): boolean {
+  const result = attempt(test);
+  return result !== false && !(result instanceof I2pError);
+}
+
+function isLikelyDate(time: number): boolean {
+  return time >= EARLIEST_DATE && time < LATEST_DATE;
+}
+
+function isLikelyPublication({ published, flags }: Publication): boolean {
+  return isLikelyDate(published) && flags <= KNOWN_FLAGS;
+}
+
+/** 128 random bytes have about 100 values. Padding, tables and text have far fewer. */
+function hasRandomKey(bytes: Uint8Array): boolean {
+  return new Set(bytes.subarray(ELGAMAL_KEY_BYTES, KEYS_LENGTH)).size >= 64;
+}
+
+/** A NULL certificate is three zeros, as in any file, but a DSA key belongs to I2P's group. */
+function isSurelyDestination(
+  { certificate, sigType, cryptoType, signingKey }: Destination,
+): boolean {
+  if (certificate.type === KEY_CERTIFICATE) {
+    return certificate.payload.length === 4 ||
+      !!(findSigType(sigType) && findCryptoType(cryptoType));
+  }
+  const [p, q] = DSA_GROUP.map((bytes) => bytesToNumberBE(bytes));
+  const key = bytesToNumberBE(signingKey!);
+  return key > 1n && key < p && pow(key, q, p) === 1n;
+}
+
+function startsEncryptedLeaseSet(bytes: Uint8Array): boolean {
+  const reader = new ByteReader(bytes);
+  const sigType = reader.uint(2, "blinded signature type");
+  if (!isBlindable(sigType)) return false;
+  const isRandom = new Set(signingKeyField(sigType).read(reader)).size >= 20;
+  return isRandom && isLikelyPublication(readPublication(reader, sigType));
+}
+
+function startsLeaseSet(reader: ByteReader, sigType: number): boolean {
+  reader.bytes(ELGAMAL_KEY_BYTES + signingKeyField(sigType).length, "keys");
+  return reader.uint(1, "number of leases") <= MAX_LEASES &&
+    isLikelyDate(readLease(reader).endDate);
+}
+
+/** What follows the header that a LeaseSet2 and a MetaLeaseSet share, up to the first item. */
+function skipHeader(reader: ByteReader, sigType: number): ByteReader {
+  readPublication(reader, sigType);
+  reader.bytes(reader.uint(2, "size of the options"), "options");
+  reader.uint(1, "number of items");
+  return reader;
+}
+
+function startsEncryptionKey(reader: ByteReader): boolean {
+  const type = findCryptoType(reader.uint(2, "encryption type"));
+  return type?.publicLength === reader.uint(2, "encryption key's length");
+}
+
+/** The kind that the bytes after a destination give away, though they are cut short or altered. */
+function damagedKind(bytes: Uint8Array, destination: Destination): BinaryKind {
+  const { sigType } = destination;
+  const rest = (): ByteReader => new ByteReader(bytes.subarray(destination.bytes.length));
+  if (holds(() => isLikelyDate(rest().date("published time")))) return "routerinfo";
+  if (holds(() => startsLeaseSet(rest(), sigType))) return "leaseset";
+
+  const header = rest();
+  const hasHeader = holds(() =>
+    isLikelyDate(header.seconds("published time")) &&
+    header.uint(4, "flags") % 0x10000 <= KNOWN_FLAGS
+  );
+  if (hasHeader) {
+    if (holds(() => startsEncryptionKey(skipHeader(rest(), sigType)))) return "leaseset2";
+    if (holds(() => META_LEASE_TYPES.includes(readMetaLease(skipHeader(rest(), sigType)).flags))) {
+      return "metaleaseset";
+    }
+  }
+  const keys = attempt(() => leadingKeyFile(bytes));
+  if (keys instanceof I2pError) {
+    const isCut = keys.code === "truncated" && !hasHeader && rest().remaining >= LEAST_KEY_BYTES;
+    return isCut ? "keyfile" : "destination";
+  }
+  return keys.warnings.length === 0 || keys.file.offline ? "keyfile" : "destination";
+}
+
+/**
+ * What the bytes are, or null if nothing shows it. Bytes that start with a destination, and go on
+ * as nothing known does, are a `destination` with bytes after it.
+ */
+export function recognise(bytes: Uint8Array): BinaryKind | null {
+  if (holds(() => verifyKeyFile(leadingKeyFile(bytes).file, 0))) return "keyfile";
+  const kind = guessKind(bytes);
+  if (holds(() => verifyStructure(leadingStructure(bytes, kind), 0))) return kind;
+  if (holds(() => startsEncryptedLeaseSet(bytes))) return "encryptedleaseset";
+
+  const fits = holds(() => decodeStructure(bytes, kind));
+  if (fits && kind === "encryptedleaseset" && bytes[0] === 0 && isBlindable(bytes[1])) return kind;
+  const destination = attempt(() => readDestination(new ByteReader(bytes)));
+  if (destination instanceof I2pError) {
+    // The key certificate's own header, with its payload cut short or of the wrong length.
+    const isKeyed = startsWith(bytes.subarray(KEYS_LENGTH), [KEY_CERTIFICATE, 0]);
+    const endsThere = bytes.length <= KEYS_LENGTH + 3 + bytes[KEYS_LENGTH + 2];
+    return isKeyed && endsThere && new Set(bytes).size >= 32 ? "destination" : null;
+  }
+  // A length that comes out exactly is evidence too, and makes up for an altered key.
+  const isSure = isSurelyDestination(destination);
+  if (isSure || hasRandomKey(bytes)) {
+    if (destination.bytes.length === bytes.length) return "destination";
+    if (fits && kind !== "encryptedleaseset") return kind;
+    if (holds(() => decodeKeyFile(bytes))) return damagedKind(bytes, destination);
+  }
+  return isSure ? damagedKind(bytes, destination) : null;
+}
