@@ -1,3 +1,5 @@
+import { createSu3, sourceOf } from "../mod.ts";
+import { CONTENT_TYPES, FILE_TYPES } from "../lib/updates/su3_header.ts";
 import { mustRun, run } from "./helpers.ts";
 
 export const NEEDS_OPENSSL = {
@@ -47,3 +49,23 @@ export async function makeSigner(folder, purpose, sigType) {
   ]);
   return ["--key", key, "--signer", "me@test.i2p"];
 }
+
+/** Signs with the folder's key, whatever the content is, as `su3 create` would not. */
+export function signAnything(folder, content, contentType, fileType, version = "1") {
+  const chunks = createSu3(sourceOf(content), {
+    key: Deno.readFileSync(folder.path("key.pem")),
+    signer: "me@test.i2p",
+    version,
+    contentType: CONTENT_TYPES.indexOf(contentType),
+    fileType: FILE_TYPES.indexOf(fileType),
+  });
+  return new Uint8Array([...chunks].flatMap((chunk) => [...chunk]));
+}
+
+export const UPDATE = '<i2p:update type="su3"><i2p:url href="http://a.i2p/u.su3"/></i2p:update>';
+
+/** The least feed that keeps every rule, and `more`. */
+export const atomFeed = (more = "", updates = UPDATE) =>
+  '<feed xmlns="http://www.w3.org/2005/Atom" xmlns:i2p="http://geti2p.net/en/docs/spec/updates">' +
+  '<updated>2025-03-04T18:00:00Z</updated><i2p:release date="2025-03-04">' +
+  `<i2p:version>2.9.0</i2p:version>${updates}</i2p:release>${more}</feed>`;

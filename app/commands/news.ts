@@ -1,13 +1,11 @@
 /** `su3 news`. */
 import { chunksOf } from "../../lib/encoding/chunks.ts";
-import { fromUtf8 } from "../../lib/encoding/bytes.ts";
-import { decodeText } from "../../lib/encoding/text.ts";
 import { refused } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import { shortTime } from "../../lib/time.ts";
 import { type News, readNews } from "../../lib/updates/news.ts";
-import { readOldNews } from "../../lib/updates/old_news.ts";
 import { isSu3 } from "../../lib/updates/su3_header.ts";
+import { readUnsignedNews } from "../../lib/updates/unsigned_news.ts";
 import { openInput } from "../files/input.ts";
 import { saveRevocation } from "../files/trust_folder.ts";
 import type { Output } from "../output.ts";
@@ -32,12 +30,12 @@ function printNews(out: Output, news: News): void {
     for (const line of text.split("\n")) out.line(line);
   }
   for (const { id, issuer, serials } of news.revocations) {
-    heading(`Revocation by ${id}`);
+    heading(`Revocation by ${id ?? issuer}${news.signer === null ? ", not verified" : ""}`);
     printDetails(out, { issuer, serials });
   }
   if (!news.blocklist) return;
   const { signer, updated, block, unblock, verified } = news.blocklist;
-  heading(verified ? "Blocklist" : "Blocklist, which does not verify and is not shown");
+  heading(verified ? "Blocklist" : "Blocklist, which is not verified and is not shown");
   if (verified) printDetails(out, { signer, updated, block, unblock });
 }
 
@@ -53,11 +51,12 @@ export function news(
     result = readNews(chunksOf(file), { trust: trust!, at });
   } else {
     if (flags.certs) {
-      throw refused("not_signed", `${path} is not signed: read an old news.xml without --certs`);
+      throw refused("not_signed", `${path} is not signed: read it without --certs`);
     }
-    const bytes = file.read(0, file.size);
-    result = readOldNews(decodeText(bytes) ?? fromUtf8(bytes));
-    out.warn("an old news.xml is not signed: anyone may have written it");
+    result = readUnsignedNews(file.read(0, file.size));
+    if (flags.saveRevocations && result.revocations.length > 0) {
+      throw refused("not_signed", `${path} is not signed, so its revocations are not saved`);
+    }
   }
   const saved = flags.saveRevocations
     ? result.revocations.map((one) => saveRevocation(flags.certs!, one))
@@ -66,9 +65,10 @@ export function news(
     { valid: result.signer === null ? null : true, ...result, saved },
     () => printNews(out, result),
   );
+  for (const warning of result.warnings) out.warn(warning);
   if (result.blocklist?.error) out.warn(result.blocklist.error);
   for (const one of saved) out.hint(`Saved ${one}`);
-  if (result.revocations.length > saved.length) {
+  if (result.signer !== null && result.revocations.length > saved.length) {
     out.hint("--save-revocations makes the revocations take effect.");
   }
 }

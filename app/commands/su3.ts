@@ -3,9 +3,11 @@ import { join } from "node:path";
 import { decodePastedBase64 } from "../../lib/encoding/base64.ts";
 import { type ByteSource, sourceOf } from "../../lib/encoding/chunks.ts";
 import { decodeText } from "../../lib/encoding/text.ts";
-import { attempt, badInput, I2pError } from "../../lib/errors.ts";
+import { attempt, badInput, I2pError, refused } from "../../lib/errors.ts";
 import { parseTime } from "../../lib/time.ts";
+import { checkContent } from "../../lib/updates/content_rules.ts";
 import { buildReseedZip } from "../../lib/updates/reseed.ts";
+import { keyFileWarnings } from "../../lib/updates/signing_key.ts";
 import { createSu3 } from "../../lib/updates/su3.ts";
 import {
   CONTENT_TYPES,
@@ -36,6 +38,23 @@ export interface TrustFlags {
   readonly newerThan?: string;
 }
 
+/** A DSA key in I2P's base64, or as its bare bytes. */
+function readPublicKey(path: string): Uint8Array {
+  const bytes = readSmallFile(path);
+  const text = decodeText(bytes);
+  if (text === null) return bytes;
+  if (text.trim() === "") throw badInput("bad_key", `the key file ${path} is empty`);
+  if (text.includes("-----BEGIN ")) {
+    throw badInput(
+      "bad_base64",
+      `${path} is PEM, but --public-key takes I2P base64: a certificate goes in router/ of --certs`,
+    );
+  }
+  const key = attempt(() => decodePastedBase64(text));
+  if (key instanceof I2pError) throw badInput(key.code, `the key in ${path} is ${key.message}`);
+  return key;
+}
+
 export function updateOptions(
   { certs, publicKey, expect, at, newerThan }: TrustFlags,
 ): UpdateOptions {
@@ -45,11 +64,9 @@ export function updateOptions(
       "give --certs DIR, a router's certificates folder such as /usr/share/i2pd/certificates",
     );
   }
-  const keyBytes = publicKey ? readSmallFile(publicKey) : null;
-  const keyText = keyBytes && decodeText(keyBytes);
   return {
     trust: certs ? loadTrust(certs) : undefined,
-    publicKeys: keyBytes ? [keyText === null ? keyBytes : decodePastedBase64(keyText)] : [],
+    publicKeys: publicKey ? [readPublicKey(publicKey)] : [],
     expect: expect === undefined ? undefined : typeNumber(CONTENT_TYPES, expect),
     at: at ? parseTime(at) : Date.now(),
     newerThan,
@@ -101,6 +118,7 @@ export function extract(
       { file: path, ...report, output },
       `${path} is valid. Its content is in ${output}`,
     );}
+  for (const warning of report.warnings) out.warn(warning);
 }
 
 interface CreateFlags {
@@ -136,11 +154,17 @@ export function create({ out }: Context, [path]: string[], flags: CreateFlags): 
   }
   if (kind === undefined) throw badInput("bad_usage", `give --file-type: ${FILE_TYPES.join(", ")}`);
   const contentType = typeNumber(CONTENT_TYPES, content);
+  if (isNetDb && CONTENT_TYPES[contentType] !== "reseed") {
+    throw badInput(
+      "bad_usage",
+      `${path} is a folder, of which only a reseed bundle is made: zip it`,
+    );
+  }
   if (!flags.version && ["router", "plugin"].includes(CONTENT_TYPES[contentType])) {
     throw badInput("bad_usage", "give --version: a router update or a plugin has one of its own");
   }
   const signing = {
-    key: decodeText(readSmallFile(flags.key)) ?? "",
+    key: readSmallFile(flags.key),
     passphrase: readSecret("passphrase", undefined, flags.passphraseFile, flags.askPassphrase),
     signer: flags.signer,
     version: flags.version ?? String(Math.floor(Date.now() / 1000)),
@@ -152,6 +176,14 @@ export function create({ out }: Context, [path]: string[], flags: CreateFlags): 
     : null;
   using file = bundle ? null : openUpdate(path);
   const source: ByteSource = file ?? sourceOf(bundle!.zip);
+  const findings = checkContent(source, signing, { at: Date.now() });
+  const mixed = findings.warnings.find(({ code }) => code === "mixed_networks");
+  if (mixed) throw refused(mixed.code, mixed.message);
+  const warnings = [
+    ...keyFileWarnings(signing.key, flags.signer),
+    ...bundle?.warnings ?? [],
+    ...findings.warnings,
+  ];
   const header = replaceFile(flags.output, "open", (write) => {
     let first;
     for (const chunk of createSu3(source, signing)) {
@@ -165,9 +197,12 @@ export function create({ out }: Context, [path]: string[], flags: CreateFlags): 
     ...header,
     routers: bundle?.routers,
     skipped: bundle?.skipped,
+    netId: bundle?.netId,
+    warnings,
   };
   out.result(
     result,
     `Signed ${bundle ? `${bundle.routers} RouterInfos` : path} as ${flags.output}`,
   );
+  for (const warning of warnings) out.warn(warning);
 }

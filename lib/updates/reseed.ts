@@ -4,7 +4,8 @@ import { sha256 } from "../crypto/hash.ts";
 import { encodeBase64 } from "../encoding/base64.ts";
 import { collectBytes } from "../encoding/chunks.ts";
 import { mappingValue } from "../encoding/mapping.ts";
-import { attempt, type ErrorReport, I2pError, refused, report } from "../errors.ts";
+import { counted } from "../encoding/text.ts";
+import { attempt, type ErrorReport, I2pError, quote, refused, report } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import { decodeStructure, verifyStructure } from "../structures/structure.ts";
 import { isoTime } from "../time.ts";
@@ -23,6 +24,8 @@ export interface Seed {
   /** Whether it gives a host at which a new router can reach it. */
   readonly reachable?: boolean;
 }
+
+const MAIN_NETWORK = "2";
 
 function fileName(hash: string): string {
   return `routerInfo-${hash}.dat`;
@@ -72,11 +75,24 @@ export function summariseSeeds(seeds: readonly Seed[], version: string, at: numb
   };
 }
 
-/** Zips the newest `most` of the RouterInfos that verify and can be reached. */
+/** The network that has the most routers. The main one wins a tie. */
+function commonestNetwork(sizes: ReadonlyMap<string, number>): string {
+  const most = Math.max(...sizes.values());
+  const tied = [...sizes.keys()].filter((netId) => sizes.get(netId) === most);
+  if (tied.length === 1) return tied[0];
+  if (tied.includes(MAIN_NETWORK)) return MAIN_NETWORK;
+  throw refused(
+    "mixed_networks",
+    `the network IDs ${tied.map(quote).join(", ")} have equally many RouterInfos: ` +
+      "give a folder with those of one network",
+  );
+}
+
+/** Zips the newest `most` of the RouterInfos that verify and can be reached, of one network. */
 export function buildReseedZip(
   routerInfos: Iterable<Uint8Array>,
   most: number,
-): { zip: Uint8Array; routers: number; skipped: number } {
+): { zip: Uint8Array; routers: number; skipped: number; netId: string; warnings: ErrorReport[] } {
   const seeds = [];
   let given = 0;
   for (const bytes of routerInfos) {
@@ -85,13 +101,21 @@ export function buildReseedZip(
     if (!(seed instanceof I2pError) && seed.reachable) seeds.push({ ...seed, bytes });
   }
   seeds.sort((a, b) => b.published.localeCompare(a.published));
-  const chosen = [...Map.groupBy(seeds, (seed) => seed.name).values()].slice(0, most);
-  if (chosen.length === 0) {
+  const newest = [...Map.groupBy(seeds, (seed) => seed.name).values()].map(([seed]) => seed);
+  if (newest.length === 0 || most < 1) {
     throw refused(
       "no_routers",
       `none of the ${given} RouterInfos verifies and has a host to reach`,
     );
   }
-  const zip = zipSync(Object.fromEntries(chosen.map(([seed]) => [seed.name, seed.bytes])));
-  return { zip, routers: chosen.length, skipped: given - chosen.length };
+  const networks = Map.groupBy(newest, (seed) => seed.netId);
+  const netId = commonestNetwork(new Map([...networks].map(([id, all]) => [id, all.length])));
+  const warnings = [...networks].filter(([id]) => id !== netId).map(([id, others]) => ({
+    code: "other_network",
+    message: `left out ${counted(others.length, "RouterInfo")} of network ID ${quote(id)}: ` +
+      `the bundle is for ${quote(netId)}`,
+  }));
+  const chosen = networks.get(netId)!.slice(0, most);
+  const zip = zipSync(Object.fromEntries(chosen.map((seed) => [seed.name, seed.bytes])));
+  return { zip, routers: chosen.length, skipped: given - chosen.length, netId, warnings };
 }

@@ -1,5 +1,4 @@
 /** Verifies and writes signed update files, each in one pass. */
-import type { KeyObject } from "node:crypto";
 import { requireSigType } from "../crypto/key_types.ts";
 import { publicKeyObject } from "../crypto/runtime_keys.ts";
 import { concatBytes } from "../encoding/bytes.ts";
@@ -14,6 +13,7 @@ import {
 import { badInput, quote, refused } from "../errors.ts";
 import { tooLarge } from "../limits.ts";
 import { nodeCrypto } from "../runtime.ts";
+import { readSigningKey } from "./signing_key.ts";
 import { sigTypeOfKey, streamSigner, streamVerifier } from "./stream_signature.ts";
 import {
   CONTENT_TYPES,
@@ -126,7 +126,13 @@ export function verifySud(
   });
   const verifiers = [...given, ...options.trust?.legacyKeys(options.at) ?? []]
     .map((key) => streamVerifier(dsa, key));
-  if (verifiers.length === 0) throw refused("unknown_signer", "no DSA key is trusted for updates");
+  if (verifiers.length === 0) {
+    const cause = options.trust?.layoutFault;
+    throw refused(
+      "unknown_signer",
+      `no DSA key is trusted for updates${cause ? `: ${cause}` : ""}`,
+    );
+  }
 
   const zip = sliceSource(file, headerLength, file.size - headerLength);
   const contentHash = nodeCrypto().createHash("sha256");
@@ -157,32 +163,14 @@ export function verifySud(
 
 export interface Su3Signing
   extends Pick<Su3Header, "version" | "signer" | "fileType" | "contentType"> {
-  /** A private key in PEM. Its kind and size give the signature type. */
-  readonly key: string;
+  /** A private key in PEM, or as the bytes of a PEM or DER file. Its kind and size give the signature type. */
+  readonly key: string | Uint8Array;
   readonly passphrase?: string;
 }
 
-function signingKey({ key, passphrase }: Su3Signing): [KeyObject, number] {
-  let object;
-  try {
-    object = nodeCrypto().createPrivateKey(passphrase ? { key, passphrase } : key);
-  } catch {
-    const cause = key.includes("ENCRYPTED")
-      ? "needs its right passphrase"
-      : "is not a private key in PEM";
-    throw badInput("bad_key", `the key ${cause}`);
-  }
-  const sigType = sigTypeOfKey(object);
-  if (sigType !== undefined) return [object, sigType];
-  throw badInput(
-    "bad_key",
-    "SU3 takes RSA of 2048, 3072 or 4096 bits, P-256, P-384, P-521, Ed25519 or DSA of 1024 bits",
-  );
-}
-
-/** Streams the SU3 file that holds `content`. */
+/** Streams the SU3 file that holds `content`, whatever that is. */
 export function* createSu3(content: ByteSource, signing: Su3Signing): Chunks {
-  const [key, sigType] = signingKey(signing);
+  const { key, sigType } = readSigningKey(signing.key, signing.passphrase);
   const type = su3SigType(sigType);
   const signer = streamSigner(type, key);
   const header = encodeSu3Header({ ...signing, sigType, contentLength: content.size });

@@ -3,7 +3,7 @@ import { findSigType, type SigType } from "../crypto/key_types.ts";
 import { fromUtf8, startsWith, utf8 } from "../encoding/bytes.ts";
 import { ByteReader } from "../encoding/reader.ts";
 import { ByteWriter } from "../encoding/writer.ts";
-import { badInput, type I2pError, quote } from "../errors.ts";
+import { badInput, type ErrorReport, type I2pError, quote } from "../errors.ts";
 
 /** An SU3 file's header. It means nothing until the file has verified. */
 export interface Su3Header {
@@ -36,6 +36,7 @@ export const MAX_HEADER_BYTES = 40 + 255 + 255;
 
 const MAGIC = utf8("I2Psu3");
 const MIN_VERSION_BYTES = 16;
+const UNUSED_OFFSETS = [6, 12, 14, 24, 26, ...Array.from({ length: 12 }, (_, at) => 28 + at)];
 const SUD_HEADER_BYTES = 56;
 
 export function isSu3(head: Uint8Array): boolean {
@@ -98,6 +99,23 @@ export function readSu3Header(head: Uint8Array): Su3Header {
     contentLength,
     headerLength: reader.offset,
   };
+}
+
+/** Where a header that can be read departs from the specification. Routers overlook these. */
+export function headerWarnings(head: Uint8Array): ErrorReport[] {
+  const warnings: ErrorReport[] = [];
+  const set = UNUSED_OFFSETS.filter((offset) => head[offset] !== 0);
+  if (set.length > 0) {
+    const message = `unused bytes of the header are not 0, at offset ${set.join(", ")}`;
+    warnings.push({ code: "unused_bytes", message });
+  }
+  const version = head.subarray(40, 40 + head[13]);
+  const padding = version.includes(0) ? version.subarray(version.indexOf(0)) : [];
+  if (padding.length > 0 && (version.length > MIN_VERSION_BYTES || padding.some(Boolean))) {
+    const message = `the version is padded otherwise than with zeros to ${MIN_VERSION_BYTES} bytes`;
+    warnings.push({ code: "version_padding", message });
+  }
+  return warnings;
 }
 
 export function encodeSu3Header(

@@ -4,7 +4,12 @@ import { attempt, I2pError, quote, refused } from "../errors.ts";
 import { isoTime } from "../time.ts";
 import { sigTypeOfKey } from "./stream_signature.ts";
 import { CONTENT_TYPES } from "./su3_header.ts";
-import { readCertificates, readRevocationLists, type X509Certificate } from "./x509.ts";
+import {
+  holdsRevocationList,
+  readCertificates,
+  readRevocationLists,
+  type X509Certificate,
+} from "./x509.ts";
 
 /** A file of a certificates folder, such as `reseed/me_at_mail.i2p.crt`. */
 export interface TrustFile {
@@ -17,8 +22,12 @@ export interface TrustFile {
 export class Trust {
   readonly #files: readonly TrustFile[];
   readonly #read = new Map<TrustFile, X509Certificate[] | I2pError>();
+  #revocationFiles?: readonly TrustFile[];
+  /** Why these files cannot be what was meant, if their folder is not laid out as a router's. */
+  readonly layoutFault?: string;
 
-  constructor(files: Iterable<TrustFile>) {
+  constructor(files: Iterable<TrustFile>, layoutFault?: string) {
+    this.layoutFault = layoutFault;
     this.#files = [...files];
   }
 
@@ -66,8 +75,13 @@ export class Trust {
     const name = `${signer.replaceAll("@", "_at_")}.crt`;
     const file = this.#files.find((one) => one.folder === folder && one.name === name);
     const read = file && this.#read.get(file);
+    const stray = this.#files.find((one) => one.name === name && one.folder !== folder);
+    const where = `${folder ?? "any folder"}/`;
+    const missing = stray
+      ? `its certificate is ${stray.folder}/${name}, and belongs in ${where}`
+      : `there is no certificate for it in ${where}`;
     const cause = !read
-      ? `there is no certificate for it in ${folder ?? "any folder"}/`
+      ? this.layoutFault ?? missing
       : read instanceof I2pError
       ? `${folder}/${name} is there, but ${read.message}`
       : `${folder}/${name} is made out to ${quote(read[0].commonName ?? "")}`;
@@ -77,7 +91,10 @@ export class Trust {
   #fault(certificate: X509Certificate, at: number): I2pError | null {
     const { commonName, issuer, serial, notBefore, notAfter } = certificate;
     const whose = `the certificate of ${quote(commonName ?? "")}`;
-    for (const file of this.#files.filter(({ name }) => /\.crl$/i.test(name))) {
+    this.#revocationFiles ??= this.#files.filter(({ name, bytes }) =>
+      /\.crl$/i.test(name) || holdsRevocationList(bytes)
+    );
+    for (const file of this.#revocationFiles) {
       const path = `${file.folder}/${file.name}`;
       const lists = attempt(() => readRevocationLists(file.bytes));
       // It may be the one that revokes this signer.

@@ -1,22 +1,10 @@
 /** Verifies an update file, and then what the specification asks of its content. */
-import { type ByteSource, chunksOf, collectBytes, sliceSource } from "../encoding/chunks.ts";
-import { fromUtf8 } from "../encoding/bytes.ts";
-import { decodeText } from "../encoding/text.ts";
-import {
-  attempt,
-  badInput,
-  type ErrorReport,
-  I2pError,
-  quote,
-  refused,
-  report,
-} from "../errors.ts";
-import { LIMITS } from "../limits.ts";
-import { readSeed, type Seed, summariseSeeds } from "./reseed.ts";
+import { type ByteSource, chunksOf, sliceSource } from "../encoding/chunks.ts";
+import { attempt, badInput, I2pError, quote, refused } from "../errors.ts";
+import { checkContent, type ContentClaims, type ContentFindings } from "./content_rules.ts";
 import { type SudOptions, verifySu3, verifySud } from "./su3.ts";
 import {
-  CONTENT_TYPES,
-  FILE_TYPES,
+  headerWarnings,
   isSud,
   MAX_HEADER_BYTES,
   readSu3Header,
@@ -25,7 +13,7 @@ import {
 } from "./su3_header.ts";
 import { Trust } from "./trust.ts";
 import { compareVersions } from "./version.ts";
-import { readZip, safePathParts, type ZipEntry } from "./zip.ts";
+import { zipComment } from "./zip.ts";
 
 export interface UpdateOptions extends SudOptions {
   /** The file's version must be higher than this one. */
@@ -33,74 +21,17 @@ export interface UpdateOptions extends SudOptions {
 }
 
 /** What is known of an update file. Nothing of its content is read unless its signature holds. */
-export interface UpdateReport extends Partial<Su3Header> {
+export interface UpdateReport extends Partial<Su3Header>, ContentFindings {
   kind: "su3" | "sud";
   valid: boolean;
   /** True also when the file is invalid for its content alone. */
   signatureValid: boolean;
   error?: I2pError;
-  warnings: ErrorReport[];
   contentSha256?: string;
-  /** The names in a zip. */
-  entries?: string[];
-  deleteList?: string[];
-  pluginConfig?: Record<string, string>;
-  reseed?: ReturnType<typeof summariseSeeds>;
-  routerInfos?: Seed[];
 }
 
-/** The lines of a text file in a zip, without comments. */
-function linesOf(entries: readonly ZipEntry[], name: string): string[] | undefined {
-  const entry = entries.find((one) => one.name === name);
-  if (!entry) return undefined;
-  const bytes = collectBytes(entry.chunks(), LIMITS.smallFileBytes, name);
-  return (decodeText(bytes) ?? fromUtf8(bytes)).split(/[\r\n]+/).map((line) => line.trim())
-    .filter((line) => line !== "" && line[0] !== "#");
-}
-
-function checkPlugin(result: UpdateReport, entries: readonly ZipEntry[]): void {
-  const lines = linesOf(entries, "plugin.config");
-  if (!lines) throw refused("bad_plugin", "the plugin has no plugin.config");
-  const pairs = lines.filter((line) => line[0] !== ";" && line.includes("=")).map((line) => {
-    const at = line.indexOf("=");
-    return [line.slice(0, at).trim(), line.slice(at + 1).replace(/#.*/, "").trim()];
-  });
-  const config: Record<string, string> = result.pluginConfig = Object.fromEntries(pairs);
-  for (const key of ["version", "signer"] as const) {
-    if (config[key] === result[key]) continue;
-    throw refused(
-      `${key}_mismatch`,
-      `the ${key} is ${quote(result[key]!)}, but plugin.config says ${quote(config[key] ?? "")}`,
-    );
-  }
-}
-
-function checkReseed(result: UpdateReport, entries: readonly ZipEntry[], at: number): void {
-  const seeds = result.routerInfos = entries.map(readSeed);
-  result.reseed = summariseSeeds(seeds, result.version!, at);
-  const bad = seeds.filter((seed) => !seed.valid);
-  if (bad.length === 0) return;
-  throw refused(
-    "bad_router_info",
-    `${bad.length} of ${seeds.length} RouterInfos are not valid. ` +
-      `${quote(bad[0].name)}: ${bad[0].error!.message}`,
-  );
-}
-
-function checkZip(result: UpdateReport, zip: ByteSource, at: number): void {
-  const content = CONTENT_TYPES[result.contentType!];
-  const entries = attempt(() => readZip(zip));
-  if (entries instanceof I2pError) {
-    if (content === "plugin" || content === "reseed") throw entries;
-    // No rule of these types needs a file to be there, so their signature is all there is to check.
-    return void result.warnings.push(report(entries));
-  }
-  result.entries = entries.map((entry) => entry.name);
-  if (content === "plugin") checkPlugin(result, entries);
-  if (content === "reseed") checkReseed(result, entries, at);
-  if (content === "router") result.deleteList = linesOf(entries, "deletelist.txt");
-  for (const path of [...result.entries, ...result.deleteList ?? []]) safePathParts(path);
-}
+/** From this version on, a .sud repeats its version as the comment of its zip. */
+const FIRST_WITH_COMMENT = "0.8.8";
 
 function check(result: UpdateReport, file: ByteSource, options: UpdateOptions): void {
   const head = file.read(0, MAX_HEADER_BYTES);
@@ -121,11 +52,13 @@ function check(result: UpdateReport, file: ByteSource, options: UpdateOptions): 
       `version ${quote(result.version!)} is not newer than ${quote(newerThan)}`,
     );
   }
-  if (FILE_TYPES[result.fileType!] === "zip") {
-    checkZip(result, sliceSource(file, result.headerLength!, result.contentLength!), options.at);
-  } else if (["plugin", "reseed"].includes(CONTENT_TYPES[result.contentType!])) {
-    throw refused("unexpected_content", "a plugin or a reseed bundle must be a zip");
+  const content = sliceSource(file, result.headerLength!, result.contentLength!);
+  if (result.kind === "su3") result.warnings.push(...headerWarnings(head));
+  else if (compareVersions(result.version!, FIRST_WITH_COMMENT) >= 0 && !zipComment(content)) {
+    const message = "the zip lacks the comment that repeats its version";
+    result.warnings.push({ code: "no_zip_comment", message });
   }
+  checkContent(content, result as ContentClaims, options, result);
 }
 
 /** Checks an SU3, .sud or .su2 file as far as it can be checked. It throws only for bad options. */

@@ -3,9 +3,9 @@ import { AsnConvert } from "@peculiar/asn1-schema";
 import { Certificate, CertificateList, type Name } from "@peculiar/asn1-x509";
 import type { Buffer } from "node:buffer";
 import type { KeyObject } from "node:crypto";
-import { decodeText } from "../encoding/text.ts";
 import { badInput } from "../errors.ts";
 import { nodeCrypto } from "../runtime.ts";
+import { encodePem, readPemBlocks } from "./pem.ts";
 
 export interface X509Certificate {
   readonly commonName: string | null;
@@ -50,11 +50,12 @@ function serialText(serial: ArrayBuffer | Uint8Array): string {
 /** Reads every PEM block with the label, or else the bytes as DER. */
 function readEach<T>(bytes: Uint8Array, label: string, read: (der: Uint8Array) => T): T[] {
   try {
-    const text = decodeText(bytes);
-    if (text === null) return [read(bytes)];
-    const blocks = text.split(`-----BEGIN ${label}-----`).slice(1);
-    if (blocks.length === 0) throw new RangeError();
-    return blocks.map((block) => read(Uint8Array.fromBase64(block.split("-----END", 1)[0])));
+    const blocks = readPemBlocks(bytes);
+    if (blocks.length === 0) return [read(bytes)];
+    // OpenSSL also writes "X509 CERTIFICATE" and "TRUSTED CERTIFICATE".
+    const wanted = blocks.filter((block) => block.label.endsWith(label));
+    if (wanted.length === 0) throw new RangeError();
+    return wanted.map(({ der }) => read(der!));
   } catch {
     throw badInput("bad_certificate", `it is not a readable ${label.toLowerCase()} in PEM or DER`);
   }
@@ -85,6 +86,10 @@ export function readRevocationLists(bytes: Uint8Array): RevocationList[] {
 }
 
 export function revocationListPem(der: Uint8Array): string {
-  const body = der.toBase64().replace(/.{1,64}/g, "$&\n");
-  return `-----BEGIN X509 CRL-----\n${body}-----END X509 CRL-----\n`;
+  return encodePem("X509 CRL", der);
+}
+
+/** Whether a PEM file has a revocation list, perhaps beside a certificate. */
+export function holdsRevocationList(bytes: Uint8Array): boolean {
+  return readPemBlocks(bytes).some(({ label }) => label.endsWith("X509 CRL"));
 }

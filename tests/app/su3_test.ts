@@ -13,7 +13,7 @@ import {
   scratch,
   utf8,
 } from "../helpers.ts";
-import { makeSigner, NEEDS_OPENSSL } from "../signers.ts";
+import { atomFeed, makeSigner, NEEDS_OPENSSL, signAnything } from "../signers.ts";
 
 const CERTS = ["--certs", fixture("su3/certificates")];
 const su3 = (...args) => cli(["--json", "su3", ...args]);
@@ -99,7 +99,7 @@ Deno.test("a revocation in the news takes effect once it is saved", async () => 
 
 Deno.test("su3 create signs with each type of key that OpenSSL makes", NEEDS_OPENSSL, async () => {
   using folder = scratch();
-  const content = folder.write("a.xml", "<a/>");
+  const content = folder.write("a.xml", atomFeed());
   for (const sigType of [0, 1, 2, 3, 4, 5, 6, 8]) {
     const flags = await makeSigner(folder, "news", sigType);
     await su3("create", content, ...flags, "--content-type", "news", "-o", folder.path("a.su3"));
@@ -123,7 +123,7 @@ Deno.test(
     ];
     for (const [type, files, code] of faults) {
       const flags = await makeSigner(folder, type, 8);
-      await su3(
+      const made = await su3(
         "create",
         folder.write("a.zip", zipSync(files)),
         ...flags,
@@ -132,8 +132,10 @@ Deno.test(
         "--version",
         "1",
         "-o",
-        folder.path("a.su3"),
+        folder.path("out"),
       );
+      assert.equal(made.json.error.code, code);
+      folder.write("a.su3", signAnything(folder, zipSync(files), type, "zip"));
       const { status, json } = await su3(
         "extract",
         folder.path("a.su3"),
@@ -219,7 +221,7 @@ Deno.test("an encrypted key needs its passphrase", NEEDS_OPENSSL, async () => {
   ]);
   const args = [
     "create",
-    folder.write("a.xml", ""),
+    folder.write("a.xml", atomFeed()),
     "--key",
     folder.path("locked.pem"),
     ...signer,
