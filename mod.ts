@@ -108,6 +108,7 @@ export { inspect, type Inspection, type InspectKind, type InspectOptions } from 
 
 // Keys and structures
 export { blind, type Blinded, blindSigner, type SiteKey } from "./lib/crypto/blinding.ts";
+export { CRYPTO_TYPES, type CryptoType, SIG_TYPES, type SigType } from "./lib/crypto/key_types.ts";
 export { sign, type Signer } from "./lib/crypto/sign.ts";
 export { verifySignature } from "./lib/crypto/verify.ts";
 export { decodeDestination, type Destination } from "./lib/structures/destination.ts";
@@ -126,6 +127,19 @@ export {
   type InnerLeaseSet,
   type SiteAccess,
 } from "./lib/structures/lease_set_encryption.ts";
+export {
+  decodeCertificate,
+  decodeLease,
+  decodeLease2,
+  decodeRouterAddress,
+  decodeRouterIdentity,
+  encodeCertificate,
+  encodeLease,
+  encodeLease2,
+  encodeRouterAddress,
+  encodeRouterIdentity,
+  type RouterIdentity,
+} from "./lib/structures/parts.ts";
 export { parseServiceRecords, type ServiceRecord } from "./lib/structures/service_record.ts";
 export {
   decodeStructure,

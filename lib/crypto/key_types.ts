@@ -28,7 +28,8 @@ export const RED25519 = 11;
 export const ELGAMAL = 0;
 export const X25519 = 4;
 
-const SIG_TYPES: ReadonlyMap<number, SigType> = new Map(([
+/** The signature types whose lengths are defined, in the order of their codes. It is frozen. */
+export const SIG_TYPES: readonly SigType[] = Object.freeze(([
   [0, "DSA_SHA1", "dsa", "sha1", 128, 20, 40],
   [1, "ECDSA_SHA256_P256", "ecdsa", "sha256", 64, 32, 64],
   [2, "ECDSA_SHA384_P384", "ecdsa", "sha384", 96, 48, 96],
@@ -43,9 +44,10 @@ const SIG_TYPES: ReadonlyMap<number, SigType> = new Map(([
   [11, "RedDSA_SHA512_Ed25519", "reddsa", "sha512", 32, 32, 64],
 ] as const).map((
   [code, name, family, hash, publicLength, privateLength, signatureLength],
-) => [code, { code, name, family, hash, publicLength, privateLength, signatureLength }]));
+) => Object.freeze({ code, name, family, hash, publicLength, privateLength, signatureLength })));
 
-const CRYPTO_TYPES: ReadonlyMap<number, CryptoType> = new Map(([
+/** The encryption types whose lengths are defined, in the order of their codes. It is frozen. */
+export const CRYPTO_TYPES: readonly CryptoType[] = Object.freeze(([
   [0, "ElGamal", 256, 256],
   [1, "reserved (P256)", 64, 32],
   [2, "reserved (P384)", 96, 48],
@@ -56,14 +58,17 @@ const CRYPTO_TYPES: ReadonlyMap<number, CryptoType> = new Map(([
   [7, "MLKEM1024_X25519", 32, 32],
 ] as const).map((
   [code, name, publicLength, privateLength],
-) => [code, { code, name, publicLength, privateLength }]));
+) => Object.freeze({ code, name, publicLength, privateLength })));
+
+const SIG_TYPES_BY_CODE = new Map(SIG_TYPES.map((type) => [type.code, type]));
+const CRYPTO_TYPES_BY_CODE = new Map(CRYPTO_TYPES.map((type) => [type.code, type]));
 
 export function findSigType(code: number): SigType | undefined {
-  return SIG_TYPES.get(code);
+  return SIG_TYPES_BY_CODE.get(code);
 }
 
 export function findCryptoType(code: number): CryptoType | undefined {
-  return CRYPTO_TYPES.get(code);
+  return CRYPTO_TYPES_BY_CODE.get(code);
 }
 
 /** The type, where a reader cannot go on without its lengths. */
@@ -101,7 +106,7 @@ export function isHybrid(cryptoType: number): boolean {
   return cryptoType >= 5 && cryptoType <= 7;
 }
 
-const SIGNING_KEY_LENGTHS = new Set(SIG_TYPES.values().map((type) => type.publicLength));
+const SIGNING_KEY_LENGTHS = new Set(SIG_TYPES.map((type) => type.publicLength));
 
 export function isSigningKeyLength(length: number): boolean {
   return SIGNING_KEY_LENGTHS.has(length);

@@ -25,7 +25,7 @@ export interface RouterInfo {
   readonly options: Mapping;
 }
 
-function readRouterAddress(reader: ByteReader): RouterAddress {
+export function readRouterAddress(reader: ByteReader): RouterAddress {
   return {
     cost: reader.uint(1, "address's cost"),
     expiration: reader.date("address's expiration"),
@@ -34,7 +34,7 @@ function readRouterAddress(reader: ByteReader): RouterAddress {
   };
 }
 
-function writeRouterAddress(writer: ByteWriter, address: RouterAddress): void {
+export function writeRouterAddress(writer: ByteWriter, address: RouterAddress): void {
   writer.uint(address.cost, 1, "address's cost");
   writer.uint(address.expiration, 8, "address's expiration").string(address.transport, "transport");
   writeMapping(writer, address.options, "address's options");
