@@ -1,13 +1,14 @@
 /** Explains any address or file, with no book. */
 import { type Address, parseAddress } from "./address/address.ts";
 import { encodeB32 } from "./address/b32.ts";
-import { type B33, decodeB33, encodeB33 } from "./address/b33.ts";
-import { parseCredentials } from "./address/credentials.ts";
 import { splitNamed } from "./address/jump_link.ts";
+import { type B33, encodeB33 } from "./address/b33.ts";
 import { sigTypeName } from "./crypto/key_types.ts";
-import { decodePastedBase64, encodeBase64 } from "./encoding/base64.ts";
+import { encodeBase64 } from "./encoding/base64.ts";
+import { utf8 } from "./encoding/bytes.ts";
+import { type ByteSource, sourceOf } from "./encoding/chunks.ts";
 import { decodeText } from "./encoding/text.ts";
-import { attempt, badInput, type ErrorReport, I2pError, quote, refused, report } from "./errors.ts";
+import { attempt, badInput, I2pError, quote, report } from "./errors.ts";
 import {
   checkFeedRules,
   isSignedLine,
@@ -15,53 +16,38 @@ import {
   verifyFeedLine,
 } from "./formats/feed_line.ts";
 import {
-  describeDestination,
-  describeOffline,
-  describeStructure,
-  type Details,
-} from "./structures/describe.ts";
+  INSPECT_KINDS,
+  type Inspection,
+  type InspectKind,
+  type InspectOptions,
+} from "./inspect/inspection.ts";
+import {
+  identifyList,
+  identifyMarkedFile,
+  type OtherFile,
+  READ_WITH,
+} from "./inspect/other_files.ts";
+import { addDestination, inspectBinary } from "./inspect/structures.ts";
+import { contentLines, isFeedLine, isOneAddress } from "./inspect/text_files.ts";
+import { formatBytes, LIMITS } from "./limits.ts";
+import { isKeyFileText } from "./structures/address_file.ts";
+import { decodeBase64File } from "./structures/base64_file.ts";
+import { describeDestination, type Details } from "./structures/describe.ts";
 import { decodeDestination } from "./structures/destination.ts";
-import { decodeKeyFile, verifyKeyFile } from "./structures/key_file.ts";
-import { decryptLeaseSet } from "./structures/lease_set_encryption.ts";
-import { type BinaryKind, recognise } from "./structures/recognise.ts";
-import { decodeStructure, leadingStructure, verifyStructure } from "./structures/structure.ts";
+import { destinationWarnings } from "./structures/destination_rules.ts";
+import { recognise } from "./structures/recognise.ts";
 import { isoTime } from "./time.ts";
 import { isSu3, isSud, readSu3Header, readSudHeader } from "./updates/su3_header.ts";
 
-export const INSPECT_KINDS = [
-  "destination",
-  "b32",
-  "b33",
-  "keyfile",
-  "feedline",
-  "leaseset",
-  "leaseset2",
-  "metaleaseset",
-  "encryptedleaseset",
-  "routerinfo",
-  "su3",
-  "sud",
-] as const;
-export type InspectKind = typeof INSPECT_KINDS[number];
+export { INSPECT_KINDS, type Inspection, type InspectKind, type InspectOptions };
 
-export interface InspectOptions {
-  /** The time for expiry dates. */
-  readonly at: number;
-  /** What to read the input as. By default it is recognised. */
-  readonly as?: InspectKind;
-  /** These three open an encrypted LeaseSet. */
-  readonly b33?: string;
-  readonly secret?: string;
-  readonly clientKey?: string;
-}
+const UNKNOWN = "i2pbook does not know what this is";
 
-/** What an input is, with as many of its details as could be read. */
-export interface Inspection extends Details {
-  kind: InspectKind | null;
-  /** Null for an update file, which only `verifyUpdate` can judge. */
-  valid: boolean | null;
-  error?: I2pError;
-  warnings: ErrorReport[];
+function unrecognised(): I2pError {
+  return badInput(
+    "unrecognised",
+    `${UNKNOWN}. If it is a damaged structure, --as KIND shows where it goes wrong`,
+  );
 }
 
 function describeB33(b33: B33): Details {
@@ -94,7 +80,7 @@ function inspectAddress(result: Inspection, address: Address, as: InspectKind | 
       signingKey: null,
     });
   } else {
-    Object.assign(result, describeDestination(address.destination));
+    addDestination(result, address.destination);
     if (address.warning) result.warnings.push(address.warning);
   }
 }
@@ -110,56 +96,17 @@ function inspectLine(result: Inspection, text: string, at: number): void {
     expired: expires !== null && expires < at,
     fields: Object.fromEntries(line.fields.filter(([key]) => !/^(old)?(sig|dest)$/.test(key))),
   });
+  result.warnings.push(...destinationWarnings(line.destination));
   verifyFeedLine(line);
   const fault = attempt(() => checkFeedRules(line, at));
   if (fault instanceof I2pError) result.warnings.push(report(fault));
-}
-
-function inspectBinary(
-  result: Inspection,
-  bytes: Uint8Array,
-  kind: BinaryKind,
-  options: InspectOptions,
-): void {
-  const { at } = options;
-  result.kind = kind;
-  if (kind === "destination") {
-    return void Object.assign(result, describeDestination(decodeDestination(bytes)));
-  }
-  if (kind === "keyfile") {
-    const file = decodeKeyFile(bytes);
-    Object.assign(result, describeDestination(file.destination), {
-      offline: describeOffline(file.offline),
-    });
-    return verifyKeyFile(file, at);
-  }
-  // Bytes after it make it invalid, but not unreadable.
-  Object.assign(result, describeStructure(leadingStructure(bytes, kind), at));
-  const structure = decodeStructure(bytes, kind);
-  if (structure.kind !== "encryptedleaseset") return verifyStructure(structure, at);
-
-  result.outerValid = false;
-  verifyStructure(structure, at);
-  result.outerValid = true;
-  if (!options.b33) {
-    throw refused(
-      "b33_needed",
-      "the outer signature holds, but the rest needs the site's b33 (--b33)",
-    );
-  }
-  const b33 = decodeB33(options.b33.trim());
-  const { inner, auth } = decryptLeaseSet(structure, { b33, ...parseCredentials(options) }, at);
-  const details = describeStructure(inner, at);
-  const { b32, sigType, signingKey, destination } = details;
-  Object.assign(result, { b32, b33: encodeB33(b33), sigType, signingKey, destination, auth });
-  result.inner = { kind: inner.kind, ...details };
 }
 
 function inspectText(result: Inspection, text: string, options: InspectOptions): void {
   const { as } = options;
   if (as === "feedline" || !as && isSignedLine(text)) return inspectLine(result, text, options.at);
   if (as && !["destination", "b32", "b33"].includes(as)) {
-    return inspectBytes(result, decodePastedBase64(text), options);
+    return inspectBytes(result, decodeBase64File(text), options);
   }
   const { name, address } = splitNamed(text);
   if (name) result.name = name;
@@ -168,7 +115,7 @@ function inspectText(result: Inspection, text: string, options: InspectOptions):
 
 function inspectBytes(result: Inspection, bytes: Uint8Array, options: InspectOptions): void {
   const kind = options.as ?? (isSu3(bytes) ? "su3" : isSud(bytes) ? "sud" : recognise(bytes));
-  if (kind === null) throw badInput("unrecognised", "this is nothing that i2pbook knows");
+  if (kind === null) throw unrecognised();
   if (kind === "b32" || kind === "b33" || kind === "feedline") {
     throw badInput("wrong_kind", `a ${kind} is text, and this is not`);
   }
@@ -185,18 +132,101 @@ function inspectBytes(result: Inspection, bytes: Uint8Array, options: InspectOpt
   });
 }
 
-/** Decodes and verifies text or a file's bytes. A fault in the input is reported, not thrown. */
+function nameFile(result: Inspection, { kind, details }: OtherFile): void {
+  result.kind = kind;
+  if (details instanceof I2pError) throw details;
+  Object.assign(result, { valid: null }, details, { readWith: READ_WITH[kind] });
+}
+
+/** The structure that the text is the base64 of, if it is one. */
+function structureIn(text: string): Uint8Array | null {
+  const bytes = attempt(() => decodeBase64File(text));
+  if (!(bytes instanceof I2pError)) {
+    const isDestination = !(attempt(() => decodeDestination(bytes)) instanceof I2pError);
+    return isDestination || recognise(bytes) ? bytes : null;
+  }
+  if (bytes.code === "key_mismatch") throw bytes;
+  return null;
+}
+
+function inspectTextFile(
+  result: Inspection,
+  text: string,
+  source: ByteSource,
+  options: InspectOptions,
+): void {
+  const lines = contentLines(text);
+  if (lines.length === 1 && isFeedLine(lines[0]) || isOneAddress(lines)) {
+    return inspectText(result, lines.join("\n"), options);
+  }
+  const bytes = structureIn(text);
+  const kind = bytes && recognise(bytes);
+  if (bytes && kind && kind !== "destination") return inspectBinary(result, bytes, kind, options);
+  // Destinations, one to a line, also read as one with bytes after it.
+  const list = bytes && lines.length === 1 ? null : identifyList(source);
+  if (list) return nameFile(result, list);
+  if (bytes) return inspectText(result, lines.join("\n"), options);
+  // One long word of base64 is a destination, if a mistyped one: the error says where.
+  if (lines.length === 1 && /^[\w~+/=%-]{500,}$/.test(lines[0])) decodeBase64File(text);
+  throw unrecognised();
+}
+
+function inspectFile(result: Inspection, bytes: Uint8Array, options: InspectOptions): void {
+  const text = decodeText(bytes);
+  if (options.as) {
+    return text === null
+      ? inspectBytes(result, bytes, options)
+      : inspectText(result, text, options);
+  }
+  if (isSu3(bytes)) return inspectBytes(result, bytes, options);
+  const source = sourceOf(bytes);
+  const marked = identifyMarkedFile(source, options.at);
+  if (marked) return nameFile(result, marked);
+  if (text !== null) return inspectTextFile(result, text, source, options);
+  const list = identifyList(source);
+  if (list) nameFile(result, list);
+  else inspectBytes(result, bytes, options);
+}
+
+/** Text that was pasted is meant as an address, unless it is laid out as only a file is. */
+function inspectPasted(result: Inspection, text: string, options: InspectOptions): void {
+  const isFile = text.includes("-----BEGIN ") ||
+    contentLines(text).length > 1 && isKeyFileText(text);
+  if (isFile) inspectFile(result, utf8(text), options);
+  else inspectText(result, text, options);
+}
+
+function reported(as: InspectKind | null, fill: (result: Inspection) => void): Inspection {
+  const result: Inspection = { kind: as, valid: true, warnings: [] };
+  const error = attempt(() => fill(result));
+  return error instanceof I2pError ? { ...result, valid: false, error } : result;
+}
+
+/**
+ * Decodes and verifies pasted text or a file's bytes. A fault in the input is reported, not
+ * thrown, and a rule that is broken under a good signature is among the `warnings`. A file that
+ * another function reads, such as a list or a certificate, is only named.
+ */
 export function inspect(input: string | Uint8Array, options: InspectOptions): Inspection {
   const { as = null } = options;
   if (as && !INSPECT_KINDS.includes(as)) {
     throw badInput("bad_usage", `${quote(as)} is not one of ${INSPECT_KINDS.join(", ")}`);
   }
-  const result: Inspection = { kind: as, valid: true, warnings: [] };
-  const text = typeof input === "string" ? input : decodeText(input);
-  const error = attempt(() =>
-    text === null
-      ? inspectBytes(result, input as Uint8Array, options)
-      : inspectText(result, text, options)
+  return reported(
+    as,
+    (result) =>
+      typeof input === "string"
+        ? inspectPasted(result, input, options)
+        : inspectFile(result, input, options),
   );
-  return error instanceof I2pError ? { ...result, valid: false, error } : result;
+}
+
+/** Names a file that is too large to be an address or a structure, without reading all of it. */
+export function inspectLargeFile(source: ByteSource, at: number): Inspection {
+  return reported(null, (result) => {
+    const file = identifyMarkedFile(source, at) ?? identifyList(source);
+    if (file) return nameFile(result, file);
+    const limit = formatBytes(LIMITS.smallFileBytes);
+    throw badInput("too_large", `${UNKNOWN}: an address or a structure is no larger than ${limit}`);
+  });
 }

@@ -41,8 +41,9 @@ export function printVerdict(out: Output, file: string | undefined, result: Insp
   const { kind, valid, error, warnings, ...details } = result;
   out.result({ file, ...result }, () => {
     const verdict = valid === null ? "not verified" : valid ? "valid" : "not valid";
+    const isOnlyNamed = "readWith" in details;
     out.line(
-      `${file ? `${file}: ` : ""}${kind ?? "unknown"}, ${verdict}`,
+      `${file ? `${file}: ` : ""}${kind ?? "unknown"}${isOnlyNamed ? "" : `, ${verdict}`}`,
       valid === false ? "red" : "bold",
     );
     if (error) out.line(`  ${error.message}`);

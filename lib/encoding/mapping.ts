@@ -56,6 +56,11 @@ export function sortMapping(mapping: Mapping): Mapping {
   return checkUniqueKeys(mapping).toSorted(([a], [b]) => a < b ? -1 : 1);
 }
 
+/** Whether the keys are in the order that {@link sortMapping} gives. */
+export function isSorted(mapping: Mapping): boolean {
+  return mapping.every(([key], at) => at === 0 || mapping[at - 1][0] < key);
+}
+
 export function mappingValue(mapping: Mapping, key: string): string | undefined {
   return mapping.find((pair) => pair[0] === key)?.[1];
 }

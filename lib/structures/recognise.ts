@@ -27,6 +27,7 @@ const LATEST_DATE = Date.UTC(2107, 0);
 /** Fewer bytes than this after a destination are too few to be the start of a private key. */
 const LEAST_KEY_BYTES = 16;
 const ELGAMAL_KEY_BYTES = 256;
+const LONGEST_KEY_BYTES = 2048;
 
 /** Whether the test reads what it needs, and does not say no. */
 function holds(test: () => unknown): boolean {
@@ -87,6 +88,12 @@ function startsEncryptionKey(reader: ByteReader): boolean {
   return type?.publicLength === reader.uint(2, "encryption key's length");
 }
 
+/** A key of a future or experimental type. This is weaker evidence than a MetaLease's flags. */
+function startsUnlistedKey(reader: ByteReader): boolean {
+  const isLikelyType = [0, 0xff].includes(reader.uint(2, "encryption type") >> 8);
+  return isLikelyType && reader.uint(2, "encryption key's length") <= LONGEST_KEY_BYTES;
+}
+
 /** The kind that the bytes after a destination give away, though they are cut short or altered. */
 function damagedKind(bytes: Uint8Array, destination: Destination): BinaryKind {
   const { sigType } = destination;
@@ -104,6 +111,7 @@ function damagedKind(bytes: Uint8Array, destination: Destination): BinaryKind {
     if (holds(() => META_LEASE_TYPES.includes(readMetaLease(skipHeader(rest(), sigType)).flags))) {
       return "metaleaseset";
     }
+    if (holds(() => startsUnlistedKey(skipHeader(rest(), sigType)))) return "leaseset2";
   }
   const keys = attempt(() => leadingKeyFile(bytes));
   if (keys instanceof I2pError) {

@@ -1,10 +1,11 @@
 /** Reads, writes, signs and verifies the five signed structures alike. */
+import { findSigType, RED25519, sigTypeName } from "../crypto/key_types.ts";
 import { sign, type Signer } from "../crypto/sign.ts";
 import { concatBytes } from "../encoding/bytes.ts";
 import { sortMapping } from "../encoding/mapping.ts";
 import { ByteReader, readWhole } from "../encoding/reader.ts";
 import { ByteWriter } from "../encoding/writer.ts";
-import { attempt, I2pError } from "../errors.ts";
+import { attempt, badInput, I2pError } from "../errors.ts";
 import { ENCRYPTED_LEASE_SET, type EncryptedLeaseSet } from "./encrypted_lease_set.ts";
 import { signatureField } from "./fields.ts";
 import { LEASE_SET, type LeaseSet } from "./lease_set.ts";
@@ -102,8 +103,24 @@ export function verifyStructure(structure: Signed, at: number): void {
   }
 }
 
-/** Sorts a structure's options and signs it. A wrong key or an impossible value is refused. */
+/** Java I2P fails these signatures for their type alone, whatever is signed. */
+function checkSigningType(body: Structure): void {
+  const { sigType } = signingKey(body);
+  const isRsa = findSigType(sigType)?.family === "rsa";
+  if (!isRsa && !(body.kind === "routerinfo" && sigType === RED25519)) return;
+  throw badInput(
+    "forbidden_key_type",
+    `routers reject a ${LAYOUTS[body.kind].name} that is signed with type ${sigType}, ` +
+      sigTypeName(sigType),
+  );
+}
+
+/**
+ * Sorts a structure's options and signs it. It refuses a wrong key, an impossible value, and a
+ * type of key that routers reject: RSA, or Red25519 for a RouterInfo.
+ */
 export function signStructure<T extends Structure>(structure: T, signer: Signer): Signed<T> {
+  checkSigningType(structure);
   let body: Structure = structure;
   if ("options" in body) body = { ...body, options: sortMapping(body.options) };
   if (body.kind === "routerinfo") {

@@ -25,7 +25,7 @@ Deno.test("the two-line key file of Go programs is read", () => {
   ]);
 });
 
-Deno.test("a key file is the same in every text form, wrapping and encoding", () => {
+Deno.test("a key file is the same in every text form, wrapping and encoding", async () => {
   const forms = [
     (key) => [key.base64],
     (key) => [key.destination, key.base64],
@@ -38,7 +38,7 @@ Deno.test("a key file is the same in every text form, wrapping and encoding", ()
     (text) => Buffer.from(`\ufeff${text}`, "utf16le"),
     (text) => Buffer.from(text, "utf16le").swap16(),
   ];
-  fc.assert(
+  await fc.assert(
     fc.property(
       fc.constantFrom(...KEYS),
       fc.constantFrom(...forms),
