@@ -1,5 +1,5 @@
 import { type B33, plainB33 } from "../lib/address/b33.ts";
-import { parseHostName } from "../lib/address/host_name.ts";
+import { readPastedName } from "../lib/address/pasted.ts";
 import { type Book, BOOKS } from "../lib/books.ts";
 import { utf8 } from "../lib/encoding/bytes.ts";
 import { type Chunks, toChunks } from "../lib/encoding/chunks.ts";
@@ -100,7 +100,7 @@ export class AddressBook extends BookView {
     return this.#db.version;
   }
 
-  /** Adds a destination, b32, b33 or hash, under a name or under none. */
+  /** Adds a destination, b32, b33 or hash, as people paste it. A link or a line brings its own name. */
   add(name: string | null, address: string | Destination, options: AddOptions = {}): AddResult {
     return addAddress(this.#db, name, address, options);
   }
@@ -127,13 +127,13 @@ export class AddressBook extends BookView {
 
   /** Renames a name within its book. */
   rename(from: string, to: string, options: { book?: Book; replace?: boolean } = {}): EditResult {
-    const names = { from: parseHostName(from), to: parseHostName(to) };
+    const names = { from: readPastedName(from), to: readPastedName(to) };
     return this.#edit("rename", (step) => renameName(step, names, options));
   }
 
   /** Sets a name's note. Empty text removes it. */
   note(name: string, text: string, options: { book?: Book } = {}): EditResult {
-    const [stored, note] = [parseHostName(name), parseNote(text)];
+    const [stored, note] = [readPastedName(name), parseNote(text)];
     return this.#edit("note", (step) => noteName(step, stored, note, options.book));
   }
 
@@ -145,14 +145,14 @@ export class AddressBook extends BookView {
 
   /** The signed lines that led to a name's entries, byte for byte and oldest first. */
   signedLines(name: string): string[] {
-    return this.#db.read(() => linesInEffect(this.#db, [parseHostName(name)], BOOKS)).map((
+    return this.#db.read(() => linesInEffect(this.#db, [readPastedName(name)], BOOKS)).map((
       { text },
     ) => text);
   }
 
   /** Whether the user removed that address from the name, and the book has not got it back. */
   wasRemoved(name: string, address: string): boolean {
-    return this.#db.snapshot(() => wasRemoved(this.#db, parseHostName(name), address));
+    return this.#db.snapshot(() => wasRemoved(this.#db, readPastedName(name), address));
   }
 
   /** Every b33 mapping, with its secret and client key. */
@@ -250,7 +250,7 @@ export class AddressBook extends BookView {
 
   /** What has changed a name, newest first. */
   nameHistory(name: string): NameChange[] {
-    return this.#db.snapshot(() => nameHistory(this.#db, parseHostName(name)));
+    return this.#db.snapshot(() => nameHistory(this.#db, readPastedName(name)));
   }
 
   /** Takes back the last step. Given `step`, it refuses if another has been made since. */

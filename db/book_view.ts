@@ -1,4 +1,5 @@
 import { jumpName, makeJumpLink } from "../lib/address/jump_link.ts";
+import { unwrap } from "../lib/address/pasted.ts";
 import type { Book } from "../lib/books.ts";
 import { badInput, refused } from "../lib/errors.ts";
 import { LIMITS } from "../lib/limits.ts";
@@ -100,8 +101,9 @@ export class BookView {
     return this.#db.snapshot(() => this.#listing.counts());
   }
 
-  /** The link that teaches a router's proxy the name in `nameOrUrl`, and leads there. */
-  jump(nameOrUrl: string): string {
+  /** The link that teaches a router's proxy the name that is given, or is in a URL, and leads there. */
+  jump(given: string): string {
+    const nameOrUrl = unwrap(given);
     const name = jumpName(nameOrUrl);
     const [match] = this.lookup(name).matches;
     if (!match) throw refused("not_found", `${name} is not in the book`);

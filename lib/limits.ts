@@ -13,6 +13,7 @@ export const LIMITS = {
   gzipFreeBytes: 16 * MIB,
   blockfileBytes: 256 * MIB,
   jsonDocumentBytes: 64 * MIB,
+  jsonValues: 4_000_000,
   jsonDepth: 16,
   feedBytes: 128 * MIB,
   redirects: 5,

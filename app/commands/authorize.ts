@@ -9,7 +9,7 @@ export async function authorize(
   [site]: string[],
   flags: RouterFlags & CredentialFlags,
 ): Promise<void> {
-  const options = { ...routerOptions(flags), ...readCredentials(flags) };
+  const options = { ...routerOptions(flags), ...readCredentials(flags, out) };
   using book = AddressBook.open(bookPath);
   const result = await giveToRouter(book, site, options);
   const what = [result.secret && "secret", result.clientKey && "client key"].filter(Boolean);

@@ -1,8 +1,8 @@
 /** `list`, `search` and `jump`. */
 import { AddressBook } from "../../db/address_book.ts";
 import type { Entry } from "../../db/read/listing.ts";
-import { shortAddress } from "../../db/read/lookup.ts";
-import { jumpName } from "../../lib/address/jump_link.ts";
+import { cautionsOf, shortAddress } from "../../db/read/lookup.ts";
+import { readPastedName } from "../../lib/address/pasted.ts";
 import { attempt, badInput, I2pError, quote } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import type { Output } from "../output.ts";
@@ -78,17 +78,19 @@ export async function jump(
   if (url instanceof I2pError) {
     out.fail(url);
     if (url.code === "not_found" && !context.hintIfEmpty(book)) {
-      context.hintNear(book, jumpName(given));
+      context.hintNear(book, readPastedName(given));
     }
     return;
   }
+  const name = readPastedName(given);
+  const answer = book.lookup(given);
+  const { matches: [match], answeredAs } = answer;
   const qr = flags.qr ? (await import("../qr.ts")).qrText(url) : undefined;
-  out.result({ url, qr }, () => {
+  out.result({ url, qr, answeredAs }, () => {
     if (qr) out.raw(`${qr}\n`);
     out.line(url);
   });
-  const name = jumpName(given);
-  const { matches: [match], answeredAs } = book.lookup(name);
+  for (const caution of cautionsOf(answer)) out.warn(caution);
   if (book.entries([answeredAs ?? name])[0].book === "private") {
     out.warn(`${name} is private, and a router that opens this link keeps the name for good`);
   }

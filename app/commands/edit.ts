@@ -3,39 +3,28 @@ import type { AddOptions, AddResult } from "../../db/edit/add.ts";
 import { AddressBook } from "../../db/address_book.ts";
 import type { MoveOptions } from "../../db/edit/move.ts";
 import type { EditResult } from "../../db/edit/names.ts";
-import { splitNamed } from "../../lib/address/jump_link.ts";
+import { splitPasted } from "../../lib/address/pasted.ts";
+import { attempt, I2pError } from "../../lib/errors.ts";
+import { chooseEntry } from "../../lib/formats/pasted_entries.ts";
 import { parseTime } from "../../lib/time.ts";
-import { readArgument } from "../files/input.ts";
+import { readArgument } from "../files/argument.ts";
+import type { Output } from "../output.ts";
 import type { BookFlags, Context, CredentialFlags } from "./context.ts";
 import { readCredentials } from "./secrets.ts";
 
-async function addGiven(
-  book: AddressBook,
-  name: string | null,
-  given: string,
-  options: AddOptions & { at?: number },
-): Promise<AddResult> {
-  const input = readArgument(given);
-  if (typeof input !== "string") {
-    return (await import("../files/add_file.ts")).addFile(book, name, input, options);
-  }
-  const named = splitNamed(input);
-  return book.add(name ?? named.name, named.address, options);
+/** A file with more entries than this is a list, and is for `import`. */
+const MOST_ENTRIES = 20;
+
+/** Each entry of a text that has several, where no name says which one is meant. */
+function entriesOf(text: string, name: string | null): string[] {
+  const entries = splitPasted(text);
+  if (name !== null || entries.length < 2 || entries.length > MOST_ENTRIES) return [text];
+  // All are read first, so that a bad one leaves the book as it was.
+  for (const entry of entries) chooseEntry(entry, null);
+  return entries;
 }
 
-export async function add(
-  context: Context,
-  args: string[],
-  flags: AddOptions & CredentialFlags & { at?: string },
-): Promise<void> {
-  const { out } = context;
-  const options = {
-    ...flags,
-    ...readCredentials(flags),
-    at: flags.at ? parseTime(flags.at) : undefined,
-  };
-  using book = AddressBook.open(context.bookPath);
-  const result = await addGiven(book, args.length > 1 ? args[0] : null, args.at(-1)!, options);
+function printAdded(out: Output, result: AddResult): void {
   const { status, name, b32, b33 } = result;
   const what = name ? `${name} (${b33 ?? b32})` : b33 ?? b32;
   const done = {
@@ -45,6 +34,30 @@ export async function add(
   };
   out.result(result, `${done[status]} the ${result.book} book.`);
   for (const warning of result.warnings) out.warn(warning);
+}
+
+export async function add(
+  { out, bookPath }: Context,
+  args: string[],
+  flags: AddOptions & CredentialFlags & { at?: string },
+): Promise<void> {
+  const options = {
+    ...flags,
+    ...readCredentials(flags),
+    at: flags.at ? parseTime(flags.at) : undefined,
+  };
+  const name = args.length > 1 ? args[0] : null;
+  const input = await readArgument(args.at(-1)!);
+  using book = AddressBook.open(bookPath);
+  if (typeof input !== "string") {
+    const { addFile } = await import("../files/add_file.ts");
+    return printAdded(out, addFile(book, name, input, options));
+  }
+  for (const text of entriesOf(input, name)) {
+    const result = attempt(() => book.add(name, text, options));
+    if (result instanceof I2pError) out.fail(result);
+    else printAdded(out, result);
+  }
 }
 
 function finish({ out }: Context, result: EditResult, done: string, oldName: string): void {

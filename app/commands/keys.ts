@@ -1,74 +1,81 @@
 /** `b33`, `blind`, `keygen` and `register`. */
+import { basename, extname } from "node:path";
 import { AddressBook } from "../../db/address_book.ts";
-import { destinationB32 } from "../../lib/address/b32.ts";
+import { destinationB32, encodeB32 } from "../../lib/address/b32.ts";
 import {
   type B33,
   checkOnCurve,
   decodeB33,
   destinationB33,
   encodeB33,
-  plainB33,
   plainB33Of,
 } from "../../lib/address/b33.ts";
-import { checkSecret } from "../../lib/address/credentials.ts";
-import { parseQuery } from "../../lib/address/query.ts";
+import { generateClientKey } from "../../lib/address/client_key.ts";
+import { checkSecret, type ClientAuth } from "../../lib/address/credentials.ts";
+import { readPasted, readPastedName, splitPasted } from "../../lib/address/pasted.ts";
 import { blind as blindKey } from "../../lib/crypto/blinding.ts";
 import { decodeBase64, encodeBase64 } from "../../lib/encoding/base64.ts";
+import { utf8 } from "../../lib/encoding/bytes.ts";
 import { badInput, quote, refused } from "../../lib/errors.ts";
 import type { Action } from "../../lib/formats/feed_line.ts";
+import { chooseEntry } from "../../lib/formats/pasted_entries.ts";
 import { signFeedLine } from "../../lib/formats/registration.ts";
 import { readAddressFile, readKeyFile } from "../../lib/structures/address_file.ts";
 import { decodeDestination } from "../../lib/structures/destination.ts";
 import { encodeKeyFile, generateKeyFile } from "../../lib/structures/key_file.ts";
 import { isoTime, parseTime } from "../../lib/time.ts";
-import { readArgument, readSmallFile } from "../files/input.ts";
+import { readArgument } from "../files/argument.ts";
+import { readSmallFile } from "../files/input.ts";
 import { createFile } from "../files/output.ts";
+import type { Output } from "../output.ts";
 import type { Context, CredentialFlags } from "./context.ts";
 import { readCredentials } from "./secrets.ts";
 
 /** The b33 of an address or file. Only a name or a hash needs the book, and brings its secret. */
-function siteOf(context: Context, given: string): { b33: B33; secret?: string | null } {
-  const input = readArgument(given);
+async function b33Of(
+  context: Context,
+  given: string,
+): Promise<{ b33: B33; secret?: string | null }> {
+  const input = await readArgument(given);
   if (typeof input !== "string") {
     return { b33: destinationB33(readAddressFile(input, [], 0).destination) };
   }
-  const query = parseQuery(input);
+  const pasted = splitPasted(input).length === 1 ? readPasted(input) : null;
+  // A link or a line is asked about for the address that it carries.
+  const query = pasted && !pasted.carried ? pasted.query : chooseEntry(input, null).address;
   if (query.kind === "b33") return { b33: checkOnCurve(query.b33) };
   if (query.kind === "destination") return { b33: destinationB33(query.destination) };
 
   using book = AddressBook.open(context.bookPath);
-  const { matches } = book.lookup(input);
+  const { matches } = book.lookup(query.kind === "b32" ? encodeB32(query.hash) : input);
   const match = matches.find((one) => one.b33) ?? matches.find((one) => one.destination);
   if (!match) throw refused("not_found", `the book has no key for ${quote(input.trim())}`);
   const b33 = match.b33
     ? decodeB33(match.b33)
     : destinationB33(decodeDestination(decodeBase64(match.destination!)));
-  return {
-    b33,
-    secret: book.encryptedSites().find((site) => plainB33(site.b33) === plainB33(b33))?.secret,
-  };
+  return { b33, secret: book.encryptedSite(b33)?.secret };
 }
 
-export function b33(
+export async function b33(
   context: Context,
   [given]: string[],
   flags: { needsSecret?: boolean; needsKey?: boolean },
-): void {
-  const site = siteOf(context, given).b33;
+): Promise<void> {
+  const site = (await b33Of(context, given)).b33;
   const { needsSecret = site.needsSecret, needsKey = site.needsKey } = flags;
   const address = encodeB33(checkOnCurve({ ...site, needsSecret, needsKey }));
   context.out.result({ b33: address, needsSecret, needsKey }, address);
 }
 
-export function blind(
+export async function blind(
   context: Context,
   [given]: string[],
   flags: CredentialFlags & { date?: string },
-): void {
+): Promise<void> {
   const { out } = context;
   const time = flags.date ? parseTime(flags.date) : Date.now();
-  const site = siteOf(context, given);
-  const secret = checkSecret(readCredentials(flags).secret ?? site.secret ?? "");
+  const site = await b33Of(context, given);
+  const secret = checkSecret(readCredentials(flags, out).secret ?? site.secret ?? "");
   if (site.b33.needsSecret && !secret) {
     out.warn("this site needs a secret, so these keys are not its own");
   }
@@ -86,7 +93,27 @@ export function blind(
   );
 }
 
-export function keygen({ out }: Context, [path]: string[], flags: { type?: string }): void {
+function keygenClient(out: Output, path: string, auth: ClientAuth): void {
+  const { clientKey, ...forOwner } = generateClientKey(auth, basename(path, extname(path)));
+  createFile(path, 0o600, (write) => write(utf8(`${clientKey}\n`)));
+  out.result({ file: path, ...forOwner }, () => {
+    out.line("The site's owner adds, to its section of i2pd's tunnels.conf:", "bold");
+    for (const line of forOwner.i2pd) out.line(`  ${line}`);
+    out.line("or to its file in Java I2P's i2ptunnel.config.d:", "bold");
+    for (const line of forOwner.java) out.line(`  ${line}`);
+  });
+  out.hint("Each of a site's clients needs a number of its own in the place of that 0.");
+  out.hint(`Then: i2pbook add NAME B33 --client-key-file ${path} --auth ${auth}`);
+  if (auth === "psk") out.warn("these lines hold the key itself: send them by a private road");
+}
+
+export function keygen(
+  { out }: Context,
+  [path]: string[],
+  flags: { type?: string; client?: ClientAuth },
+): void {
+  if (flags.client && flags.type) throw badInput("bad_usage", "a client key has no --type");
+  if (flags.client) return keygenClient(out, path, flags.client);
   const file = generateKeyFile(flags.type === "red25519" || flags.type === "11" ? 11 : 7);
   createFile(path, 0o600, (write) => write(encodeKeyFile(file)));
   const { destination } = file;
@@ -119,10 +146,10 @@ export function register({ out }: Context, [name]: string[], flags: RegisterFlag
     return [text.slice(0, at), text.slice(at + 1)];
   });
   const line = signFeedLine({
-    name,
+    name: readPastedName(name),
     action: flags.action,
     key: readKeyFile(readSmallFile(flags.key)),
-    oldName: flags.oldName,
+    oldName: flags.oldName && readPastedName(flags.oldName),
     oldKey: flags.oldKey ? readKeyFile(readSmallFile(flags.oldKey)) : undefined,
     date: flags.date ? parseTime(flags.date) : Date.now(),
     expires: flags.expires ? parseTime(flags.expires) : undefined,

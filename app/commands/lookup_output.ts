@@ -1,6 +1,6 @@
 /** Reading a lookup's queries and printing its answers, with the router or without. */
 import type { BookView } from "../../db/book_view.ts";
-import type { Lookup, Match } from "../../db/read/lookup.ts";
+import { cautionsOf, type Lookup, type Match } from "../../db/read/lookup.ts";
 import { DSA_SHA1, sigTypeName } from "../../lib/crypto/key_types.ts";
 import { readText, splitLines } from "../../lib/encoding/text.ts";
 import { type ErrorReport, I2pError, refused } from "../../lib/errors.ts";
@@ -64,24 +64,18 @@ export function printLookup(
   answer: Lookup & { error?: I2pError; warnings?: readonly ErrorReport[] },
 ): void {
   const { out } = context;
-  const { query, kind, found, matches, ambiguous, error } = answer;
-  if (found && !out.json) {
-    for (const match of matches) printMatch(out, match);
-    if (ambiguous) {
-      out.warn(
-        matches.length > 1
-          ? `${matches.length} destinations have this key, and none is proven: all but one may be forged`
-          : "this destination came from a list, and may be forged: lookup --router proves it",
-      );
-    }
-    if (answer.truncated) out.warn(`only the first ${LIMITS.matches} matches and names are shown`);
-  }
+  const { query, kind, found, matches, helper, error } = answer;
+  if (!out.json) { for (const match of matches) printMatch(out, match); }
+  for (const caution of cautionsOf(answer)) out.warn(caution);
   for (const warning of answer.warnings ?? []) out.warn(warning);
   if (error) return out.fail(error, answer);
   if (found) return out.result(answer, () => {});
 
   const shown = query.length > 80 ? `that ${kind}` : query;
   out.fail(refused("not_found", `${shown} is not in the book`), answer);
+  if (helper?.agrees === null) {
+    return out.hint("The link carries an address for it: `i2pbook add LINK` stores that.");
+  }
   if (out.json || context.hintIfEmpty(book)) return;
   if (kind === "name") {
     context.hintNear(book, query);

@@ -19,7 +19,7 @@ export async function lookupRouter(
   const { out } = context;
   const options: RouterOptions = {
     ...routerOptions(flags),
-    ...readCredentials(flags),
+    ...readCredentials(flags, out),
     onProgress: (done, total) => out.progress(`Asked the router for ${done} of ${total}`),
   };
   using book = AddressBook.open(context.bookPath);

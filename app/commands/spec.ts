@@ -32,7 +32,10 @@ export const SECRET_FLAGS: readonly Flag[] = [
 
 export const CREDENTIAL_FLAGS: readonly Flag[] = [
   ...SECRET_FLAGS,
-  { flag: "--client-key <key>", help: "your key for an encrypted site, in hex or I2P base64" },
+  {
+    flag: "--client-key <key>",
+    help: "your key for an encrypted site, in hex or base64, or as name:key",
+  },
   { flag: "--client-key-file <path>", help: "the same, from a file" },
   { flag: "--ask-client-key", help: "the same, from a prompt" },
   { flag: "--auth <kind>", help: "the kind of client key", choices: ["dh", "psk"] },

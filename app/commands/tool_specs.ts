@@ -106,13 +106,17 @@ export const TOOL_COMMANDS: readonly CommandSpec[] = [{
   load: async () => (await import("./keys.ts")).blind,
 }, {
   usage: "keygen <path>",
-  summary: "make a new destination and its key file",
+  summary: "make a new destination's key file, or a client key",
   flags: [{
     flag: "--type <name>",
     help: "the signature type (default ed25519)",
     choices: ["ed25519", "red25519", "7", "11"],
+  }, {
+    flag: "--client <kind>",
+    help: "make a key for a client of an encrypted site",
+    choices: ["dh", "psk"],
   }],
-  examples: ["keygen site-keys.dat"],
+  examples: ["keygen site-keys.dat", "keygen club.key --client dh"],
   load: async () => (await import("./keys.ts")).keygen,
 }, {
   usage: "register <name>",

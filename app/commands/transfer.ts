@@ -1,10 +1,10 @@
 /** `import` and `export`. */
 import { AddressBook } from "../../db/address_book.ts";
-import type { ExportFormat } from "../../db/lists/export.ts";
+import { type ExportFormat, NO_DESTINATION } from "../../db/lists/export.ts";
 import type { ImportOptions } from "../../db/lists/import.ts";
 import { describeProblem, ImportError, type ImportReport } from "../../db/lists/tally.ts";
 import type { FeedUpdate } from "../../db/lists/update.ts";
-import { counted, someOf } from "../../lib/encoding/text.ts";
+import { counted, printableLines, someOf } from "../../lib/encoding/text.ts";
 import { attempt, badInput, I2pError } from "../../lib/errors.ts";
 import { describeCounts } from "../../lib/formats/import_counts.ts";
 import { JSON_END, JSON_START } from "../../lib/formats/json.ts";
@@ -86,7 +86,7 @@ export function exportCommand(
   flags: ExportPathOptions & { output?: string },
 ): void {
   const { out } = context;
-  const path = flags.output === "-" ? undefined : flags.output;
+  const path = flags.output === "-" || flags.output === "/dev/stdout" ? undefined : flags.output;
   const implied = path
     ? /\.(csv|json)$/i.exec(path)?.[1].toLowerCase()
     : out.json
@@ -110,7 +110,9 @@ export function exportCommand(
       out.warn(`the router, and whoever may read ${path}, now has your private names`);
     }
   } else if (!out.json) {
-    report = book.export((text) => out.raw(text), options);
+    // A signed line is written byte for byte, whatever its signer put in it.
+    const isTerminal = Deno.stdout.isTerminal();
+    report = book.export((text) => out.raw(isTerminal ? printableLines(text) : text), options);
   } else if (options.format === "json") {
     // Each record on a line of its own, which `import` reads as well.
     const bare = (text: string) =>
@@ -121,7 +123,14 @@ export function exportCommand(
     report = book.export((text) => pieces.push(text), options);
     out.result({ ...report, content: pieces.join("") }, "");
   }
-  const omitted = Object.entries(report.omitted).map(([kind, count]) => `${kind} (${count})`);
+  const { [NO_DESTINATION]: short, ...others } = report.omitted;
+  if (short) {
+    out.warn(
+      `${short} of ${report.names} names have no destination in this export, so routers skip them. ` +
+        "`i2pbook lookup --router --incomplete` asks the router for those of b32 addresses",
+    );
+  }
+  const omitted = Object.entries(others).map(([kind, count]) => `${kind} (${count})`);
   if (omitted.length > 0) {
     out.warn(
       `this export does not hold: ${

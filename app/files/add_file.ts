@@ -26,11 +26,13 @@ export function addFile(
     secret: secret ?? site.secret,
     clientKey: clientKey ?? site.clientKey,
   }));
-  const { destination, verified, site, auth } = readAddressFile(
+  const { destination, verified, site, auth, warnings } = readAddressFile(
     bytes,
     sites,
     options.at ?? Date.now(),
   );
   const opened = site && { b33: encodeB33(site.b33), auth: auth ?? undefined };
-  return book.add(name, destination, { ...options, verified, ...opened });
+  const result = book.add(name, destination, { ...options, verified, ...opened });
+  const further = warnings.filter(({ code }) => !result.warnings.some((one) => one.code === code));
+  return { ...result, warnings: [...further, ...result.warnings] };
 }

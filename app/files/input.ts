@@ -7,7 +7,6 @@ import {
   limitBytes,
   sourceOf,
 } from "../../lib/encoding/chunks.ts";
-import { decodeText } from "../../lib/encoding/text.ts";
 import { badInput, I2pError, messageOf } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
 import { writeAll } from "../output.ts";
@@ -92,8 +91,10 @@ function spool(path: string, chunks: Chunks): InputFile {
 
 /** Opens a file, a pipe, or standard input for `-`. */
 export function openInput(path: string, limit: number = LIMITS.listBytes): InputFile {
-  const name = path === "-" ? "standard input" : path;
-  if (path === "-") return spool(name, limitBytes(streamChunks(name, Deno.stdin), limit, name));
+  // It cannot be opened by its path where it is a socket.
+  const isStandard = path === "-" || path === "/dev/stdin";
+  const name = isStandard ? "standard input" : path;
+  if (isStandard) return spool(name, limitBytes(streamChunks(name, Deno.stdin), limit, name));
   const file = reading(path, () => Deno.openSync(path));
   const { isFile, isDirectory, size } = file.statSync();
   if (isFile && size <= limit) {
@@ -108,13 +109,6 @@ export function openInput(path: string, limit: number = LIMITS.listBytes): Input
 /** An update file has no limit to its size, unless it must be spooled from a pipe. */
 export function openUpdate(path: string): InputFile {
   return openInput(path, fileInfo(path)?.isFile ? Infinity : LIMITS.listBytes);
-}
-
-/** An argument's own text, or that of the file that it names. A binary file gives its bytes. */
-export function readArgument(argument: string): string | Uint8Array {
-  if (!namesFile(argument)) return argument;
-  const bytes = readSmallFile(argument);
-  return decodeText(bytes) ?? bytes;
 }
 
 export function readSmallFile(path: string, limit: number = LIMITS.smallFileBytes): Uint8Array {

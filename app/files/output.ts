@@ -85,9 +85,12 @@ export type Secrecy = "open" | "private" | "private if new";
 export function replaceFile<T>(path: string, secrecy: Secrecy, fill: (write: Write) => T): T {
   const old = writing(path, () => infoOf(path));
   if (old?.isDirectory) throw failed("write_failed", `${path} is a folder, not a file`);
-  if (old && !old.isFile) {
-    // A device or a pipe, which can only be written to.
-    using file = writing(path, () => Deno.openSync(path, { write: true }));
+  if (path === "/dev/stdout") {
+    return writing(path, () => fill((bytes) => writeAll(Deno.stdout, bytes)));
+  }
+  if (old && (!old.isFile || /^\/dev\/(fd\/|stderr$)/.test(path))) {
+    // A device, a pipe or a file that the shell has open, which can only be written to.
+    using file = writing(path, () => Deno.openSync(path, { append: true }));
     return writing(path, () => fill((bytes) => writeAll(file, bytes)));
   }
   const target = old ? Deno.realPathSync(path) : path;

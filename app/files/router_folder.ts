@@ -5,8 +5,8 @@ import { b32Label, destinationB32, encodeB32 } from "../../lib/address/b32.ts";
 import { labelOf, siteOf } from "../../lib/address/site.ts";
 import type { Book } from "../../lib/books.ts";
 import { decodePastedBase64 } from "../../lib/encoding/base64.ts";
-import { fromUtf8 } from "../../lib/encoding/bytes.ts";
 import { chunksOf } from "../../lib/encoding/chunks.ts";
+import { decodeText, readText } from "../../lib/encoding/text.ts";
 import { attempt, badInput, type ErrorReport, I2pError } from "../../lib/errors.ts";
 import { JAVA_LISTS } from "../../lib/formats/hosts_db.ts";
 import { type List, readList } from "../../lib/formats/list.ts";
@@ -114,7 +114,8 @@ class I2pdFiles {
 const EMISSARY_ADDRESSES = "addresses";
 
 function withEmissaryFiles(lines: Iterable<ListLine>, folder: string): Iterable<ListLine> {
-  const decode = (bytes: Uint8Array) => decodeDestination(decodePastedBase64(fromUtf8(bytes)));
+  const decode = (bytes: Uint8Array) =>
+    decodeDestination(decodePastedBase64(decodeText(bytes) ?? ""));
   return mapEntries(lines, (item, line) => {
     const path = join(folder, "destinations", `${item.name}.txt`);
     const destination = item.address.kind === "b32" && fileInfo(path)?.isFile
@@ -134,9 +135,13 @@ export function withDestinationFiles(list: List, path: string): List {
   return { ...list, lines: withEmissaryFiles(list.lines, dirname(path)) };
 }
 
+function readTextFile(path: string): string {
+  return [...readText([readSmallFile(path)])].join("");
+}
+
 /** i2pd reads the feeds in its i2pd.conf only if it has no subscriptions.txt. */
 function configuredFeeds(path: string, { areUsed }: { areUsed: boolean }): List {
-  const text = attempt(() => fromUtf8(readSmallFile(path)));
+  const text = attempt(() => readTextFile(path));
   // It often belongs to the router's user alone, and the names can be had without it.
   if (text instanceof I2pError) return { format: "subscriptions", lines: [warning(1, text)] };
   const lines = readI2pdConfFeeds(text);

@@ -8,7 +8,7 @@ import {
   NO_CREDENTIALS,
   parseCredentials,
 } from "../../lib/address/credentials.ts";
-import { parseQuery } from "../../lib/address/query.ts";
+import { readPasted } from "../../lib/address/pasted.ts";
 import { type ErrorReport, refused } from "../../lib/errors.ts";
 import { DEFAULT_I2CP } from "./endpoint.ts";
 import { I2cp } from "./i2cp.ts";
@@ -37,7 +37,7 @@ function encryptedSiteOf(book: AddressBook, text: string): { name: string | null
   const { matches, kind } = book.lookup(text);
   const match = matches.find((one) => one.encrypted);
   if (match) return { name: match.names[0] ?? null, b33: unpackB33(match.b33!) };
-  const query = parseQuery(text);
+  const { query } = readPasted(text);
   if (query.kind === "b33") return { name: null, b33: checkOnCurve(query.b33) };
   if (matches.length === 0) throw refused("not_found", `that ${kind} is not in the book`);
   throw refused("not_encrypted", "that is not an encrypted site: it has no secret or client key");

@@ -10,6 +10,7 @@ import {
   NO_CREDENTIALS,
   parseCredentials,
 } from "../../lib/address/credentials.ts";
+import { readPasted } from "../../lib/address/pasted.ts";
 import { parseQuery } from "../../lib/address/query.ts";
 import { type ErrorReport, I2pError, refused } from "../../lib/errors.ts";
 import type { Destination } from "../../lib/structures/destination.ts";
@@ -133,7 +134,7 @@ function missing({ query: text, matches, ambiguous }: Lookup): string[] {
     const open = matches.filter((match) => !match.destination || ambiguous && match.b33);
     return open.map((match) => (match.destination ? match.b33 : match.b32 ?? match.b33)!);
   }
-  const query = parseQuery(text);
+  const { query } = readPasted(text);
   if (query.kind === "name") return [query.name];
   if (query.kind === "b33") return [encodeB33(query.b33)];
   const hash = query.kind === "b32" ? query.hash : query.kind === "bytes" ? query.bytes : null;

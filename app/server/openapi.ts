@@ -42,7 +42,8 @@ const SCHEMAS = {
   Failure: "error:Cause!",
   Match: "names[] b32? b33? destination? sigType:integer? signingKey? encrypted:boolean " +
     "hasSecret:boolean hasClientKey:boolean",
-  Lookup: "query kind? found:boolean ambiguous:boolean matches:Match[] answeredAs " +
+  Helper: "b32? b33 agrees:boolean? error:Cause",
+  Lookup: "query kind? found:boolean ambiguous:boolean matches:Match[] answeredAs helper:Helper " +
     "truncated:boolean error:Cause",
   Entry: "name? book b32? b33? encrypted:boolean source? added? modified? note?",
   Page: "rows:Entry[] cursor?",

@@ -2,7 +2,6 @@
 import type { AddressBook } from "../../db/address_book.ts";
 import { describeFeedResult } from "../../db/lists/update.ts";
 import type { ClientAuth } from "../../lib/address/credentials.ts";
-import { splitNamed } from "../../lib/address/jump_link.ts";
 import { type Book, parseBook } from "../../lib/books.ts";
 import { counted } from "../../lib/encoding/text.ts";
 import { badInput, type ErrorReport } from "../../lib/errors.ts";
@@ -100,8 +99,7 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
     summary: "Add a name, a jump link, or an address with no name",
     fields: "address! name book note replace:boolean append:boolean b33 secret clientKey auth",
     run(book, given) {
-      const { name, address } = splitNamed(given.text("address"));
-      const result = book.add(given.optional("name")?.trim() || name, address, {
+      const result = book.add(given.optional("name")?.trim() || null, given.text("address"), {
         book: given.book(),
         note: given.optional("note"),
         replace: given.flag("replace"),

@@ -1,8 +1,12 @@
 /** The user's `add`. */
-import { type Address, parseAddress } from "../../lib/address/address.ts";
+import type { Address } from "../../lib/address/address.ts";
 import { destinationB33 } from "../../lib/address/b33.ts";
-import { type ClientAuth, parseCredentials } from "../../lib/address/credentials.ts";
-import { parseHostName } from "../../lib/address/host_name.ts";
+import {
+  type ClientAuth,
+  parseCredentials,
+  secretWarnings,
+} from "../../lib/address/credentials.ts";
+import { type PastedEntry, readPastedEntry, readPastedName } from "../../lib/address/pasted.ts";
 import {
   includesSite,
   type LabelledSite,
@@ -17,7 +21,9 @@ import { equalBytes } from "../../lib/encoding/bytes.ts";
 import { badInput, type ErrorReport, refused } from "../../lib/errors.ts";
 import { standsFor } from "../../lib/formats/entry_fields.ts";
 import { parseNote } from "../../lib/formats/list_item.ts";
+import { chooseEntry } from "../../lib/formats/pasted_entries.ts";
 import type { Destination } from "../../lib/structures/destination.ts";
+import { destinationWarnings } from "../../lib/structures/destination_rules.ts";
 import type { Connection } from "../store/connection.ts";
 import { readDestination } from "../store/destinations.ts";
 import {
@@ -74,7 +80,7 @@ export interface AddResult {
 function encryptedSiteOf(address: Address, options: AddOptions): EncryptedSite | null {
   const credentials = parseCredentials(options);
   const { secret, clientKey, auth } = credentials;
-  const given = options.b33 ? parseAddress(options.b33) : null;
+  const given = options.b33 ? readPastedEntry(options.b33).address : null;
   if (given && given.kind !== "b33") {
     throw badInput("bad_address", "what was given as a b33 is none");
   }
@@ -187,6 +193,26 @@ export function warningsOf(
   return warnings;
 }
 
+function inputWarnings(
+  entry: PastedEntry,
+  name: string | null,
+  options: AddOptions,
+): ErrorReport[] {
+  const { address } = entry;
+  const warnings = secretWarnings(options.secret);
+  if (address.kind === "destination") {
+    if (address.warning) warnings.push(address.warning);
+    warnings.push(...destinationWarnings(address.destination));
+  }
+  if (entry.name && entry.name !== name) {
+    warnings.push({
+      code: "other_name",
+      message: `this address came as that of ${entry.name}, not of ${name}`,
+    });
+  }
+  return warnings;
+}
+
 function checkProven(given: EncryptedSite | null, stored: EncryptedSite | null): void {
   const [proven, claimed] = [stored?.destination, given?.destination];
   if (!proven || !claimed || equalBytes(proven.bytes, claimed.bytes)) return;
@@ -199,10 +225,11 @@ export function addAddress(
   given: string | Destination,
   options: AddOptions,
 ): AddResult {
-  const name = nameText === null ? null : parseHostName(nameText);
-  const address: Address = typeof given === "string"
-    ? parseAddress(given)
-    : { kind: "destination", destination: given };
+  const askedName = nameText === null ? null : readPastedName(nameText);
+  const entry: PastedEntry = typeof given === "string"
+    ? chooseEntry(given, askedName)
+    : { name: null, address: { kind: "destination", destination: given } };
+  const [name, { address }] = [askedName ?? entry.name, entry];
   const described = encryptedSiteOf(address, options);
   const note = parseNote(options.note);
   const book = parseBook(options.book || (described || !name ? "private" : "local"));
@@ -231,8 +258,10 @@ export function addAddress(
       status = "changed";
     }
     if (options.replace) endLooseMappings(step);
-    const warnings = name ? warningsOf(step, name, book, site) : [];
-    if (address.kind === "destination" && address.warning) warnings.unshift(address.warning);
+    const warnings = [
+      ...inputWarnings(entry, name, options),
+      ...name ? warningsOf(step, name, book, site) : [],
+    ];
     return { status, name, book, b32, b33: site.b33, warnings };
   });
 }

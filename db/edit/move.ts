@@ -1,7 +1,7 @@
 /** The user's `move`. */
 import { unpackB33 } from "../../lib/address/b33.ts";
 import { NO_CREDENTIALS } from "../../lib/address/credentials.ts";
-import { parseHostName } from "../../lib/address/host_name.ts";
+import { readPastedName } from "../../lib/address/pasted.ts";
 import { includesSite, siteOfDestination } from "../../lib/address/site.ts";
 import { type Book, parseBook } from "../../lib/books.ts";
 import { someOf } from "../../lib/encoding/text.ts";
@@ -90,7 +90,7 @@ export function moveNames(
   book: Book,
   options: MoveOptions,
 ): MoveResult[] {
-  const names = [...new Set(given.map(parseHostName))];
+  const names = [...new Set(given.map(readPastedName))];
   const to = parseBook(book);
   step.detail = `${someOf(names)} to ${to}`;
   return editEach(names, (name) => moveName(step, name, to, options));

@@ -1,6 +1,6 @@
 /** The user's `remove`, `rename` and `note`. */
 import type { Address } from "../../lib/address/address.ts";
-import { parseQuery } from "../../lib/address/query.ts";
+import { readPasted } from "../../lib/address/pasted.ts";
 import { includesSite, labelOf, siteOf } from "../../lib/address/site.ts";
 import { type Book, comesBefore, parseBook } from "../../lib/books.ts";
 import { someOf } from "../../lib/encoding/text.ts";
@@ -78,7 +78,7 @@ export function editEach<T, Result>(things: readonly T[], edit: (thing: T) => Re
 /** Removes names, and addresses that have none: all of them, or nothing. */
 export function removeEntries(step: Step, given: readonly string[], book?: Book): EditResult[] {
   const wanted = new Map<string, Address | null>();
-  for (const query of given.map(parseQuery)) {
+  for (const { query } of given.map(readPasted)) {
     if (query.kind === "name") wanted.set(query.name, null);
     else {
       const address: Address = query.kind === "bytes" ? { kind: "b32", hash: query.bytes } : query;

@@ -1,6 +1,6 @@
 /** What a list's plain entries do to a book. */
 import { withoutWww } from "../../lib/address/host_name.ts";
-import { includesSite, sameSite, type SiteAddress } from "../../lib/address/site.ts";
+import { includesSite, labelOf, sameSite, type SiteAddress } from "../../lib/address/site.ts";
 import type { ErrorReport } from "../../lib/errors.ts";
 import type { EntryItem } from "../../lib/formats/list_item.ts";
 import type { Claim } from "../store/conflicts.ts";
@@ -67,7 +67,11 @@ function wwwRule(book: ListBook, { name, site }: ListClaim, date: number | null)
   const beside = heldBy(book, bare);
   if (includesSite(beside, site)) return UNCHANGED;
   return beside.length > 0 || date === null && book.hasSignedRemoval(bare)
-    ? ignored("www_name", `${name} is not added beside ${bare}`)
+    ? ignored(
+      "www_name",
+      `${name} has another destination than ${bare}, which answers for it. ` +
+        `To add it all the same: i2pbook add ${name} ${labelOf(site)}`,
+    )
     : null;
 }
 

@@ -35,6 +35,9 @@ export interface ExportReport {
   readonly omitted: Readonly<Record<string, number>>;
 }
 
+/** The count of a hosts.txt's lines that have only a b32 or b33. */
+export const NO_DESTINATION = "destinations";
+
 const CSV_COLUMNS = [
   "name",
   "book",
@@ -137,6 +140,7 @@ class Export {
     for (const line of publisher.lines()) yield `${line}\n`;
     this.names += publisher.names;
     this.#omit("further targets", publisher.omitted);
+    this.#omit(NO_DESTINATION, publisher.short);
   }
 
   *#byName(): Iterable<FullEntry[]> {

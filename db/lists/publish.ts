@@ -28,6 +28,8 @@ export class Publisher {
   /** How many targets are in the book, but would not reach a subscriber. */
   omitted = 0;
   names = 0;
+  /** How many names have only a hash or a key, which routers skip. */
+  short = 0;
 
   constructor(db: Connection, { listing, book, without = new Set() }: Publication) {
     this.#db = db;
@@ -54,6 +56,7 @@ export class Publisher {
         const sent = opening.sent.get(name);
         if (!sent) yield* standingAlone(preferred, signed.get(name) ?? []);
         this.names++;
+        if (preferred.given === "b33" || !preferred.destination) this.short++;
         this.omitted += further.filter(({ b32 }) =>
           !(sent ?? [preferred.b32]).includes(b32)
         ).length;

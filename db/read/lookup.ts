@@ -1,3 +1,4 @@
+import type { Address } from "../../lib/address/address.ts";
 import { B32_LENGTH, B32_SUFFIX, destinationB32, encodeB32 } from "../../lib/address/b32.ts";
 import {
   type B33,
@@ -8,10 +9,12 @@ import {
   unpackB33,
 } from "../../lib/address/b33.ts";
 import { withoutWww } from "../../lib/address/host_name.ts";
-import { parseQuery, type Query } from "../../lib/address/query.ts";
-import { includesSite, type Site } from "../../lib/address/site.ts";
+import { readPasted } from "../../lib/address/pasted.ts";
+import type { Query } from "../../lib/address/query.ts";
+import { includesSite, type Site, siteOf } from "../../lib/address/site.ts";
 import { ED25519, RED25519 } from "../../lib/crypto/key_types.ts";
 import { encodeBase64 } from "../../lib/encoding/base64.ts";
+import { type ErrorReport, I2pError, report } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import { decodeDestination } from "../../lib/structures/destination.ts";
 import type { DestinationRow, LookupRows, NamedRow } from "../store/lookup_rows.ts";
@@ -62,8 +65,19 @@ export interface Lookup {
   readonly matches: readonly Match[];
   /** The name that answered, when it is not the one asked for. */
   readonly answeredAs?: string;
+  /** For a jump link: the site that it carries. `agrees` is null if the book lacks the name. */
+  readonly helper?: Helper;
   /** Set when there are more matches, or a match has more names, than the hundred given. */
   readonly truncated?: true;
+}
+
+export interface Helper {
+  readonly b32: string | null;
+  /** Only where the link has a b33. */
+  readonly b33?: string;
+  readonly agrees: boolean | null;
+  /** Only where it cannot be read. */
+  readonly error?: ErrorReport;
 }
 
 type Found = Pick<Lookup, "kind" | "ambiguous" | "matches" | "answeredAs">;
@@ -271,19 +285,51 @@ class Search {
   }
 }
 
+function helperOf(carried: Address | I2pError, matches: readonly Match[]): Helper {
+  if (carried instanceof I2pError) return { b32: null, agrees: false, error: report(carried) };
+  const site = siteOf(carried);
+  const agrees = matches.length === 0 ? null : agreesWith(matches, site);
+  return { b32: site.b32, ...site.b33 && { b33: site.b33 }, agrees };
+}
+
+/** What a person should know of an answer, beyond its matches. */
+export function cautionsOf(
+  { answeredAs, helper, ambiguous, truncated, matches }: Lookup,
+): string[] {
+  const cautions = [
+    answeredAs && `the book lacks that name, and answers for ${answeredAs}`,
+    helper?.error && `the address in the link cannot be read: ${helper.error.message}`,
+    helper?.agrees === false && !helper.error &&
+    `the link's helper is not the book's destination: it leads to ${helper.b33 ?? helper.b32}, ` +
+      "which may be an attempt to take the name over",
+    ambiguous && matches.length > 1 &&
+    `${matches.length} destinations have this key, and none is proven: all but one may be forged`,
+    ambiguous && matches.length === 1 &&
+    "this destination came from a list, and may be forged: the router can prove it",
+    truncated && `only the first ${LIMITS.matches} matches and names are shown`,
+  ];
+  return cautions.filter((caution) => typeof caution === "string");
+}
+
 /** Answers a query, from the owner's view of the book or from the public one. */
 export function lookUp(rows: LookupRows, text: string): Lookup {
   const search = new Search(rows);
   let found = STORED_FORM.test(text) && search.byStoredForm(text);
+  let helper;
   if (!found) {
-    const query = parseQuery(text);
-    // The rest may be a private key, which is not to be repeated.
-    if (query.kind === "destination" && query.warning) text = encodeBase64(query.destination.bytes);
+    const { query, carried } = readPasted(text);
     found = search.by(query);
+    helper = carried && helperOf(carried, found.matches);
+    // What follows a destination may be a private key, which is not to be repeated.
+    if (query.kind === "destination" && query.warning) text = encodeBase64(query.destination.bytes);
+    if (query.kind === "name" && carried && "warning" in carried && carried.warning) {
+      text = query.name;
+    }
   }
   const { kind, ambiguous, matches, answeredAs } = found;
   let answer: Lookup = { query: text, kind, found: matches.length > 0, ambiguous, matches };
   if (answeredAs) answer = { ...answer, answeredAs };
+  if (helper) answer = { ...answer, helper };
 
   const most = LIMITS.matches;
   if (!search.isCut && matches.length <= most && matches.every((one) => one.names.length <= most)) {

@@ -2,7 +2,7 @@ import { findCryptoType, findSigType } from "../crypto/key_types.ts";
 import { decodeBase64, decodePastedBase64 } from "../encoding/base64.ts";
 import { ByteReader } from "../encoding/reader.ts";
 import { attempt, badInput, type ErrorReport, I2pError } from "../errors.ts";
-import { type Destination, readDestination } from "../structures/destination.ts";
+import { decodeDestination, type Destination, readDestination } from "../structures/destination.ts";
 import { B32_LENGTH, B32_SUFFIX, b32Label, decodeB32 } from "./b32.ts";
 import { type B33, checkOnCurve, unpackB33 } from "./b33.ts";
 import { normalizeHost } from "./host_name.ts";
@@ -39,6 +39,13 @@ export function leadingDestination(bytes: Uint8Array): Address & { kind: "destin
   const reader = new ByteReader(bytes);
   const destination = readDestination(reader);
   if (reader.remaining === 0) return { kind: "destination", destination };
+  const rest = bytes.subarray(destination.bytes.length);
+  if (!(attempt(() => decodeDestination(rest)) instanceof I2pError)) {
+    throw badInput(
+      "several_addresses",
+      "this holds two destinations, one after the other: give one alone",
+    );
+  }
   const privateKeys = (findCryptoType(destination.cryptoType)?.privateLength ?? Infinity) +
     (findSigType(destination.sigType)?.privateLength ?? Infinity);
   const warning = reader.remaining >= privateKeys

@@ -1,6 +1,6 @@
 import { decodePastedBase64 } from "../encoding/base64.ts";
 import { utf8 } from "../encoding/bytes.ts";
-import { attempt, badInput, I2pError } from "../errors.ts";
+import { attempt, badInput, type ErrorReport, I2pError } from "../errors.ts";
 import { LIMITS, tooLarge } from "../limits.ts";
 
 /** How a site checks its clients: by Diffie-Hellman, or by a pre-shared key. */
@@ -15,13 +15,37 @@ export interface Credentials {
 
 export const NO_CREDENTIALS: Credentials = { secret: null, clientKey: null, auth: null };
 
-/** Reads 32 bytes in hex or I2P base64. The error never repeats the text. */
+/** What stands before the key in a router's configuration: an option, a client's name, or both. */
+const BEFORE_KEY = /^(?:[\w.]*i2cp\.[\w.]+\s*=\s*)?(?:[^:]*:\s*)?/;
+
+/**
+ * Reads 32 bytes in hex, or in I2P's or the standard base64, alone or as a router's configuration
+ * has them. The error never repeats the text.
+ */
 export function parseClientKey(input: string): Uint8Array {
-  const text = input.trim();
+  const line = input.split(/[\r\n]+/).filter((one) => !/^\s*#/.test(one)).join("").trim();
+  if (/leaseSetClient\.dh\./.test(line)) {
+    throw badInput(
+      "bad_key",
+      "that line has the public key that the site lists: give the client's own key",
+    );
+  }
+  const text = line.replace(BEFORE_KEY, "").replace(/^["']|["']$/g, "");
   if (/^[0-9a-f]{64}$/i.test(text)) return Uint8Array.fromHex(text);
-  const key = attempt(() => decodePastedBase64(text));
+  const key = attempt(() => decodePastedBase64(text.replaceAll("+", "-").replace(/[/_]/g, "~")));
   if (!(key instanceof I2pError) && key.length === 32) return key;
-  throw badInput("bad_key", "a client key is 32 bytes: 64 hex digits, or 44 of I2P base64");
+  throw badInput(
+    "bad_key",
+    "a client key is 32 bytes: 64 hex digits, or 44 of base64, alone or as name:key",
+  );
+}
+
+/** A space may belong to a secret, so it is kept. But it is more often a slip. */
+export function secretWarnings(secret: string | null | undefined): ErrorReport[] {
+  if (!secret || !/^\s|\s$|[\r\n]/.test(secret)) return [];
+  const message =
+    "the secret has a space at its start or end, or more than one line, and is used just so";
+  return [{ code: "secret_padded", message }];
 }
 
 export function checkSecret(secret: string): string {

@@ -47,23 +47,28 @@ export function isJumpLink(text: string): boolean {
   return /[?&]i2paddresshelper=/.test(text);
 }
 
-/** Parts a jump link or `name=address` into its name and its address. Other text has no name. */
-export function splitNamed(text: string): { name: string | null; address: string } {
-  if (!isJumpLink(text)) {
-    const [, name = null, address = text] = /^\s*([^=\s]{1,99}\.i2p)\s*=([^#]*)/i.exec(text) ?? [];
-    return { name: name && parseHostName(name), address };
+/** The text of the address in what {@link isJumpLink}. */
+export function helperOf(link: string): string {
+  const count = link.split(HELPER).length - 1;
+  if (count > 1) {
+    const times = count === 2 ? "twice" : `${count} times`;
+    throw badInput(
+      "bad_url",
+      `i2paddresshelper appears ${times} in the link, which must have it once`,
+    );
   }
-  const { name, parameters } = split(text);
-  const helpers = parameters.filter((part) => part.startsWith(HELPER));
-  if (helpers.length !== 1) {
-    throw badInput("bad_url", `a jump link has one i2paddresshelper, not ${helpers.length}`);
-  }
-  return { name, address: helpers[0].slice(HELPER.length) };
+  return link.slice(link.indexOf(HELPER) + HELPER.length).split(/[&#]/, 1)[0];
 }
 
 /** The name and the address in a jump link. */
 export function readJumpLink(link: string): { name: string; address: Address } {
   if (!isJumpLink(link)) throw badInput("bad_url", "a jump link has an i2paddresshelper");
-  const { name, address } = splitNamed(link);
-  return { name: name!, address: parseAddress(address) };
+  return { name: jumpName(link), address: parseAddress(helperOf(link)) };
+}
+
+/** Parts a jump link or `name=address` into its name and its address. Other text has no name. */
+export function splitNamed(text: string): { name: string | null; address: string } {
+  if (isJumpLink(text)) return { name: jumpName(text), address: helperOf(text) };
+  const [, name = null, address = text] = /^\s*([^=\s]{1,99}\.i2p)\s*=([^#]*)/i.exec(text) ?? [];
+  return { name: name && parseHostName(name), address };
 }

@@ -1,7 +1,7 @@
 /** Text files as people save them: UTF-8 or UTF-16, marked or not, with any line ending. */
 import { badInput } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
-import { startsWith } from "./bytes.ts";
+import { concatBytes, fromUtf8, startsWith } from "./bytes.ts";
 import { type Chunks, peekBytes } from "./chunks.ts";
 
 const SAMPLE_BYTES = 256;
@@ -37,6 +37,63 @@ export function* readText(input: Chunks, sampleBytes: number = SAMPLE_BYTES): It
   yield decoder.decode();
 }
 
+/** How many bytes at the end start a UTF-8 character that is not yet whole. */
+function unfinishedBytes(bytes: Uint8Array): number {
+  for (let back = 1; back <= Math.min(3, bytes.length); back++) {
+    const byte = bytes[bytes.length - back];
+    if (byte < 0x80) return 0;
+    if (byte >= 0xc0) return back < (byte >= 0xf0 ? 4 : byte >= 0xe0 ? 3 : 2) ? back : 0;
+  }
+  return 0;
+}
+
+/** The line as UTF-8, unless it has more bytes that are not than characters that are. */
+function mostlyUtf8(line: Uint8Array): string | null {
+  const text = fromUtf8(line);
+  const count = (pattern: RegExp): number => text.match(pattern)?.length ?? 0;
+  return count(/\ufffd/g) > count(/[\x80-\ufffc]/g) ? null : text;
+}
+
+/**
+ * As {@link readText}, but a line that is not UTF-8 is read as Windows-1252, in which spreadsheets
+ * save. `onLegacy` gets the number of each such line.
+ */
+export function* readLegacyText(input: Chunks, onLegacy: (line: number) => void): Iterable<string> {
+  const [head, chunks] = peekBytes(input, SAMPLE_BYTES);
+  if (textEncoding(head) !== "utf-8" || startsWith(head, [0xef, 0xbb, 0xbf])) {
+    return yield* readText(chunks);
+  }
+  const strict = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+  const asUtf8 = (bytes: Uint8Array): string | null => {
+    try {
+      return strict.decode(bytes);
+    } catch {
+      return null;
+    }
+  };
+  let line = 1;
+  function decode(bytes: Uint8Array): string {
+    const whole = asUtf8(bytes);
+    let text = "";
+    for (let start = 0, end; start < bytes.length; start = end) {
+      end = bytes.indexOf(0x0a, start) + 1 || bytes.length;
+      const part = whole === null ? mostlyUtf8(bytes.subarray(start, end)) : "";
+      if (part === null) onLegacy(line);
+      text += part ?? new TextDecoder("windows-1252").decode(bytes.subarray(start, end));
+      if (bytes[end - 1] === 0x0a) line++;
+    }
+    return whole ?? text;
+  }
+  let open: Uint8Array = new Uint8Array();
+  for (const chunk of chunks) {
+    const bytes = open.length === 0 ? chunk : concatBytes([open, chunk]);
+    const end = bytes.length - unfinishedBytes(bytes);
+    yield decode(bytes.subarray(0, end));
+    open = bytes.subarray(end);
+  }
+  yield decode(open);
+}
+
 /** Splits text into lines. One past the limit comes as null, and is never held whole. */
 export function* splitLines(pieces: Iterable<string>): Iterable<string | null> {
   let open: string | null = "";
@@ -66,6 +123,11 @@ export function* splitLines(pieces: Iterable<string>): Iterable<string | null> {
 /** Makes text safe on a terminal's line: no control characters, and no change of direction. */
 export function printable(text: string): string {
   return text.replace(/\r?\n|\t/g, " ").replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, "\ufffd");
+}
+
+/** The same for text of several lines, which keeps its tabs and its lines' ends. */
+export function printableLines(text: string): string {
+  return text.replace(/\r(?!\n)|[^\P{Cc}\t\r\n]|\p{Bidi_Control}/gu, "\ufffd");
 }
 
 /** JSON on one line, with the control characters that JSON allows escaped too. */

@@ -3,11 +3,13 @@
 import { CsvError, parse } from "csv-parse/sync";
 import { parseAddress } from "../address/address.ts";
 import { parseHostName } from "../address/host_name.ts";
-import { attempt, badInput, I2pError } from "../errors.ts";
+import { printableLines } from "../encoding/text.ts";
+import { attempt, badInput, I2pError, report } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
-import { parseTime } from "../time.ts";
+import { isoTime } from "../time.ts";
 import { readEntryFields } from "./entry_fields.ts";
 import { type Item, type Lines, lineTooLong, type ListLine, readLine } from "./list_item.ts";
+import { parseSpreadsheetTime } from "./spreadsheet_time.ts";
 
 const SYNONYMS = new Map([
   ["host", "name"],
@@ -21,7 +23,9 @@ const FORMULA = /^[\s']*[=+@\t\r-]/;
 
 export function formatCsvRow(cells: readonly (string | null)[]): string {
   const quoted = cells.map((cell) => {
-    const text = cell && FORMULA.test(cell) ? `'${cell}` : cell ?? "";
+    // A note may come from a feed, and the export may go to a terminal.
+    const safe = printableLines(cell ?? "");
+    const text = FORMULA.test(safe) ? `'${safe}` : safe;
     return /[",;\t\r\n]|^ | $/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   });
   return `${quoted.join(",")}\r\n`;
@@ -113,11 +117,10 @@ export function readCsv(lines: Lines, header: string): Iterable<ListLine> {
     if (!text.includes(".") && csvHeader(text)) started = true;
     else if (started) {
       const fields = new Map(columns.map((column, at) => [column, unguard(cells[at] ?? "")]));
-      // A spreadsheet rewrites dates in its own style, where day and month cannot be told apart.
-      const time = attempt(() => parseTime(fields.get("added")?.trim() || "1970-01-01"));
-      if (time instanceof I2pError) {
-        fields.delete("added");
-        yield { line, item: { type: "warning", code: time.code, message: time.message } };
+      for (const column of ["added", "modified"].filter((one) => fields.get(one)?.trim())) {
+        const time = attempt(() => parseSpreadsheetTime(fields.get(column)!.trim()));
+        fields.set(column, time instanceof I2pError ? "" : isoTime(time));
+        if (time instanceof I2pError) yield { line, item: { type: "warning", ...report(time) } };
       }
       yield* readLine(line, text, () => {
         if (cells.slice(columns.length).some((cell) => cell.trim())) {

@@ -2,6 +2,7 @@
 import { parseAddress } from "../address/address.ts";
 import { parseHostName } from "../address/host_name.ts";
 import { isJumpLink, readJumpLink } from "../address/jump_link.ts";
+import { readPastedEntry } from "../address/pasted.ts";
 import { badInput } from "../errors.ts";
 import { isSignedLine } from "./feed_line.ts";
 import { type FeedItem, parseNote } from "./list_item.ts";
@@ -9,6 +10,9 @@ import { type FeedItem, parseNote } from "./list_item.ts";
 /** Our export has its private names between these comments, which routers pass over. */
 export const PRIVATE_START = "# i2pbook: private names start here";
 export const PRIVATE_END = "# i2pbook: private names end here";
+
+/** The start of a line that only a hosts.txt has. */
+export const HOSTS_LINE = /^\s*[^\s,;=#/"<]{1,200}\.i2p\s*=|^#!\w+=/i;
 
 export function readHostsLine(line: string): FeedItem | null {
   const text = line.trim();
@@ -43,4 +47,18 @@ export function hostsReader(
     if (line.includes(PRIVATE_END)) isPrivate = false;
     return null;
   };
+}
+
+/** A line that is only an address: a b32 or b33, maybe with a port or as a URL, or a destination. */
+export const ADDRESS_LINE =
+  /^((https?:\/\/)?[a-z2-7]{52,56}(\.b32\.i2p)?(:\d+)?\/?|[\w~-]{516,}={0,2})(\s+#|$)/i;
+
+export function readAddressLine(line: string): FeedItem | null {
+  const text = line.trim();
+  if (text === "" || /^(#(?!!)|;)/.test(text)) return null;
+  if (HOSTS_LINE.test(text)) return readHostsLine(line);
+  const mark = text.search(/\s#/);
+  const { name, address } = readPastedEntry(mark < 0 ? text : text.slice(0, mark));
+  const note = parseNote(mark < 0 ? null : text.slice(mark + 2).trim());
+  return { type: "entry", rules: name ? "feed" : "several", name, address, note };
 }

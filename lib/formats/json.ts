@@ -26,17 +26,30 @@ import {
 export const JSON_START = '{"format":"i2pbook","version":1,"records":[';
 export const JSON_END = "]}";
 
-/** Parses JSON, refusing deep nesting first. The error never quotes the text. */
+/** An object or array takes about as much memory as this many other values. */
+const CONTAINER_WEIGHT = 4;
+
+/** Parses JSON, refusing first what nests too deep or would swell in memory. The error never quotes the text. */
 export function parseJson(text: string): unknown {
-  let depth = 0, inString = false;
+  let depth = 0, values = 0, inString = false;
   for (let at = 0; at < text.length; at++) {
     const character = text[at];
     if (character === '"') inString = !inString;
     else if (inString) at += Number(character === "\\");
     else if (character === "]" || character === "}") depth--;
-    else if ((character === "[" || character === "{") && ++depth > LIMITS.jsonDepth) {
-      throw badInput("too_deep", `the JSON nests more than ${LIMITS.jsonDepth} deep`);
+    else if (character === ",") values++;
+    else if (character === "[" || character === "{") {
+      values += CONTAINER_WEIGHT;
+      if (++depth > LIMITS.jsonDepth) {
+        throw badInput("too_deep", `the JSON nests more than ${LIMITS.jsonDepth} deep`);
+      }
     }
+  }
+  if (values > LIMITS.jsonValues) {
+    throw badInput(
+      "too_large",
+      "the JSON has too many values to read at once: put one record on each line",
+    );
   }
   try {
     return JSON.parse(text);

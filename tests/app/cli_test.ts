@@ -260,8 +260,9 @@ Deno.test("the demo and the server run within their tasks' permissions", async (
     await mustRun(Deno.execPath(), ["task", "demo"]),
     /Resolve the b33[^]*i2paddresshelper=/,
   );
-  const start = JSON.parse(textOf("../../deno.json")).tasks.start.split(" ").slice(1, -1);
-  await using server = await serve(folder.db, [], {
+  const start = JSON.parse(textOf("../../deno.json")).tasks.start.split(" serve ")[0].split(" ")
+    .slice(1);
+  await using server = await serve(folder.db, ["--proxy-port", "0"], {
     command: [Deno.execPath(), ...start],
     env: {},
   });

@@ -280,6 +280,7 @@ Deno.test("input past a limit is refused under a small cap on memory", async () 
     [["import", folder.write("lines", "\n".repeat(5_000_001))], "too_large"],
     [["import", folder.write("deep.json", "[".repeat(1e6))], "too_deep"],
     [["import", sparse("long.json", `[{${" ".repeat(999)}`, 2e8)], "too_large"],
+    [["import", folder.write("empty.json", `[${"{},".repeat(21e6)}{}]`)], "too_large"],
     [["import", sparse("blockfile", Uint8Array.fromHex("3141de493250"), 3e8)], "too_large"],
     [["inspect", sparse("key", "a", 3e9)], "too_large"],
     [["add", "x.i2p", "/dev/zero"], "too_large"],

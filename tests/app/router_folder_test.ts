@@ -1,5 +1,6 @@
 /** What crosses between the book and a router's folder. */
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { cpSync, existsSync } from "node:fs";
 import { AddressBook, exportPath, importPath } from "../../mod.ts";
 import {
@@ -141,7 +142,10 @@ Deno.test("i2pd's feeds come from its i2pd.conf, or from the subscriptions.txt t
   assert.deepEqual(feedsOf(fixture("cases/input/comma-subscriptions.txt")), [urls, []]);
   folder.write(
     "i2pd.conf",
-    `\ufeffaddressbook.subscriptions=${urls.join(", ")} # two\r\n[http]\r\nsubscriptions = x`,
+    Buffer.from(
+      `\ufeffaddressbook.subscriptions=${urls.join(", ")} # two\r\n[http]\r\nsubscriptions = x`,
+      "utf16le",
+    ),
   );
   assert.deepEqual(feedsOf(folder.folder), [urls, []]);
   folder.write("subscriptions.txt", "http://cedar.i2p/a,b.txt\n");

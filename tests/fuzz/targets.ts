@@ -8,6 +8,8 @@ import { nameSite } from "../../app/proxy/naming.ts";
 import { I2cp } from "../../app/router/i2cp.ts";
 import { parseEndpoint } from "../../app/router/endpoint.ts";
 import { proxyAuthorization } from "../../app/router/proxy_login.ts";
+import { chooseEntry } from "../../lib/formats/pasted_entries.ts";
+import { parseSpreadsheetTime } from "../../lib/formats/spreadsheet_time.ts";
 import { readI2pdConfFeeds } from "../../lib/formats/subscriptions.ts";
 import { parseSamReply } from "../../app/router/sam.ts";
 import { jumpTarget } from "../../app/server/jump.ts";
@@ -190,6 +192,25 @@ export const TARGETS = {
   proxyResponse: [
     texts("HTTP/1.1 200 OK\r\nContent-Length: 5\r\nConnection: a, close\r\n\r\n"),
     (bytes) => parseResponseHead(text(bytes), "GET"),
+  ],
+  pasted: [
+    texts(
+      `[a](http://a.i2p/?x&amp;i2paddresshelper=${b32})`,
+      `a.i2p=${base64}\n# c\n"${b33}:0"\n${base64}`,
+    ),
+    (bytes) => chooseEntry(text(bytes), "a.i2p"),
+  ],
+  links: [
+    texts(
+      `<html><a href="http://a.i2p/(b)?c&amp;i2paddresshelper=${base64}">a.i2p/?i2paddresshelper&#61;${b32}.</a>`,
+      `{"roots":{"url":"http:\\/\\/a.i2p\\/?i2paddresshelper\\u003d${b32}"}}`,
+      `${b32}:0 # a note\nhttp://${b33}/\n${base64}`,
+    ),
+    (bytes) => [...readList([bytes]).lines],
+  ],
+  spreadsheetTime: [
+    texts("04.03.2025 1:02:03 pm", "Mar 4, 2025", "2025/3/4"),
+    (bytes) => new Date(parseSpreadsheetTime(text(bytes))).toISOString(),
   ],
   endpoint: [texts("[::1]:7656"), (bytes) => parseEndpoint(text(bytes))],
   time: [

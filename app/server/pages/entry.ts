@@ -3,7 +3,7 @@ import type { AddressBook } from "../../../db/address_book.ts";
 import { jumpValue } from "../../../db/book_view.ts";
 import { describeStep } from "../../../db/read/history.ts";
 import type { Entry } from "../../../db/read/listing.ts";
-import { type Lookup, type Match, shortAddress } from "../../../db/read/lookup.ts";
+import { cautionsOf, type Lookup, type Match, shortAddress } from "../../../db/read/lookup.ts";
 import { unpackB33 } from "../../../lib/address/b33.ts";
 import { makeJumpLink } from "../../../lib/address/jump_link.ts";
 import { BOOKS } from "../../../lib/books.ts";
@@ -20,6 +20,7 @@ import {
   page,
   type PageVisit,
   select,
+  sentence,
   time,
 } from "./layout.ts";
 import { openButton } from "./open.ts";
@@ -195,13 +196,13 @@ export function entryPage(visit: PageVisit, answer: Lookup): Response {
   const name = ambiguous && kind !== "name" ? undefined : matches[0].names[0];
   const title = name ?? (ambiguous ? "Several destinations" : "An address with no name");
   const [entry] = name ? visit.view.entries([name]) : [];
-  const lead = ambiguous
-    ? html`
-      <p class="notice failed"
-        role="alert">No destination is proven to be this key's. Anyone can copy a key, so any of these may be forged.</p>
-    `
-    : matches.length > 1 &&
-      html`<p>This name has ${matches.length} targets, the preferred one first.</p>`;
+  const cautions = cautionsOf(answer).map((caution) =>
+    html`<p class="notice failed" role="alert">${sentence(caution)}</p>`
+  );
+  const lead = html`${cautions}${
+    !ambiguous && matches.length > 1 &&
+    html`<p>This name has ${matches.length} targets, the preferred one first.</p>`
+  }`;
   const own = visit.book &&
     (name ? ownersPart(visit.book, name) : !ambiguous && namelessPart(matches[0]));
   return page(

@@ -2,7 +2,6 @@
 import { html, raw } from "hono/html";
 import type { Entry } from "../../../db/read/listing.ts";
 import { shortAddress } from "../../../db/read/lookup.ts";
-import { isJumpLink, splitNamed } from "../../../lib/address/jump_link.ts";
 import { BOOKS } from "../../../lib/books.ts";
 import { attempt, I2pError } from "../../../lib/errors.ts";
 import { waysToFill } from "../../places.ts";
@@ -138,7 +137,7 @@ function listPage(
 }
 
 export function homePage(visit: PageVisit): Response {
-  const { view, query, book } = visit;
+  const { view, query } = visit;
   const text = query.optional("q")?.trim();
   if (!text) return listPage(visit, query.optional("search") ?? "", () => null);
 
@@ -155,7 +154,5 @@ export function homePage(visit: PageVisit): Response {
     );
   }
   if (answer.found) return entryPage(visit, answer);
-  const link = book && isJumpLink(text) ? attempt(() => splitNamed(text)) : null;
-  const wanted = link && !(link instanceof I2pError) ? text : answer.query;
-  return listPage(visit, answer.query, () => missAdvice(visit, wanted, answer.kind));
+  return listPage(visit, answer.query, () => missAdvice(visit, answer.query, answer));
 }

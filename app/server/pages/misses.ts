@@ -1,21 +1,25 @@
 /** The pages for what is not there, or went wrong. */
 import { html } from "hono/html";
 import type { Lookup } from "../../../db/read/lookup.ts";
-import { isJumpLink } from "../../../lib/address/jump_link.ts";
-import { hostOf } from "../../../lib/address/query.ts";
+import { readPastedName } from "../../../lib/address/pasted.ts";
 import type { I2pError } from "../../../lib/errors.ts";
 import { statusOf } from "../http.ts";
 import { entryPath } from "../operations.ts";
 import type { Visit } from "../visit.ts";
 import { button, type Html, nameLink, page, sentence } from "./layout.ts";
 
-/** What to try next. `kind` is null for text that is neither a name nor an address. */
-export function missAdvice({ view, book }: Visit, text: string, kind: Lookup["kind"] | null): Html {
+/** What to try next. `miss` is null for text that is neither a name nor an address. */
+export function missAdvice(
+  { view, book }: Visit,
+  text: string,
+  miss: Pick<Lookup, "kind" | "helper"> | null,
+): Html {
+  const kind = miss?.kind ?? null;
   const isName = kind === "name" || kind === null;
-  const near = isName ? view.suggest(hostOf(text)) : [];
-  const field: Record<string, string> = kind === "name" && !isJumpLink(text)
-    ? { name: hostOf(text) }
-    : { address: text };
+  const name = kind === "name" ? readPastedName(text) : text;
+  const near = isName ? view.suggest(name) : [];
+  const carries = miss?.helper?.agrees === null;
+  const field: Record<string, string> = kind === "name" && !carries ? { name } : { address: text };
   const canAsk = kind !== "key" && kind !== "destination";
   const actions = book && kind &&
     html`<div class="actions">${
@@ -25,7 +29,9 @@ export function missAdvice({ view, book }: Visit, text: string, kind: Lookup["ki
   const suggestions = near.length > 0 &&
     html`<p>Did you mean ${near.map((name, at) => html`${at > 0 && ", "}${nameLink(name)}`)}?</p>`;
   const lead = kind
-    ? `That ${isName ? "name" : "address"} is not in this book.`
+    ? `That ${isName ? "name" : "address"} is not in this book.${
+      carries ? " The link carries an address for it." : ""
+    }`
     : "No name holds that text.";
   return html`<p>${lead}</p>${suggestions}${actions}`;
 }
@@ -36,7 +42,7 @@ export function jumpMissPage(visit: Visit, name: string): Response {
     visit,
     { title: "Unknown name", status: 404, search: name },
     html`
-      <h1>${name} is not known here</h1>${missAdvice(visit, name, "name")}
+      <h1>${name} is not known here</h1>${missAdvice(visit, name, { kind: "name" })}
       <ul>
         <li>Check the spelling, or <a href="${entryPath(stem)}">search for “${stem}”</a>.</li>
         <li>A new name takes some days to spread, so another jump service may have it already.</li>
