@@ -5,19 +5,10 @@ import { fileURLToPath } from "node:url";
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 
 /**
- * How an installed command starts Deno. Files, routers and ports are the user's choice, so those
- * permissions cannot be narrower. Running programs is for `serve --open`.
+ * How an installed command starts Deno. Files, routers and ports are the user's choice, and with
+ * less than every permission Deno refuses /dev/stdin, /dev/stdout and /dev/shm.
  */
-export const RUN_FLAGS: readonly string[] = [
-  "run",
-  "--no-config",
-  "--no-prompt",
-  "--allow-read",
-  "--allow-write",
-  "--allow-net",
-  "--allow-run",
-  "--allow-env=I2PBOOK_DB,I2PBOOK_TOKEN,I2PBOOK_ROUTER_USER,I2PBOOK_ROUTER_PASSWORD,HOME,XDG_DATA_HOME,LOCALAPPDATA,APPDATA,ProgramData",
-];
+export const RUN_FLAGS: readonly string[] = ["run", "--no-config", "--no-remote", "--allow-all"];
 
 function deno(...args: string[]): string {
   const { success, stdout } = new Deno.Command(Deno.execPath(), {
@@ -70,9 +61,18 @@ function declarations(folder: string): void {
   }
 }
 
+/** What Node gets for the package. It has every name, or Node would stop at an import of one. */
+function moduleForNode(): string {
+  const names = deno("eval", 'console.log(Object.keys(await import("./mod.ts")).join(", "))')
+    .trim();
+  const sentence = "i2pbook's module needs Deno, and does not run on Node: see its docs/module.md.";
+  return `export let ${names};\nthrow new Error(${JSON.stringify(sentence)});\n`;
+}
+
 if (import.meta.main) {
   const dist = join(ROOT, "dist");
   bundle(dist);
   declarations(join(dist, "types"));
+  Deno.writeTextFileSync(join(dist, "node.js"), moduleForNode());
   Deno.writeTextFileSync(join(dist, "flags.json"), JSON.stringify(RUN_FLAGS));
 }

@@ -32,6 +32,20 @@ async function works(folder) {
     ),
     /Release/,
   );
+  const piped = await mustRun(command, ["import", "/dev/stdin"], {
+    env,
+    input: Deno.readFileSync(folder.path("hosts.txt")),
+  });
+  assert.match(piped, /8 unchanged/);
+  assert.equal(await ib("export", "--output", "/dev/stdout"), await ib("export"));
+  const inMemory = `/dev/shm/i2pbook-test-${crypto.randomUUID()}`;
+  try {
+    await ib("backup", `${inMemory}/book.db`);
+    await ib("--db", `${inMemory}/book.db`, "export", "--output", `${inMemory}/hosts.txt`);
+    assert.match(await ib("import", `${inMemory}/hosts.txt`), /8 unchanged/);
+  } finally {
+    await mustRun("rm", ["-rf", inMemory]);
+  }
   await ib("subscribe", "hosts.txt");
   assert.match(await ib("update"), /8 unchanged/);
   assert.equal((await run(command, ["lookup", "none.i2p"], { env })).status, 1);
@@ -74,6 +88,8 @@ Deno.test("npm install of the packed tarball, as a command and as a module", asy
   folder.write("project/package.json", "{}");
   await mustRun("npm", ["install", tarball], { cwd: folder.path("project") });
   await importsWithTypes(folder, "i2pbook");
+  const fromNode = folder.write("project/node.mjs", 'import { AddressBook } from "i2pbook";');
+  assert.match((await run("node", [fromNode])).err, /Error: i2pbook's module needs Deno/);
   await mustRun("npm", ["install", "--global", "--prefix", folder.path("root"), tarball], {
     cwd: folder.folder,
   });
