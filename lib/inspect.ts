@@ -155,6 +155,7 @@ function inspectTextFile(
   source: ByteSource,
   options: InspectOptions,
 ): void {
+  if (text.trim() === "") throw badInput("bad_address", "the file is empty");
   const lines = contentLines(text);
   if (lines.length === 1 && isFeedLine(lines[0]) || isOneAddress(lines)) {
     return inspectText(result, lines.join("\n"), options);

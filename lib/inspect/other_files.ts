@@ -6,6 +6,7 @@ import { attempt, I2pError } from "../errors.ts";
 import { isBlockfile } from "../formats/blockfile.ts";
 import { BOOK_HEAD_BYTES, bookFormatOf } from "../formats/book_file.ts";
 import { type ListFormat, readList } from "../formats/list.ts";
+import type { Item } from "../formats/list_item.ts";
 import { LIMITS } from "../limits.ts";
 import type { Details } from "../structures/describe.ts";
 import { readZip } from "../updates/zip.ts";
@@ -40,6 +41,13 @@ export function isZip(head: Uint8Array): boolean {
   return ZIP_MARKS.some((mark) => startsWith(head, mark));
 }
 
+/** The readers take any word for a feed's URL, and any long base64 for a destination and a rest. */
+function isEvidence(item: Item): boolean {
+  if (item.type === "subscription") return /^https?:/i.test(item.url);
+  if (item.type !== "entry" || item.name !== null) return true;
+  return item.address.kind !== "destination" || !item.address.warning;
+}
+
 /** The format, if the first lines hold an entry: `readList` itself takes any text for hosts.txt. */
 function listFormatOf(source: ByteSource, head: Uint8Array): ListFormat | null {
   let format: ListFormat | null = null;
@@ -50,8 +58,9 @@ function listFormatOf(source: ByteSource, head: Uint8Array): ListFormat | null {
     format = list.format;
     for (const { item } of list.lines) {
       if (item instanceof I2pError) faults++;
-      else if (item.type === "subscription" && !/^https?:/i.test(item.url)) faults++;
-      else if (item.type !== "warning") entries++;
+      else if (item.type === "warning") continue;
+      else if (isEvidence(item)) entries++;
+      else faults++;
       if (entries + faults >= SAMPLE_LINES) break;
     }
   });

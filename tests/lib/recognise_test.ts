@@ -87,8 +87,8 @@ Deno.test("noise, padding and prose are not known, and get no b32", () => {
   const random = seeded(1);
   const noise = (length, bound = 256) => Uint8Array.from({ length }, () => random(bound));
   const inputs = [
-    ...[0, 387, 663, 812, 5000].map((length) => new Uint8Array(length)),
-    ...Array.from({ length: 300 }, () => noise(random(3000))),
+    ...[1, 387, 663, 812, 5000].map((length) => new Uint8Array(length)),
+    ...Array.from({ length: 300 }, () => noise(1 + random(3000))),
     ...Array.from({ length: 100 }, () => noise(387 + random(500), 6)),
     ...Array.from({ length: 10 }, () => noise(70_000)),
     ...[400, 600, 5000].map((length) => noise(length).fill(0, 384, 400)),
@@ -106,6 +106,10 @@ Deno.test("noise, padding and prose are not known, and get no b32", () => {
     const { kind, error, b32 } = look(input);
     assert.deepEqual([kind, error?.code, b32], [null, "unrecognised", undefined], `input ${at}`);
   }
+});
+
+Deno.test("an empty file is called empty", () => {
+  for (const text of ["", "\ufeff\r\n"]) assert.match(look(utf8(text)).error.message, /empty/);
 });
 
 Deno.test("a structure that is cut short keeps its kind, and is never given another's", async () => {
