@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { AddressBook } from "../../mod.ts";
 import { cli, cliOn, fixture, hostsList, rawRequest, ROOT, scratch, serve } from "../helpers.ts";
 import { makeSigner } from "../signers.ts";
-import { env, eventually, samValue, startRouter, throughProxy } from "./testnet.ts";
+import { env, eventually, joinNetwork, samValue, startRouter, throughProxy } from "./testnet.ts";
 
 /** Every published site leads to this port, where our own service stands in for the site. */
 const AS_THE_SITE = ["--public", "--port", env("SITE_PORT")];
@@ -64,6 +64,53 @@ Deno.test("with real i2pd routers", async (t) => {
     const { status, json } = await ib("lookup", "unknown.i2p", "--router", ...sam);
     assert.deepEqual([status, json.error.code], [1, "not_found"]);
   });
+
+  await t.step(
+    "a site that lists a key from keygen --client lets it in, and no other",
+    async () => {
+      using folder = scratch();
+      const keygen = async (...args) => (await cli(["--json", "keygen", ...args])).json;
+      const sites = [];
+      for (const auth of ["dh", "psk"]) {
+        const { b33 } = await keygen(folder.path(`${auth}.dat`));
+        const { file, i2pd } = await keygen(folder.path(`${auth}.key`), "--client", auth);
+        const tunnel = `[${auth}]\ntype = http\nhost = 127.0.0.1\nport = 1\nkeys = ${auth}.dat\n` +
+          `inbound.length = 0\noutbound.length = 0\n${i2pd.join("\n")}\n`;
+        sites.push({
+          file,
+          tunnel,
+          b33: (await cli(["--json", "b33", b33, "--needs-key"])).json.b33,
+        });
+      }
+      folder.write("tunnels.conf", sites.map(({ tunnel }) => tunnel).join("\n"));
+      await using _ = joinNetwork(folder);
+      const short = ["--sam-option", "inbound.length=0", "--sam-option", "outbound.length=0"];
+      const lookup = (db, { b33 }, { file }) =>
+        cliOn(folder.path(db))(
+          "lookup",
+          b33,
+          "--router",
+          "--sam",
+          env("SAM"),
+          "--client-key-file",
+          file,
+          ...short,
+        );
+      await Promise.all(
+        sites.map((site) =>
+          eventually(
+            "the site",
+            120,
+            async () => (await lookup("book.db", site, site)).json.matches[0].hasClientKey,
+          )
+        ),
+      );
+      assert.match(
+        (await lookup("other.db", sites[0], sites[1])).json.error.message,
+        /client key is wrong/,
+      );
+    },
+  );
 
   await t.step("we update from a feed through the router's proxy", async () => {
     using folder = scratch();

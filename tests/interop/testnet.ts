@@ -1,5 +1,6 @@
 /** The network of real i2pd routers that `i2pd-testnet` has started around these tests. */
 import assert from "node:assert/strict";
+import { cpSync } from "node:fs";
 import { rawRequest, spawn } from "../helpers.ts";
 
 export const env = (name) =>
@@ -52,6 +53,25 @@ export function startRouter(folder, settings) {
     ...settings,
   };
   folder.write("i2pd.conf", Object.entries(all).map((pair) => `${pair.join(" = ")}\n`).join(""));
+  return runRouter(folder);
+}
+
+/** One more router within the network, set up as its publisher is, for the folder's tunnels.conf. */
+export function joinNetwork(folder) {
+  const publisher = `${env("TESTNET_DIR")}/publisher`;
+  cpSync(`${publisher}/netDb`, folder.path("netDb"), { recursive: true });
+  const settings = Deno.readTextFileSync(`${publisher}/i2pd.conf`);
+  folder.write(
+    "i2pd.conf",
+    settings.replace("port = 12000", "port = 12001").replace(
+      /\[http\]\nenabled = true/,
+      "[http]\nenabled = false",
+    ),
+  );
+  return runRouter(folder);
+}
+
+function runRouter(folder) {
   const child = spawn("i2pd", [`--datadir=${folder.folder}`], { stdout: "null", stderr: "null" });
   return {
     log: () => Deno.readTextFile(folder.path("i2pd.log")),
