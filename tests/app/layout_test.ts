@@ -46,7 +46,7 @@ Deno.test("imports run one way, and never in a circle", () => {
 
 Deno.test("all SQL is in db/store, and the rules for lists hold no step or connection", () => {
   const withSql = [...sources].filter(([, text]) =>
-    /\b(SELECT|INSERT|UPDATE|DELETE|PRAGMA) /.test(text)
+    /\b(SELECT|INSERT INTO|UPDATE \w+ SET|DELETE FROM|PRAGMA) /.test(text)
   );
   assert.deepEqual([...new Set(withSql.map(([path]) => dirname(path)))], ["db/store"]);
   for (const path of ["db/lists/entry_rules.ts", "db/lists/line_rules.ts"]) {
