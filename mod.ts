@@ -72,7 +72,7 @@ export type { ExportFormat, ExportOptions, ExportReport } from "./db/lists/expor
 export type { HistoryStep, NameChange } from "./db/read/history.ts";
 export type { ImportOptions } from "./db/lists/import.ts";
 export type { Entry } from "./db/read/listing.ts";
-export type { Lookup, Match } from "./db/read/lookup.ts";
+export type { Helper, Lookup, Match } from "./db/read/lookup.ts";
 export type { EncryptedSite } from "./db/store/mappings.ts";
 export type { FeedUpdate } from "./db/lists/update.ts";
 export type { Book } from "./lib/books.ts";
@@ -99,6 +99,7 @@ export {
   destinationB33,
   encodeB33,
 } from "./lib/address/b33.ts";
+export { generateClientKey, type NewClientKey } from "./lib/address/client_key.ts";
 export { parseHostName } from "./lib/address/host_name.ts";
 export { makeJumpLink, readJumpLink } from "./lib/address/jump_link.ts";
 export { decodeBase32, encodeBase32 } from "./lib/encoding/base32.ts";

@@ -1,8 +1,8 @@
 /** Explains any address or file, with no book. */
-import { type Address, parseAddress } from "./address/address.ts";
+import type { Address } from "./address/address.ts";
 import { encodeB32 } from "./address/b32.ts";
-import { splitNamed } from "./address/jump_link.ts";
 import { type B33, encodeB33 } from "./address/b33.ts";
+import { readPastedEntry } from "./address/pasted.ts";
 import { sigTypeName } from "./crypto/key_types.ts";
 import { encodeBase64 } from "./encoding/base64.ts";
 import { utf8 } from "./encoding/bytes.ts";
@@ -108,9 +108,9 @@ function inspectText(result: Inspection, text: string, options: InspectOptions):
   if (as && !["destination", "b32", "b33"].includes(as)) {
     return inspectBytes(result, decodeBase64File(text), options);
   }
-  const { name, address } = splitNamed(text);
+  const { name, address } = readPastedEntry(text);
   if (name) result.name = name;
-  inspectAddress(result, parseAddress(address), as);
+  inspectAddress(result, address, as);
 }
 
 function inspectBytes(result: Inspection, bytes: Uint8Array, options: InspectOptions): void {

@@ -74,7 +74,7 @@ export async function inspect(
   flags: InspectFlags,
 ): Promise<void> {
   const at = flags.at ? parseTime(flags.at) : Date.now();
-  const options = { at, as: flags.as, b33: flags.b33, ...readCredentials(flags) };
+  const options = { at, as: flags.as, b33: flags.b33, ...readCredentials(flags, out) };
   // A fault in these is the user's, and must not come out as a verdict on a LeaseSet.
   parseCredentials(options);
   if (flags.b33) decodeB33(flags.b33.trim());

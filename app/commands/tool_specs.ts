@@ -35,7 +35,7 @@ const SU3_COMMANDS: readonly CommandSpec[] = [{
   usage: "create <path>",
   summary: "sign a file, or make a reseed bundle of a netDb folder",
   flags: [
-    { flag: "--key <path>", help: "the private key, in PEM", required: true },
+    { flag: "--key <path>", help: "the private key, in PEM or DER", required: true },
     { flag: "--signer <id>", help: "the CN of the key's certificate", required: true },
     { flag: "-o, --output <path>", help: "the file to write", required: true },
     { flag: "--content-type <type>", help: CONTENT },
@@ -58,7 +58,7 @@ const SU3_COMMANDS: readonly CommandSpec[] = [{
   load: async () => (await import("./su3.ts")).create,
 }, {
   usage: "news <file>",
-  summary: "verify and print a news file",
+  summary: "verify and print a news file, or print an unsigned one",
   flags: [CERTS_FLAG, {
     flag: "--save-revocations",
     help: "save its revocations in the certificates folder",

@@ -65,10 +65,3 @@ export function readJumpLink(link: string): { name: string; address: Address } {
   if (!isJumpLink(link)) throw badInput("bad_url", "a jump link has an i2paddresshelper");
   return { name: jumpName(link), address: parseAddress(helperOf(link)) };
 }
-
-/** Parts a jump link or `name=address` into its name and its address. Other text has no name. */
-export function splitNamed(text: string): { name: string | null; address: string } {
-  if (isJumpLink(text)) return { name: jumpName(text), address: helperOf(text) };
-  const [, name = null, address = text] = /^\s*([^=\s]{1,99}\.i2p)\s*=([^#]*)/i.exec(text) ?? [];
-  return { name: name && parseHostName(name), address };
-}
