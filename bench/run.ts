@@ -1,5 +1,6 @@
 /** Prints the table in docs/performance.md. Arguments choose benchmarks by name. */
-import { importRows, lookupRows, startRows } from "./book.ts";
+import { lookupRows, startRows } from "./book.ts";
+import { importRows } from "./import.ts";
 import { httpRows } from "./http.ts";
 import type { Benchmark } from "./measure.ts";
 import { millionRows } from "./million.ts";
