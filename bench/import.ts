@@ -13,6 +13,7 @@ import {
   run,
   seconds,
 } from "./measure.ts";
+import { signedHosts } from "./signatures.ts";
 
 const HOSTS = 100_000;
 
@@ -70,17 +71,37 @@ export async function importRows(folder: string): Promise<Row[]> {
     goal: ["≤", 1.5],
   }];
   if (!has("i2pd")) return rows;
-  const [whole] = inTurns(3, timed(() => run([...CLI, "--db", path, "import", list])));
-  const router = median([
-    await i2pdImport(folder, list),
-    await i2pdImport(folder, list),
-    await i2pdImport(folder, list),
-  ]);
+  const pairs = [];
+  for (let round = 0; round < 5; round++) {
+    const whole = timed(() => run([...CLI, "--db", path, "import", list]))();
+    pairs.push({ whole, router: await i2pdImport(folder, list) });
+  }
   return [...rows, {
     what: "The same, as a whole command",
-    ours: seconds(whole),
-    baseline: `i2pd ${seconds(router)}`,
-    ratio: whole / router,
-    goal: ["≤", 1],
+    ours: seconds(median(pairs.map(({ whole }) => whole))),
+    baseline: `i2pd ${seconds(median(pairs.map(({ router }) => router)))}`,
+    ratio: median(pairs.map(({ whole, router }) => whole / router)),
+    goal: ["≤", 0.75],
+  }];
+}
+
+export function signedImportRows(folder: string): Row[] {
+  const [list, path, lines] = [`${folder}/signed.txt`, `${folder}/signed.db`, signedHosts(20_000)];
+  Deno.writeTextFileSync(list, lines.join("\n"));
+  const timed = (parallel: boolean) => () => {
+    removeBook(path);
+    using book = AddressBook.open(path);
+    return milliseconds(() => {
+      const { added } = importPath(book, list, { parallel });
+      if (added !== lines.length) throw new Error("not every line was imported");
+    });
+  };
+  const [two, one] = inTurns(5, timed(true), timed(false));
+  return [{
+    what: "Import 20,000 signed lines",
+    ours: seconds(two),
+    baseline: `one thread ${seconds(one)}`,
+    ratio: two / one,
+    goal: ["≤", 0.65],
   }];
 }

@@ -1,6 +1,6 @@
 /** Prints the table in docs/performance.md. Arguments choose benchmarks by name. */
 import { lookupRows, startRows } from "./book.ts";
-import { importRows } from "./import.ts";
+import { importRows, signedImportRows } from "./import.ts";
 import { httpRows } from "./http.ts";
 import type { Benchmark } from "./measure.ts";
 import { millionRows } from "./million.ts";
@@ -9,6 +9,7 @@ import { ed25519Rows, feedRows, publishRows, su3Rows } from "./signatures.ts";
 
 const BENCHMARKS: Record<string, Benchmark> = {
   import: importRows,
+  signed: signedImportRows,
   lookup: lookupRows,
   http: httpRows,
   proxy: proxyRows,

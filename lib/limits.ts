@@ -16,6 +16,7 @@ export const LIMITS = {
   jsonValues: 4_000_000,
   jsonDepth: 16,
   feedBytes: 128 * MIB,
+  junkLines: 10_000,
   redirects: 5,
   problems: 1000,
   targets: 8,

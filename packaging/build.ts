@@ -39,6 +39,7 @@ export function bundle(folder: string): void {
     folder,
     "cli.ts",
     "mod.ts",
+    "app/worker.ts",
   );
 }
 

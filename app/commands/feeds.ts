@@ -84,6 +84,8 @@ export async function update(
     timeout: flags.timeout === undefined ? undefined : parseDuration(flags.timeout),
     urls: urls.length > 0 ? urls.map(urlOf) : undefined,
     onFetch: (url) => out.hint(`Fetching ${url}`),
+    onProgress: (_, lines) => out.progress(`Read ${lines.toLocaleString("en")} lines`),
+    parallel: true,
   });
   for (const one of updates) {
     printProblems(out, one);

@@ -63,7 +63,8 @@ export async function importCommand(
   const at = flags.at ? parseTime(flags.at) : undefined;
   const onProgress = (lines: number) => out.progress(`Read ${lines.toLocaleString("en")} lines`);
   using book = AddressBook.open(context.bookPath);
-  const report = attempt(() => importPath(book, path, { ...flags, trust, at, onProgress }));
+  const options = { ...flags, trust, at, onProgress, parallel: true };
+  const report = attempt(() => importPath(book, path, options));
   if (!(report instanceof I2pError)) return printReport(out, report, flags.dryRun ?? false);
   if (report instanceof ImportError && report.code === "strict") {
     printProblems(out, report.report);

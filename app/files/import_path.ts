@@ -9,6 +9,7 @@ import { LIMITS } from "../../lib/limits.ts";
 import { verifiedContent } from "../../lib/updates/su3.ts";
 import { isSu3 } from "../../lib/updates/su3_header.ts";
 import type { Trust } from "../../lib/updates/trust.ts";
+import { readAhead } from "../threads/read_ahead.ts";
 import { fileInfo, openInput } from "./input.ts";
 import { bookOfFile, readRouterFolder, withDestinationFiles } from "./router_folder.ts";
 
@@ -17,6 +18,8 @@ export interface ImportPathOptions extends ImportOptions {
   readonly trust?: Trust;
   /** The time at which that signer's certificate must be valid. Now by default. */
   readonly at?: number;
+  /** Lets a second thread decode and verify a long hosts.txt. The book comes out the same. */
+  readonly parallel?: boolean;
 }
 
 /** Imports a file, a router's data folder, or standard input for `-`. */
@@ -28,12 +31,13 @@ export function importPath(
   const { trust, at = Date.now() } = options;
   const name = path === "-" ? "standard input" : basename(resolve(path));
   const named = { ...options, source: options.source ?? name };
+  const reading = options.parallel ? readAhead : undefined;
   if (path !== "-" && fileInfo(path)?.isDirectory && !trust) {
-    return book.importLists(readRouterFolder(path), named);
+    return book.importLists(readRouterFolder(path, reading), named);
   }
   using input = openInput(path);
   if (!trust) {
-    const list = withDestinationFiles(readList(chunksOf(input)), path);
+    const list = withDestinationFiles(readList(chunksOf(input), reading), path);
     return book.importLists([{ list, book: options.book ? undefined : bookOfFile(name) }], named);
   }
   if (!isSu3(input.read(0, 8))) throw refused("not_signed", `${path} is not a signed (SU3) list`);
@@ -42,5 +46,8 @@ export function importPath(
     at,
     expect: "addressbook",
   }, LIMITS.feedBytes);
-  return book.importLists([{ list: readFeed(chunksOf(content)) }], { ...options, source: signer });
+  return book.importLists([{ list: readFeed(chunksOf(content), reading) }], {
+    ...options,
+    source: signer,
+  });
 }

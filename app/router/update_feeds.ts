@@ -7,6 +7,7 @@ import { chunksOf } from "../../lib/encoding/chunks.ts";
 import { attempt, failed, I2pError, messageOf, refused } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import { fileInfo, readSmallFile } from "../files/input.ts";
+import { readAhead } from "../threads/read_ahead.ts";
 import { DEFAULT_PROXY, mapLimited, parseEndpoint } from "./endpoint.ts";
 import { fetchFeed } from "./fetch_feed.ts";
 import { checkLogin, type RouterLogin } from "./login.ts";
@@ -20,6 +21,10 @@ export interface UpdateFeedsOptions {
   /** Some of the subscriptions. All by default. */
   readonly urls?: readonly string[];
   readonly onFetch?: (url: string) => void;
+  /** Called now and then, while a feed is applied, with the number of its lines read. */
+  readonly onProgress?: (url: string, lines: number) => void;
+  /** Lets a second thread decode and verify a long feed. The book comes out the same. */
+  readonly parallel?: boolean;
 }
 
 const CONCURRENCY = 4;
@@ -66,10 +71,12 @@ export async function updateFeeds(
     options.onFetch?.(url);
     try {
       const timeout = options.timeout ?? 300_000;
-      return {
-        url,
-        body: url.startsWith("file:") ? readFileFeed(feed) : await fetchFeed(feed, proxy, timeout),
-      };
+      const body = url.startsWith("file:")
+        ? readFileFeed(feed)
+        : await fetchFeed(feed, proxy, timeout);
+      const reading = options.parallel ? readAhead : undefined;
+      const onProgress = (lines: number): void => options.onProgress?.(url, lines);
+      return { url, body: body && { ...body, reading, onProgress } };
     } catch (error) {
       return {
         url,

@@ -13,7 +13,7 @@ import {
   REMOVALS,
   verifyFeedLine,
 } from "../../lib/formats/feed_line.ts";
-import type { LineOutcome } from "../../lib/formats/list_item.ts";
+import type { LineOutcome, SignedItem } from "../../lib/formats/list_item.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import { UNDATED } from "../store/removals.ts";
 import { positionBeside, type Target } from "../store/targets.ts";
@@ -270,11 +270,11 @@ function effectOfKnownLine(book: ListBook, text: string, outcome: LineOutcome): 
 }
 
 /** Applies a signed line. One that the book has seen is neither verified nor applied again. */
-export function applyLine(book: ListBook, text: string): Effect {
+export function applyLine(book: ListBook, { text, isVerified }: SignedItem): Effect {
   const known = book.outcomeOf(text);
   if (known) return effectOfKnownLine(book, text, known);
   const line = parseFeedLine(text);
-  verifyFeedLine(line);
+  if (!isVerified) verifyFeedLine(line);
   checkFeedRules(line, book.time);
   return applyVerifiedLine(book, line, text);
 }

@@ -45,7 +45,12 @@ export function describeProblem({ file, line, message }: Problem): string {
 
 const PROGRESS_LINES = 2000;
 
+/** With so great a share of its lines rejected, a list is junk. */
+const JUNK_SHARE = 0.9;
+
 export class Tally {
+  /** For a list that nobody is watching, and that a stranger can make as long as they like. */
+  givesUpOnJunk = false;
   readonly #report: ImportReport = {
     added: 0,
     unchanged: 0,
@@ -122,6 +127,14 @@ export class Tally {
     if (error.kind === "input") this.#unreadable++;
     this.#report.rejected++;
     this.#firstFault ??= `line ${line}: ${error.message}`;
+    const { rejected } = this.#report;
+    if (this.givesUpOnJunk && rejected >= LIMITS.junkLines && rejected >= this.#read * JUNK_SHARE) {
+      throw badInput(
+        "junk_feed",
+        `the feed was given up: ${rejected} of its first ${this.#read} lines are bad ` +
+          `(${this.#firstFault})`,
+      );
+    }
   }
 
   #count({ kind, name, count = 1 }: Effect): void {
