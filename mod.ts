@@ -64,6 +64,7 @@ export type { Conflict, ConflictSide } from "./db/read/conflicts.ts";
 export type { Feed, FeedResult } from "./db/read/feeds.ts";
 export type { ConflictOptions } from "./db/store/conflicts.ts";
 export type { OpenOptions } from "./db/store/connection.ts";
+export type { EditionRecord } from "./db/store/editions.ts";
 export type { EditResult } from "./db/edit/names.ts";
 export type { MoveOptions, MoveResult } from "./db/edit/move.ts";
 export type { RestoreResult } from "./db/edit/restore.ts";

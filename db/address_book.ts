@@ -29,6 +29,8 @@ import { wasRemoved } from "./read/removals.ts";
 import { backUp } from "./store/backup.ts";
 import { type ConflictOptions, countOpenConflicts } from "./store/conflicts.ts";
 import { Connection, type OpenOptions } from "./store/connection.ts";
+import { readCounter } from "./store/counters.ts";
+import { type EditionRecord, findEdition, saveEdition } from "./store/editions.ts";
 import { linesInEffect } from "./store/lines.ts";
 import {
   allMappings,
@@ -98,6 +100,21 @@ export class AddressBook extends BookView {
   /** An opaque value that differs after every change, by this or any other program. */
   get version(): string {
     return this.#db.version;
+  }
+
+  /** The same for what is public: it stays as it is while only private things change. */
+  get publicVersion(): string {
+    return this.#db.read(() => `${this.#db.stored} ${readCounter(this.#db, "public")}`);
+  }
+
+  /** The validators that a published feed was last served with. */
+  edition(feed: string): EditionRecord | null {
+    return this.#db.read(() => findEdition(this.#db, feed));
+  }
+
+  /** Keeps them for the server's next start. This is no step, and makes no file. */
+  saveEdition(edition: EditionRecord): void {
+    this.#db.write(() => saveEdition(this.#db, edition), { create: false });
   }
 
   /** Adds a destination, b32, b33 or hash, as people paste it. A link or a line brings its own name. */

@@ -123,6 +123,18 @@ function connect(path: string, busyTimeout: number, setUp: (db: Database) => voi
   }
 }
 
+/** False while the file is empty, or whoever makes it has not yet given it its tables. */
+export function hasFormat(path: string, busyTimeout: number): boolean {
+  if (sizeOf(path) === 0) return false;
+  try {
+    using db = connect(path, busyTimeout, () => {});
+    return formatOf(db, path) > 0;
+  } catch {
+    // Opening it will find a way, or name the fault.
+    return true;
+  }
+}
+
 /** The whole book as the bytes of one file, with what its log holds. */
 function wholeFile(path: string, busyTimeout: number): Uint8Array {
   if (!sizeOf(`${path}-wal`)) {

@@ -3,6 +3,7 @@ import { failed } from "../../lib/errors.ts";
 import {
   createPrivateFile,
   type Database,
+  hasFormat,
   IN_MEMORY,
   openBook,
   openCopy,
@@ -17,6 +18,8 @@ export type Value = SQLInputValue;
 export interface OpenOptions {
   /** How long a change waits for another program's to end, in milliseconds. A minute by default. */
   readonly busyTimeout?: number;
+  /** Refuses every change, with `book_read_only`. An older format is still upgraded on opening. */
+  readonly queryOnly?: boolean;
 }
 
 export interface WriteOptions {
@@ -38,6 +41,7 @@ export class Connection {
   /** The last step that was made through this connection. */
   lastOwnStep: number | null = null;
   readonly #busyTimeout: number;
+  readonly #queryOnly: boolean;
   readonly #statements = new Map<string, StatementSync>();
   #db!: Database;
   #standIn = false;
@@ -46,12 +50,14 @@ export class Connection {
   /** With `copy`, it works on a copy in memory, and the file stays as it is. */
   constructor(
     path: string,
-    { busyTimeout = 60_000, copy = false }: OpenOptions & { copy?: boolean } = {},
+    { busyTimeout = 60_000, queryOnly = false, copy = false }: OpenOptions & { copy?: boolean } =
+      {},
   ) {
     if (path === "") throw failed("book_unreadable", "the book's path is empty");
     this.path = path;
     this.#busyTimeout = Math.trunc(busyTimeout);
-    this.#standIn = !copy && path !== IN_MEMORY && sizeOf(path) === null;
+    this.#queryOnly = queryOnly;
+    this.#standIn = !copy && path !== IN_MEMORY && !this.#guard(() => this.#isThere());
     const open = copy ? openCopy : openBook;
     this.#guard(() => this.#use(open(this.#standIn ? IN_MEMORY : path, this.#busyTimeout)));
   }
@@ -127,7 +133,7 @@ export class Connection {
   /** Every public read goes through this, which picks up a new file and words SQLite's errors. */
   read<T>(body: () => T): T {
     return this.#guard(() => {
-      if (this.#standIn && !this.#db.isTransaction && sizeOf(this.path) !== null) this.#attach();
+      if (this.#standIn && !this.#db.isTransaction && this.#isThere()) this.#attach();
       return body();
     });
   }
@@ -140,7 +146,7 @@ export class Connection {
   /** One transaction. */
   write<T>(body: () => T, { create = true, dryRun = false }: WriteOptions = {}): T {
     return this.read(() => {
-      if (this.#standIn && create && !dryRun) {
+      if (this.#standIn && create && !dryRun && !this.#queryOnly) {
         createPrivateFile(this.path);
         this.#attach();
       }
@@ -217,6 +223,12 @@ export class Connection {
     }
   }
 
+  /** One that only reads leaves a new file alone, or it would wait for all of the first write. */
+  #isThere(): boolean {
+    if (sizeOf(this.path) === null) return false;
+    return !this.#queryOnly || hasFormat(this.path, this.#busyTimeout);
+  }
+
   #attach(): void {
     const standIn = this.#db;
     this.#use(openBook(this.path, this.#busyTimeout));
@@ -228,5 +240,6 @@ export class Connection {
     this.#db = db;
     this.#statements.clear();
     this.setCache(READ_CACHE_KIB);
+    if (this.#queryOnly) db.exec("PRAGMA query_only = ON");
   }
 }

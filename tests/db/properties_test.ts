@@ -107,3 +107,19 @@ Deno.test("reverting the last step gives the book before it, and reverting that 
     { ...RUNS, numRuns: RUNS.numRuns / 2 },
   );
 });
+
+Deno.test("the public version changes whenever the published feed does", async () => {
+  await fc.assert(
+    fc.property(steps, (history) => {
+      using book = memoryBook();
+      const changes = history.map((step) => () => apply(book, step));
+      const undos = history.map(() => () => attempt(() => book.undo()));
+      for (const change of [...changes, ...undos]) {
+        const [version, text] = [book.publicVersion, exported(book)];
+        change();
+        if (book.publicVersion === version) assert.equal(exported(book), text);
+      }
+    }),
+    RUNS,
+  );
+});
