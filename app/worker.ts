@@ -1,5 +1,6 @@
 /** The entry of every worker thread. Its first message says what it is for. */
-import type { Role } from "./threads/start.ts";
+import { messageOf } from "../lib/errors.ts";
+import type { CannotStart, Role } from "./threads/start.ts";
 
 interface Start {
   readonly role: Role;
@@ -10,9 +11,17 @@ interface Start {
 
 const ROLES: Record<Role, () => Promise<{ run(port: MessagePort, setup: never): void }>> = {
   reader: () => import("./threads/reader.ts"),
+  writer: () => import("./server/writer.ts"),
+  builder: () => import("./server/builder.ts"),
 };
 
 globalThis.addEventListener("message", async (event) => {
   const { role, setup, port } = (event as MessageEvent<Start>).data;
-  (await ROLES[role]()).run(port, setup);
+  try {
+    (await ROLES[role]()).run(port, setup);
+  } catch (error) {
+    // Left uncaught, it would be printed with its stack.
+    const notice: CannotStart = { cannotStart: messageOf(error) };
+    port.postMessage(notice);
+  }
 });

@@ -1,14 +1,17 @@
 import { AddressBook } from "../../db/address_book.ts";
-import { describeFeedResult } from "../../db/lists/update.ts";
-import { badInput, failed, messageOf } from "../../lib/errors.ts";
+import { IN_MEMORY } from "../../db/store/book_file.ts";
+import { badInput, messageOf } from "../../lib/errors.ts";
 import { parseDuration } from "../../lib/time.ts";
 import type { Output } from "../output.ts";
 import { credentialOffers } from "../proxy/credentials.ts";
 import { startProxy } from "../proxy/proxy.ts";
 import { DEFAULT_PROXY, parseEndpoint } from "../router/endpoint.ts";
-import { updateFeeds, type UpdateFeedsOptions } from "../router/update_feeds.ts";
 import { Access, isLoopbackHost, randomToken } from "../server/access.ts";
 import { createHandler, type Handler } from "../server/handler.ts";
+import { listen } from "../server/listen.ts";
+import { repeat, updating } from "../server/schedule.ts";
+import { staffFor } from "../server/staff.ts";
+import type { Service } from "../server/visit.ts";
 import { parseCount } from "./browse.ts";
 import type { Context, RouterFlags } from "./context.ts";
 import { routerOptions } from "./router_flags.ts";
@@ -25,8 +28,8 @@ interface ServeFlags extends RouterFlags {
   readonly proxyPort?: string;
 }
 
-/** The server has one thread, so an edit does not wait long for another program's. */
-const BUSY_TIMEOUT = 10_000;
+/** A reader waits for no writer, but for the instant in which SQLite recovers its log. */
+const BUSY_TIMEOUT = 1000;
 /** How long requests under way may take to end, once the server is told to stop. */
 const GRACE = 3000;
 
@@ -34,20 +37,6 @@ function parsePort(text: string, flag: string): number {
   const port = parseCount(text, flag);
   if (port > 65535) throw badInput("bad_usage", "a port is 0 to 65535");
   return port;
-}
-
-function listen(hostname: string, port: number, handler: Handler): Deno.HttpServer<Deno.NetAddr> {
-  try {
-    // The runtime's own report of a request that it cannot parse would log the query.
-    const onError = () => new Response("bad request\n", { status: 400 });
-    return Deno.serve({ hostname, port, onListen: () => {}, onError }, handler);
-  } catch (error) {
-    if (error instanceof Deno.errors.NotCapable) throw error;
-    throw failed(
-      "listen_failed",
-      `cannot listen on ${hostname}:${port}: ${messageOf(error)}. See --port and --host`,
-    );
-  }
 }
 
 function openBrowser(out: Output, url: string): void {
@@ -65,25 +54,6 @@ function openBrowser(out: Output, url: string): void {
     }).spawn().unref();
   } catch (error) {
     out.warn(`the browser could not be opened with ${command}: ${messageOf(error)}`);
-  }
-}
-
-/** The wait varies by a tenth, so that the times of the fetches do not mark this user. */
-async function keepFresh(
-  out: Output,
-  book: AddressBook,
-  every: number,
-  options: UpdateFeedsOptions,
-): Promise<never> {
-  while (true) {
-    try {
-      for (const feed of await updateFeeds(book, options)) {
-        out.note(`${feed.url}: ${describeFeedResult(feed)}`);
-      }
-    } catch (error) {
-      out.warn(`the update failed: ${messageOf(error)}`);
-    }
-    await new Promise((resolve) => setTimeout(resolve, every * (1 - Math.random() / 10)));
   }
 }
 
@@ -114,15 +84,22 @@ export async function serve(
   const token = flags.public ? null : given || randomToken();
   const access = token === null ? null : new Access(token);
 
-  using book = AddressBook.open(bookPath, { busyTimeout: BUSY_TIMEOUT });
-  const handle = createHandler(book, {
+  const rateLimit = parseCount(flags.rateLimit ?? (flags.public ? "120" : "0"), "--rate-limit");
+
+  // This waits as any command does, if the book is of an older format and is being upgraded.
+  AddressBook.open(bookPath).close();
+  const queryOnly = bookPath !== IN_MEMORY;
+  using book = AddressBook.open(bookPath, { busyTimeout: BUSY_TIMEOUT, queryOnly });
+  const onFault = (message: string): void => out.warn(message);
+  const service: Service = {
+    ...staffFor(book, { router, proxy }),
     access,
-    rateLimit: parseCount(flags.rateLimit ?? (flags.public ? "120" : "0"), "--rate-limit"),
     router,
     proxy,
     resolvesNames: proxyPort !== null,
-    onFault: (message) => out.warn(message),
-  });
+    onFault,
+  };
+  const handle = createHandler(book, service, rateLimit);
   const logged: Handler = async (request, peer) => {
     const response = await handle(request, peer);
     out.note(
@@ -140,15 +117,19 @@ export async function serve(
   ) {
     Deno.addSignalListener(signal, stopped.resolve);
   }
-  const server = listen(host.replace(/[[\]]/g, ""), port, flags.log ? logged : handle);
+  const server = listen(
+    { hostname: host.replace(/[[\]]/g, ""), port },
+    flags.log ? logged : handle,
+    onFault,
+  );
 
-  const bound = server.addr.hostname;
+  const bound = server.address.hostname;
   const shown = ["0.0.0.0", "::"].includes(bound)
     ? "127.0.0.1"
     : bound.includes(":")
     ? `[${bound}]`
     : bound;
-  const url = `http://${shown}:${server.addr.port}`;
+  const url = `http://${shown}:${server.address.port}`;
   using browserProxy = proxyPort === null ? null : startProxy({
     book,
     port: proxyPort,
@@ -171,8 +152,13 @@ export async function serve(
     out.warn("only requests addressed to localhost are answered: --public answers to any name");
   }
   if (flags.open) openBrowser(out, access ? `${url}/?token=${access.issueTicket()}` : url);
-  if (every) keepFresh(out, book, every, { proxy, login: router.login });
+  if (every) {
+    service.updates = repeat(updating(service, (message) => out.note(message)), {
+      every,
+      onFailure: (message) => out.warn(`the update failed: ${message}`),
+    });
+  }
 
   await stopped.promise;
-  await Promise.race([server.shutdown(), new Promise((resolve) => setTimeout(resolve, GRACE))]);
+  await Promise.race([server.stop(), new Promise((resolve) => setTimeout(resolve, GRACE))]);
 }

@@ -1,15 +1,15 @@
 /** The JSON API. */
 import { setImmediate } from "node:timers";
-import type { AddressBook } from "../../db/address_book.ts";
 import type { ExportFormat } from "../../db/lists/export.ts";
 import { fromUtf8 } from "../../lib/encoding/bytes.ts";
 import { attempt, badInput, I2pError, report } from "../../lib/errors.ts";
 import { fieldsOf, parseJson } from "../../lib/formats/json.ts";
 import { LIMITS } from "../../lib/limits.ts";
-import { json, readBody, respond } from "./http.ts";
+import { Given } from "./given.ts";
+import { attachment, json, readBody } from "./http.ts";
 import { openApi } from "./openapi.ts";
-import { Given, OPERATIONS } from "./operations.ts";
-import { ownBook, type Routes } from "./visit.ts";
+import { fieldNames, OPERATIONS } from "./operations.ts";
+import { ownBook, ownWriter, type Routes, type Visit } from "./visit.ts";
 
 const DOWNLOADS: Record<string, [file: string, type: string] | undefined> = {
   hosts: ["hosts.txt", "text/plain"],
@@ -17,23 +17,20 @@ const DOWNLOADS: Record<string, [file: string, type: string] | undefined> = {
   json: ["i2pbook.json", "application/json"],
 };
 
-function download(book: AddressBook, given: Given): Response {
+async function download(visit: Visit, given: Given): Promise<Response> {
+  ownBook(visit);
   const format = given.optional("format") ?? "hosts";
   if (!Object.hasOwn(DOWNLOADS, format)) {
     throw badInput("bad_usage", "the format is hosts, csv or json");
   }
   const [file, type] = DOWNLOADS[format]!;
-  const pieces: string[] = [];
-  book.export((text) => pieces.push(text), {
+  const { pieces } = await visit.service.builder.call("export", {
     format: format as ExportFormat,
     book: given.book(),
     all: given.flag("all"),
     secrets: given.flag("secrets"),
   });
-  return respond(new Blob(pieces), 200, {
-    "Content-Type": `${type}; charset=utf-8`,
-    "Content-Disposition": `attachment; filename="${file}"`,
-  });
+  return attachment(pieces, file, `${type}; charset=utf-8`);
 }
 
 let turn: Promise<void> | null = null;
@@ -79,7 +76,10 @@ export function addApi(routes: Routes): void {
   });
   routes.get("/api/openapi.json", (c) => json(openApi(c.env.service.access !== null)));
 
-  routes.get("/api/feeds", (c) => json({ rows: ownBook(c.env).feeds() }));
+  routes.get(
+    "/api/feeds",
+    (c) => json({ rows: ownBook(c.env).feeds(), schedule: c.env.service.updates }),
+  );
   routes.get("/api/conflicts", (c) => {
     const [book, given] = [ownBook(c.env), Given.inQuery(c.req)];
     return json({ rows: book.conflicts({ after: given.number("after"), limit: LIMITS.pageRows }) });
@@ -91,30 +91,25 @@ export function addApi(routes: Routes): void {
       rows: name ? book.nameHistory(name) : book.history({ before: given.number("before") }),
     });
   });
-  routes.get(
-    "/api/export",
-    (c) => download(ownBook(c.env), Given.inQuery(c.req)),
-  );
+  routes.get("/api/export", (c) => download(c.env, Given.inQuery(c.req)));
 
   routes.post("/api/import", async (c) => {
-    const [book, given] = [ownBook(c.env), Given.inQuery(c.req)];
-    return json(book.import(await readBody(c.req.raw, LIMITS.uploadBytes), {
+    const [writer, given] = [ownWriter(c.env), Given.inQuery(c.req)];
+    const options = {
       book: given.book(),
       source: given.optional("source") ?? "upload",
       dryRun: given.flag("dryRun"),
       strict: given.flag("strict"),
-    }));
+    };
+    const { bytes } = await readBody(c.req.raw, LIMITS.uploadBytes);
+    return json(await writer.call("importList", { bytes, options }));
   });
   for (const [name, operation] of Object.entries(OPERATIONS)) {
     routes.post(`/api/${name}`, async (c) => {
-      const book = ownBook(c.env);
-      const body = fromUtf8(await readBody(c.req.raw, LIMITS.bodyBytes)).trim() || "{}";
-      const { result } = await operation.run(
-        book,
-        new Given(fieldsOf(parseJson(body))),
-        c.env.service,
-      );
-      return json(result);
+      const writer = ownWriter(c.env);
+      const body = fromUtf8((await readBody(c.req.raw, LIMITS.bodyBytes)).bytes).trim() || "{}";
+      const fields = new Given(fieldsOf(parseJson(body))).pick(fieldNames(operation));
+      return json((await writer.call("operate", { name, fields })).result);
     });
   }
 }

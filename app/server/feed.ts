@@ -1,73 +1,146 @@
-/** /hosts.txt. */
-import { gzipSync } from "node:zlib";
+/** A published feed, such as /hosts.txt. */
 import type { AddressBook } from "../../db/address_book.ts";
-import { sha256 } from "../../lib/crypto/hash.ts";
-import { concatBytes, utf8 } from "../../lib/encoding/bytes.ts";
-import { respond } from "./http.ts";
+import type { ExportOptions } from "../../db/lists/export.ts";
+import { messageOf } from "../../lib/errors.ts";
+import type { FeedText } from "./builder.ts";
+import { lengthOf, respond, sharedBody } from "./http.ts";
+import type { Service } from "./visit.ts";
 
-interface Edition {
-  readonly body: Uint8Array;
-  readonly tag: string;
+export interface FeedKind {
+  readonly name: string;
+  readonly options: ExportOptions;
+  /** A value that differs whenever the text may. It must be quick to get. */
+  versionOf(book: AddressBook): string;
+}
+
+export const HOSTS_FEED: FeedKind = {
+  name: "hosts.txt",
+  options: {},
+  versionOf: (book) => book.publicVersion,
+};
+
+interface Edition extends FeedText {
   /** In whole seconds, as HTTP has it. */
   readonly modified: number;
-  gzipped?: Uint8Array;
+}
+
+/** How often the book is checked for changes, once the feed has been asked for. In ms. */
+const WATCH_INTERVAL = 1000;
+/** A feed up to this size is built in a moment, so a reader waits for the new edition. */
+const SMALL_BYTES = 2 * 1024 * 1024;
+const LONGEST_WAIT = 3000;
+
+function acceptsGzip(headers: Headers): boolean {
+  const encodings = headers.get("accept-encoding")?.replaceAll("-gzip", "") ?? "";
+  return /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(encodings);
+}
+
+function responseWith(edition: Edition, headers: Headers): Response {
+  const gzip = acceptsGzip(headers);
+  // i2pd knows these headers in exactly this case.
+  const common = {
+    "ETag": `"${edition.tag}${gzip ? "-gzip" : ""}"`,
+    "Last-Modified": new Date(edition.modified).toUTCString(),
+    // Without no-transform, the runtime would compress it as a stream.
+    "Cache-Control": "no-cache, no-transform",
+    "Vary": "Accept-Encoding",
+  };
+  const known = headers.get("if-none-match");
+  const isFresh = known === null
+    ? Date.parse(headers.get("if-modified-since") ?? "") >= edition.modified
+    : known === "*" || known.includes(edition.tag);
+  if (isFresh) return respond(null, 304, common);
+  const pieces = gzip ? edition.gzipped : edition.plain;
+  return respond(sharedBody(pieces), 200, {
+    "Content-Type": "text/plain; charset=utf-8",
+    "Content-Length": String(lengthOf(pieces)),
+    ...gzip && { "Content-Encoding": "gzip" },
+    ...common,
+  });
 }
 
 /**
- * The feed is held whole, as i2pd misreads a streamed one. Its validators follow its text, not
- * the book, or they would tell when a private name was changed.
+ * The feed is held whole, as i2pd misreads one of unknown length. Its validators follow its text,
+ * not the book, or they would tell when a private name was changed.
  */
 export class PublishedFeed {
+  readonly #kind: FeedKind;
   readonly #book: AddressBook;
-  #version = "";
+  readonly #service: Service;
   #edition?: Edition;
+  #editionBefore?: Edition;
+  #builtFrom?: string;
+  #building: Promise<void> | null = null;
+  #lastFault?: string;
 
-  constructor(book: AddressBook) {
+  constructor(kind: FeedKind, book: AddressBook, service: Service) {
+    this.#kind = kind;
     this.#book = book;
+    this.#service = service;
   }
 
-  respond(headers: Headers): Response {
-    const edition = this.#current();
-    const gzip = /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(
-      headers.get("accept-encoding")?.replaceAll("-gzip", "") ?? "",
-    );
-    // i2pd knows these headers in exactly this case.
-    const common = {
-      "ETag": `"${edition.tag}${gzip ? "-gzip" : ""}"`,
-      "Last-Modified": new Date(edition.modified).toUTCString(),
-      // Without no-transform, the runtime would compress it as a stream.
-      "Cache-Control": "no-cache, no-transform",
-      "Vary": "Accept-Encoding",
-    };
-    const known = headers.get("if-none-match");
-    const isFresh = known === null
-      ? Date.parse(headers.get("if-modified-since") ?? "") >= edition.modified
-      : known === "*" || known.includes(edition.tag);
-    if (isFresh) return respond(null, 304, common);
-    const body = gzip ? edition.gzipped ??= gzipSync(edition.body) : edition.body;
-    return respond(body as Uint8Array<ArrayBuffer>, 200, {
-      "Content-Type": "text/plain; charset=utf-8",
-      "Content-Length": String(body.length),
-      ...gzip && { "Content-Encoding": "gzip" },
-      ...common,
-    });
-  }
-
-  #current(): Edition {
-    const version = this.#book.version;
-    if (this.#edition && version === this.#version) return this.#edition;
-    const pieces: Uint8Array[] = [];
-    this.#book.export((text) => pieces.push(utf8(text)));
-    const tag = sha256(...pieces).toHex().slice(0, 32);
-    if (tag !== this.#edition?.tag) {
-      // Two editions within a second must still differ for a reader that sends only the date.
-      const modified = Math.max(
-        Date.now() - Date.now() % 1000,
-        (this.#edition?.modified ?? 0) + 1000,
-      );
-      this.#edition = { body: concatBytes(pieces), tag, modified };
+  async respond(headers: Headers): Promise<Response> {
+    if (!this.#edition) await this.#catchUp();
+    else if (lengthOf(this.#edition.plain) <= SMALL_BYTES) {
+      const late = Promise.withResolvers<void>();
+      const timer = setTimeout(late.resolve, LONGEST_WAIT);
+      await Promise.race([this.#tryToCatchUp(), late.promise]);
+      clearTimeout(timer);
     }
-    this.#version = version;
-    return this.#edition;
+    return responseWith(this.#edition!, headers);
+  }
+
+  /** Ends when the edition is no older than this call. */
+  async #catchUp(): Promise<void> {
+    await this.#building;
+    const version = this.#kind.versionOf(this.#book);
+    if (version === this.#builtFrom) return;
+    await (this.#building ??= this.#build(version).finally(() => this.#building = null));
+  }
+
+  /** The last edition serves while a new one cannot be built. */
+  async #tryToCatchUp(): Promise<void> {
+    try {
+      await this.#catchUp();
+      this.#lastFault = undefined;
+    } catch (error) {
+      const fault = `${this.#kind.name} is out of date: ${messageOf(error)}`;
+      if (fault !== this.#lastFault) this.#service.onFault(fault);
+      this.#lastFault = fault;
+    }
+  }
+
+  /** If only requests started a build, a reader who comes once a day would get yesterday's. */
+  #watch(): void {
+    const check = () => this.#tryToCatchUp().then(() => this.#watch());
+    Deno.unrefTimer(setTimeout(check, WATCH_INTERVAL));
+  }
+
+  async #build(version: string): Promise<void> {
+    const { options } = this.#kind;
+    const text = await this.#service.builder.call("feed", {
+      options,
+      knownTag: this.#edition?.tag,
+    });
+    if (text) this.#publish(text);
+    this.#builtFrom = version;
+  }
+
+  #publish(text: FeedText): void {
+    const { name: feed } = this.#kind;
+    const last = this.#edition ?? this.#book.edition(feed);
+    let modified = last?.modified ?? 0;
+    if (last?.tag !== text.tag) {
+      // Two editions within a second must still differ for a reader that sends only the date.
+      modified = Math.max(Date.now() - Date.now() % 1000, modified + 1000);
+      // A book that cannot be written is served all the same, with a new date after a restart.
+      this.#service.writer.call("saveEdition", { feed, tag: text.tag, modified }).catch(() => {});
+    }
+    if (!this.#edition) this.#watch();
+    // Readers who are two editions behind are cut off, or slow ones could pile editions up.
+    this.#editionBefore?.plain.splice(0);
+    this.#editionBefore?.gzipped.splice(0);
+    this.#editionBefore = this.#edition;
+    this.#edition = { ...text, modified };
   }
 }

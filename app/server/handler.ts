@@ -3,10 +3,9 @@ import type { AddressBook } from "../../db/address_book.ts";
 import { ImportError } from "../../db/lists/tally.ts";
 import { badInput, failed, I2pError, messageOf, refused, report } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
-import type { RouterOptions } from "../router/resolve.ts";
-import { type Access, isLoopbackHost, isSameOrigin } from "./access.ts";
+import { isLoopbackHost, isSameOrigin } from "./access.ts";
 import { addApi } from "./api.ts";
-import { PublishedFeed } from "./feed.ts";
+import { HOSTS_FEED, PublishedFeed } from "./feed.ts";
 import { json, statusOf } from "./http.ts";
 import { addJump } from "./jump.ts";
 import { errorPage } from "./pages/misses.ts";
@@ -14,38 +13,28 @@ import { RateLimiter } from "./rate_limit.ts";
 import { addSite } from "./site.ts";
 import type { Routes, Service, Visit } from "./visit.ts";
 
-export interface HandlerOptions {
-  /** Null for a public service, which has no token and accepts any `Host`. */
-  readonly access: Access | null;
-  /** Requests a minute for each visitor. 0 is no limit. */
-  readonly rateLimit?: number;
-  readonly router?: RouterOptions;
-  readonly proxy?: string;
-  readonly resolvesNames?: boolean;
-  /** Told of each failure that is not the visitor's doing. */
-  readonly onFault?: (message: string) => void;
-}
-
 type Peer = Pick<Deno.ServeHandlerInfo<Deno.NetAddr>, "remoteAddr">;
 export type Handler = (request: Request, peer: Peer) => Response | Promise<Response>;
 
 /** Visitors whom the tunnel does not name all come from one address, and share this many limits. */
 const SHARED_ADDRESS = 5;
 
-export function buildRoutes(book: AddressBook): Routes {
+export function buildRoutes(book: AddressBook, service: Service): Routes {
   const routes: Routes = new Hono();
-  const feed = new PublishedFeed(book);
   addApi(routes);
   addJump(routes);
   addSite(routes);
-  routes.get("/hosts.txt", (c) => feed.respond(c.req.raw.headers));
+  for (const kind of [HOSTS_FEED]) {
+    const feed = new PublishedFeed(kind, book, service);
+    routes.get(`/${kind.name}`, (c) => feed.respond(c.req.raw.headers));
+  }
   routes.get("/health", (c) => json({ ok: Boolean(c.env.view.search("", { limit: 1 })) }));
   return routes;
 }
 
-export function createHandler(book: AddressBook, options: HandlerOptions): Handler {
-  const { access, rateLimit = 0, router = {}, proxy, resolvesNames = false, onFault } = options;
-  const service: Service = { access, router, proxy, resolvesNames };
+/** `rateLimit` is requests a minute for each visitor, and 0 for no limit. */
+export function createHandler(book: AddressBook, service: Service, rateLimit: number): Handler {
+  const { access, onFault } = service;
   const owner: Visit = { service, view: book, book };
   const visitor: Visit = { service, view: book.publicView, book: null };
   const limiter = new RateLimiter();
@@ -55,7 +44,7 @@ export function createHandler(book: AddressBook, options: HandlerOptions): Handl
       ? cause
       : failed("internal", `an unexpected fault: ${messageOf(cause)}`);
     if (error.kind === "environment") {
-      onFault?.(error.message);
+      onFault(error.message);
       // The message may name the book's path, and with it the user.
       if (!visit.book) error = failed("unavailable", "the service cannot answer just now");
     }
@@ -68,7 +57,7 @@ export function createHandler(book: AddressBook, options: HandlerOptions): Handl
     if (error.code === "token_needed") response.headers.set("WWW-Authenticate", "Bearer");
     return response;
   };
-  const routes = buildRoutes(book)
+  const routes = buildRoutes(book, service)
     .onError((error, c) => failure(c.req.raw, c.env, error))
     .notFound((c) => failure(c.req.raw, c.env, refused("not_found", "there is no such page")));
 

@@ -1,5 +1,4 @@
 /** Responses, built without the framework, which would change the case of their headers. */
-import { concatBytes } from "../../lib/encoding/bytes.ts";
 import { badInput, type I2pError } from "../../lib/errors.ts";
 import { tooLarge } from "../../lib/limits.ts";
 
@@ -64,27 +63,61 @@ export function statusOf({ code, kind }: I2pError): number {
   return STATUS[code] ?? (kind === "input" ? 400 : kind === "refused" ? 409 : 503);
 }
 
-export async function readBody(request: Request, limit: number): Promise<Uint8Array<ArrayBuffer>> {
+/** A request's body, with its content type. */
+export interface Body {
+  readonly bytes: Uint8Array;
+  readonly type: string;
+}
+
+export async function readBody(request: Request, limit: number): Promise<Body> {
   const refusal = badInput("body_too_large", tooLarge("the request's body", limit).message);
-  if (Number(request.headers.get("content-length")) > limit) throw refusal;
-  const chunks: Uint8Array[] = [];
+  const announced = Number(request.headers.get("content-length"));
+  if (announced > limit) throw refusal;
+  // Filled as it comes: joining a large upload at its end would hold up other requests.
+  const room = new Uint8Array(announced || limit);
   let size = 0;
   try {
     for await (const chunk of request.body ?? []) {
-      if ((size += chunk.length) > limit) break;
-      chunks.push(chunk);
+      if ((size += chunk.length) > room.length) break;
+      room.set(chunk, size - chunk.length);
     }
   } catch {
     throw badInput("bad_request", "the request's body was cut off");
   }
-  if (size > limit) throw refusal;
-  return concatBytes(chunks) as Uint8Array<ArrayBuffer>;
+  if (size > room.length) throw refusal;
+  return { bytes: room.subarray(0, size), type: request.headers.get("content-type") ?? "" };
 }
 
-export async function readForm(request: Request, limit: number): Promise<FormData> {
-  const body = await readBody(request, limit);
-  const headers = { "content-type": request.headers.get("content-type") ?? "" };
-  return await new Response(body, { headers }).formData().catch(() => {
+export async function parseForm({ bytes, type }: Body): Promise<FormData> {
+  const headers = { "content-type": type };
+  return await new Response(bytes as Uint8Array<ArrayBuffer>, { headers }).formData().catch(() => {
     throw badInput("bad_request", "the request's body is not a form");
+  });
+}
+
+/** A long body. A reader who stalls holds on to one piece, where a view would keep it all. */
+export type Pieces = readonly Uint8Array[];
+
+export function lengthOf(pieces: Pieces): number {
+  return pieces.reduce((sum, piece) => sum + piece.length, 0);
+}
+
+/**
+ * Sends the pieces without the copy that a `Response` would make for each reader. If they are
+ * taken out of their array meanwhile, the reader gets less than the length that was announced.
+ */
+export function sharedBody(pieces: Pieces): ReadableStream<Uint8Array> {
+  let next = 0;
+  return new ReadableStream({
+    pull: (stream) => next < pieces.length ? stream.enqueue(pieces[next++]) : stream.close(),
+  }, { highWaterMark: 0 });
+}
+
+export function attachment(pieces: Pieces, file: string, type: string): Response {
+  return respond(sharedBody(pieces), 200, {
+    "Content-Type": type,
+    "Content-Length": String(lengthOf(pieces)),
+    "Content-Disposition": `attachment; filename="${file}"`,
+    "Cache-Control": "no-store, no-transform",
   });
 }

@@ -2,59 +2,14 @@
 import type { AddressBook } from "../../db/address_book.ts";
 import { describeFeedResult } from "../../db/lists/update.ts";
 import type { ClientAuth } from "../../lib/address/credentials.ts";
-import { type Book, parseBook } from "../../lib/books.ts";
+import { parseBook } from "../../lib/books.ts";
 import { counted } from "../../lib/encoding/text.ts";
-import { badInput, type ErrorReport } from "../../lib/errors.ts";
-import type { Fields } from "../../lib/formats/entry_fields.ts";
+import type { ErrorReport } from "../../lib/errors.ts";
 import { authorize } from "../router/authorize.ts";
-import { lookupWithRouter } from "../router/resolve.ts";
+import { lookupWithRouter, type RouterOptions } from "../router/resolve.ts";
 import { updateFeeds } from "../router/update_feeds.ts";
-import type { Service } from "./visit.ts";
-
-/** A request's fields, from a form, a query or JSON. An empty one counts as missing. */
-export class Given {
-  readonly #get: Fields;
-
-  constructor(get: Fields) {
-    this.#get = get;
-  }
-
-  static inQuery(request: { query: Fields }): Given {
-    return new Given((field) => request.query(field));
-  }
-
-  optional(field: string): string | undefined {
-    return this.#get(field) || undefined;
-  }
-
-  text(field: string): string {
-    const text = this.optional(field);
-    if (text) return text;
-    throw badInput("bad_usage", `the ${field} is missing`);
-  }
-
-  flag(field: string): boolean {
-    return !["", "false", "0"].includes(this.#get(field) ?? "");
-  }
-
-  number(field: string): number | undefined {
-    const text = this.optional(field);
-    if (text === undefined || /^\d{1,15}$/.test(text)) {
-      return text === undefined ? text : Number(text);
-    }
-    throw badInput("bad_usage", `the ${field} must be a whole number`);
-  }
-
-  /** Names parted by spaces or commas. */
-  names(field: string): string[] {
-    return this.text(field).split(/[\s,]+/).filter(Boolean);
-  }
-
-  book(field = "book"): Book | undefined {
-    const text = this.optional(field);
-    return text === undefined ? text : parseBook(text);
-  }
-}
+import type { Progress } from "../threads/calls.ts";
+import type { Given } from "./given.ts";
 
 /** `result` is for the API. The page says `message` on the page at `next`. */
 export interface Done {
@@ -64,11 +19,27 @@ export interface Done {
   readonly next: string;
 }
 
+/** Where the router is. */
+export interface Outside {
+  readonly router: RouterOptions;
+  readonly proxy?: string;
+}
+
 export interface Operation {
   readonly summary: string;
   /** Parted by spaces, each as `name` or `name:type`, and with `!` if it is required. */
   readonly fields: string;
-  run(book: AddressBook, given: Given, service: Service): Done | Promise<Done>;
+  /** The title of its page of progress, for one that often takes long. */
+  readonly doing?: string;
+  run(book: AddressBook, given: Given, job: Outside & { progress: Progress }): Done | Promise<Done>;
+}
+
+export function fieldNames({ fields }: Operation): string[] {
+  return fields.split(" ").filter(Boolean).map((field) => field.replace(/[:!].*/, ""));
+}
+
+export function linesRead(lines: number): string {
+  return `Read ${counted(lines, "line")}`;
 }
 
 export function entryPath(query: string): string {
@@ -166,6 +137,7 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
   resolve: {
     summary: "Ask the router for what the book lacks, and store its answer",
     fields: "query! secret clientKey",
+    doing: "Asking the router",
     async run(book, given, { router }) {
       const credentials = {
         secret: given.optional("secret"),
@@ -183,6 +155,7 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
   authorize: {
     summary: "Give a Java router the site's secret and client key, in place of any that it has",
     fields: "query!",
+    doing: "Asking the router",
     async run(book, given, { router }) {
       const result = await authorize(book, given.text("query"), router);
       const message = `The router now has the book's credentials.${minding(result.warnings)}`;
@@ -217,8 +190,15 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
   update: {
     summary: "Fetch the feeds, and apply them",
     fields: "",
-    async run(book, _, { proxy, router }) {
-      const feeds = await updateFeeds(book, { proxy, login: router.login });
+    doing: "Updating the feeds",
+    async run(book, _, { proxy, router, progress }) {
+      const feeds = await updateFeeds(book, {
+        proxy,
+        login: router.login,
+        parallel: true,
+        onFetch: (url) => progress(`Fetching ${url}`),
+        onProgress: (url, lines) => progress(`${linesRead(lines)} of ${url}`),
+      });
       const message = feeds.map((feed) => `${feed.url}: ${describeFeedResult(feed)}.`).join(" ");
       const failed = feeds.some((feed) => feed.error);
       return {

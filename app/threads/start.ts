@@ -2,7 +2,7 @@
 import { failed, messageOf } from "../../lib/errors.ts";
 
 /** What a thread can be started for. `app/worker.ts` has the code of each. */
-export type Role = "reader";
+export type Role = "reader" | "writer" | "builder";
 
 /** A bundle has this code in its top folder, and the worker's entry where the source has it. */
 const ENTRY = import.meta.url.endsWith(".ts") ? "../worker.ts" : "./app/worker.js";
@@ -14,6 +14,11 @@ export interface Started {
   readonly worker: Worker;
   /** The thread has the other end. */
   readonly port: MessagePort;
+}
+
+/** What a thread sends if it cannot load its code. */
+export interface CannotStart {
+  readonly cannotStart: string;
 }
 
 /** Deno ends the whole process if a thread that is starting cannot open a file. */

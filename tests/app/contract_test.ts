@@ -28,7 +28,7 @@ function surface() {
     AddressBook: members(module.AddressBook.prototype),
     BookView: members(Object.getPrototypeOf(book.publicView)),
     commands: Object.fromEntries(flagsOf(COMMANDS)),
-    routes: buildRoutes(book).routes.map(({ method, path }) => `${method} ${path}`).sort(),
+    routes: buildRoutes(book, {}).routes.map(({ method, path }) => `${method} ${path}`).sort(),
   };
 }
 

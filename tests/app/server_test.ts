@@ -55,7 +55,7 @@ Deno.test("without the token, every route answers as if nothing private existed"
     ) => [site.b32, site.b33, site.base64, site.destination.signingKey.toHex()]),
   ];
   using empty = memoryBook();
-  const requests = buildRoutes(empty).routes.flatMap(({ method, path }) => {
+  const requests = buildRoutes(empty, {}).routes.flatMap(({ method, path }) => {
     const paths = [
       `${path}?book=private`,
       `${path}?book=nameless&all=1`,
@@ -218,7 +218,7 @@ Deno.test("the JSON API makes each edit, and describes each of its routes", asyn
     );
   }
   using book = memoryBook();
-  const routes = buildRoutes(book).routes.map(({ path }) => path).filter((path) =>
+  const routes = buildRoutes(book, {}).routes.map(({ path }) => path).filter((path) =>
     /^\/api\/(?!openapi)/.test(path)
   );
   assert.deepEqual(

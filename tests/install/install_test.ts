@@ -1,6 +1,6 @@
 /** Each way to install, from a fresh clone of the last commit. These need npm's registry. */
 import assert from "node:assert/strict";
-import { mustRun, ROOT, run, scratch, serve } from "../helpers.ts";
+import { hostsList, mustRun, ROOT, run, scratch, serve, TOKEN } from "../helpers.ts";
 
 async function cloned() {
   const folder = scratch();
@@ -18,6 +18,7 @@ async function works(folder) {
   const [command, env] = [folder.path("root/bin/i2pbook"), {
     PATH: folder.path("path"),
     I2PBOOK_DB: folder.db,
+    I2PBOOK_TOKEN: TOKEN,
   }];
   const ib = (...args) => mustRun(command, args, { cwd: folder.folder, env });
   assert.match(await ib("import", "hosts.txt"), /8 added/);
@@ -51,7 +52,11 @@ async function works(folder) {
   assert.equal((await run(command, ["lookup", "none.i2p"], { env })).status, 1);
   await using server = await serve(folder.db, [], { command: [command], env });
   assert.equal((await server.request("/?q=forum.example.i2p")).status, 200);
-  assert.equal((await server.stop()).status, 0);
+  // Each of these needs a worker thread, and the upload a second one.
+  const upload = { method: "POST", token: TOKEN, body: hostsList(5000) };
+  assert.equal((await server.request("/api/import", upload)).json.added, 5000);
+  assert.match((await server.request("/hosts.txt")).text, /^host4999\.i2p=/m);
+  assert.deepEqual(await server.stop(), { status: 0, err: "" });
 }
 
 /** The type check must pass for a right use, and fail for a wrong one. */

@@ -4,7 +4,8 @@ import { BOOKS } from "../../../lib/books.ts";
 import { printable } from "../../../lib/encoding/text.ts";
 import { shortTime } from "../../../lib/time.ts";
 import { htmlResponse } from "../http.ts";
-import { entryPath, type Given } from "../operations.ts";
+import type { Given } from "../given.ts";
+import { entryPath } from "../operations.ts";
 import type { Visit } from "../visit.ts";
 
 /** Markup made by `html`, which escapes every value that is not such markup itself. */

@@ -7,6 +7,7 @@ import type { Feed } from "../../../db/read/feeds.ts";
 import { FORGET } from "../../../db/store/steps.ts";
 import { USUAL_FEEDS } from "../../../lib/address/feed_url.ts";
 import { REMOVALS } from "../../../lib/formats/feed_line.ts";
+import type { ScheduleState } from "../schedule.ts";
 import {
   badge,
   button,
@@ -50,6 +51,18 @@ function feedRow({ url, clearnet, checked, result }: Feed): Html {
   );
 }
 
+function scheduleOf({ next, failure }: ScheduleState): Html {
+  const failed = failure && html`
+    <p class="notice failed" role="alert">
+      <span>The scheduled update failed at ${time(failure.time)}. ${sentence(
+        failure.message,
+      )}</span>
+    </p>
+  `;
+  const when = next ? html`The next update is at ${time(next)}.` : "An update is running.";
+  return html`${failed}<p class="soft">${when}</p>`;
+}
+
 export function feedsPage(visit: PageVisit, book: AddressBook): Response {
   const feeds = book.feeds();
   const usual = Object.entries(USUAL_FEEDS)
@@ -73,7 +86,7 @@ export function feedsPage(visit: PageVisit, book: AddressBook): Response {
   return page(
     visit,
     { title: "Feeds", section: "/feeds" },
-    html`<h1>Feeds</h1>${own}
+    html`<h1>Feeds</h1>${visit.service.updates && scheduleOf(visit.service.updates)}${own}
 <h2>Subscribe</h2>
 <form class="card stack" method="post" action="/do/subscribe">
 <label>The feed's URL <input name="url" required placeholder="http://example.i2p/hosts.txt" spellcheck="false"></label>

@@ -55,6 +55,7 @@ input, textarea, select, button, .button {
   border: 1px solid var(--edge); border-radius: .5rem; padding: .45rem .7rem;
 }
 input, textarea, select { display: block; width: 100%; font-weight: 400; }
+progress { width: 100%; accent-color: var(--accent); }
 textarea { resize: vertical; }
 [name=address] { font: .86rem/1.75 ui-monospace, "DejaVu Sans Mono", monospace; word-break: break-all; }
 ::placeholder { color: var(--soft); }

@@ -1,8 +1,9 @@
 /** The pages for importing and exporting. */
 import { html } from "hono/html";
-import { describeProblem, type ImportReport } from "../../../db/lists/tally.ts";
+import { describeProblem } from "../../../db/lists/tally.ts";
 import { describeCounts } from "../../../lib/formats/import_counts.ts";
 import type { Visit } from "../visit.ts";
+import type { Preview } from "../writer.ts";
 import {
   badge,
   bookSelect,
@@ -58,12 +59,7 @@ function listOf(heading: string, items: Html[]): Html | false {
   `;
 }
 
-export function previewPage(
-  visit: Visit,
-  id: string,
-  source: string,
-  report: ImportReport,
-): Response {
+export function previewPage(visit: Visit, { id, source, report }: Preview): Response {
   const changes = report.changes!.map(({ change, name }) =>
     html`<li>${badge(change, change === "added" ? "" : "warn")} ${name}</li>`
   );

@@ -1,0 +1,61 @@
+/** The thread that builds long answers: the published feed, and downloads. It only reads. */
+import { gzipSync } from "node:zlib";
+import type { AddressBook } from "../../db/address_book.ts";
+import type { ExportOptions } from "../../db/lists/export.ts";
+import { sha256 } from "../../lib/crypto/hash.ts";
+import { concatBytes, utf8 } from "../../lib/encoding/bytes.ts";
+import { answerCalls } from "../threads/calls.ts";
+import { bookAt, type WithBook } from "./job_book.ts";
+
+export interface BuilderSetup {
+  readonly path: string;
+}
+
+export interface FeedText {
+  /** It follows the text, and nothing else. */
+  readonly tag: string;
+  readonly plain: Uint8Array[];
+  readonly gzipped: Uint8Array[];
+}
+
+export type BuilderJobs = {
+  /** Null if the text still has the tag that is known. */
+  feed(input: { options: ExportOptions; knownTag?: string }): Promise<FeedText | null>;
+  export(options: ExportOptions): Promise<{ pieces: Uint8Array[] }>;
+};
+
+/** Keys are random, so a higher level gains next to nothing. */
+const GZIP_LEVEL = 1;
+const PIECE_BYTES = 64 * 1024;
+
+function exported(book: AddressBook, options: ExportOptions): Uint8Array[] {
+  const pieces: Uint8Array[] = [];
+  book.export((text) => pieces.push(utf8(text)), options);
+  return pieces;
+}
+
+function inPieces(bytes: Uint8Array): Uint8Array[] {
+  return Array.from(
+    { length: Math.ceil(bytes.length / PIECE_BYTES) },
+    (_, at) => new Uint8Array(bytes.subarray(at * PIECE_BYTES, (at + 1) * PIECE_BYTES)),
+  );
+}
+
+export function builderJobs(withBook: WithBook): BuilderJobs {
+  return {
+    feed: ({ options, knownTag }) =>
+      withBook((book) => {
+        const plain = exported(book, options);
+        const tag = sha256(...plain).toHex().slice(0, 32);
+        if (tag === knownTag) return null;
+        const gzipped = gzipSync(concatBytes(plain), { level: GZIP_LEVEL });
+        return { tag, plain, gzipped: inPieces(gzipped) };
+      }),
+
+    export: (options) => withBook((book) => ({ pieces: exported(book, options) })),
+  };
+}
+
+export function run(port: MessagePort, { path }: BuilderSetup): void {
+  answerCalls(port, builderJobs(bookAt(path)));
+}
