@@ -13,6 +13,7 @@ import {
   run,
   seconds,
 } from "./measure.ts";
+import { routerWith } from "./i2pd.ts";
 import { signedHosts } from "./signatures.ts";
 
 const HOSTS = 100_000;
@@ -20,40 +21,6 @@ const HOSTS = 100_000;
 function ourImport(list: string, path: string): void {
   using book = AddressBook.open(path);
   if (importPath(book, list).added !== HOSTS) throw new Error("not every host was imported");
-}
-
-/** From i2pd's own log: the time from finding the list to having saved it, without its start. */
-async function i2pdImport(folder: string, list: string): Promise<number> {
-  const data = await Deno.makeTempDir({ dir: folder });
-  await Deno.copyFile(list, `${data}/hosts.txt`);
-  const off = ["http", "httpproxy", "socksproxy", "sam", "ssu2"].map((part) =>
-    `${part}.enabled = false`
-  );
-  const settings = [
-    "log = stdout",
-    "loglevel = info",
-    "netid = 97",
-    "reseed.urls =",
-    "reseed.threshold = 0",
-  ];
-  await Deno.writeTextFile(`${data}/i2pd.conf`, [...settings, ...off].join("\n"));
-  const router = new Deno.Command("unshare", {
-    args: ["--net", "--map-root-user", "i2pd", `--datadir=${data}`],
-    stdout: "piped",
-  }).spawn();
-  let [log, start] = ["", 0];
-  try {
-    for await (const text of router.stdout.pipeThrough(new TextDecoderStream())) {
-      log = log.slice(-200) + text;
-      if (!start && log.includes("Addressbook:")) start = performance.now();
-      if (log.includes(`${HOSTS} addresses saved`)) return performance.now() - start;
-    }
-    throw new Error(`i2pd did not load the list: ${log}`);
-  } finally {
-    router.kill("SIGKILL");
-    await router.status;
-    await Deno.remove(data, { recursive: true });
-  }
 }
 
 export async function importRows(folder: string): Promise<Row[]> {
@@ -74,7 +41,8 @@ export async function importRows(folder: string): Promise<Row[]> {
   const pairs = [];
   for (let round = 0; round < 5; round++) {
     const whole = timed(() => run([...CLI, "--db", path, "import", list]))();
-    pairs.push({ whole, router: await i2pdImport(folder, list) });
+    await using router = await routerWith(folder, list);
+    pairs.push({ whole, router: router.loadTime });
   }
   return [...rows, {
     what: "The same, as a whole command",

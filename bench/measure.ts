@@ -9,8 +9,8 @@ export interface Row {
   readonly ours: string;
   readonly baseline: string;
   readonly ratio: number;
-  /** The ratio must be at most, or at least, this. */
-  readonly goal: readonly ["≤" | "≥", number];
+  /** The ratio must be at most, or at least, this. A row without it is only a comparison. */
+  readonly goal?: readonly ["≤" | "≥", number];
 }
 
 /** A benchmark gets a scratch folder, and says on standard error what it must skip. */

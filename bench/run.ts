@@ -2,16 +2,21 @@
 import { lookupRows, startRows } from "./book.ts";
 import { importRows, signedImportRows } from "./import.ts";
 import { httpRows } from "./http.ts";
-import type { Benchmark } from "./measure.ts";
+import type { Benchmark, Row } from "./measure.ts";
 import { millionRows } from "./million.ts";
+import { namingRows } from "./naming.ts";
 import { proxyRows } from "./proxy.ts";
 import { ed25519Rows, feedRows, publishRows, su3Rows } from "./signatures.ts";
+import { slowReaderRows, stallRows } from "./stalls.ts";
 
 const BENCHMARKS: Record<string, Benchmark> = {
   import: importRows,
   signed: signedImportRows,
   lookup: lookupRows,
   http: httpRows,
+  naming: namingRows,
+  stalls: stallRows,
+  readers: slowReaderRows,
   proxy: proxyRows,
   start: startRows,
   million: millionRows,
@@ -20,6 +25,12 @@ const BENCHMARKS: Record<string, Benchmark> = {
   publish: publishRows,
   su3: su3Rows,
 };
+
+function lineOf({ what, ours, baseline, ratio, goal }: Row): string {
+  const isMet = goal && (goal[0] === "≤" ? ratio <= goal[1] : ratio >= goal[1]);
+  const verdict = goal ? [goal.join(" "), isMet ? "yes" : "no"] : ["none", ""];
+  return `| ${[what, ours, baseline, ratio.toFixed(2), ...verdict].join(" | ")} |`;
+}
 
 const unknown = Deno.args.find((name) => !Object.hasOwn(BENCHMARKS, name));
 if (unknown) {
@@ -32,18 +43,7 @@ console.log(
 for (const name of Deno.args.length > 0 ? Deno.args : Object.keys(BENCHMARKS)) {
   const folder = Deno.makeTempDirSync({ prefix: "i2pbook-bench-" });
   try {
-    for (
-      const { what, ours, baseline, ratio, goal: [side, bound] } of await BENCHMARKS[name](folder)
-    ) {
-      const met = side === "≤" ? ratio <= bound : ratio >= bound;
-      console.log(
-        `| ${
-          [what, ours, baseline, ratio.toFixed(2), `${side} ${bound}`, met ? "yes" : "no"].join(
-            " | ",
-          )
-        } |`,
-      );
-    }
+    for (const row of await BENCHMARKS[name](folder)) console.log(lineOf(row));
   } finally {
     Deno.removeSync(folder, { recursive: true });
   }

@@ -1,0 +1,51 @@
+/** A real i2pd, as a baseline. */
+
+export interface LoadedRouter extends AsyncDisposable {
+  /** From its own log: the time from finding the list to having saved it, without its start. */
+  readonly loadTime: number;
+}
+
+/**
+ * Starts i2pd, and waits until it has loaded the list. It gets a network namespace of its own,
+ * unless its SAM is to be reached: then the caller must be in one that has no route out.
+ */
+export async function routerWith(
+  folder: string,
+  list: string,
+  { sam = false } = {},
+): Promise<LoadedRouter> {
+  const data = await Deno.makeTempDir({ dir: folder });
+  await Deno.copyFile(list, `${data}/hosts.txt`);
+  const off = ["http", "httpproxy", "socksproxy", "ssu2"].map((part) => `${part}.enabled = false`);
+  const settings = [
+    "log = stdout",
+    "loglevel = info",
+    "netid = 97",
+    "reseed.urls =",
+    "reseed.threshold = 0",
+    `sam.enabled = ${sam}`,
+  ];
+  await Deno.writeTextFile(`${data}/i2pd.conf`, [...settings, ...off].join("\n"));
+  const isolation = sam ? [] : ["unshare", "--net", "--map-root-user"];
+  const [command, ...args] = [...isolation, "i2pd", `--datadir=${data}`];
+  const router = new Deno.Command(command, { args, stdout: "piped" }).spawn();
+
+  const loaded = Promise.withResolvers<number>();
+  let [log, start] = ["", 0];
+  const reading = (async () => {
+    for await (const text of router.stdout.pipeThrough(new TextDecoderStream())) {
+      log = log.slice(-200) + text;
+      if (!start && log.includes("Addressbook:")) start = performance.now();
+      if (/[1-9]\d* addresses saved/.test(log)) loaded.resolve(performance.now() - start);
+    }
+    loaded.reject(new Error(`i2pd did not load the list: ${log}`));
+  })();
+  return {
+    loadTime: await loaded.promise,
+    async [Symbol.asyncDispose]() {
+      router.kill("SIGKILL");
+      await Promise.all([router.status, reading]);
+      await Deno.remove(data, { recursive: true });
+    },
+  };
+}
