@@ -204,17 +204,17 @@ Deno.test("a failed run is tried again soon, ever less often, and the schedule k
     log.push(isRetry ? "retry" : "run");
     return outcomes.shift() ? Promise.resolve() : Promise.reject(new Error("busy"));
   }, {
-    every: 3_600_000,
+    every: 300_000,
     onFailure: () => log.push(state.failure.message),
     sleep(wait) {
-      log.push([15, 30, 60, 3495, 3600].find((most) => wait <= most * 1000 && wait >= most * 900));
+      log.push([15, 30, 60, 195, 300].find((most) => wait <= most * 1000 && wait >= most * 900));
       return outcomes.length > 0 ? Promise.resolve() : new Promise(over.resolve);
     },
   });
   await over.promise;
   assert.equal(
     log.join(" "),
-    "run busy 15 retry busy 30 retry busy 60 retry 3495 run 3600",
+    "run busy 15 retry busy 30 retry busy 60 retry 195 run 300",
   );
   assert.equal(state.failure, null);
 });

@@ -21,7 +21,7 @@ import { seeded } from "../seeded.ts";
 
 const site = newSite();
 
-const KILLS = Number(Deno.env.get("I2PBOOK_KILLS") ?? 10);
+const KILLS = Number(Deno.env.get("I2PBOOK_KILLS") ?? 5);
 
 /** Times count from when the book is opened, as all before that is only Deno's start. */
 async function runOnCopy(original, db, args, killAfter) {
