@@ -65,6 +65,9 @@ export type { Feed, FeedResult } from "./db/read/feeds.ts";
 export type { ConflictOptions } from "./db/store/conflicts.ts";
 export type { OpenOptions } from "./db/store/connection.ts";
 export type { EditionRecord } from "./db/store/editions.ts";
+export type { NameFilter, SiteState, Sort } from "./db/store/ordered_names.ts";
+export type { Finding } from "./db/edit/probe_results.ts";
+export type { ProbeTarget } from "./db/read/probe_targets.ts";
 export type { EditResult } from "./db/edit/names.ts";
 export type { MoveOptions, MoveResult } from "./db/edit/move.ts";
 export type { RestoreResult } from "./db/edit/restore.ts";
@@ -82,6 +85,12 @@ export { type ErrorKind, type ErrorReport, I2pError } from "./lib/errors.ts";
 // The router
 export { authorize, type AuthorizeOptions, type AuthorizeResult } from "./app/router/authorize.ts";
 export type { RouterLogin } from "./app/router/login.ts";
+export {
+  type ProbeOptions,
+  type ProbeReport,
+  type ProbeResult,
+  probeSites,
+} from "./app/router/probe.ts";
 export {
   completeWithRouter,
   lookupWithRouter,

@@ -5,8 +5,9 @@ import { badInput, refused } from "../lib/errors.ts";
 import { LIMITS } from "../lib/limits.ts";
 import { briefEntry, type Entry, Listing } from "./read/listing.ts";
 import { type Lookup, lookUp, type Match } from "./read/lookup.ts";
-import { searchNames, suggestNames } from "./read/search.ts";
+import { findNames, passes, searchNames, suggestNames } from "./read/search.ts";
 import type { Connection } from "./store/connection.ts";
+import type { NameFilter } from "./store/ordered_names.ts";
 import { LookupRows } from "./store/lookup_rows.ts";
 import type { View } from "./store/tables.ts";
 
@@ -14,8 +15,7 @@ import type { View } from "./store/tables.ts";
 const MANY_LOOKUPS = 200;
 
 /** Which page of names to give. */
-export interface PageOptions {
-  readonly book?: Book;
+export interface PageOptions extends NameFilter {
   /** The `cursor` of the page before. */
   readonly cursor?: string | null;
   /** How many names, 50 by default. Each has a row for each of its targets. */
@@ -26,6 +26,11 @@ export interface PageOptions {
 export interface Page {
   readonly rows: readonly Entry[];
   readonly cursor: string | null;
+}
+
+/** Whether the names come from an index as they are, and need not all be found first. */
+function isPlain({ sort = "name", source, from, state, upSince }: NameFilter): boolean {
+  return sort === "name" && (source ?? from ?? state ?? upSince) === undefined;
 }
 
 /** What a jump link carries. With an encrypted site's full destination, i2pd reports it down. */
@@ -60,32 +65,49 @@ export class BookView {
     });
   }
 
-  /** Every entry, by name. */
-  *list(options: { book?: Book } = {}): Iterable<Entry> {
-    for (const entries of this.#listing.byName(options.book)) {
-      for (const entry of entries) yield briefEntry(entry, this.#view);
-    }
+  /** Every entry that passes the filter and, if `text` is given, that `search` would find. */
+  *list(options: NameFilter & { text?: string } = {}): Iterable<Entry> {
+    const { text = "" } = options;
+    yield* this.#entriesOf(
+      isPlain(options) && !text ? undefined : this.names(text, options),
+      options,
+    );
   }
 
-  /** The entries of exactly these stored names, in every book. */
-  entries(names: readonly string[]): Entry[] {
-    return this.#db.read(() => this.#listing.entries(names))
-      .map((entry) => briefEntry(entry, this.#view));
+  /** The same as names alone, each once. */
+  names(text: string, filter: NameFilter = {}): string[] {
+    return this.#db.snapshot(() => findNames(this.#db, this.#view, text, filter));
   }
 
-  /** A page of the names that hold the text, or whose note does. Empty text matches all. */
-  search(text: string, { book, cursor, limit = 50 }: PageOptions = {}): Page {
+  /** The entries of exactly these stored names, in every book, that pass the filter. */
+  entries(names: readonly string[], filter: NameFilter = {}): Entry[] {
+    return [...this.#entriesOf([...new Set(names)].sort(), filter)];
+  }
+
+  /**
+   * A page of the names that match each word of the text: in the name, in its note, or as the start
+   * of its b32. Empty text matches all.
+   */
+  search(text: string, options: PageOptions = {}): Page {
+    const { book, cursor, limit = 50 } = options;
     if (!Number.isInteger(limit) || limit < 1 || limit > LIMITS.pageRows) {
       throw badInput("bad_usage", `a page holds 1 to ${LIMITS.pageRows} names`);
     }
-    const range = { after: cursor ?? "", limit: limit + 1, book };
-    return this.#db.snapshot(() => {
-      const names = text.trim() === ""
+    const namesAfterCursor = (): string[] => {
+      if (!isPlain(options)) {
+        const all = this.names(text, options);
+        if (!cursor || all.includes(cursor)) return all.slice(all.indexOf(cursor ?? "") + 1);
+        throw refused("stale_cursor", "the cursor's name is no longer in this list: start again");
+      }
+      const range = { after: cursor ?? "", limit: limit + 1, book };
+      return text.trim() === ""
         ? this.#listing.names(range)
         : searchNames(this.#db, this.#view, text, range);
-      const entries = this.#listing.entries(names.slice(0, limit), book);
+    };
+    return this.#db.snapshot(() => {
+      const names = namesAfterCursor();
       return {
-        rows: entries.map((entry) => briefEntry(entry, this.#view)),
+        rows: [...this.#entriesOf(names.slice(0, limit), options)],
         cursor: names.length > limit ? names[limit - 1] : null,
       };
     });
@@ -108,5 +130,11 @@ export class BookView {
     const [match] = this.lookup(name).matches;
     if (!match) throw refused("not_found", `${name} is not in the book`);
     return makeJumpLink(nameOrUrl, jumpValue(match));
+  }
+
+  *#entriesOf(names: readonly string[] | undefined, filter: NameFilter): Iterable<Entry> {
+    for (const entries of this.#listing.byName(filter.book, names)) {
+      for (const entry of entries) if (passes(entry, filter)) yield briefEntry(entry, this.#view);
+    }
   }
 }

@@ -30,6 +30,7 @@ export const LIMITS = {
   urlBytes: 8 * KIB,
   bodyBytes: 256 * KIB,
   uploadBytes: 64 * MIB,
+  searchWords: 32,
   pageRows: 500,
   visitors: 10_000,
   proxyHeadBytes: 64 * KIB,

@@ -25,6 +25,8 @@ export interface ExportOptions {
   readonly all?: boolean;
   /** With `json` and `all`: the secrets and client keys of encrypted sites too. */
   readonly secrets?: boolean;
+  /** With `hosts` or `csv`: these stored names alone. */
+  readonly names?: readonly string[];
   readonly onDestination?: (b32: string, destination: string) => void;
 }
 
@@ -73,6 +75,7 @@ class Export {
   readonly #books: readonly Book[];
   readonly #view: View;
   readonly #listing: Listing;
+  readonly #only: readonly string[] | undefined;
   readonly omitted: Record<string, number> = {};
   names = 0;
 
@@ -81,6 +84,7 @@ class Export {
     this.#db = db;
     this.#options = options;
     this.#book = book;
+    this.#only = options.names && [...new Set(options.names)].sort();
     this.#books = book ? [book] : options.all ? BOOKS : ["local", "router"];
     this.#view = options.all || book === "private" ? "owner" : "public";
     this.#listing = new Listing(db, this.#view);
@@ -89,7 +93,7 @@ class Export {
   /** The private names stand apart, between marks that keep them private on import. */
   *hosts(): Iterable<string> {
     const hidden = new Set<string>();
-    for (const [{ name }] of this.#hasPrivate ? this.#listing.byName("private") : []) {
+    for (const [{ name }] of this.#hasPrivate ? this.#listing.byName("private", this.#only) : []) {
       hidden.add(name!);
     }
     if (this.#book !== "private") {
@@ -136,7 +140,7 @@ class Export {
   }
 
   *#publish(publication: Publication): Iterable<string> {
-    const publisher = new Publisher(this.#db, publication);
+    const publisher = new Publisher(this.#db, { ...publication, only: this.#only });
     for (const line of publisher.lines()) yield `${line}\n`;
     this.names += publisher.names;
     this.#omit("further targets", publisher.omitted);
@@ -144,7 +148,7 @@ class Export {
   }
 
   *#byName(): Iterable<FullEntry[]> {
-    for (const entries of this.#listing.byName(this.#book)) {
+    for (const entries of this.#listing.byName(this.#book, this.#only)) {
       this.names++;
       yield entries;
     }
@@ -152,7 +156,7 @@ class Export {
 
   *#entries(): Iterable<FullEntry> {
     for (const entries of this.#byName()) yield* entries;
-    if (this.#hasPrivate) yield* this.#listing.nameless();
+    if (this.#hasPrivate && !this.#only) yield* this.#listing.nameless();
   }
 
   *#records(): Iterable<object> {
@@ -168,6 +172,8 @@ class Export {
   }
 
   #omitExtras(...kinds: Extra[]): void {
+    // These counts are of whole books.
+    if (this.#only) return;
     for (const kind of kinds) this.#omit(kind, countExtras(this.#db, kind, this.#books));
   }
 }
@@ -187,6 +193,9 @@ export function exportBook(
   }
   if (secrets && !(format === "json" && all)) {
     throw badInput("bad_usage", "secrets are exported only with --format json --all");
+  }
+  if (options.names && format !== "hosts" && format !== "csv") {
+    throw badInput("bad_usage", "a choice of names is exported as hosts or csv");
   }
   return db.snapshot(() => {
     const run = new Export(db, options);

@@ -12,7 +12,9 @@ import { allMappings } from "../store/mappings.ts";
 import { allRemovals } from "../store/removals.ts";
 import type { View } from "../store/tables.ts";
 
-export function entryRecord({ givenB33, pinned, ...entry }: FullEntry, view: View): object {
+/** What the probes have found is soon out of date, and is left out. */
+export function entryRecord(full: FullEntry, view: View): object {
+  const { givenB33, pinned, state: _state, lastUp: _lastUp, ...entry } = full;
   return {
     type: "entry",
     ...entry,

@@ -17,6 +17,8 @@ export interface Publication {
   readonly book: Book | undefined;
   /** Names to leave out, as if the books lacked them. */
   readonly without?: ReadonlySet<string>;
+  /** The only names to publish, in the order of names. Other names' stories are not told. */
+  readonly only?: readonly string[];
 }
 
 export class Publisher {
@@ -25,18 +27,20 @@ export class Publisher {
   readonly #book: Book | undefined;
   readonly #books: readonly Book[];
   readonly #without: ReadonlySet<string>;
+  readonly #only: ReadonlySet<string> | undefined;
   /** How many targets are in the book, but would not reach a subscriber. */
   omitted = 0;
   names = 0;
   /** How many names have only a hash or a key, which routers skip. */
   short = 0;
 
-  constructor(db: Connection, { listing, book, without = new Set() }: Publication) {
+  constructor(db: Connection, { listing, book, without = new Set(), only }: Publication) {
     this.#db = db;
     this.#listing = listing;
     this.#book = book;
     this.#books = book ? [book] : ["local", "router"];
     this.#without = without;
+    this.#only = only && new Set(only);
   }
 
   *lines(): Iterable<string> {
@@ -46,7 +50,10 @@ export class Publisher {
     const opening = tellStories(lines, this.#preferredEntries([...names]));
     yield* opening.lines;
 
-    for (const batch of this.#listing.batches(this.#book)) {
+    const batches = this.#only
+      ? this.#listing.batchesOf([...this.#only], this.#book)
+      : this.#listing.batches(this.#book);
+    for (const batch of batches) {
       const signed = Map.groupBy(
         linesInEffect(this.#db, [...batch.keys()], this.#books),
         (line) => line.name,
@@ -64,6 +71,10 @@ export class Publisher {
     }
   }
 
+  #isChosen(name: string): boolean {
+    return this.#only?.has(name) ?? true;
+  }
+
   #wwwNames(): string[] {
     const found: string[] = [];
     while (true) {
@@ -73,14 +84,17 @@ export class Publisher {
         book: this.#book,
       })
         .filter((name) => name.startsWith("www."));
-      if (names.length === 0) return found.filter(withoutWww);
+      if (names.length === 0) {
+        return found.filter((name) => withoutWww(name) && this.#isChosen(name));
+      }
       found.push(...names);
     }
   }
 
   /** The commands, and every other line for a name that one touches or that starts with "www.". */
   #storyLines(wwwNames: readonly string[]): StoryLine[] {
-    const commands = commandsInEffect(this.#db, this.#books).map(storyLineOf);
+    const commands = commandsInEffect(this.#db, this.#books).map(storyLineOf)
+      .filter((line) => line.names.every((name) => this.#isChosen(name)));
     const names = [...new Set([...wwwNames, ...commands.flatMap((line) => line.names)])];
     const registrations = linesInEffect(this.#db, names, this.#books).filter(isRegistration);
     // Those of `router` first, as the user's own book has the last word.

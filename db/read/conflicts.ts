@@ -2,14 +2,30 @@
 import type { Book } from "../../lib/books.ts";
 import { encodeBase64 } from "../../lib/encoding/base64.ts";
 import { isoTime } from "../../lib/time.ts";
-import { type ConflictOptions, conflictRows } from "../store/conflicts.ts";
+import {
+  type ConflictOptions,
+  type ConflictRow,
+  conflictRows,
+  isClaimSigned,
+  isHeldSigned,
+  originOfHeld,
+} from "../store/conflicts.ts";
 import type { Connection } from "../store/connection.ts";
+import type { SiteState } from "../store/ordered_names.ts";
+import { lastProbe } from "./probe_targets.ts";
 
 /** One side of a conflict. */
 export interface ConflictSide {
   /** A b32, or a b33 where only the key is known. */
   readonly address: string;
   readonly destination: string | null;
+  /** Where it came from, and when. Null if the name no longer has that site. */
+  readonly source: string | null;
+  readonly time: string | null;
+  /** Whether the site's own key has signed for the name. */
+  readonly signed: boolean;
+  readonly state: SiteState;
+  readonly lastUp: string | null;
 }
 
 /** A claim that was not followed. */
@@ -30,8 +46,27 @@ export interface Conflict {
   readonly dismissed: boolean;
 }
 
-function sideOf(address: string, bytes: Uint8Array | null): ConflictSide {
-  return { address, destination: bytes && encodeBase64(bytes) };
+function claimSide(db: Connection, row: ConflictRow): ConflictSide {
+  return {
+    address: row.claim,
+    destination: row.claimBytes && encodeBase64(row.claimBytes),
+    source: row.source,
+    time: isoTime(row.time),
+    signed: isClaimSigned(db, row),
+    ...lastProbe(db, row.claim),
+  };
+}
+
+function heldSide(db: Connection, row: ConflictRow): ConflictSide {
+  const origin = originOfHeld(db, row);
+  return {
+    address: row.held,
+    destination: row.heldBytes && encodeBase64(row.heldBytes),
+    source: origin?.source ?? null,
+    time: origin ? isoTime(origin.added) : null,
+    signed: isHeldSigned(db, row),
+    ...lastProbe(db, row.held),
+  };
 }
 
 export function listConflicts(db: Connection, options: ConflictOptions = {}): Conflict[] {
@@ -40,9 +75,9 @@ export function listConflicts(db: Connection, options: ConflictOptions = {}): Co
     name: row.name,
     book: row.book,
     action: row.action,
-    claim: sideOf(row.claim, row.claimBytes),
+    claim: claimSide(db, row),
     heldName: row.heldName,
-    held: sideOf(row.held, row.heldBytes),
+    held: heldSide(db, row),
     source: row.source,
     time: isoTime(row.time),
     dismissed: row.dismissed === 1,

@@ -1,6 +1,6 @@
 import type { Book } from "../../lib/books.ts";
 import { encodeBase64 } from "../../lib/encoding/base64.ts";
-import { isoTime } from "../../lib/time.ts";
+import { isoTime, shortTime } from "../../lib/time.ts";
 import type { Connection } from "../store/connection.ts";
 import {
   countNames,
@@ -11,6 +11,7 @@ import {
 } from "../store/listing_rows.ts";
 import { LookupRows } from "../store/lookup_rows.ts";
 import type { NameRange } from "../store/name_search.ts";
+import type { SiteState } from "../store/ordered_names.ts";
 import type { View } from "../store/tables.ts";
 import { isEncryptedAs, KnownKeys } from "./keys.ts";
 
@@ -27,6 +28,9 @@ export interface Entry {
   readonly added: string | null;
   readonly modified: string | null;
   readonly note: string | null;
+  /** What the last probe that could tell has found, and when one last found the site up. */
+  readonly state: SiteState;
+  readonly lastUp: string | null;
 }
 
 /** An entry with all that an export needs. */
@@ -41,10 +45,15 @@ export interface FullEntry extends Entry {
 
 const BATCH = 500;
 
+export function describeState({ state, lastUp }: Pick<Entry, "state" | "lastUp">): string {
+  if (lastUp) return `${state}, ${state === "up" ? "seen" : "last up"} ${shortTime(lastUp)} UTC`;
+  return state === "down" ? "down, never seen up" : state;
+}
+
 /** The entry as `list` and `search` give it. */
 export function briefEntry(entry: FullEntry, view: View): Entry {
-  const { name, book, b32, b33, encrypted, source, added, modified, note } = entry;
-  const brief = { name, book, b32, b33, encrypted, source, added, modified, note };
+  const { name, book, b32, b33, encrypted, source, added, modified, note, state, lastUp } = entry;
+  const brief = { name, book, b32, b33, encrypted, source, added, modified, note, state, lastUp };
   return view === "owner"
     ? brief
     : { ...brief, source: null, added: null, modified: null, note: null };
@@ -79,6 +88,8 @@ function entryOf(row: EntryRow, keys: KnownKeys): FullEntry {
     added: isoTime(added),
     modified: modified === null ? null : isoTime(modified),
     note,
+    state: row.state ?? "unknown",
+    lastUp: row.lastUp === null ? null : isoTime(row.lastUp),
     destination: bytes && encodeBase64(bytes),
     given: givenB33 ? "b33" : givenAs ? "b32" : "destination",
     givenB33,
@@ -125,9 +136,22 @@ export class Listing {
     }
   }
 
-  /** Each name's entries in turn. */
-  *byName(book?: Book): Iterable<FullEntry[]> {
-    for (const batch of this.batches(book)) yield* batch.values();
+  /** The same for these names alone, in the order given. */
+  *batchesOf(names: readonly string[], book?: Book): Iterable<Map<string, FullEntry[]>> {
+    const keys = new KnownKeys(this.#rows);
+    for (let start = 0; start < names.length; start += BATCH) {
+      const some = names.slice(start, start + BATCH);
+      const entries = this.#db.snapshot(() => this.entries(some, book, keys));
+      const found = Map.groupBy(entries, (entry) => entry.name!);
+      yield new Map(some.filter((name) => found.has(name)).map((name) => [name, found.get(name)!]));
+    }
+  }
+
+  /** Each name's entries in turn: of all names, or of those given. */
+  *byName(book?: Book, names?: readonly string[]): Iterable<FullEntry[]> {
+    for (const batch of names ? this.batchesOf(names, book) : this.batches(book)) {
+      yield* batch.values();
+    }
   }
 
   /** How many names each book has. */

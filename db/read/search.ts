@@ -1,14 +1,19 @@
-/** Finds names by a part of them, and for the owner by a part of their note. */
+/** Finds names by a part of them or the start of their b32, and for the owner by a part of their note. */
 import { normalizeHost, unicodeName } from "../../lib/address/host_name.ts";
 import { editDistance } from "../../lib/edit_distance.ts";
+import { badInput, quote } from "../../lib/errors.ts";
+import { LIMITS } from "../../lib/limits.ts";
 import type { Connection } from "../store/connection.ts";
 import {
   MOST_CANDIDATES,
   type NameRange,
+  namesAtB32,
   namesContaining,
   notesAfter,
 } from "../store/name_search.ts";
+import { type NameFilter, orderedNames, SITE_STATES, SORTS } from "../store/ordered_names.ts";
 import type { View } from "../store/tables.ts";
+import type { FullEntry } from "./listing.ts";
 
 /** Compared here, as SQLite knows the cases of ASCII letters only. */
 function namesNoted(db: Connection, text: string, range: NameRange): string[] {
@@ -20,15 +25,63 @@ function namesNoted(db: Connection, text: string, range: NameRange): string[] {
   return [...names];
 }
 
-/** The names of that range that match. */
-export function searchNames(db: Connection, view: View, input: string, range: NameRange): string[] {
-  const text = input.trim().toLowerCase().normalize();
-  const names = /^[a-z0-9.-]*$/.test(text)
-    ? namesContaining(db, view, text, range)
+/** With fewer characters, ordinary words would often be the start of some b32. */
+const B32_START = /^[a-z2-7]{5,56}(\.[.b32ip]*)?$/;
+
+/** A range that has every name. */
+export const ALL_NAMES: NameRange = { after: "", limit: 2 ** 31 - 1 };
+
+function namesWithWord(db: Connection, view: View, word: string, range: NameRange): Set<string> {
+  const named = /^[a-z0-9.-]*$/.test(word)
+    ? namesContaining(db, view, word, range)
     : namesContaining(db, view, "xn--", { ...range, limit: MOST_CANDIDATES })
-      .filter((name) => unicodeName(name)?.includes(text));
-  if (view === "owner") names.push(...namesNoted(db, text, range));
-  return [...new Set(names)].sort().slice(0, range.limit);
+      .filter((name) => unicodeName(name)?.includes(word));
+  const addressed = B32_START.test(word) ? namesAtB32(db, view, word, range) : [];
+  const noted = view === "owner" ? namesNoted(db, word, range) : [];
+  return new Set([...named, ...addressed, ...noted]);
+}
+
+/** The names of that range that match every word of the text. */
+export function searchNames(db: Connection, view: View, text: string, range: NameRange): string[] {
+  const words = [...new Set(text.trim().toLowerCase().normalize().split(/\s+/))];
+  if (words.length > LIMITS.searchWords) {
+    throw badInput("too_large", `a search has at most ${LIMITS.searchWords} words`);
+  }
+  // Any of one word's names may be the first that has the others too.
+  const each = words.length > 1 ? { ...range, limit: ALL_NAMES.limit } : range;
+  let found = namesWithWord(db, view, words[0], each);
+  for (const word of words.slice(1)) {
+    if (found.size > 0) found = found.intersection(namesWithWord(db, view, word, each));
+  }
+  return [...found].sort().slice(0, range.limit);
+}
+
+function checkFilter(view: View, { sort, state, source, from }: NameFilter): void {
+  const checkChoice = (given: string | undefined, choices: readonly string[]): void => {
+    if (given === undefined || choices.includes(given)) return;
+    throw badInput("bad_usage", `${quote(given)} is not one of ${choices.join(", ")}`);
+  };
+  checkChoice(sort, SORTS);
+  checkChoice(state, SITE_STATES);
+  if (view === "public" && (sort === "added" || (source ?? from) !== undefined)) {
+    throw badInput("bad_usage", "only the book's owner sees sources, and when names were added");
+  }
+}
+
+/** Every name that matches the text, if there is any, and passes the filter. */
+export function findNames(db: Connection, view: View, text: string, filter: NameFilter): string[] {
+  checkFilter(view, filter);
+  const matching = text.trim() === ""
+    ? undefined
+    : searchNames(db, view, text, { ...ALL_NAMES, book: filter.book });
+  return orderedNames(db, view, filter, matching);
+}
+
+/** Whether it is one of the targets for which its name passed the filter. */
+export function passes(entry: FullEntry, { source, from, state }: NameFilter): boolean {
+  return (state === undefined || entry.state === state) &&
+    (from === undefined || entry.source === from) &&
+    (source === undefined || entry.source!.toLowerCase().includes(source.toLowerCase()));
 }
 
 /** Names that a mistyped one may stand for, the nearest first. */

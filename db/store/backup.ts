@@ -4,14 +4,23 @@ import { createPrivateFile, sizeOf } from "./book_file.ts";
 import type { Connection } from "./connection.ts";
 import { hasSoundPages } from "./integrity.ts";
 
-/** Copies the book as it is at one moment to a new file, which appears only when it is whole. */
-export async function backUp(db: Connection, path: string): Promise<void> {
+function checkWorthCopying(db: Connection): void {
   if (!db.stored) throw refused("no_book", `there is no book at ${db.path} yet`);
-  if (sizeOf(path) !== null) throw refused("file_exists", `${path} exists, and is not overwritten`);
   if (!db.read(() => hasSoundPages(db))) {
     throw failed("book_damaged", `the book at ${db.path} is damaged, and so would its backup be`);
   }
+}
+
+/** Copies the book as it is at one moment to a new file, which appears only when it is whole. */
+export async function backUp(db: Connection, path: string): Promise<void> {
+  checkWorthCopying(db);
+  if (sizeOf(path) !== null) throw refused("file_exists", `${path} exists, and is not overwritten`);
   await withCopy(db, path, (partial) => Deno.renameSync(partial, path));
+}
+
+export function backupBytes(db: Connection): Uint8Array {
+  checkWorthCopying(db);
+  return db.serialize();
 }
 
 /** Puts a book at a path whose own file is missing or damaged. That one goes to `previous`. */

@@ -137,3 +137,38 @@ export function conflictRows(db: Connection, options: ConflictOptions): Conflict
 export function countOpenConflicts(db: Connection): number {
   return db.value("SELECT count(*) FROM conflicts WHERE died IS NULL AND NOT dismissed")!;
 }
+
+/** Where and when the name got the site that stood in a claim's way, if the book still knows. */
+export function originOfHeld(
+  db: Connection,
+  { heldName, held, book }: ConflictRow,
+): { source: string; added: number } | undefined {
+  return db.row(
+    `SELECT source, coalesce(modified, added) AS added
+     FROM targets LEFT JOIN destinations d ON d.id = destination
+     WHERE name = ? AND died IS NULL AND ${onSideOf(book)} AND ? IN (b33, given_as, d.b32)
+     ORDER BY book`,
+    heldName,
+    held,
+  );
+}
+
+/** Whether a signed line gave the name that site. */
+export function isHeldSigned(db: Connection, { heldName, held, book }: ConflictRow): boolean {
+  return db.has(
+    `SELECT 1 FROM lines WHERE name = ? AND outcome IN ('applied', 'extended', 'noted')
+     AND b32 = ? AND died IS NULL AND ${onSideOf(book)}`,
+    heldName,
+    held,
+  );
+}
+
+export function isClaimSigned(db: Connection, { name, action, claim, book }: ConflictRow): boolean {
+  return action !== "add" || db.has(
+    `SELECT 1 FROM lines INDEXED BY lines_waiting WHERE name = ? AND old_b32 IS NULL AND b32 = ?
+     AND outcome = 'conflict' AND died IS NULL AND book = ?`,
+    name,
+    claim,
+    BOOK[book],
+  );
+}

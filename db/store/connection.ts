@@ -199,6 +199,11 @@ export class Connection {
     await backup(this.#db, sqlitePath(path), { rate: 2 ** 31 - 1 });
   }
 
+  /** The book as the bytes of one file. */
+  serialize(): Uint8Array {
+    return this.snapshot(() => this.#db.serialize());
+  }
+
   close(): void {
     if (!this.#closed) this.#db.close();
     this.#closed = true;

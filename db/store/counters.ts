@@ -1,7 +1,7 @@
 /** The `counters` table: numbers that only grow, so that none is given out twice. */
 import type { Connection } from "./connection.ts";
 
-export const COUNTERS = ["step", "conflict", "public"] as const;
+export const COUNTERS = ["step", "conflict", "public", "probe"] as const;
 export type Counter = typeof COUNTERS[number];
 
 export function readCounter(db: Connection, name: Counter): number {

@@ -26,7 +26,8 @@ const TRACES = [
      SELECT destination FROM targets WHERE destination IS NOT NULL)`,
   "DELETE FROM fetches WHERE url NOT IN (SELECT url FROM subscriptions)",
   `DELETE FROM probes WHERE address NOT IN (
-     SELECT coalesce(given_as, b32) FROM targets LEFT JOIN destinations d ON d.id = destination)`,
+     SELECT coalesce(given_as, b32) FROM targets LEFT JOIN destinations d ON d.id = destination
+     UNION SELECT claim FROM conflicts)`,
   `DELETE FROM destinations WHERE id NOT IN (
      SELECT id FROM (
        SELECT destination AS id FROM targets UNION ALL SELECT destination FROM mappings

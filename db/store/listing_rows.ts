@@ -3,6 +3,7 @@ import type { Book } from "../../lib/books.ts";
 import type { Connection } from "./connection.ts";
 import { IN_EFFECT } from "./lines.ts";
 import type { NameRange } from "./name_search.ts";
+import { withProbe } from "./probes.ts";
 import {
   AMONG,
   type Bit,
@@ -31,13 +32,17 @@ export interface EntryRow {
   readonly plainB33: string | null;
   /** Whether some target is the destination's key alone. */
   readonly keyed: Bit;
+  readonly state: "up" | "down" | null;
+  readonly lastUp: number | null;
 }
 
 function selectEntries(view: View): string {
   return `SELECT name, ${BOOK_NAME} AS book, given_as AS givenAs, b33 AS givenB33, veiled, pinned,
       source, added, modified, note, bytes, b32, plain_b33 AS plainB33,
+      p.state, p.last_up AS lastUp,
       EXISTS (SELECT 1 FROM targets WHERE given_as = d.plain_b33 AND ${visibleIn(view)}) AS keyed
     FROM targets t LEFT JOIN destinations d ON d.id = destination ${unveiledIn(view)}
+      ${withProbe(view)}
     WHERE ${visibleIn(view)}`;
 }
 

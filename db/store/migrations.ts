@@ -108,19 +108,23 @@ export const MIGRATIONS: readonly string[] = [
   DROP INDEX removals_name;
   CREATE INDEX removals_hash ON removals (name, b32);
   CREATE INDEX removals_key ON removals (name, plain_b33, b32);
-  CREATE INDEX lines_waiting ON lines (name, old_b32) WHERE outcome = 'conflict' AND died IS NULL;
+  CREATE INDEX lines_waiting ON lines (name, old_b32, b32)
+    WHERE outcome = 'conflict' AND died IS NULL;
 
   -- Numbers that only grow, whatever is undone: of the last step and the last conflict, and of
-  -- the changes to what is public.
+  -- the changes to the public names and to what is public of the probes.
   CREATE TABLE counters (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID;
   INSERT INTO counters VALUES
     ('step', (SELECT coalesce(max(id), 0) FROM steps)),
     ('conflict', (SELECT coalesce(max(id), 0) FROM conflicts)),
-    ('public', 0);
+    ('public', 0),
+    ('probe', 0);
 
-  -- These two are no part of the history. A probe's address is a b32 or a flagless b33.
+  -- These two are no part of the history. A probe's address is a b32 or a flagless b33, and
+  -- its view is 0 (the owner's) or 1 (the public one).
   CREATE TABLE probes (
-    address TEXT PRIMARY KEY, state TEXT NOT NULL, checked INTEGER NOT NULL, last_up INTEGER
+    view INTEGER NOT NULL, address TEXT NOT NULL,
+    state TEXT NOT NULL, checked INTEGER NOT NULL, last_up INTEGER, PRIMARY KEY (view, address)
   ) WITHOUT ROWID;
   -- The validators that each published feed was last served with.
   CREATE TABLE editions (feed TEXT PRIMARY KEY, tag TEXT NOT NULL, modified INTEGER NOT NULL);

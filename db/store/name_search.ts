@@ -1,6 +1,7 @@
 /** The `name_search` index of trigrams, and the searches of names and notes. */
 import type { Book } from "../../lib/books.ts";
 import type { Connection } from "./connection.ts";
+import { b32Prefix } from "./prefix.ts";
 import { inBook, type View, visibleIn } from "./tables.ts";
 
 /** With more candidates than this, reading names in order finds a page sooner than sorting. */
@@ -93,5 +94,28 @@ export function notesAfter(
     `SELECT name, note FROM targets INDEXED BY targets_noted
      WHERE note IS NOT NULL AND name > ? AND died IS NULL AND ${inBook(book)} ORDER BY name`,
     after,
+  );
+}
+
+/** The names whose b32 starts with the text, which has only base32's characters and dots. */
+export function namesAtB32(
+  db: Connection,
+  view: View,
+  start: string,
+  { after, limit, book }: NameRange,
+): string[] {
+  const label = start.split(".")[0];
+  const rest = `name > ?2 AND ${visibleIn(view)} AND ${inBook(book)}`;
+  return db.column(
+    `SELECT name FROM destinations d CROSS JOIN targets ON destination = d.id
+     WHERE hash_prefix BETWEEN ?4 AND ?5 AND instr(d.b32, ?1) = 1 AND ${rest}
+     UNION SELECT name FROM targets INDEXED BY targets_given
+     WHERE given_as BETWEEN ?1 AND ?1 || '~' AND ${rest}
+     ORDER BY name LIMIT ?3`,
+    start,
+    after,
+    limit,
+    b32Prefix(label.padEnd(8, "a")),
+    b32Prefix(label.padEnd(8, "7")),
   );
 }

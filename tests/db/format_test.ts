@@ -56,6 +56,8 @@ Deno.test("a book of format 2, which uses every table, opens whole and can be un
   }
   using book = AddressBook.open(folder.db);
   assert.deepEqual(JSON.parse(exported(book, LOSSLESS)), jsonOf("format-2/export.json"));
+  assert.equal(book.publicView.entries(["veiled.i2p"])[0].lastUp, "2026-12-01T00:00:00.000Z");
+  assert.equal(book.edition("hosts.txt").modified, Date.UTC(2026, 11, 1));
   while (book.undo().remaining > 0) assert.equal(book.check().ok, true);
   assert.deepEqual(book.check(), { ok: true, names: 0, destinations: 0, problems: [] });
 });

@@ -1,0 +1,80 @@
+/** Which sites a probe asks for, and what earlier ones have found. */
+import { plainB33, unpackB33 } from "../../lib/address/b33.ts";
+import { B32_LENGTH, b32Label } from "../../lib/address/b32.ts";
+import { quote, refused } from "../../lib/errors.ts";
+import { isoTime } from "../../lib/time.ts";
+import { conflictRows } from "../store/conflicts.ts";
+import type { Connection } from "../store/connection.ts";
+import { findProbe } from "../store/probes.ts";
+import type { Entry, Listing } from "./listing.ts";
+import type { Lookup } from "./lookup.ts";
+
+/** A site to ask for. */
+export interface ProbeTarget {
+  /** Null for a site that has no name in the book, and for a claim. */
+  readonly name: string | null;
+  readonly b32: string | null;
+  /** Only for an encrypted site, which is asked for by it. */
+  readonly b33: string | null;
+  /** Whether the public view may show what comes of it. */
+  readonly isPublic: boolean;
+  /** Set for a site that only claims a name, in an open conflict. */
+  readonly isClaim?: true;
+}
+
+/** The addresses under which the site's result is kept. */
+export function probeKeys({ b32, b33 }: Pick<ProbeTarget, "b32" | "b33">): string[] {
+  return [b32, b33 && plainB33(unpackB33(b33))].filter((key) => key !== null);
+}
+
+function isB32(address: string): boolean {
+  return b32Label(address).length === B32_LENGTH;
+}
+
+/** What the owner knows of whether the site at a b32 or b33 is up. */
+export function lastProbe(db: Connection, address: string): Pick<Entry, "state" | "lastUp"> {
+  const probe = findProbe(db, isB32(address) ? address : plainB33(unpackB33(address)));
+  return { state: probe?.state ?? "unknown", lastUp: probe?.lastUp ? isoTime(probe.lastUp) : null };
+}
+
+function targetOfEntry({ name, book, b32, b33, encrypted }: Entry): ProbeTarget {
+  return { name, b32, b33: encrypted ? b33 : null, isPublic: book !== "private" && !encrypted };
+}
+
+/** The sites that a public list has offered for these names, or for any. */
+function claimTargets(db: Connection, names?: ReadonlySet<string>): ProbeTarget[] {
+  return conflictRows(db, {})
+    .filter(({ name, heldName, book, claim }) =>
+      book !== "private" && isB32(claim) && (!names || names.has(name) || names.has(heldName))
+    )
+    .map(({ claim }) => ({ name: null, b32: claim, b33: null, isPublic: false, isClaim: true }));
+}
+
+/** The sites that answer the queries, each under the name that was asked for. */
+export function namedTargets(
+  db: Connection,
+  ownersListing: Listing,
+  answers: readonly Lookup[],
+): ProbeTarget[] {
+  const targets = answers.flatMap(({ query, matches }) => {
+    if (matches.length === 0) throw refused("not_found", `${quote(query)} is not in the book`);
+    return matches.map(({ names: [name = null], b32, b33, encrypted }): ProbeTarget => {
+      const [first] = name ? ownersListing.entries([name]) : [];
+      const isPublic = first !== undefined && targetOfEntry(first).isPublic && !encrypted;
+      return { name, b32, b33: encrypted ? b33 : null, isPublic };
+    });
+  });
+  return [...targets, ...claimTargets(db, new Set(targets.flatMap(({ name }) => name ?? [])))];
+}
+
+/** All but private names and encrypted sites. Those that have waited longest come first. */
+export function publicTargets(db: Connection, ownersListing: Listing): ProbeTarget[] {
+  const targets = Iterator.from(ownersListing.byName()).flatMap((entries) => {
+    const open = entries.map(targetOfEntry).filter(({ isPublic }) => isPublic);
+    return new Map(open.map((target) => [target.b32, target])).values();
+  });
+  return [...targets, ...claimTargets(db)]
+    .map((target) => ({ target, checked: findProbe(db, target.b32!)?.checked ?? 0 }))
+    .sort((a, b) => a.checked - b.checked)
+    .map(({ target }) => target);
+}

@@ -1,0 +1,76 @@
+/** All the names that pass some filters, in some order. */
+import type { Book } from "../../lib/books.ts";
+import type { Connection, Value } from "./connection.ts";
+import { withProbe } from "./probes.ts";
+import { AMONG, inBook, type View, visibleIn } from "./tables.ts";
+
+export const SORTS = ["name", "added", "seen"] as const;
+export type Sort = typeof SORTS[number];
+
+export const SITE_STATES = ["up", "down", "unknown"] as const;
+/** Whether a site published a LeaseSet when it was last asked for. */
+export type SiteState = typeof SITE_STATES[number];
+
+/** Which names are wanted, and in what order. */
+export interface NameFilter {
+  readonly book?: Book;
+  /** `name` by default. `added` and `seen` have the latest first. */
+  readonly sort?: Sort;
+  /** A part of the source, in any case. */
+  readonly source?: string;
+  /** The whole source. */
+  readonly from?: string;
+  readonly state?: SiteState;
+  /** Only sites that have been up since then. */
+  readonly upSince?: number;
+}
+
+const ORDER: Readonly<Record<Sort, string>> = {
+  name: "name",
+  added: "max(added) DESC, name",
+  seen: "max(p.last_up) DESC, name",
+};
+
+/** `among` narrows it to those names. */
+export function orderedNames(
+  db: Connection,
+  view: View,
+  { book, sort = "name", source, from, state, upSince }: NameFilter,
+  among?: readonly string[],
+): string[] {
+  const optional: [condition: string, value: Value | undefined][] = [
+    ["instr(lower(source), lower(?))", source],
+    ["source = ?", from],
+    ["coalesce(p.state, 'unknown') = ?", state],
+    ["p.last_up >= ?", upSince],
+    [`name ${AMONG}`, among && JSON.stringify(among)],
+  ];
+  const given = optional.filter(([, value]) => value !== undefined);
+  const conditions = [
+    "name IS NOT NULL",
+    visibleIn(view),
+    inBook(book),
+    ...given.map(([sql]) => sql),
+  ];
+  const needsProbes = sort === "seen" || state !== undefined || upSince !== undefined;
+  const joins = needsProbes
+    ? `LEFT JOIN destinations d ON d.id = destination ${withProbe(view)}`
+    : "";
+  // One text, as a row for each name would take several times as long to get.
+  const names = db.value<string>(
+    `SELECT json_group_array(name) FROM (
+       SELECT name FROM targets ${joins} WHERE ${conditions.join(" AND ")}
+       GROUP BY name ORDER BY ${ORDER[sort]})`,
+    ...given.map(([, value]) => value!),
+  );
+  return JSON.parse(names!);
+}
+
+/** Where the names came from, the most fruitful source first. */
+export function commonSources(db: Connection, limit: number): string[] {
+  return db.column(
+    `SELECT source FROM targets NOT INDEXED WHERE died IS NULL AND name IS NOT NULL
+     GROUP BY source ORDER BY count(*) DESC, source LIMIT ?`,
+    limit,
+  );
+}

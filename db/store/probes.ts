@@ -1,0 +1,57 @@
+/**
+ * The `probes` table: whether each site was up when it was last asked for. Each view has its own
+ * rows, so that asking for a private name shows nowhere, even if its site has a public one too.
+ */
+import type { Connection } from "./connection.ts";
+import { advanceCounter } from "./counters.ts";
+import type { View } from "./tables.ts";
+
+export interface ProbeRow {
+  /** A b32, or a flagless b33. */
+  readonly address: string;
+  readonly state: "up" | "down";
+  readonly checked: number;
+  readonly lastUp: number | null;
+}
+
+const VIEW_NUMBER: Readonly<Record<View, number>> = { owner: 0, public: 1 };
+
+/** Joins the probe `p` to a target whose destination is `d`. */
+export function withProbe(view: View): string {
+  return `LEFT JOIN probes p ON p.view = ${
+    VIEW_NUMBER[view]
+  } AND p.address = coalesce(given_as, d.b32)`;
+}
+
+export function findProbe(db: Connection, address: string): ProbeRow | undefined {
+  return db.row(
+    `SELECT address, state, checked, last_up AS lastUp FROM probes
+     WHERE view = ${VIEW_NUMBER.owner} AND address = ?`,
+    address,
+  );
+}
+
+export function saveProbe(
+  db: Connection,
+  view: View,
+  { address, state, checked }: Omit<ProbeRow, "lastUp">,
+): void {
+  db.run(
+    `INSERT INTO probes VALUES (?1, ?2, ?3, ?4, iif(?3 = 'up', ?4, NULL))
+     ON CONFLICT DO UPDATE SET state = ?3, checked = ?4, last_up = iif(?3 = 'up', ?4, last_up)`,
+    VIEW_NUMBER[view],
+    address,
+    state,
+    checked,
+  );
+  if (view === "public") advanceCounter(db, "probe");
+}
+
+/** The public sites that were up when last asked for, the latest first. */
+export function lastSeenUp(db: Connection, limit: number): string[] {
+  return db.column(
+    `SELECT address FROM probes WHERE view = ${VIEW_NUMBER.public} AND state = 'up'
+     ORDER BY last_up DESC LIMIT ?`,
+    limit,
+  );
+}
