@@ -28,6 +28,13 @@ export class Output {
     this.json = json;
   }
 
+  /** The terminal's width, or null if the output goes elsewhere. */
+  get columns(): number | null {
+    if (!Deno.stdout.isTerminal()) return null;
+    // One that has not been given a size says 0.
+    return Deno.consoleSize().columns || 80;
+  }
+
   /** Prints the value as a line of JSON, or else calls `human` or prints it. */
   result(value: object, human: string | (() => void)): void {
     if (this.json) this.raw(`${jsonLine(value)}\n`);

@@ -298,3 +298,13 @@ function peerOf(connection) {
   }
   return { read, until, write, rest, silence: () => until("\0never\0") };
 }
+
+/** Waits until `probe` gives something, and gives that. A throw counts as not yet. */
+export async function eventually(probe, seconds = 30) {
+  for (const deadline = Date.now() + seconds * 1000; Date.now() < deadline;) {
+    const value = await Promise.try(probe).catch(() => null);
+    if (value) return value;
+    await new Promise((resolve) => setTimeout(resolve, 50));
+  }
+  assert.fail(`it never came true: ${probe}`);
+}

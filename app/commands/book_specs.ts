@@ -16,6 +16,20 @@ import {
 const WHICH_BOOK = bookFlag("the book to change, if the name is in several");
 const LIMIT: Flag = { flag: "--limit <count>", help: "print at most this many rows" };
 
+const FILTER_FLAGS: readonly Flag[] = [
+  {
+    flag: "--sort <order>",
+    help: "by name, or the latest added or seen up first",
+    choices: ["name", "added", "seen"],
+  },
+  { flag: "--source <text>", help: "only those whose source holds the text" },
+  {
+    flag: "--state <state>",
+    help: "only those that the last probe found so",
+    choices: ["up", "down", "unknown"],
+  },
+];
+
 export const NAME_COMMANDS: readonly CommandSpec[] = [{
   usage: "lookup [query...]",
   summary: "find a name, URL, b32, b33, destination, hash or signing key",
@@ -86,24 +100,44 @@ export const NAME_COMMANDS: readonly CommandSpec[] = [{
 }, {
   usage: "list",
   summary: "list the names",
-  flags: [bookFlag("one book alone"), {
-    flag: "--nameless",
-    help: "list the addresses that have no name",
-  }, LIMIT],
-  examples: ["list --book local"],
+  flags: [
+    bookFlag("one book alone"),
+    {
+      flag: "--nameless",
+      help: "list the addresses that have no name",
+    },
+    LIMIT,
+    ...FILTER_FLAGS,
+  ],
+  examples: ["list --book local", "list --state up --sort added --limit 20"],
   load: async () => (await import("./browse.ts")).list,
 }, {
   usage: "search <text...>",
-  summary: "find names and notes that hold the text",
-  flags: [bookFlag("one book alone"), LIMIT],
-  examples: ["search forum"],
+  summary: "find names by words of their name or note, or by a b32's start",
+  details: "Each word must match, in any order. Of a b32, give at least five characters.",
+  flags: [bookFlag("one book alone"), LIMIT, ...FILTER_FLAGS],
+  examples: ["search forum", "search linux wiki --state up"],
   load: async () => (await import("./browse.ts")).search,
+}, {
+  usage: "probe [name...]",
+  summary: "ask the router which sites are up",
+  details: "It asks for each site's LeaseSet, and never connects to a site. It needs I2CP.\n" +
+    "Ctrl-C keeps what has been learnt.",
+  flags: [
+    { flag: "--all", help: "every name but the private ones and encrypted sites" },
+    { flag: "--i2cp <host:port>", help: "the router's I2CP (default 127.0.0.1:7654)" },
+    { flag: "--sam <host:port>", help: "i2pd's SAM, for encrypted sites (default 127.0.0.1:7656)" },
+    { flag: "--timeout <time>", help: "how long the router may take for each site (default 90s)" },
+    ...LOGIN_FLAGS,
+  ],
+  examples: ["probe example.i2p", "probe --all"],
+  load: async () => (await import("./probe.ts")).probe,
 }, {
   usage: "jump <name-or-url>",
   summary: "print the link that teaches a router's proxy the name",
   flags: [{ flag: "--qr", help: "print it as a QR code too" }],
   examples: ["jump example.i2p", "jump 'http://example.i2p/wiki?page=2' --qr"],
-  load: async () => (await import("./browse.ts")).jump,
+  load: async () => (await import("./jump.ts")).jump,
 }, {
   usage: "authorize <name-or-b33>",
   summary: "give a Java router a site's secret and client key",
@@ -260,6 +294,10 @@ export const CARE_COMMANDS: readonly CommandSpec[] = [{
     ...ROUTER_FLAGS,
     ...LOGIN_FLAGS,
     { flag: "--proxy-port <number>", help: "also be the browser's HTTP proxy, so that names open" },
+    {
+      flag: "--probe-every <time>",
+      help: "probe the public names at the start, and then this often",
+    },
   ],
   examples: ["serve --open --proxy-port 7691", "serve --public --update-every 12h"],
   load: async () => (await import("./serve.ts")).serve,

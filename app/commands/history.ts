@@ -1,12 +1,24 @@
 /** `conflicts`, `history`, `undo`, `revert`, `check`, `backup` and `restore`. */
 import { AddressBook } from "../../db/address_book.ts";
+import type { ConflictSide } from "../../db/read/conflicts.ts";
+import { describeState } from "../../db/read/listing.ts";
 import { describeStep } from "../../db/read/history.ts";
 import { counted } from "../../lib/encoding/text.ts";
 import { badInput, failed } from "../../lib/errors.ts";
 import { shortTime } from "../../lib/time.ts";
 import { fileInfo } from "../files/input.ts";
-import { parseCount } from "./browse.ts";
+import { parseCount } from "./counts.ts";
 import type { Context } from "./context.ts";
+
+function sideRows(label: string, side: ConflictSide, remark: string | false): string[][] {
+  const { address, source, time, signed } = side;
+  const facts = [remark, signed ? "signed" : "not signed", describeState(side)].filter(Boolean);
+  return [
+    [label, `http://${address}/`],
+    ...time ? [["", `from ${source}, ${shortTime(time)} UTC`]] : [],
+    ["", facts.join("; ")],
+  ];
+}
 
 export function conflicts(
   { out, bookPath }: Context,
@@ -25,13 +37,12 @@ export function conflicts(
   }
   const all = book.conflicts({ dismissed: flags.all });
   for (const conflict of all) {
-    const { id, name, action, claim, held, heldName, source, time, dismissed } = conflict;
+    const { id, name, action, claim, held, heldName, dismissed } = conflict;
     out.result(conflict, () => {
       out.line(`${id}  ${name}${dismissed ? " (dismissed)" : ""}`, "bold");
       out.table([
-        ["book has", heldName === name ? held.address : `${held.address} for ${heldName}`],
-        ["claim", action === "add" ? claim.address : `${claim.address} (${action})`],
-        ["from", `${source}, ${shortTime(time)}`],
+        ...sideRows("book has", held, heldName !== name && `for ${heldName}`),
+        ...sideRows("claim", claim, action !== "add" && action),
       ], { indent: "  " });
     });
   }

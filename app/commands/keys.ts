@@ -1,6 +1,7 @@
 /** `b33`, `blind`, `keygen` and `register`. */
 import { basename, extname } from "node:path";
 import { AddressBook } from "../../db/address_book.ts";
+import { agreesWith, shortAddress } from "../../db/read/lookup.ts";
 import { destinationB32, encodeB32 } from "../../lib/address/b32.ts";
 import {
   type B33,
@@ -13,11 +14,12 @@ import {
 import { generateClientKey } from "../../lib/address/client_key.ts";
 import { checkSecret, type ClientAuth } from "../../lib/address/credentials.ts";
 import { readPasted, readPastedName, splitPasted } from "../../lib/address/pasted.ts";
+import { siteOfDestination } from "../../lib/address/site.ts";
 import { blind as blindKey } from "../../lib/crypto/blinding.ts";
 import { decodeBase64, encodeBase64 } from "../../lib/encoding/base64.ts";
 import { utf8 } from "../../lib/encoding/bytes.ts";
-import { badInput, quote, refused } from "../../lib/errors.ts";
-import type { Action } from "../../lib/formats/feed_line.ts";
+import { attempt, badInput, quote, refused } from "../../lib/errors.ts";
+import { type Action, type FeedLine, parseFeedLine } from "../../lib/formats/feed_line.ts";
 import { chooseEntry } from "../../lib/formats/pasted_entries.ts";
 import { signFeedLine } from "../../lib/formats/registration.ts";
 import { readAddressFile, readKeyFile } from "../../lib/structures/address_file.ts";
@@ -139,7 +141,24 @@ interface RegisterFlags {
   readonly field?: string[];
 }
 
-export function register({ out }: Context, [name]: string[], flags: RegisterFlags): void {
+/** A registry keeps a name for its first holder, and so would refuse the line. */
+function warnIfTaken({ out, bookPath }: Context, line: FeedLine): void {
+  if (line.name === null) return;
+  using book = AddressBook.open(bookPath);
+  const own = [line.destination, line.oldDestination ?? line.destination].map(siteOfDestination);
+  const books = Map.groupBy(book.entries([line.name]), (entry) => entry.book).values();
+  const [other] = books.find((entries) => !own.some((site) => agreesWith(entries, site))) ?? [];
+  if (!other) return;
+  out.warn(
+    `your ${other.book} book has ${line.name} for another site, ${shortAddress(other)}. ` +
+      "If a registry has it too, it will refuse this line",
+  );
+}
+
+const REGISTRIES = ["http://reg.i2p/add", "http://stats.i2p/i2p/addkey.html"];
+
+export function register(context: Context, [name]: string[], flags: RegisterFlags): void {
+  const { out } = context;
   const fields = (flags.field ?? []).map((text) => {
     const at = text.indexOf("=");
     if (at < 1) throw badInput("bad_usage", `${quote(text)} is not KEY=VALUE`);
@@ -157,4 +176,8 @@ export function register({ out }: Context, [name]: string[], flags: RegisterFlag
   });
   // As it is: a changed character would break the signature, and none is a control character.
   out.result({ line }, () => out.raw(`${line}\n`));
+  // The line is good without a book, or with one that cannot be read.
+  attempt(() => warnIfTaken(context, parseFeedLine(line)));
+  out.hint("Submit this line, with your site running, to a registry:");
+  for (const url of REGISTRIES) out.hint(`  ${url}`);
 }

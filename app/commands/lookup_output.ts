@@ -1,10 +1,12 @@
 /** Reading a lookup's queries and printing its answers, with the router or without. */
 import type { BookView } from "../../db/book_view.ts";
-import { cautionsOf, type Lookup, type Match } from "../../db/read/lookup.ts";
+import { describeState } from "../../db/read/listing.ts";
+import { cautionsOf, type Lookup, type Match, shortAddress } from "../../db/read/lookup.ts";
 import { DSA_SHA1, sigTypeName } from "../../lib/crypto/key_types.ts";
 import { readText, splitLines } from "../../lib/encoding/text.ts";
 import { type ErrorReport, I2pError, refused } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
+import { shortTime } from "../../lib/time.ts";
 import type { Output } from "../output.ts";
 import type { Context, CredentialFlags, RouterFlags } from "./context.ts";
 
@@ -42,13 +44,27 @@ export function failQuery(out: Output, query: string, error: I2pError): void {
   out.fail(error, { query: shown, kind: null, found: false, ambiguous: false, matches: [] });
 }
 
-function printMatch(out: Output, match: Match): void {
+/** What the book says of the name's entry for that site. */
+function entryRows(book: BookView, match: Match): (string | null)[][] {
+  const entries = book.entries(match.names.slice(0, 1));
+  const entry = entries.find((one) => shortAddress(one) === shortAddress(match));
+  if (!entry) return [];
+  return [
+    ["book", entry.book],
+    ["source", `${entry.source}, added ${shortTime(entry.added!)} UTC`],
+    ["note", entry.note],
+    ["state", describeState(entry)],
+  ];
+}
+
+function printMatch(out: Output, book: BookView, match: Match): void {
   const { names, b32, b33, sigType, destination, encrypted } = match;
   const type = sigType === null
     ? null
     : `${sigTypeName(sigType)}${sigType === DSA_SHA1 ? " (weak)" : ""}`;
   const rows = [
     ["also", names.slice(1).join(", ")],
+    ...entryRows(book, match),
     ["b32", b32],
     ["b33", b33 && encrypted ? `${b33} (an encrypted site)` : b33],
     ["type", type],
@@ -65,7 +81,7 @@ export function printLookup(
 ): void {
   const { out } = context;
   const { query, kind, found, matches, helper, error } = answer;
-  if (!out.json) { for (const match of matches) printMatch(out, match); }
+  if (!out.json) { for (const match of matches) printMatch(out, book, match); }
   for (const caution of cautionsOf(answer)) out.warn(caution);
   for (const warning of answer.warnings ?? []) out.warn(warning);
   if (error) return out.fail(error, answer);

@@ -9,12 +9,13 @@ import { DEFAULT_PROXY, parseEndpoint } from "../router/endpoint.ts";
 import { Access, isLoopbackHost, randomToken } from "../server/access.ts";
 import { createHandler, type Handler } from "../server/handler.ts";
 import { listen } from "../server/listen.ts";
-import { repeat, updating } from "../server/schedule.ts";
+import { probing, repeat, type Run, updating } from "../server/schedule.ts";
 import { staffFor } from "../server/staff.ts";
 import type { Service } from "../server/visit.ts";
-import { parseCount } from "./browse.ts";
+import { parseCount } from "./counts.ts";
 import type { Context, RouterFlags } from "./context.ts";
 import { routerOptions } from "./router_flags.ts";
+import { onStopSignal } from "./signals.ts";
 
 interface ServeFlags extends RouterFlags {
   readonly port?: string;
@@ -22,6 +23,7 @@ interface ServeFlags extends RouterFlags {
   readonly public?: boolean;
   readonly open?: boolean;
   readonly updateEvery?: string;
+  readonly probeEvery?: string;
   readonly rateLimit?: string;
   readonly log?: boolean;
   readonly proxy?: string;
@@ -77,7 +79,8 @@ export async function serve(
   if (proxyPort === routersProxy.port && isLoopbackHost(routersProxy.text)) {
     throw badInput("bad_usage", "--proxy-port must differ from the port of the router's proxy");
   }
-  const every = flags.updateEvery ? parseDuration(flags.updateEvery) : null;
+  const updateEvery = flags.updateEvery ? parseDuration(flags.updateEvery) : null;
+  const probeEvery = flags.probeEvery ? parseDuration(flags.probeEvery) : null;
   for (const endpoint of [sam, i2cp, proxy]) if (endpoint) parseEndpoint(endpoint);
   const router = routerOptions(flags);
   const given = flags.public ? undefined : Deno.env.get("I2PBOOK_TOKEN")?.trim();
@@ -110,13 +113,7 @@ export async function serve(
     return response;
   };
   const stopped = Promise.withResolvers<void>();
-  for (
-    const signal of Deno.build.os === "windows"
-      ? ["SIGINT"] as const
-      : ["SIGINT", "SIGTERM"] as const
-  ) {
-    Deno.addSignalListener(signal, stopped.resolve);
-  }
+  onStopSignal(stopped.resolve);
   const server = listen(
     { hostname: host.replace(/[[\]]/g, ""), port },
     flags.log ? logged : handle,
@@ -152,12 +149,11 @@ export async function serve(
     out.warn("only requests addressed to localhost are answered: --public answers to any name");
   }
   if (flags.open) openBrowser(out, access ? `${url}/?token=${access.issueTicket()}` : url);
-  if (every) {
-    service.updates = repeat(updating(service, (message) => out.note(message)), {
-      every,
-      onFailure: (message) => out.warn(`the update failed: ${message}`),
-    });
-  }
+  const tell = (message: string): void => out.note(message);
+  const schedule = (what: string, every: number, run: Run) =>
+    repeat(run, { every, onFailure: (message) => out.warn(`the ${what} failed: ${message}`) });
+  if (updateEvery) service.updates = schedule("update", updateEvery, updating(service, tell));
+  if (probeEvery) schedule("probe", probeEvery, probing(service, tell));
 
   await stopped.promise;
   await Promise.race([server.stop(), new Promise((resolve) => setTimeout(resolve, GRACE))]);

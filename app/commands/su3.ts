@@ -25,8 +25,8 @@ import { fileInfo, listFolder, openUpdate, readSmallFile } from "../files/input.
 import { replaceFile } from "../files/output.ts";
 import { loadTrust } from "../files/trust_folder.ts";
 import type { Output } from "../output.ts";
-import { parseCount } from "./browse.ts";
 import type { Context } from "./context.ts";
+import { parseCount } from "./counts.ts";
 import { printVerdict } from "./details.ts";
 import { readSecret } from "./secrets.ts";
 

@@ -88,6 +88,8 @@ Deno.test("a day's use: add, note, rename, list, search, jump, remove, undo", as
     encrypted: false,
     source: "user",
     note: "two words",
+    state: "unknown",
+    lastUp: null,
   });
   const { json: jump } = await ib("jump", "y.i2p/a?b", "--qr");
   assert.equal(jump.url, `http://y.i2p/a?b&i2paddresshelper=${a.base64}`);
@@ -152,7 +154,7 @@ Deno.test("for people: near names, router folders, no colour in a pipe, and no c
   assert.match((await cli(["lookup", "froum.i2p"], { env })).err, /Did you mean forum\.i2p/);
   assert.match(
     (await cli(["list"], { env })).out,
-    /^NAME {7}BOOK {3}ADDRESS +NOTE\nforum\.i2p {2}local {2}\S+ {2}a\ufffd\[2Jb c\n$/,
+    /^NAME {7}BOOK {3}ADDRESS +STATE +NOTE\nforum\.i2p {2}local {2}\S+ {2}unknown {2}a\ufffd\[2Jb c\n$/,
   );
 });
 

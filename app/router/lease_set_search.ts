@@ -1,0 +1,84 @@
+/**
+ * Asking a router whether a site has a LeaseSet, and telling when its answer says so.
+ *
+ * Over SAM both routers answer for a b32 from what they remember, and Java I2P does so for a b33
+ * on either protocol. i2pd takes a b33 only over SAM.
+ */
+import { checkAnswer } from "../../db/edit/answers.ts";
+import type { ProbeTarget } from "../../db/read/probe_targets.ts";
+import { decodeB32 } from "../../lib/address/b32.ts";
+import { decodeB33 } from "../../lib/address/b33.ts";
+import { I2pError } from "../../lib/errors.ts";
+import { I2cp } from "./i2cp.ts";
+import { searchTime } from "./keyring.ts";
+import { Router, type RouterAccess, USUAL_DOORS } from "./router.ts";
+import { samGreet, samLookup } from "./sam.ts";
+import type { Wire } from "./wire.ts";
+
+/** Why an answer says nothing of the site. */
+export type Doubt = "needs_i2cp" | "encrypted_site" | "no_answer";
+
+/** `missed` is that the router found no LeaseSet, which may be the router's own fault. */
+export type Search = "found" | "missed" | Doubt;
+
+/** No router has this, or asks anyone for it. How it says so tells which router it is. */
+const NO_NAME = "no-such-name";
+
+export class LeaseSetSearch {
+  readonly #forPlain: Router;
+  readonly #forEncrypted: Router;
+  #hasOnlySam = false;
+
+  constructor(access: RouterAccess, usual = USUAL_DOORS) {
+    this.#forPlain = new Router(access, usual.toReversed());
+    this.#forEncrypted = new Router(access.sam ? { ...access, i2cp: undefined } : access, usual);
+  }
+
+  /** Whether asking for the site would be in vain, as far as is known yet. */
+  isInVain({ b33 }: Pick<ProbeTarget, "b33">): boolean {
+    return this.#hasOnlySam && !b33;
+  }
+
+  /** Throws if the router cannot be talked to. */
+  async search(site: Pick<ProbeTarget, "b32" | "b33">): Promise<Search> {
+    const { b32, b33 } = site;
+    if (this.isInVain(site)) return "needs_i2cp";
+    try {
+      return b33
+        ? await this.#forEncrypted.talk((wire) => this.#searchEncrypted(wire, b33))
+        : await this.#forPlain.talk((wire) => this.#searchPlain(wire, b32!));
+    } catch (error) {
+      if (error instanceof I2pError && error.code === "router_timeout") return "no_answer";
+      throw error;
+    }
+  }
+
+  async #searchPlain(wire: Wire, b32: string): Promise<Search> {
+    if (wire.door.protocol === "SAM") {
+      await samGreet(wire);
+      this.#hasOnlySam = true;
+      return "needs_i2cp";
+    }
+    const [i2cp, hash] = [await I2cp.greet(wire), decodeB32(b32)];
+    const { destination } = await i2cp.lookup(hash, searchTime(this.#forPlain.timeout));
+    if (!destination) return "missed";
+    checkAnswer({ kind: "b32", hash }, destination, wire.door.endpoint.text);
+    return "found";
+  }
+
+  /** No credential is sent, so a site that needs one would be missed even when it is up. */
+  async #searchEncrypted(wire: Wire, address: string): Promise<Search> {
+    const b33 = decodeB33(address);
+    if (wire.door.protocol === "I2CP") {
+      await I2cp.greet(wire);
+      return "encrypted_site";
+    }
+    await samGreet(wire);
+    if (b33.needsSecret || b33.needsKey) return "encrypted_site";
+    if ((await samLookup(wire, NO_NAME)).router !== "i2pd") return "encrypted_site";
+    const { destination } = await samLookup(wire, address);
+    if (!destination) return "missed";
+    checkAnswer({ kind: "b33", b33 }, destination, wire.door.endpoint.text);
+    return "found";
+  }
+}

@@ -1,0 +1,202 @@
+/**
+ * Finds out which sites are up, by asking the router for their LeaseSets. No site is connected to.
+ *
+ * A router that has no network misses every site. So sites are asked for in rounds, and a round's
+ * misses count only if the router has found a live site both before and after it.
+ */
+import type { AddressBook } from "../../db/address_book.ts";
+import type { Finding } from "../../db/edit/probe_results.ts";
+import type { ProbeTarget } from "../../db/read/probe_targets.ts";
+import type { SiteState } from "../../db/store/ordered_names.ts";
+import { type ErrorReport, I2pError } from "../../lib/errors.ts";
+import { isoTime } from "../../lib/time.ts";
+import { mapLimited } from "./endpoint.ts";
+import { type Doubt, LeaseSetSearch, type Search } from "./lease_set_search.ts";
+import type { RouterAccess } from "./router.ts";
+
+export interface ProbeOptions extends RouterAccess {
+  /** Names or addresses in the book. By default all but private names and encrypted sites. */
+  readonly names?: readonly string[];
+  /** Ends it early. What has been learnt is kept. */
+  readonly signal?: AbortSignal;
+  readonly onResult?: (result: ProbeResult) => void;
+  readonly onProgress?: (done: number, total: number) => void;
+}
+
+export interface ProbeResult {
+  readonly name: string | null;
+  readonly b32: string | null;
+  /** What this probe has found. `unknown` leaves what the book had. */
+  readonly state: SiteState;
+  readonly checked: string;
+  readonly lastUp: string | null;
+}
+
+export interface ProbeReport extends Record<SiteState, number> {
+  /** Why some are unknown. */
+  readonly warnings: readonly ErrorReport[];
+  /** Set if the router could not be talked to. The sites that were left are unknown. */
+  readonly error?: I2pError;
+}
+
+const CONCURRENCY = 8;
+/** The least time from one search to the next, in ms. Each is work for other people's routers. */
+const PACE = 50;
+const ROUND = 48;
+/** How many sites that were up may be asked for, to see whether the router finds any. */
+const WITNESSES = 3;
+const SAVE_INTERVAL = 1000;
+
+const DOUBTS: Readonly<Record<Doubt | "nothing_found", string>> = {
+  needs_i2cp: "over SAM a router answers from its memory, so probing needs I2CP. In i2pd, set " +
+    '"enabled = true" under [i2cp] in i2pd.conf. For another port than 7654, give --i2cp',
+  encrypted_site: "an encrypted site can be probed only through i2pd's SAM, and only if it needs " +
+    "no secret or key",
+  no_answer: "the router did not answer in time for some sites",
+  nothing_found: "the router found no site that is up, and may have no network yet, so what it " +
+    "missed is not marked as down",
+};
+
+/** One address, with all that is to be said of it. */
+type Site = readonly ProbeTarget[];
+
+class Probe {
+  readonly #book: AddressBook;
+  readonly #options: ProbeOptions;
+  readonly #router: LeaseSetSearch;
+  readonly #sites: Site[];
+  readonly #counts = { up: 0, down: 0, unknown: 0 };
+  readonly #doubts = new Set<keyof typeof DOUBTS>();
+  readonly #asked = new Set<Site>();
+  readonly #settled = new Set<Site>();
+  #witnesses: Pick<ProbeTarget, "b32" | "b33">[];
+  #unsaved: Finding[] = [];
+  #savedAt = performance.now();
+  #nextStart = 0;
+  #error?: I2pError;
+  #isOver = false;
+
+  constructor(book: AddressBook, options: ProbeOptions, router: LeaseSetSearch) {
+    this.#book = book;
+    this.#options = options;
+    this.#router = router;
+    const targets = book.probeTargets(options.names);
+    this.#sites = [...Map.groupBy(targets, ({ b32, b33 }) => b33 ?? b32).values()];
+    this.#witnesses = book.lastSeenUp(WITNESSES).map((b32) => ({ b32, b33: null }));
+  }
+
+  async run(): Promise<ProbeReport> {
+    const { signal } = this.#options;
+    const aborted = Promise.withResolvers<void>();
+    const onAbort = (): void => aborted.resolve();
+    signal?.addEventListener("abort", onAbort);
+    try {
+      if (!signal?.aborted) await Promise.race([this.#askInRounds(), aborted.promise]);
+      const left = signal?.aborted ? [] : this.#sites.filter((site) => !this.#settled.has(site));
+      if (left.length > 0 && !this.#error) this.#doubts.add("nothing_found");
+      for (const site of left) this.#settle(site, "unknown");
+    } finally {
+      this.#isOver = true;
+      signal?.removeEventListener("abort", onAbort);
+      this.#save();
+    }
+    const warnings = [...this.#doubts].map((code) => ({ code, message: DOUBTS[code] }));
+    return { ...this.#counts, warnings, ...this.#error && { error: this.#error } };
+  }
+
+  async #askInRounds(): Promise<void> {
+    const queue = [...this.#sites];
+    const askedAgain = new Set<Site>();
+    let doubtful: Site[] = [];
+    let works = false;
+    while (queue.length > 0 && !this.#error && !this.#isOver) {
+      const round = queue.splice(0, ROUND);
+      const searches = await mapLimited(round, CONCURRENCY, (site) => this.#ask(site));
+      const missed = round.filter((_, at) => searches[at] === "missed");
+      const workedBefore: boolean = works;
+      works = missed.length > 0 ? await this.#findsWitness() : works || searches.includes("found");
+      if (workedBefore && works) { for (const site of missed) this.#settle(site, "down"); }
+      else doubtful.push(...missed.filter((site) => !askedAgain.has(site)));
+      if (works) {
+        for (const site of doubtful) askedAgain.add(site);
+        queue.splice(0, 0, ...doubtful.slice(0, ROUND));
+        for (const site of doubtful.slice(ROUND)) queue.push(site);
+        doubtful = [];
+      }
+      this.#save();
+    }
+  }
+
+  async #ask(site: Site): Promise<Search | null> {
+    const search = await this.#search(site[0]);
+    if (search === null || this.#isOver) return null;
+    if (search === "found") {
+      this.#witnesses = [site[0], ...this.#witnesses].slice(0, WITNESSES);
+      this.#settle(site, "up");
+    } else if (search !== "missed") {
+      this.#doubts.add(search);
+      this.#settle(site, "unknown");
+    }
+    this.#options.onProgress?.(this.#asked.add(site).size, this.#sites.length);
+    return search;
+  }
+
+  async #findsWitness(): Promise<boolean> {
+    for (const witness of this.#witnesses) {
+      if (await this.#search(witness) === "found") return true;
+    }
+    return false;
+  }
+
+  /** Null once the router has failed, or the probe has been ended. */
+  async #search(site: Pick<ProbeTarget, "b32" | "b33">): Promise<Search | null> {
+    if (!this.#error && !this.#isOver && !this.#router.isInVain(site)) {
+      const wait = Math.max(0, this.#nextStart - performance.now());
+      this.#nextStart = performance.now() + wait + PACE;
+      await new Promise((resolve) => setTimeout(resolve, wait));
+    }
+    if (this.#error || this.#isOver) return null;
+    try {
+      return await this.#router.search(site);
+    } catch (error) {
+      if (!(error instanceof I2pError)) throw error;
+      this.#error ??= error;
+      return null;
+    }
+  }
+
+  #settle(site: Site, state: SiteState): void {
+    if (this.#isOver) return;
+    this.#settled.add(site);
+    const now = Date.now();
+    const checked = isoTime(now);
+    for (const target of site) {
+      const { name, b32, b33, isClaim } = target;
+      if (state !== "unknown") this.#unsaved.push({ target, state, checked: now });
+      if (isClaim) continue;
+      this.#counts[state]++;
+      const lastUp = state === "up" ? checked : this.#book.lastProbe(b33 ?? b32!).lastUp;
+      this.#options.onResult?.({ name, b32, state, checked, lastUp });
+    }
+    if (performance.now() - this.#savedAt > SAVE_INTERVAL) this.#save();
+  }
+
+  #save(): void {
+    this.#book.saveFindings(this.#unsaved);
+    this.#unsaved = [];
+    this.#savedAt = performance.now();
+  }
+}
+
+/** Probes the sites, and keeps the results in the book. Each is given to `onResult` as it comes. */
+export async function probeSites(
+  book: AddressBook,
+  options: ProbeOptions = {},
+): Promise<ProbeReport> {
+  return await new Probe(book, options, new LeaseSetSearch(options)).run();
+}
+
+export function describeProbe({ up, down, unknown }: Record<SiteState, number>): string {
+  const inWords = (count: number): string => count.toLocaleString("en");
+  return `${inWords(up)} up, ${inWords(down)} down, ${inWords(unknown)} unknown`;
+}
