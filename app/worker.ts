@@ -13,6 +13,7 @@ const ROLES: Record<Role, () => Promise<{ run(port: MessagePort, setup: never): 
   reader: () => import("./threads/reader.ts"),
   writer: () => import("./server/writer.ts"),
   builder: () => import("./server/builder.ts"),
+  finder: () => import("./server/finder.ts"),
 };
 
 globalThis.addEventListener("message", async (event) => {

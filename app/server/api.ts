@@ -5,6 +5,7 @@ import { fromUtf8 } from "../../lib/encoding/bytes.ts";
 import { attempt, badInput, I2pError, report } from "../../lib/errors.ts";
 import { fieldsOf, parseJson } from "../../lib/formats/json.ts";
 import { LIMITS } from "../../lib/limits.ts";
+import { isoTime } from "../../lib/time.ts";
 import { Given } from "./given.ts";
 import { attachment, json, readBody } from "./http.ts";
 import { openApi } from "./openapi.ts";
@@ -24,11 +25,14 @@ async function download(visit: Visit, given: Given): Promise<Response> {
     throw badInput("bad_usage", "the format is hosts, csv or json");
   }
   const [file, type] = DOWNLOADS[format]!;
+  const [text, filter] = [given.optional("q") ?? "", given.filter()];
+  const isSearch = text !== "" || (filter.state ?? filter.source ?? filter.from) !== undefined;
   const { pieces } = await visit.service.builder.call("export", {
     format: format as ExportFormat,
     book: given.book(),
     all: given.flag("all"),
     secrets: given.flag("secrets"),
+    found: isSearch ? { isOwner: true, text, filter } : undefined,
   });
   return attachment(pieces, file, `${type}; charset=utf-8`);
 }
@@ -65,14 +69,15 @@ export function addApi(routes: Routes): void {
       error: report(answer),
     }, 400);
   });
-  routes.get("/api/search", (c) => {
+  routes.get("/api/search", async (c) => {
     const given = Given.inQuery(c.req);
     const options = {
-      book: given.book(),
+      ...given.filter(),
       cursor: given.optional("cursor"),
       limit: given.number("limit"),
     };
-    return json(c.env.view.search(given.optional("q") ?? "", options));
+    const request = { isOwner: c.env.book !== null, text: given.optional("q") ?? "", options };
+    return json(await c.env.service.finder.call("search", request));
   });
   routes.get("/api/openapi.json", (c) => json(openApi(c.env.service.access !== null)));
 
@@ -92,6 +97,12 @@ export function addApi(routes: Routes): void {
     });
   });
   routes.get("/api/export", (c) => download(c.env, Given.inQuery(c.req)));
+  routes.get("/api/backup", async (c) => {
+    ownBook(c.env);
+    const { pieces } = await c.env.service.builder.call("backup", null);
+    const day = isoTime(Date.now()).slice(0, 10);
+    return attachment(pieces, `i2pbook-${day}.db`, "application/vnd.sqlite3");
+  });
 
   routes.post("/api/import", async (c) => {
     const [writer, given] = [ownWriter(c.env), Given.inQuery(c.req)];

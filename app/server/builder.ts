@@ -2,13 +2,19 @@
 import { gzipSync } from "node:zlib";
 import type { AddressBook } from "../../db/address_book.ts";
 import type { ExportOptions } from "../../db/lists/export.ts";
+import type { NameFilter } from "../../db/store/ordered_names.ts";
 import { sha256 } from "../../lib/crypto/hash.ts";
 import { concatBytes, utf8 } from "../../lib/encoding/bytes.ts";
 import { answerCalls } from "../threads/calls.ts";
-import { bookAt, type WithBook } from "./job_book.ts";
+import { bookAt, type BookSetup, type WithBook } from "./job_book.ts";
 
-export interface BuilderSetup {
-  readonly path: string;
+/** An export, of the names that a search finds if `found` is given. */
+export interface ExportRequest extends ExportOptions {
+  readonly found?: {
+    readonly isOwner: boolean;
+    readonly text: string;
+    readonly filter: NameFilter;
+  };
 }
 
 export interface FeedText {
@@ -20,17 +26,20 @@ export interface FeedText {
 
 export type BuilderJobs = {
   /** Null if the text still has the tag that is known. */
-  feed(input: { options: ExportOptions; knownTag?: string }): Promise<FeedText | null>;
-  export(options: ExportOptions): Promise<{ pieces: Uint8Array[] }>;
+  feed(input: { request: ExportRequest; knownTag?: string }): Promise<FeedText | null>;
+  export(request: ExportRequest): Promise<{ pieces: Uint8Array[] }>;
+  backup(nothing: null): Promise<{ pieces: Uint8Array[] }>;
 };
 
 /** Keys are random, so a higher level gains next to nothing. */
 const GZIP_LEVEL = 1;
 const PIECE_BYTES = 64 * 1024;
 
-function exported(book: AddressBook, options: ExportOptions): Uint8Array[] {
+function exported(book: AddressBook, { found, ...options }: ExportRequest): Uint8Array[] {
+  const view = found?.isOwner ? book : book.publicView;
+  const names = found && view.names(found.text, found.filter);
   const pieces: Uint8Array[] = [];
-  book.export((text) => pieces.push(utf8(text)), options);
+  book.export((text) => pieces.push(utf8(text)), { ...options, names });
   return pieces;
 }
 
@@ -43,19 +52,21 @@ function inPieces(bytes: Uint8Array): Uint8Array[] {
 
 export function builderJobs(withBook: WithBook): BuilderJobs {
   return {
-    feed: ({ options, knownTag }) =>
+    feed: ({ request, knownTag }) =>
       withBook((book) => {
-        const plain = exported(book, options);
+        const plain = exported(book, request);
         const tag = sha256(...plain).toHex().slice(0, 32);
         if (tag === knownTag) return null;
         const gzipped = gzipSync(concatBytes(plain), { level: GZIP_LEVEL });
         return { tag, plain, gzipped: inPieces(gzipped) };
       }),
 
-    export: (options) => withBook((book) => ({ pieces: exported(book, options) })),
+    export: (request) => withBook((book) => ({ pieces: exported(book, request) })),
+
+    backup: () => withBook((book) => ({ pieces: inPieces(book.backupBytes()) })),
   };
 }
 
-export function run(port: MessagePort, { path }: BuilderSetup): void {
+export function run(port: MessagePort, { path }: BookSetup): void {
   answerCalls(port, builderJobs(bookAt(path)));
 }

@@ -1,23 +1,33 @@
 /** A published feed, such as /hosts.txt. */
 import type { AddressBook } from "../../db/address_book.ts";
-import type { ExportOptions } from "../../db/lists/export.ts";
 import { messageOf } from "../../lib/errors.ts";
-import type { FeedText } from "./builder.ts";
+import type { ExportRequest, FeedText } from "./builder.ts";
 import { lengthOf, respond, sharedBody } from "./http.ts";
 import type { Service } from "./visit.ts";
 
 export interface FeedKind {
   readonly name: string;
-  readonly options: ExportOptions;
+  request(): ExportRequest;
   /** A value that differs whenever the text may. It must be quick to get. */
   versionOf(book: AddressBook): string;
 }
 
-export const HOSTS_FEED: FeedKind = {
+const HOUR = 60 * 60 * 1000;
+const ALIVE_FOR = 72 * HOUR;
+
+export const FEED_KINDS: readonly FeedKind[] = [{
   name: "hosts.txt",
-  options: {},
+  request: () => ({}),
   versionOf: (book) => book.publicVersion,
-};
+}, {
+  name: "alive-hosts.txt",
+  request: () => ({
+    found: { isOwner: false, text: "", filter: { upSince: Date.now() - ALIVE_FOR } },
+  }),
+  // Names also drop out as time passes.
+  versionOf: (book) =>
+    [book.publicVersion, book.probesVersion, Math.floor(Date.now() / HOUR)].join(),
+}];
 
 interface Edition extends FeedText {
   /** In whole seconds, as HTTP has it. */
@@ -117,11 +127,8 @@ export class PublishedFeed {
   }
 
   async #build(version: string): Promise<void> {
-    const { options } = this.#kind;
-    const text = await this.#service.builder.call("feed", {
-      options,
-      knownTag: this.#edition?.tag,
-    });
+    const [request, knownTag] = [this.#kind.request(), this.#edition?.tag];
+    const text = await this.#service.builder.call("feed", { request, knownTag });
     if (text) this.#publish(text);
     this.#builtFrom = version;
   }

@@ -1,3 +1,4 @@
+import type { NameFilter, SiteState, Sort } from "../../db/store/ordered_names.ts";
 import { type Book, parseBook } from "../../lib/books.ts";
 import { badInput } from "../../lib/errors.ts";
 import type { Fields } from "../../lib/formats/entry_fields.ts";
@@ -16,7 +17,8 @@ export class Given {
 
   static inForm(form: FormData): Given {
     return new Given((field) => {
-      const value = form.get(field);
+      // Each ticked box is one more value.
+      const value = field === "names" ? form.getAll(field).join(" ") : form.get(field);
       // A browser sends every line's end as CRLF.
       return typeof value === "string" ? value.replaceAll("\r\n", "\n") : undefined;
     });
@@ -51,7 +53,20 @@ export class Given {
 
   /** Names parted by spaces or commas. */
   names(field: string): string[] {
-    return this.text(field).split(/[\s,]+/).filter(Boolean);
+    const names = this.optional(field)?.split(/[\s,]+/).filter(Boolean);
+    if (names?.length) return names;
+    throw badInput("bad_usage", "no names are ticked or given");
+  }
+
+  /** The book checks the values. */
+  filter(): NameFilter {
+    return {
+      book: this.book(),
+      sort: this.optional("sort") as Sort | undefined,
+      state: this.optional("state") as SiteState | undefined,
+      source: this.optional("source"),
+      from: this.optional("from"),
+    };
   }
 
   book(field = "book"): Book | undefined {

@@ -5,7 +5,7 @@ import { badInput, failed, I2pError, messageOf, refused, report } from "../../li
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
 import { isLoopbackHost, isSameOrigin } from "./access.ts";
 import { addApi } from "./api.ts";
-import { HOSTS_FEED, PublishedFeed } from "./feed.ts";
+import { FEED_KINDS, PublishedFeed } from "./feed.ts";
 import { json, statusOf } from "./http.ts";
 import { addJump } from "./jump.ts";
 import { errorPage } from "./pages/misses.ts";
@@ -24,7 +24,7 @@ export function buildRoutes(book: AddressBook, service: Service): Routes {
   addApi(routes);
   addJump(routes);
   addSite(routes);
-  for (const kind of [HOSTS_FEED]) {
+  for (const kind of FEED_KINDS) {
     const feed = new PublishedFeed(kind, book, service);
     routes.get(`/${kind.name}`, (c) => feed.respond(c.req.raw.headers));
   }

@@ -1,6 +1,11 @@
 /** How a job gets the book. */
 import { AddressBook } from "../../db/address_book.ts";
 
+/** What a thread is told of the book. */
+export interface BookSetup {
+  readonly path: string;
+}
+
 export type WithBook = <T>(job: (book: AddressBook) => T | Promise<T>) => Promise<T>;
 
 /** While a job waits for another program's write, the jobs behind it wait too. */

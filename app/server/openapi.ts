@@ -1,10 +1,12 @@
+import { SITE_STATES, SORTS } from "../../db/store/ordered_names.ts";
 import { BOOKS } from "../../lib/books.ts";
 import { VERSION } from "../version.ts";
 import { OPERATIONS } from "./operations.ts";
 
 const ENUMS: Record<string, readonly string[] | undefined> = {
   book: BOOKS,
-  from: BOOKS,
+  sort: SORTS,
+  state: SITE_STATES,
   auth: ["dh", "psk"],
   format: ["hosts", "csv", "json"],
 };
@@ -45,7 +47,7 @@ const SCHEMAS = {
   Helper: "b32? b33 agrees:boolean? error:Cause",
   Lookup: "query kind? found:boolean ambiguous:boolean matches:Match[] answeredAs helper:Helper " +
     "truncated:boolean error:Cause",
-  Entry: "name? book b32? b33? encrypted:boolean source? added? modified? note?",
+  Entry: "name? book b32? b33? encrypted:boolean source? added? modified? note? state lastUp?",
   Page: "rows:Entry[] cursor?",
 };
 
@@ -76,7 +78,11 @@ function ownersPaths(): object {
     "/api/feeds": get("The subscriptions, with their last results", ""),
     "/api/conflicts": get("The open conflicts, from the id `after`", "after:integer"),
     "/api/history": get("The last steps, or the changes to one name", "name before:integer"),
-    "/api/export": get("Download the book", "format book all:boolean secrets:boolean"),
+    "/api/export": get(
+      "Download the book, or with `q`, `source`, `from` or `state` the names that a search finds",
+      "format book all:boolean secrets:boolean q source from state",
+    ),
+    "/api/backup": get("Download a copy of the book's file", ""),
     "/api/import": post(
       "Import the list that is the body",
       "book source dryRun:boolean strict:boolean",
@@ -101,8 +107,17 @@ export function openApi(hasToken: boolean): object {
       "/api/lookup": {
         get: operation("Look up a name, URL, b32, b33, destination, hash or key", "q!", "Lookup"),
       },
-      "/api/search": { get: operation("A page of names", "q book cursor limit:integer", "Page") },
+      "/api/search": {
+        get: operation(
+          "A page of names",
+          "q book cursor limit:integer sort source from state",
+          "Page",
+        ),
+      },
       "/hosts.txt": { get: operation("The public names as a feed, with their signed lines", "") },
+      "/alive-hosts.txt": {
+        get: operation("Those of them that were up in the last three days", ""),
+      },
       "/health": { get: operation("Whether the service can read its book", "") },
       ...hasToken && ownersPaths(),
     },

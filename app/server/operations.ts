@@ -6,10 +6,12 @@ import { parseBook } from "../../lib/books.ts";
 import { counted } from "../../lib/encoding/text.ts";
 import type { ErrorReport } from "../../lib/errors.ts";
 import { authorize } from "../router/authorize.ts";
+import { describeProbe, type ProbeResult } from "../router/probe.ts";
 import { lookupWithRouter, type RouterOptions } from "../router/resolve.ts";
 import { updateFeeds } from "../router/update_feeds.ts";
 import type { Progress } from "../threads/calls.ts";
 import type { Given } from "./given.ts";
+import { probeInTurn } from "./probing.ts";
 
 /** `result` is for the API. The page says `message` on the page at `next`. */
 export interface Done {
@@ -115,6 +117,17 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
       return { result, message, next: entryPath(result.name!) };
     },
   },
+  "move-all": {
+    summary: "Move several names, parted by spaces, from `book` or wherever they are, in one step",
+    fields: "names! to! book",
+    run(book, given) {
+      const to = parseBook(given.text("to"));
+      const rows = book.moveAll(given.names("names"), to, { from: given.book() });
+      const warnings = minding(rows.flatMap((row) => row.warnings).slice(0, 3));
+      const message = `Moved ${counted(rows.length, "name")} to the ${to} book.${warnings}`;
+      return { result: { rows }, message, next: "/" };
+    },
+  },
   rename: {
     summary: "Give an entry another name",
     fields: "name! to! book replace:boolean",
@@ -150,6 +163,23 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
       if (result.error) throw result.error;
       const message = `The router has answered.${minding(result.warnings ?? [])}`;
       return { result, message, next: entryPath(result.query) };
+    },
+  },
+  probe: {
+    summary: "Ask the router whether some sites are up, or with `all` every public one",
+    fields: "names all:boolean",
+    doing: "Checking which sites are up",
+    async run(book, given, { router, progress }) {
+      const rows: ProbeResult[] = [];
+      const report = await probeInTurn(book, {
+        ...router,
+        names: given.flag("all") ? undefined : given.names("names"),
+        onResult: (result) => rows.push(result),
+        onProgress: (done, total) => progress(`Asked for ${done} of ${counted(total, "site")}`),
+      });
+      const { warnings } = report;
+      const message = `Checked: ${describeProbe(report)}.${minding(warnings)}`;
+      return { result: { rows, warnings }, message, failed: warnings.length > 0, next: "/" };
     },
   },
   authorize: {

@@ -3,6 +3,7 @@ import { describeFeedResult } from "../../db/lists/update.ts";
 import { someOf } from "../../lib/encoding/text.ts";
 import { messageOf } from "../../lib/errors.ts";
 import { isoTime } from "../../lib/time.ts";
+import { describeProbe } from "../router/probe.ts";
 import type { Staff } from "./staff.ts";
 
 /** Doubled after each further failure. In ms. */
@@ -81,5 +82,15 @@ export function updating({ writer }: Staff, tell: (message: string) => void): Ru
     for (const feed of feeds) tell(`${feed.url}: ${describeFeedResult(feed)}`);
     due = feeds.filter(({ error }) => error).map(({ url }) => url);
     if (due.length > 0) throw new Error(`${someOf(due)} could not be fetched or read`);
+  };
+}
+
+/** Probes the public names. A router that has only just started finds nothing, which is a failure. */
+export function probing({ writer }: Staff, tell: (message: string) => void): Run {
+  return async () => {
+    const report = await writer.call("scheduledProbe", null);
+    tell(`probed: ${describeProbe(report)}`);
+    const [warning] = report.up + report.down === 0 ? report.warnings : [];
+    if (warning) throw new Error(warning.message);
   };
 }

@@ -6,10 +6,11 @@ import { type Access, randomToken } from "./access.ts";
 import { Given } from "./given.ts";
 import { parseForm, readBody, redirect, respond, statusOf } from "./http.ts";
 import { fieldNames, OPERATIONS } from "./operations.ts";
+import { conflictsPage } from "./pages/conflicts.ts";
 import { addPage, arrivalPage, signInPage } from "./pages/forms.ts";
 import { homePage } from "./pages/home.ts";
 import type { Notice, PageVisit } from "./pages/layout.ts";
-import { conflictsPage, feedsPage, historyPage } from "./pages/manage.ts";
+import { feedsPage, historyPage } from "./pages/manage.ts";
 import { ICON, STYLE } from "./pages/style.ts";
 import { previewPage, transferPage } from "./pages/transfer.ts";
 import { type Ending, Tasks } from "./tasks.ts";
@@ -33,6 +34,12 @@ function accessOf({ service }: Visit): Access {
 function nextOf(given: Given): string | undefined {
   const next = given.optional("next");
   return next && /^\/add\?[!-~]*$/.test(next) ? next : undefined;
+}
+
+/** The page of ours that a form asks to be led back to. */
+function backOf(given: Given): string | undefined {
+  const back = given.optional("back");
+  return back && /^\/(conflicts)?(\?[!-~]*)?$/.test(back) ? back : undefined;
 }
 
 function signIn(c: Call, token: string, next?: string): Response {
@@ -113,7 +120,8 @@ export function addSite(routes: Routes): void {
       const fields = given.pick(fieldNames(operation));
       return tasks.start(operation.doing ?? "Saving", async (progress) => {
         try {
-          return announce(await writer.call("operate", { name, fields }, progress));
+          const edited = await writer.call("operate", { name, fields }, progress);
+          return announce({ ...edited, next: backOf(given) ?? edited.next });
         } catch (error) {
           if (!(error instanceof I2pError) || name !== "add") throw error;
           // The form comes back as it was filled in.

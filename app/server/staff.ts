@@ -2,14 +2,16 @@
 import type { AddressBook } from "../../db/address_book.ts";
 import { IN_MEMORY } from "../../db/store/book_file.ts";
 import { type Caller, callHere, Thread } from "../threads/calls.ts";
-import { type BuilderJobs, builderJobs, type BuilderSetup } from "./builder.ts";
-import type { WithBook } from "./job_book.ts";
+import { type BuilderJobs, builderJobs } from "./builder.ts";
+import { type FinderJobs, finderJobs } from "./finder.ts";
+import type { BookSetup, WithBook } from "./job_book.ts";
 import type { Outside } from "./operations.ts";
 import { type WriterJobs, writerJobs, type WriterSetup } from "./writer.ts";
 
 export interface Staff {
   readonly writer: Caller<WriterJobs>;
   readonly builder: Caller<BuilderJobs>;
+  readonly finder: Caller<FinderJobs>;
 }
 
 /** No other thread can reach a book that has no file, so its jobs run on this one. */
@@ -20,10 +22,12 @@ export function staffFor(book: AddressBook, outside: Outside): Staff {
     return {
       writer: callHere(writerJobs(withBook, outside)),
       builder: callHere(builderJobs(withBook)),
+      finder: callHere(finderJobs(withBook)),
     };
   }
   return {
     writer: new Thread<WriterJobs, WriterSetup>("writer", { ...outside, path }),
-    builder: new Thread<BuilderJobs, BuilderSetup>("builder", { path }),
+    builder: new Thread<BuilderJobs, BookSetup>("builder", { path }),
+    finder: new Thread<FinderJobs, BookSetup>("finder", { path }),
   };
 }

@@ -5,22 +5,24 @@ import type { ImportReport } from "../../db/lists/tally.ts";
 import type { FeedUpdate } from "../../db/lists/update.ts";
 import type { EditionRecord } from "../../db/store/editions.ts";
 import { chunksOf } from "../../lib/encoding/chunks.ts";
-import { attempt, badInput, I2pError, refused } from "../../lib/errors.ts";
+import { attempt, badInput, I2pError, quote, refused } from "../../lib/errors.ts";
 import { describeCounts } from "../../lib/formats/import_counts.ts";
 import { readList } from "../../lib/formats/list.ts";
+import { importPath } from "../files/import_path.ts";
 import { bookOfFile } from "../files/router_folder.ts";
+import { findRouterFolders } from "../places.ts";
+import type { ProbeReport } from "../router/probe.ts";
 import { updateFeeds } from "../router/update_feeds.ts";
 import { answerCalls, type Progress } from "../threads/calls.ts";
 import { readAhead } from "../threads/read_ahead.ts";
 import { randomToken } from "./access.ts";
 import { Given } from "./given.ts";
 import { type Body, parseForm } from "./http.ts";
-import { bookAt, type WithBook } from "./job_book.ts";
+import { bookAt, type BookSetup, type WithBook } from "./job_book.ts";
 import { type Done, linesRead, OPERATIONS, type Outside } from "./operations.ts";
+import { probeInTurn } from "./probing.ts";
 
-export interface WriterSetup extends Outside {
-  readonly path: string;
-}
+export type WriterSetup = BookSetup & Outside;
 
 /** `step` is the one that the edit made, if it made one. */
 export type Edited = Done & { readonly step?: number };
@@ -37,11 +39,12 @@ export type WriterJobs = {
     progress: Progress,
   ): Promise<Edited>;
   importList(input: { bytes: Uint8Array; options: ImportOptions }): Promise<ImportReport>;
-  /** Takes the form with the files, and holds them for `importPreviewed`. */
+  /** Takes the form with the files or a router's folder, and holds them for `importPreviewed`. */
   preview(form: Body, progress: Progress): Promise<Preview>;
   importPreviewed(id: string, progress: Progress): Promise<Edited>;
   /** Of some feeds, or of all. A failure of the whole is recorded with each, if it can be. */
   scheduledUpdate(urls: readonly string[] | undefined): Promise<FeedUpdate[]>;
+  scheduledProbe(nothing: null): Promise<ProbeReport>;
   saveEdition(edition: EditionRecord): Promise<void>;
 };
 
@@ -51,8 +54,18 @@ interface Offer {
   run(book: AddressBook, options: ImportOptions): ImportReport;
 }
 
-async function offerOfUpload(body: Body): Promise<Offer> {
-  const form = await parseForm(body);
+/** Only a folder that the page has offered: a form must not be able to name any path. */
+function offerOfFolder(folder: string): Offer {
+  if (!findRouterFolders().includes(folder)) {
+    throw refused("not_found", `${quote(folder)} is not a router's folder on this machine`);
+  }
+  return {
+    source: folder,
+    run: (book, options) => importPath(book, folder, { ...options, parallel: true }),
+  };
+}
+
+async function offerOfUpload(form: FormData): Promise<Offer> {
   const chosen = form.getAll("file").filter((file): file is File =>
     file instanceof File && file.name !== ""
   );
@@ -97,8 +110,10 @@ export function writerJobs(withBook: WithBook, { router, proxy }: Outside): Writ
       );
     },
 
-    async preview(form, progress) {
-      const offer = await offerOfUpload(form);
+    async preview(body, progress) {
+      const form = await parseForm(body);
+      const folder = Given.inForm(form).optional("folder");
+      const offer = folder ? offerOfFolder(folder) : await offerOfUpload(form);
       const onProgress = (lines: number): void => progress(linesRead(lines));
       const report = await withBook((book) => offer.run(book, { dryRun: true, onProgress }));
       previewed = { id: randomToken(), offer };
@@ -131,6 +146,8 @@ export function writerJobs(withBook: WithBook, { router, proxy }: Outside): Writ
         }
       });
     },
+
+    scheduledProbe: () => withBook((book) => probeInTurn(book, router)),
 
     saveEdition: (edition) => withBook((book) => book.saveEdition(edition)),
   };

@@ -8,6 +8,7 @@ import { AddressBook } from "../../mod.ts";
 import {
   CLI,
   cliOn,
+  eventually,
   hostsList,
   newSite,
   scratch,
@@ -22,15 +23,6 @@ const site = newSite();
 const post = (server, path, body) => server.request(path, { method: "POST", token: TOKEN, body });
 const add = (server, name, book = "local") =>
   post(server, "/api/add", JSON.stringify({ name, address: site.base64, book }));
-
-async function eventually(probe) {
-  for (let tries = 0; tries < 600; tries++) {
-    const value = await probe().catch(() => null);
-    if (value) return value;
-    await sleep(50);
-  }
-  assert.fail(`it never came true: ${probe}`);
-}
 
 function lock(path) {
   const db = new DatabaseSync(path);
@@ -102,7 +94,7 @@ Deno.test("the feed's validators survive a restart", async () => {
   await using first = await serve(folder.db);
   const etag = (await first.request("/hosts.txt")).headers.get("etag");
   using book = AddressBook.open(folder.db);
-  const stored = await eventually(() => Promise.resolve(book.edition("hosts.txt")));
+  const stored = await eventually(() => book.edition("hosts.txt"));
   await first.stop();
   book.saveEdition({ ...stored, modified: Date.UTC(2025, 0, 1) });
 
@@ -127,8 +119,8 @@ Deno.test("a large feed is rebuilt unasked, and a reader two editions behind is 
   using book = AddressBook.open(folder.db);
   const tags = [];
   for (const name of ["one.i2p", "two.i2p", null]) {
-    const nextTag = () => Promise.resolve(book.edition("hosts.txt")?.tag);
-    tags.push(await eventually(() => nextTag().then((tag) => !tags.includes(tag) && tag)));
+    const tag = () => book.edition("hosts.txt")?.tag;
+    tags.push(await eventually(() => !tags.includes(tag()) && tag()));
     if (name) book.add(name, site.base64);
   }
   assert.match((await server.request("/hosts.txt")).text, /^two\.i2p=/m);

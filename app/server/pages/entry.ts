@@ -1,32 +1,28 @@
 import { html } from "hono/html";
-import type { AddressBook } from "../../../db/address_book.ts";
 import { jumpValue } from "../../../db/book_view.ts";
-import { describeStep } from "../../../db/read/history.ts";
-import type { Entry } from "../../../db/read/listing.ts";
 import { cautionsOf, type Lookup, type Match, shortAddress } from "../../../db/read/lookup.ts";
 import { unpackB33 } from "../../../lib/address/b33.ts";
 import { makeJumpLink } from "../../../lib/address/jump_link.ts";
-import { BOOKS } from "../../../lib/books.ts";
 import { DSA_SHA1, sigTypeName } from "../../../lib/crypto/key_types.ts";
+import { entryPath } from "../operations.ts";
 import type { Visit } from "../visit.ts";
+import { namelessPart, ownersPart } from "./editing.ts";
 import {
   badge,
   button,
-  checkbox,
-  hidden,
+  copyable,
   type Html,
   nameLink,
   nameText,
+  originOf,
   page,
   type PageVisit,
-  select,
   sentence,
-  time,
 } from "./layout.ts";
-import { openButton } from "./open.ts";
+import { openButton, stateOf } from "./open.ts";
 import { identicon, qrCode } from "./pictures.ts";
 
-function fact(label: string, value: Html | string | null | false): Html | null {
+function fact(label: string, value: Html | string | null | undefined | false): Html | null {
   return value
     ? html`
       <dt>${label}</dt>
@@ -35,19 +31,33 @@ function fact(label: string, value: Html | string | null | false): Html | null {
     : null;
 }
 
-function copyable(text: string | null): Html | null {
-  return text ? html`<code class="whole">${text}</code>` : null;
-}
+const PLAIN_B33 =
+  html`<p class="soft">This address works only if the site is an encrypted one.</p>`;
 
-function flagsInWords({ b33, encrypted }: Match): string {
-  if (!encrypted) return "This address works only if the site is an encrypted one.";
-  const { needsSecret, needsKey } = unpackB33(b33!);
-  const needs = [needsSecret && "its secret", needsKey && "a client key of your own"].filter(
-    Boolean,
-  );
-  return needs.length > 0
-    ? `An encrypted site: to reach it you need this address and ${needs.join(" and ")}.`
-    : "An encrypted site: this address is all that you need to reach it.";
+/** What an encrypted site needs, and for the owner whether the book has it. */
+function credentialsOf(visit: Visit, match: Match): Html {
+  const { needsSecret, needsKey } = unpackB33(match.b33!);
+  const kinds = [
+    { what: "a secret", isNeeded: needsSecret, isHeld: match.hasSecret },
+    { what: "a client key", isNeeded: needsKey, isHeld: match.hasClientKey },
+  ];
+  const listed = (test: (kind: typeof kinds[number]) => boolean | undefined): string =>
+    kinds.filter(test).map(({ what }) => what).join(" and ");
+  const held = listed(({ isHeld }) => isHeld);
+  const missing = listed(({ isNeeded, isHeld }) => isNeeded && !isHeld);
+  if (!held && !missing) return html`This address is all that you need to reach it.`;
+  if (!visit.book) return html`It needs ${missing}.`;
+  const [name = ""] = match.names;
+  const book = visit.view.entries([name])[0]?.book ?? "private";
+  const form = new URLSearchParams({ name, book, address: match.b33!, credentials: "true" });
+  return html`
+    ${held && `Your book holds ${held} for it.`}
+    ${missing && html`
+      <strong>It needs ${missing}, which your book lacks.</strong> <a
+        href="/add?${String(form)}">Add that</a>
+    `}
+    ${routerSetup(visit, match)}
+  `;
 }
 
 const ROUTER_KEEPS = html`
@@ -66,128 +76,67 @@ function routerSetup({ service }: Visit, { hasSecret, hasClientKey }: Match): Ht
   return html`<p class="soft">Your router needs this site's credentials too. ${java} ${i2pd}</p>`;
 }
 
-function matchCard(visit: PageVisit, answer: Lookup, match: Match): Html {
-  const { names, b32, b33, sigType, destination } = match;
+/** What people want to know first. */
+function summaryCard(visit: PageVisit, answer: Lookup, match: Match): Html {
+  const { names, b32, destination, encrypted } = match;
   const address = shortAddress(match);
-  const plainLink = `http://${address}/`;
+  const entries = names.length > 0 ? visit.view.entries(names.slice(0, 1)) : [];
+  const entry = entries.find((one) => shortAddress(one) === address);
+  const probed = entry ?? visit.book?.lastProbe(address);
+  const others = names.slice(1, 50).map((name, at) => html`${at > 0 && ", "}${nameLink(name)}`);
+  const actions = visit.book && [
+    button(
+      "probe",
+      { names: names[0] ?? address, back: entryPath(names[0] ?? address) },
+      "Check if up",
+    ),
+    (!destination || answer.ambiguous) &&
+    button("resolve", { query: answer.query }, "Ask the router"),
+    (match.hasSecret || match.hasClientKey) &&
+    button("authorize", { query: address }, "Authorize the router"),
+  ];
+  const facts = [
+    fact("State", probed && stateOf(probed)),
+    fact("Note", entry?.note && html`<span class="note">${entry.note}</span>`),
+    fact("Source", entry?.source && originOf(entry)),
+    fact("Encrypted", encrypted && credentialsOf(visit, match)),
+    fact("Also named", others.length > 0 && html`${others}`),
+    fact("Address", copyable(address)),
+  ];
+  return html`
+    <section class="card">
+      <div class="actions lead">${identicon(b32 ?? address, 56)} ${openButton(
+        visit,
+        match,
+        names[0],
+      )} ${actions}</div>
+      <dl>${facts}</dl>
+    </section>
+  `;
+}
+
+function keysCard(visit: PageVisit, match: Match): Html {
+  const { names, b32, b33, sigType, destination, encrypted } = match;
   const jumpLink = names.length > 0 ? makeJumpLink(names[0], jumpValue(match)) : null;
   const isPrivate = visit.view.entries(names.slice(0, 1))[0]?.book === "private";
   const type = sigType !== null &&
     html`${sigTypeName(sigType)} ${sigType === DSA_SHA1 && badge("weak", "warn")}`;
-  const ask = visit.book && (!destination || answer.ambiguous) &&
-    button("resolve", { query: answer.query }, "Ask the router");
-  const links = names.slice(0, 50).map((name, at) => html`${at > 0 && ", "}${nameLink(name)}`);
   const facts = [
-    fact("Names", names.length > 0 && html`${links}`),
-    fact("b32", copyable(b32)),
-    fact("b33", b33 && html`${copyable(b33)}<p class="soft">${flagsInWords(match)}</p>`),
     fact("Jump link", jumpLink && html`${copyable(jumpLink)}${isPrivate && ROUTER_KEEPS}`),
+    fact("b32", copyable(b32)),
+    fact("b33", b33 && html`${copyable(b33)}${!encrypted && PLAIN_B33}`),
     fact("Signature", type),
     fact("Destination", copyable(destination) ?? "Not known yet."),
   ];
-  return html`
-    <section class="card match">
-      <div>
-        <div class="actions">
-          ${identicon(b32 ?? address, 56)}
-          ${openButton(visit, match, names[0])}
-          ${ask}
-          ${(match.hasSecret || match.hasClientKey) &&
-            button("authorize", { query: address }, "Authorize the router")}
-        </div>
-        ${routerSetup(visit, match)}
-        <dl>${facts}</dl>
-      </div>
-      ${qrCode(jumpLink ?? plainLink, jumpLink ? "jump link" : "plain link")}
-    </section>
-  `;
-}
-
-function textField(label: string, name: string): Html {
-  return html`<label>${label} <input name="${name}" required spellcheck="false" autocomplete="off"></label>`;
-}
-
-function textForm(
-  operation: string,
-  fields: Record<string, string>,
-  input: Html,
-  action: string,
-): Html {
-  return html`
-    <form class="inline" method="post"
-      action="/do/${operation}">${hidden(fields)}${input}<button>${action}</button></form>
-  `;
-}
-
-/** A name's targets in one book, with the forms that edit them. */
-function editCard(entries: Entry[], isHidden: boolean): Html {
-  const [{ book, b32, b33 }] = entries;
-  const name = entries[0].name!;
-  const which = { name, book };
-  const notes = [...new Set(entries.map((entry) => entry.note).filter(Boolean))];
-  const origin = ({ source, added, modified }: Entry): Html =>
-    html`<p class="soft">From <bdi>${source}</bdi>, added ${time(added!)}${
-      modified && html`, changed ${time(modified)}`
-    }.</p>`;
-  const note = html`<label>Note <textarea name="note" rows="2">${
-    notes.join("\n")
-  }</textarea></label>`;
-  const newName = html`${textField("New name", "to")}${checkbox("replace", "Even if taken")}`;
-  const hiddenBy = html`<p>An earlier book answers first. Here it is ${copyable(b32 ?? b33)}</p>`;
-  const otherBooks = Object.fromEntries(
-    BOOKS.filter((other) => other !== book).map((other) => [other, other]),
+  const qr = qrCode(
+    jumpLink ?? `http://${shortAddress(match)}/`,
+    jumpLink ? "jump link" : "plain link",
   );
-  const label = `Remove ${name} from the ${book} book`;
   return html`
-    <section class="card">
-      <h2>In the ${book} book</h2>
-      ${isHidden && hiddenBy}
-      ${entries.map(origin)}
-      ${textForm("note", which, note, "Save note")}
-      ${textForm("rename", which, newName, "Rename")}
-      ${textForm(
-        "add",
-        { ...which, replace: "true" },
-        textField("New address", "address"),
-        "Replace",
-      )}
-      ${textForm("move", { name, from: book }, select("book", "Move to", otherBooks), "Move")}
-      ${button("remove", which, "Remove", { kind: "danger", label })}
-    </section>
-  `;
-}
-
-function ownersPart(book: AddressBook, name: string): Html {
-  const books = [...Map.groupBy(book.entries([name]), (entry) => entry.book).values()];
-  const changes = book.nameHistory(name).slice(0, 20).map((change) =>
-    html`<li>${time(change.time)}: ${describeStep(change)}</li>`
-  );
-  const lines = book.signedLines(name);
-  return html`${books.map((entries, at) => editCard(entries, at > 0))}
-${
-    changes.length > 0 && html`
-      <details class="card">
-        <summary>History</summary>
-        <ul>${changes}</ul>
-      </details>
-    `
-  }
-${
-    lines.length > 0 &&
-    html`<details class="card"><summary>Signed lines (${lines.length})</summary>${
-      lines.map((line) => html`<pre>${line}</pre>`)
-    }</details>`
-  }`;
-}
-
-function namelessPart(match: Match): Html {
-  const address = shortAddress(match);
-  return html`
-    <section class="card">
-      <h2>It has no name</h2>
-      ${textForm("add", { address, book: "private" }, textField("A private name", "name"), "Add")}
-      ${button("remove", { name: address }, "Remove", { kind: "danger" })}
-    </section>
+    <details class="card">
+      <summary>Links and keys</summary>
+      <div class="match"><dl>${facts}</dl>${qr}</div>
+    </details>
   `;
 }
 
@@ -210,6 +159,10 @@ export function entryPage(visit: PageVisit, answer: Lookup): Response {
     { title, section: "/", search: answer.query },
     html`<h1>${name ? nameText(name) : title} ${entry && badge(entry.book)} ${
       matches[0].encrypted && badge("encrypted")
-    }</h1>${lead}${matches.slice(0, 20).map((match) => matchCard(visit, answer, match))}${own}`,
+    }</h1>${lead}${
+      matches.slice(0, 20).map((
+        match,
+      ) => [summaryCard(visit, answer, match), keysCard(visit, match)])
+    }${own}`,
   );
 }

@@ -7,7 +7,9 @@ import { bookSelect, checkbox, hidden, page, type PageVisit, select } from "./la
 export function addPage(visit: PageVisit, _book: AddressBook, status = 200): Response {
   const { query } = visit;
   const value = (field: string): string => query.optional(field) ?? "";
-  const isEncrypted = ["b33", "secret", "clientKey"].some((field) => query.optional(field));
+  const isEncrypted = ["b33", "secret", "clientKey", "credentials"].some((field) =>
+    query.optional(field)
+  );
   return page(
     visit,
     { title: "Add", section: "/add", status },

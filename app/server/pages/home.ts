@@ -1,63 +1,32 @@
 /** The one box: an entry where something matches exactly, else a list. */
-import { html, raw } from "hono/html";
-import type { Entry } from "../../../db/read/listing.ts";
-import { shortAddress } from "../../../db/read/lookup.ts";
-import { BOOKS } from "../../../lib/books.ts";
+import { html } from "hono/html";
+import type { AddressBook } from "../../../db/address_book.ts";
+import { counted } from "../../../lib/encoding/text.ts";
 import { attempt, I2pError } from "../../../lib/errors.ts";
 import { waysToFill } from "../../places.ts";
-import { entryPath } from "../operations.ts";
+import type { NameList } from "../finder.ts";
 import { entryPage } from "./entry.ts";
-import { badge, type Html, nameLink, page, type PageVisit, sentence } from "./layout.ts";
+import {
+  button,
+  checkbox,
+  hidden,
+  type Html,
+  page,
+  type PageVisit,
+  select,
+  sentence,
+} from "./layout.ts";
+import {
+  bookTabs,
+  filterForm,
+  letterLinks,
+  listPath,
+  type ListQuery,
+  paging,
+  position,
+} from "./list_query.ts";
 import { missAdvice } from "./misses.ts";
-import { identicon } from "./pictures.ts";
-
-function listPath(parameters: Record<string, string | null | undefined>): string {
-  const given = Object.entries(parameters).filter((pair): pair is [string, string] =>
-    Boolean(pair[1])
-  );
-  return given.length > 0 ? `/?${new URLSearchParams(given)}` : "/";
-}
-
-function row(entries: Entry[]): Html {
-  const [{ name, book, b32, encrypted, note }] = entries;
-  const address = shortAddress(entries[0]);
-  const title = name ? nameLink(name) : html`<a href="${entryPath(address)}">No name</a>`;
-  const more = entries.length > 1 && badge(`${entries.length} targets`, "");
-  const lock = encrypted && badge("encrypted");
-  return html`
-    <li>
-      ${identicon(b32 ?? address, 36)}
-      <div>
-        <div class="title">${title} ${badge(book)} ${lock} ${more}</div>
-        <code class="cut">${address}</code>
-        ${note && html`<p class="soft cut">${note}</p>`}
-      </div>
-    </li>
-  `;
-}
-
-function rows(entries: readonly Entry[]): Html {
-  const groups = Map.groupBy(
-    entries,
-    (entry) => entry.name ? `${entry.name} ${entry.book}` : entry,
-  );
-  return html`<ul class="rows card">${[...groups.values()].map(row)}</ul>`;
-}
-
-function tabs({ book: own }: PageVisit, text: string, chosen: string | undefined): Html {
-  const books = BOOKS.filter((book) => own || book !== "private");
-  const tab = (book: string | undefined, label: string): Html =>
-    html`<a href="${listPath({ search: text, book })}" ${
-      book === chosen && raw('aria-current="true"')
-    }>${label}</a>`;
-  const named = books.map((book) => tab(book, book[0].toUpperCase() + book.slice(1)));
-  const nameless = own && !text && tab("nameless", "No name");
-  return html`<nav class="tabs" aria-label="Books">${[
-    tab(undefined, "All"),
-    named,
-    nameless,
-  ]}</nav>`;
-}
+import { rowsOf, tickableRows } from "./rows.ts";
 
 function emptyBook({ book, service }: PageVisit): Html {
   if (!book) {
@@ -94,49 +63,86 @@ const ABOUT_JUMPS = html`
   </p>
 `;
 
-function listPage(
+function namelessPage(visit: PageVisit, book: AddressBook): Response {
+  const groups = book.nameless().map((entry) => [entry]);
+  return page(
+    visit,
+    { title: "Names", section: "/" },
+    html`${[
+      html`<h1>Addresses with no name</h1>`,
+      bookTabs(visit, { search: "", book: "nameless" }),
+      groups.length > 0 ? rowsOf(visit, groups) : html`<p>Every address has a name.</p>`,
+    ]}`,
+  );
+}
+
+/** What the owner can do with a whole list. */
+function wholeListForms(query: ListQuery, list: NameList): Html {
+  const { search, book, state, from } = query;
+  const found = { q: search || null, book: book ?? null, state: state ?? null, from: from ?? null };
+  return html`
+    <details class="card">
+      <summary>Export ${list.total === 1
+        ? "this name"
+        : `these ${counted(list.total, "name")}`}</summary>
+      <form class="inline" action="/api/export">
+        ${hidden(found)} ${select("format", "Format", { hosts: "hosts.txt", csv: "CSV" })}
+        ${!book && checkbox("all", "Private names too")}
+        <button>Download</button>
+      </form>
+    </details>
+    <div class="actions">
+      ${button("probe", { all: "true", back: listPath(query) }, "Check which sites are up")}
+      <span class="soft">Every public name, through your router. Thousands can take an hour or more.</span>
+    </div>
+  `;
+}
+
+async function listPage(
   visit: PageVisit,
   text: string,
   advice: (isEmpty: boolean) => Html | null,
-): Response {
-  const { view, query, service } = visit;
-  const options = { title: text ? "Search" : "Names", section: "/", search: text };
-  if (visit.book && query.optional("book") === "nameless") {
-    const nameless = visit.book.nameless();
-    const list = nameless.length > 0 ? rows(nameless) : html`<p>Every address has a name.</p>`;
-    return page(
-      visit,
-      options,
-      html`<h1>Addresses with no name</h1>${tabs(visit, "", "nameless")}${list}`,
-    );
-  }
-  const [book, cursor] = [query.book(), query.optional("cursor")];
-  const found = view.search(text, { book, cursor });
-  const isEmpty = found.rows.length === 0;
-  if (isEmpty && !text && !book && !cursor && !visit.book?.nameless().length) {
+): Promise<Response> {
+  const { query: given, service, book: own } = visit;
+  if (own && given.optional("book") === "nameless") return namelessPage(visit, own);
+  const { book, sort, state, from } = given.filter();
+  const list = await service.finder.call("list", {
+    isOwner: own !== null,
+    text,
+    filter: { book, sort, state, from },
+    start: given.optional("cursor") ?? given.number("start") ?? 0,
+  });
+  const query: ListQuery = { search: text, book, sort, state, from, start: list.start };
+  const [isEmpty, isFiltered] = [list.total === 0, (book ?? state ?? from) !== undefined];
+  const hasPages = list.rows.length < list.total;
+  const options = { title: text ? "Search" : "Names", section: "/", search: text, hasPages };
+  if (isEmpty && !text && !isFiltered && !own?.nameless().length) {
     return page(visit, options, emptyBook(visit));
   }
-  const first = cursor && html`<a href="${listPath({ search: text, book })}">First page</a>`;
-  const next = found.cursor &&
-    html`<a rel="next" href="${
-      listPath({ search: text, book, cursor: found.cursor })
-    }">Next page</a>`;
   const heading = !text ? "Names" : isEmpty ? "Nothing found" : html`Names with “${text}”`;
+  const names = isEmpty ? [(isFiltered || !text) && html`<p>There are no such names.</p>`] : [
+    html`<p class="count">${position(list)}</p>`,
+    letterLinks(query, list),
+    own
+      ? tickableRows(visit, list.rows, { book, back: listPath(query) })
+      : rowsOf(visit, list.rows),
+    hasPages && paging(query, list),
+    own && wholeListForms(query, list),
+  ];
   return page(
     visit,
     options,
     html`${[
       html`<h1>${heading}</h1>`,
       !service.access && !text && ABOUT_JUMPS,
-      advice(isEmpty),
-      (!isEmpty || book || !text) && tabs(visit, text, book),
-      isEmpty ? !text && html`<p>There are no names here.</p>` : rows(found.rows),
-      (first || next) && html`<nav class="pages" aria-label="Pages">${first}${next}</nav>`,
+      advice(isEmpty && !isFiltered),
+      (!isEmpty || isFiltered || !text) && [bookTabs(visit, query), filterForm(visit, query, list)],
+      names,
     ]}`,
   );
 }
 
-export function homePage(visit: PageVisit): Response {
+export function homePage(visit: PageVisit): Response | Promise<Response> {
   const { view, query } = visit;
   const text = query.optional("q")?.trim();
   if (!text) return listPage(visit, query.optional("search") ?? "", () => null);

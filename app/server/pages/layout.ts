@@ -1,4 +1,5 @@
 import { html, raw } from "hono/html";
+import type { Entry } from "../../../db/read/listing.ts";
 import { unicodeName } from "../../../lib/address/host_name.ts";
 import { BOOKS } from "../../../lib/books.ts";
 import { printable } from "../../../lib/encoding/text.ts";
@@ -29,6 +30,8 @@ export interface PageOptions {
   readonly section?: string;
   readonly status?: number;
   readonly search?: string;
+  /** Whether it has links to further pages, with the id `pages`. */
+  readonly hasPages?: boolean;
 }
 
 /** A message that was worded for the command line, as a sentence for the page. */
@@ -72,12 +75,12 @@ export function checkbox(name: string, text: string, checked = false): Html {
 export function select(
   name: string,
   label: string,
-  options: Record<string, string>,
+  options: Record<string, string> | ReadonlyMap<string, string>,
   chosen = "",
 ): Html {
-  const items = Object.entries(options).map(([value, text]) =>
-    html`<option value="${value}" ${value === chosen && raw("selected")}>${text}</option>`
-  );
+  const items = (options instanceof Map ? [...options] : Object.entries(options)).map((
+    [value, text],
+  ) => html`<option value="${value}" ${value === chosen && raw("selected")}>${text}</option>`);
   return html`<label>${label} <select name="${name}">${items}</select></label>`;
 }
 
@@ -94,6 +97,16 @@ export function badge(text: string, kind: string = text): Html {
 
 export function time(iso: string): Html {
   return html`<time datetime="${iso}">${shortTime(iso)} UTC</time>`;
+}
+
+/** Where an entry came from, and when. */
+export function originOf({ source, added, modified }: Entry): Html {
+  const changed = modified && html`, changed ${time(modified)}`;
+  return html`<bdi>${source}</bdi>, added ${time(added!)}${changed}`;
+}
+
+export function copyable(text: string | null): Html | null {
+  return text ? html`<code class="whole">${text}</code>` : null;
 }
 
 /** The ASCII form comes first: another script's letters can pass for it. */
@@ -147,7 +160,7 @@ export function page(
   options: PageOptions,
   content: Html,
 ): Response {
-  const { title, section, status, search = "" } = options;
+  const { title, section, status, search = "", hasPages } = options;
   const document = html`
     <!doctype html>
     <html lang="en">
@@ -161,6 +174,7 @@ export function page(
       </head>
       <body>
         <a class="skip" href="#main">Skip to the content</a>
+        ${hasPages && html`<a class="skip" href="#pages">Skip to the paging</a>`}
         <header>
           <a class="brand" href="/"><img src="/icon.svg" alt="" width="26" height="26"> i2pbook</a>
           <nav aria-label="Sections">${navigation(visit, section)}</nav>

@@ -1,25 +1,21 @@
-/** The pages for feeds, conflicts and the history. */
+/** The pages for feeds and the history. */
 import { html } from "hono/html";
 import type { AddressBook } from "../../../db/address_book.ts";
 import { describeFeedResult } from "../../../db/lists/update.ts";
-import type { Conflict, ConflictSide } from "../../../db/read/conflicts.ts";
 import type { Feed } from "../../../db/read/feeds.ts";
 import { FORGET } from "../../../db/store/steps.ts";
 import { USUAL_FEEDS } from "../../../lib/address/feed_url.ts";
-import { REMOVALS } from "../../../lib/formats/feed_line.ts";
 import type { ScheduleState } from "../schedule.ts";
 import {
   badge,
   button,
   checkbox,
   type Html,
-  nameLink,
   page,
   type PageVisit,
   sentence,
   time,
 } from "./layout.ts";
-import { identicon } from "./pictures.ts";
 
 const PAGE_ROWS = 50;
 
@@ -102,58 +98,6 @@ ${
   );
 }
 
-function side(heading: Html | string, { address, destination }: ConflictSide, action: Html): Html {
-  const full = html`<code class="whole">${destination}</code>`;
-  return html`
-    <div class="side">
-      <h3>${heading}</h3>
-      <div class="actions">${identicon(address, 56)}<code class="whole">${address}</code></div>
-      ${destination && html`<details><summary>Destination</summary>${full}</details>`}
-      ${action}
-    </div>
-  `;
-}
-
-function conflictCard(
-  { id, name, action, claim, held, heldName, source, time: when }: Conflict,
-): Html {
-  const isRemoval = REMOVALS.includes(action);
-  const kept = button("dismiss", { id }, "Keep mine", { label: `Keep mine for ${name}` });
-  const taken = button("accept", { id }, "Accept the claim", {
-    kind: "danger",
-    label: `Accept the claim on ${name}`,
-  });
-  const how = action === "add" ? "" : `, in a signed “${action}” line`;
-  return html`
-    <section class="card">
-      <h2>${nameLink(name)}</h2>
-      <p class="soft">Claimed by <bdi>${source}</bdi>, ${time(when)}${how}.</p>
-      <div class="columns">
-        ${side(heldName === name ? "Your book has" : `Your book has, for ${heldName}`, held, kept)}
-        ${side(isRemoval ? "Its holder asks to remove" : "The claim is", claim, taken)}
-      </div>
-    </section>
-  `;
-}
-
-export function conflictsPage(visit: PageVisit, book: AddressBook): Response {
-  const conflicts = book.conflicts({ after: visit.query.number("after"), limit: PAGE_ROWS + 1 });
-  const shown = conflicts.slice(0, PAGE_ROWS);
-  const lead = shown.length === 0
-    ? "There are no conflicts. One arises when a list gives a name of yours to another site."
-    : "A list gave these names to other sites. Your book has not changed, and a claim may be an attempt to take a name over.";
-  const next = conflicts.length > PAGE_ROWS && html`
-    <nav class="pages"
-      aria-label="Pages"><a rel="next" href="/conflicts?after=${shown.at(-1)!
-        .id}">Next page</a></nav>
-  `;
-  return page(
-    visit,
-    { title: "Conflicts", section: "/conflicts" },
-    html`<h1>Conflicts</h1><p>${lead}</p>${shown.map(conflictCard)}${next}`,
-  );
-}
-
 export function historyPage(visit: PageVisit, book: AddressBook): Response {
   const before = visit.query.number("before");
   const steps = book.history({ before, limit: PAGE_ROWS + 1 });
@@ -164,7 +108,7 @@ export function historyPage(visit: PageVisit, book: AddressBook): Response {
     return row(title, html`Step ${step}, ${time(when)}`, undo);
   });
   const next = steps.length > PAGE_ROWS && html`
-    <nav class="pages"
+    <nav class="pages" id="pages" tabindex="-1"
       aria-label="Pages"><a rel="next" href="/history?before=${steps[PAGE_ROWS - 1]
         .step}">Older steps</a></nav>
   `;
@@ -174,7 +118,7 @@ export function historyPage(visit: PageVisit, book: AddressBook): Response {
   `;
   return page(
     visit,
-    { title: "History", section: "/history" },
+    { title: "History", section: "/history", hasPages: Boolean(next) },
     html`<h1>History</h1>${list}${next}`,
   );
 }

@@ -1,8 +1,9 @@
-/** The link that opens a site. */
+/** The link that opens a site, and whether it is likely to work. */
 import { html } from "hono/html";
+import type { Entry } from "../../../db/read/listing.ts";
 import { type Match, shortAddress } from "../../../db/read/lookup.ts";
 import type { Visit } from "../visit.ts";
-import type { Html } from "./layout.ts";
+import { badge, type Html } from "./layout.ts";
 
 type Reachable = Pick<Match, "b32" | "b33" | "encrypted">;
 
@@ -15,4 +16,11 @@ export function siteUrl({ service, view }: Visit, site: Reachable, name?: string
 
 export function openButton(visit: Visit, site: Reachable, name?: string | null): Html {
   return html`<a class="button primary" href="${siteUrl(visit, site, name)}">Open site</a>`;
+}
+
+/** Whether the site was up, and when it last was. */
+export function stateOf({ state, lastUp }: Pick<Entry, "state" | "lastUp">): Html {
+  const day = lastUp && html`<time datetime="${lastUp}">${lastUp.slice(0, 10)}</time>`;
+  const seen = day && html`<span class="soft">${state === "up" ? "seen" : "last up"} ${day}</span>`;
+  return html`${badge(state)} ${seen}`;
 }

@@ -9,13 +9,13 @@ export const STYLE = `
   color-scheme: light dark;
   --ground: #f5f5f9; --card: #fff; --text: #1c1b26; --soft: #5b5a6e; --line: #dcdbe6;
   --edge: #86849b; --accent: #4c3cc9; --on-accent: #fff; --tint: #ecebfa;
-  --good: #e2f4e6; --bad: #a3221a; --bad-tint: #fdeae7; --warm: #6e4a00; --warm-tint: #fdf0cd;
+  --well: #14602c; --good: #e2f4e6; --bad: #a3221a; --bad-tint: #fdeae7; --warm: #6e4a00; --warm-tint: #fdf0cd;
 }
 @media (prefers-color-scheme: dark) {
   :root {
     --ground: #14131b; --card: #1f1e29; --text: #e9e8f2; --soft: #a9a7bd; --line: #353346;
     --edge: #716f88; --accent: #b0a6ff; --on-accent: #17123d; --tint: #2c2948;
-    --good: #1b3524; --bad: #ffa79e; --bad-tint: #42201e; --warm: #ffd773; --warm-tint: #3d3110;
+    --well: #8fe0a7; --good: #1b3524; --bad: #ffa79e; --bad-tint: #42201e; --warm: #ffd773; --warm-tint: #3d3110;
   }
 }
 * { box-sizing: border-box; }
@@ -82,14 +82,15 @@ details[open] > summary { margin-bottom: .5rem; }
 .card > h2:first-child { margin-top: 0; }
 .columns { display: grid; gap: 0 1rem; grid-template-columns: repeat(auto-fit, minmax(min(17rem, 100%), 1fr)); }
 .side { background: var(--ground); border-radius: .5rem; padding: .85rem; margin-top: .5rem; }
-.side .actions { flex-wrap: nowrap; }
-.side form { margin-top: .75rem; }
+.side .actions:not(.wraps) { flex-wrap: nowrap; }
+.side dl { grid-template-columns: 4rem minmax(0, 1fr); margin-bottom: .75rem; }
 .notice { display: flex; gap: 1rem; align-items: center; justify-content: space-between; background: var(--good); border-radius: .5rem; padding: .6rem 1rem; margin: .5rem 0 1rem; }
 .notice.failed { background: var(--bad-tint); color: var(--bad); }
 .badge { display: inline-block; padding: 0 .5rem; border-radius: 1rem; background: var(--ground); border: 1px solid var(--line); color: var(--soft); font-size: .78rem; line-height: 1.6; font-weight: 600; vertical-align: middle; }
 .badge.local, .badge.encrypted { background: var(--tint); color: var(--accent); border-color: transparent; }
 .badge.private { background: var(--warm-tint); color: var(--warm); border-color: transparent; }
-.badge.warn { background: var(--bad-tint); color: var(--bad); border-color: transparent; }
+.badge.up { background: var(--good); color: var(--well); border-color: transparent; }
+.badge.warn, .badge.down { background: var(--bad-tint); color: var(--bad); border-color: transparent; }
 
 .tabs { display: flex; flex-wrap: wrap; gap: .15rem; margin: .75rem 0; }
 .rows, .bare { list-style: none; padding: 0; }
@@ -100,11 +101,31 @@ details[open] > summary { margin-bottom: .5rem; }
 .title { font-weight: 600; }
 .title a:not(:hover) { text-decoration: none; }
 .bare li { padding: .1rem 0; }
-.pages { display: flex; gap: 1rem; }
+.rows [type=checkbox] { flex: none; width: 1.5rem; height: 1.5rem; margin: 0; accent-color: var(--accent); }
+.sites .button { padding: .3rem .8rem; }
+.state { flex: none; text-align: right; font-size: .8rem; }
+.state .soft { display: block; }
+.count { font-weight: 600; }
+.filters label { flex: 1 8rem; }
+.letters { display: flex; flex-wrap: wrap; margin: .5rem 0; text-transform: uppercase; }
+.letters > * { min-width: 2rem; padding: .25rem; border-radius: .4rem; text-align: center; color: var(--soft); }
+.letters a { color: var(--accent); font-weight: 600; }
+.letters a:hover { background: var(--tint); }
+.ticked legend { float: left; flex: 1 10rem; padding: 0 0 .5rem; font-weight: 600; }
+.ticked label { flex: 0 1 9rem; font-weight: 400; }
+form:not(:has(input:checked)) .ticked { display: none; }
+.ticked {
+  position: sticky; bottom: 0; margin: 0 0 1rem; padding: .6rem 1rem; border-radius: .75rem;
+  background: var(--card); border: 1px solid var(--edge);
+}
+.note { white-space: pre-line; }
+.pages { display: flex; gap: 1rem; margin-bottom: 1rem; }
 .pages [rel=next] { margin-left: auto; }
 .identicon { flex: none; border-radius: 18%; }
 .match { display: grid; gap: 1rem 1.5rem; grid-template-columns: minmax(0, 1fr) 17rem; }
-.match .actions { margin-top: 0; }
+.match dl, .actions.lead, .actions.heading, .heading h2 { margin-top: 0; }
+.heading { justify-content: space-between; }
+.heading h2 { margin-bottom: 0; }
 dl { display: grid; grid-template-columns: 6.5rem minmax(0, 1fr); gap: .5rem 1rem; margin: 1rem 0 0; }
 dt { color: var(--soft); }
 dd, dd p, figure { margin: 0; }
@@ -115,7 +136,11 @@ figure { max-width: 17rem; color: var(--soft); text-align: center; }
   header nav a, button.plain, .tabs a { padding: .45rem .4rem; font-size: .88rem; }
   h1 { font-size: 1.35rem; }
   .rows > li:has(form) { flex-direction: column; align-items: start; gap: .4rem; }
-  .match .button { padding-inline: .6rem; font-size: .9rem; }
+  .sites .identicon { display: none; }
+  .rows.sites > li { gap: .3rem .6rem; }
+  .state .soft { display: none; }
+  .ticked button { min-width: 0; padding-inline: .6rem; }
+  .lead .button, .lead button { padding-inline: .6rem; font-size: .9rem; }
   .match, dl { grid-template-columns: minmax(0, 1fr); }
   dl { gap: 0; }
   dd { margin-bottom: .6rem; }

@@ -1,7 +1,9 @@
 /** The pages for importing and exporting. */
 import { html } from "hono/html";
+import type { AddressBook } from "../../../db/address_book.ts";
 import { describeProblem } from "../../../db/lists/tally.ts";
 import { describeCounts } from "../../../lib/formats/import_counts.ts";
+import { findRouterFolders } from "../../places.ts";
 import type { Visit } from "../visit.ts";
 import type { Preview } from "../writer.ts";
 import {
@@ -9,6 +11,7 @@ import {
   bookSelect,
   button,
   checkbox,
+  hidden,
   type Html,
   page,
   type PageVisit,
@@ -17,34 +20,72 @@ import {
 
 const ROWS_SHOWN = 100;
 
-export function transferPage(visit: PageVisit): Response {
+function foldersCard(): Html | false {
+  const folders = findRouterFolders().map((folder) =>
+    html`
+      <li>
+        <div><code>${folder}</code></div>
+        ${button("preview", { folder }, "Preview", { label: `Preview ${folder}` })}
+      </li>
+    `
+  );
+  return folders.length > 0 && html`
+    <h2>Routers on this machine</h2>
+    <p>Bring in a router's names, encrypted sites and subscriptions. Nothing in its folder changes.</p>
+    <ul class="rows card">${folders}</ul>
+  `;
+}
+
+const UPLOAD = html`
+  <form class="card stack" method="post" action="/do/preview" enctype="multipart/form-data">
+    <h2>Import files</h2>
+    <label>Files
+      <span class="soft">A hosts.txt, an export, bookmarks with jump links, or a router's book</span>
+      <input type="file" name="file" multiple required>
+    </label>
+    ${bookSelect("as the file says, or router")}
+    <p class="soft">i2pd keeps its destinations beside its addresses.csv. To get them too, import its folder.</p>
+    <div><button class="primary">Preview</button></div>
+  </form>
+`;
+
+const EXPORT = html`
+  <form class="card stack" action="/api/export">
+    <h2>Export the names</h2>
+    ${select("format", "Format", { hosts: "hosts.txt, for routers", csv: "CSV, for spreadsheets" })}
+    ${checkbox("all", "Private names too")}
+    <p class="soft">A hosts.txt holds no notes, and CSV no signed lines. For i2pd's folder, run <code>i2pbook export --format i2pd</code>.</p>
+    <div><button>Download</button></div>
+  </form>
+`;
+
+const EVERYTHING = html`
+  <form class="card stack" action="/api/export">
+    <h2>JSON, with everything</h2>
+    ${hidden({ format: "json", all: "true" })}
+    <p>Private names, notes, signed lines and subscriptions, for another book to import.</p>
+    ${checkbox("secrets", "Secrets and client keys too")}
+    <div><button>Download JSON</button></div>
+  </form>
+`;
+
+const BACKUP = html`
+  <section class="card stack">
+    <h2>Backup</h2>
+    <p>The whole book, with its history and its secrets. <code>i2pbook restore FILE</code> brings it back.</p>
+    <div><a class="button" href="/api/backup">Download a backup</a></div>
+  </section>
+`;
+
+export function transferPage(visit: PageVisit, book: AddressBook): Response {
   return page(
     visit,
     { title: "Import and export", section: "/transfer" },
     html`
       <h1>Import and export</h1>
-      <div class="columns">
-        <form class="card stack" method="post" action="/do/preview" enctype="multipart/form-data">
-      <h2>Import</h2>
-      <label>Files <span class="soft">A hosts.txt, an export, Java I2P's hostsdb.blockfile or router.blindcache.dat, or i2pd's addresses.csv</span>
-      <input type="file" name="file" multiple required></label>
-      ${bookSelect("as the file says, or router")}
-      <p class="soft">i2pd keeps its destinations beside that CSV. To get them too, run <code>i2pbook import</code> on its folder.</p>
-      <div><button class="primary">Preview</button></div>
-        </form>
-        <form class="card stack" action="/api/export">
-      <h2>Export</h2>
-      ${select("format", "Format", {
-        hosts: "hosts.txt, for routers",
-        csv: "CSV, for spreadsheets",
-        json: "JSON, with everything",
-      })}
-      ${checkbox("all", "Private names too")}
-      ${checkbox("secrets", "Secrets and client keys too (JSON with private names only)")}
-      <p class="soft">A hosts.txt holds no notes, and CSV no signed lines. For i2pd's folder, run <code>i2pbook export --format i2pd</code>.</p>
-      <div><button>Download</button></div>
-        </form>
-      </div>
+      ${foldersCard()}
+      <div class="columns">${UPLOAD}${EXPORT}</div>
+      <div class="columns">${EVERYTHING}${book.exists && BACKUP}</div>
     `,
   );
 }

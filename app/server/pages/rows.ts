@@ -1,0 +1,69 @@
+/** The rows of a list, and what can be done with the ticked ones. */
+import { html } from "hono/html";
+import type { Entry } from "../../../db/read/listing.ts";
+import { shortAddress } from "../../../db/read/lookup.ts";
+import { type Book, BOOKS } from "../../../lib/books.ts";
+import { entryPath } from "../operations.ts";
+import type { Visit } from "../visit.ts";
+import { badge, hidden, type Html, nameLink, select } from "./layout.ts";
+import { siteUrl, stateOf } from "./open.ts";
+import { identicon } from "./pictures.ts";
+
+function row(visit: Visit, entries: readonly Entry[], canTick: boolean): Html {
+  const [entry] = entries;
+  const { name, b32, encrypted } = entry;
+  const address = shortAddress(entry);
+  const title = name ? nameLink(name) : html`<a href="${entryPath(address)}">No name</a>`;
+  const books = [...new Set(entries.map(({ book }) => book))];
+  const targets = entries.filter(({ book }) => book === entry.book).length;
+  const note = entries.find((one) => one.note)?.note;
+  const tick = canTick &&
+    html`<input type="checkbox" name="names" value="${name}" aria-label="Tick ${name}">`;
+  return html`
+    <li>
+      ${tick} ${identicon(b32 ?? address, 36)}
+      <div>
+        <div class="title">
+          ${title} ${books.map((book) =>
+            html`
+              ${badge(book)}
+            `
+          )} ${encrypted && badge("encrypted")}
+          ${targets > 1 && badge(`${targets} targets`, "")}
+        </div>
+        ${note ? html`<p class="soft cut">${note}</p>` : html`<code class="cut">${address}</code>`}
+      </div>
+      <p class="state">${stateOf(entry)}</p>
+      <a class="button" href="${siteUrl(visit, entry, name)}" aria-label="Open ${name ??
+        address}">Open</a>
+    </li>
+  `;
+}
+
+export function rowsOf(visit: Visit, groups: readonly (readonly Entry[])[], canTick = false): Html {
+  return html`<ul class="rows sites card">${
+    groups.map((group) => row(visit, group, canTick))
+  }</ul>`;
+}
+
+/** `book` is the one book that is shown, and `back` the list's own path. */
+export function tickableRows(
+  visit: Visit,
+  groups: readonly (readonly Entry[])[],
+  { book, back }: { book?: Book; back: string },
+): Html {
+  const others = Object.fromEntries(BOOKS.filter((one) => one !== book).map((one) => [one, one]));
+  // Enter presses a form's first button, which is therefore the harmless one.
+  return html`
+    <form method="post" action="/do/probe">
+      ${hidden({ back, book: book ?? null })} ${rowsOf(visit, groups, true)}
+      <fieldset class="inline ticked">
+        <legend>The ticked names</legend>
+        <button>Check if up</button>
+        ${select("to", "Move to", others)}
+        <button formaction="/do/move-all">Move</button>
+        <button class="danger" formaction="/do/remove-all">Remove</button>
+      </fieldset>
+    </form>
+  `;
+}
