@@ -1,58 +1,15 @@
-/** The page in a real browser, with JavaScript off. Set I2PBOOK_SCREENSHOTS to a folder for pictures. */
+/** The page in a real browser, with JavaScript off. */
 import assert from "node:assert/strict";
 import { AddressBook } from "../../mod.ts";
 import { launchChromium } from "../chromium.ts";
 import { fixture, jsonOf, newSite, ROOT, scratch, serve, TOKEN } from "../helpers.ts";
-
-const SCREENSHOTS = Deno.env.get("I2PBOOK_SCREENSHOTS");
+import { visitorOf } from "./visitor.ts";
 
 Deno.test("the page, with JavaScript off", async (t) => {
   using folder = scratch();
   await using server = await serve(folder.db);
   await using browser = await launchChromium();
-  const page = await (await browser.newContext({ javaScriptEnabled: false })).newPage();
-  page.setDefaultTimeout(15_000);
-  const complaints = [];
-  page.on(
-    "request",
-    (request) => request.url().startsWith(server.url) || complaints.push(request.url()),
-  );
-  page.on(
-    "console",
-    (message) => /Content Security Policy/.test(message.text()) && complaints.push(message.text()),
-  );
-
-  const press = async (name, role = "button") => {
-    await Promise.all([
-      page.waitForEvent("load"),
-      page.getByRole(role, { name, exact: typeof name === "string" }).first().click(),
-    ]);
-  };
-  const says = async (pattern) =>
-    assert.match((await page.locator("main").innerText()).replace(/\s+/g, " "), pattern);
-  const find = async (text) => {
-    await page.getByRole("searchbox").fill(text);
-    await press("Find");
-  };
-  /** Every page must fit a phone as well as a desktop. */
-  async function look(name) {
-    for (
-      const [width, colorScheme] of [[360, "light"], [360, "dark"], [1100, "dark"], [1100, "light"]]
-    ) {
-      await page.setViewportSize({ width, height: 720 });
-      await page.emulateMedia({ colorScheme });
-      assert.ok(
-        await page.evaluate("document.documentElement.scrollWidth") <= width,
-        `${name} is wider than ${width}`,
-      );
-      if (SCREENSHOTS) {
-        await page.screenshot({
-          path: `${SCREENSHOTS}/${name}-${width}-${colorScheme}.png`,
-          fullPage: true,
-        });
-      }
-    }
-  }
+  const { page, press, says, find, look, unfold, complaints } = await visitorOf(browser, server);
   const [mine, claimed, club] = [newSite(), newSite(), newSite()];
 
   await t.step(
@@ -84,6 +41,7 @@ Deno.test("the page, with JavaScript off", async (t) => {
     await says(/Did you mean forum\.example\.i2p/);
     await look("miss");
     await press("forum.example.i2p", "link");
+    await unfold("Links and keys");
     await says(/EdDSA_SHA512_Ed25519/);
     await look("entry");
   });
@@ -104,8 +62,9 @@ Deno.test("the page, with JavaScript off", async (t) => {
     assert.equal(await page.getByLabel(/^Address/).inputValue(), claimed.base64);
     await look("add");
     await add(club.b33With({ needsKey: true }), "club.i2p");
-    await says(/Added to the private book.*you need this address and a client key/);
+    await says(/Added to the private book.*It needs a client key, which your book lacks/);
     await add(jsonOf("destinations.json")[0].base64, "old.i2p");
+    await unfold("Links and keys");
     await says(/DSA_SHA1 weak/);
     await press("Names", "link");
     await look("list");
@@ -125,17 +84,19 @@ Deno.test("the page, with JavaScript off", async (t) => {
     await look("conflicts");
     await press(/Accept the claim/);
     await find("mine.i2p");
-    await says(new RegExp(`b32 ${claimed.b32}`));
+    await says(new RegExp(`Address ${claimed.b32}`));
     await press("History", "link");
     await look("history");
     await press(/^Undo/);
     await find("mine.i2p");
-    await says(new RegExp(`b32 ${mine.b32}`));
+    await says(new RegExp(`Address ${mine.b32}`));
   });
 
   await t.step("an entry is renamed and removed, and the notice undoes that", async () => {
+    await unfold("Edit it");
     await page.getByLabel("New name").fill("yours.i2p");
     await press("Rename");
+    await unfold("Edit it");
     await press(/^Remove yours/);
     await press("Undo");
     await find("yours");
@@ -147,7 +108,8 @@ Deno.test("the page, with JavaScript off", async (t) => {
     book.import(Deno.readFileSync(fixture("feed/hosts-plain.txt")));
     await press("Sign out");
     await press("Next page", "link");
-    await press("First page", "link");
+    await press("Previous page", "link");
+    await look("public");
     await find("club.i2p");
     await says(/not in this book/);
   });

@@ -99,7 +99,7 @@ details[open] > summary { margin-bottom: .5rem; }
 .rows > li > div { flex: 1; min-width: 0; }
 .rows p { margin: 0; }
 .title { font-weight: 600; }
-.title a:not(:hover) { text-decoration: none; }
+.title a:not(:hover) { text-decoration-color: var(--line); }
 .bare li { padding: .1rem 0; }
 .rows [type=checkbox] { flex: none; width: 1.5rem; height: 1.5rem; margin: 0; accent-color: var(--accent); }
 .sites .button { padding: .3rem .8rem; }
