@@ -5,6 +5,7 @@ import { httpRows } from "./http.ts";
 import type { Benchmark, Row } from "./measure.ts";
 import { millionRows } from "./million.ts";
 import { namingRows } from "./naming.ts";
+import { pageRows } from "./page.ts";
 import { proxyRows } from "./proxy.ts";
 import { ed25519Rows, feedRows, publishRows, su3Rows } from "./signatures.ts";
 import { slowReaderRows, stallRows } from "./stalls.ts";
@@ -17,6 +18,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   naming: namingRows,
   stalls: stallRows,
   readers: slowReaderRows,
+  page: pageRows,
   proxy: proxyRows,
   start: startRows,
   million: millionRows,

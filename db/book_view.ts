@@ -76,7 +76,10 @@ export class BookView {
 
   /** The same as names alone, each once. */
   names(text: string, filter: NameFilter = {}): string[] {
-    return this.#db.snapshot(() => findNames(this.#db, this.#view, text, filter));
+    return this.#db.snapshot(() => {
+      if (!isPlain(filter)) this.#db.mapFile();
+      return findNames(this.#db, this.#view, text, filter);
+    });
   }
 
   /** The entries of exactly these stored names, in every book, that pass the filter. */

@@ -152,8 +152,8 @@ export const TOOL_COMMANDS: readonly CommandSpec[] = [{
   usage: "completion <shell>",
   summary: "print the completion script for bash, zsh or fish",
   examples: [
-    "completion bash > ~/.local/share/bash-completion/completions/i2pbook",
-    "completion fish > ~/.config/fish/completions/i2pbook.fish",
+    "completion bash >> ~/.bashrc",
+    "completion fish | source",
   ],
   load: async () => (await import("./completion.ts")).completion,
 }];

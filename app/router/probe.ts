@@ -8,6 +8,7 @@ import type { AddressBook } from "../../db/address_book.ts";
 import type { Finding } from "../../db/edit/probe_results.ts";
 import type { ProbeTarget } from "../../db/read/probe_targets.ts";
 import type { SiteState } from "../../db/store/ordered_names.ts";
+import { counted } from "../../lib/encoding/text.ts";
 import { type ErrorReport, I2pError } from "../../lib/errors.ts";
 import { isoTime } from "../../lib/time.ts";
 import { mapLimited } from "./endpoint.ts";
@@ -33,6 +34,8 @@ export interface ProbeResult {
 }
 
 export interface ProbeReport extends Record<SiteState, number> {
+  /** How many more sites were asked for because they claim one of the names, in a conflict. */
+  readonly claims: number;
   /** Why some are unknown. */
   readonly warnings: readonly ErrorReport[];
   /** Set if the router could not be talked to. The sites that were left are unknown. */
@@ -65,7 +68,7 @@ class Probe {
   readonly #options: ProbeOptions;
   readonly #router: LeaseSetSearch;
   readonly #sites: Site[];
-  readonly #counts = { up: 0, down: 0, unknown: 0 };
+  readonly #counts = { up: 0, down: 0, unknown: 0, claims: 0 };
   readonly #doubts = new Set<keyof typeof DOUBTS>();
   readonly #asked = new Set<Site>();
   readonly #settled = new Set<Site>();
@@ -173,8 +176,8 @@ class Probe {
     for (const target of site) {
       const { name, b32, b33, isClaim } = target;
       if (state !== "unknown") this.#unsaved.push({ target, state, checked: now });
+      this.#counts[isClaim ? "claims" : state]++;
       if (isClaim) continue;
-      this.#counts[state]++;
       const lastUp = state === "up" ? checked : this.#book.lastProbe(b33 ?? b32!).lastUp;
       this.#options.onResult?.({ name, b32, state, checked, lastUp });
     }
@@ -196,7 +199,8 @@ export async function probeSites(
   return await new Probe(book, options, new LeaseSetSearch(options)).run();
 }
 
-export function describeProbe({ up, down, unknown }: Record<SiteState, number>): string {
+export function describeProbe({ up, down, unknown, claims }: ProbeReport): string {
   const inWords = (count: number): string => count.toLocaleString("en");
-  return `${inWords(up)} up, ${inWords(down)} down, ${inWords(unknown)} unknown`;
+  const besides = claims > 0 ? `, besides ${counted(claims, "claim")} in conflicts` : "";
+  return `${inWords(up)} up, ${inWords(down)} down, ${inWords(unknown)} unknown${besides}`;
 }

@@ -137,8 +137,14 @@ figure { max-width: 17rem; color: var(--soft); text-align: center; }
   h1 { font-size: 1.35rem; }
   .rows > li:has(form) { flex-direction: column; align-items: start; gap: .4rem; }
   .sites .identicon { display: none; }
-  .rows.sites > li { gap: .3rem .6rem; }
-  .state .soft { display: none; }
+  .rows.sites > li { display: grid; grid-template-columns: auto minmax(0, 1fr) auto; gap: .1rem 0; }
+  .sites > li > div, .sites .state { grid-column: 2; text-align: left; }
+  .sites [type=checkbox] { grid-area: 1 / 1 / 3; margin-right: .7rem; }
+  .sites .button { grid-area: 1 / 3 / 3; margin-left: .5rem; }
+  .sites code { display: none; }
+  .state .soft { display: inline; }
+  .ticked { padding: .5rem .6rem; }
+  .ticked label { flex: 1 8rem; }
   .ticked button { min-width: 0; padding-inline: .6rem; }
   .lead .button, .lead button { padding-inline: .6rem; font-size: .9rem; }
   .match, dl { grid-template-columns: minmax(0, 1fr); }
