@@ -66,6 +66,7 @@ export type { ConflictOptions } from "./db/store/conflicts.ts";
 export type { OpenOptions } from "./db/store/connection.ts";
 export type { EditionRecord } from "./db/store/editions.ts";
 export type { NameFilter, SiteState, Sort } from "./db/store/ordered_names.ts";
+export type { ProbeLog } from "./db/probe_log.ts";
 export type { Finding } from "./db/edit/probe_results.ts";
 export type { ProbeTarget } from "./db/read/probe_targets.ts";
 export type { EditResult } from "./db/edit/names.ts";

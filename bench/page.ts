@@ -10,8 +10,8 @@ export async function pageRows(folder: string): Promise<Row[]> {
   const path = `${folder}/page.db`;
   using book = AddressBook.open(path);
   importPath(book, hostsFile(folder, 100_000));
-  book.saveFindings(
-    book.probeTargets().map((target, at) => (
+  book.probes.save(
+    book.probes.targets().map((target, at) => (
       { target, state: at % 10 === 0 ? "up" : "down", checked: Date.now() - at }
     )),
   );

@@ -11,7 +11,6 @@ import { addAddress, type AddOptions, type AddResult } from "./edit/add.ts";
 import { type RouterAnswer, storeAnswer } from "./edit/answers.ts";
 import { moveNames, type MoveOptions, type MoveResult } from "./edit/move.ts";
 import { type EditResult, noteName, removeEntries, renameName } from "./edit/names.ts";
-import { type Finding, saveFindings } from "./edit/probe_results.ts";
 import { restoreBook, type RestoreResult } from "./edit/restore.ts";
 import { type RevertResult, revertStep } from "./edit/revert.ts";
 import { acceptConflict, dismissConflict } from "./edit/settle.ts";
@@ -21,12 +20,12 @@ import { exportBook, type ExportOptions, type ExportReport } from "./lists/expor
 import { importLists, type ImportOptions, type ListPart } from "./lists/import.ts";
 import type { ImportReport } from "./lists/tally.ts";
 import { applyDownloads, type FeedDownload, type FeedUpdate } from "./lists/update.ts";
+import { ProbeLog } from "./probe_log.ts";
 import { checkBook, type CheckReport } from "./read/check.ts";
 import { type Conflict, listConflicts } from "./read/conflicts.ts";
 import { type Feed, listFeeds } from "./read/feeds.ts";
 import { type HistoryStep, listSteps, type NameChange, nameHistory } from "./read/history.ts";
 import { briefEntry, type Entry, Listing } from "./read/listing.ts";
-import { lastProbe, namedTargets, type ProbeTarget, publicTargets } from "./read/probe_targets.ts";
 import { wasRemoved } from "./read/removals.ts";
 import { backUp, backupBytes } from "./store/backup.ts";
 import { type ConflictOptions, countOpenConflicts } from "./store/conflicts.ts";
@@ -41,7 +40,6 @@ import {
   incompleteAddresses,
 } from "./store/mappings.ts";
 import { commonSources } from "./store/ordered_names.ts";
-import { lastSeenUp } from "./store/probes.ts";
 import { Step } from "./store/step.ts";
 
 /**
@@ -64,15 +62,16 @@ import { Step } from "./store/step.ts";
  */
 export class AddressBook extends BookView {
   readonly #db: Connection;
-  readonly #listing: Listing;
   /** The book as others may see it. */
   readonly publicView: BookView;
+  /** Which sites were found up. */
+  readonly probes: ProbeLog;
 
   private constructor(db: Connection) {
     super(db, "owner");
     this.#db = db;
-    this.#listing = new Listing(db, "owner");
     this.publicView = new BookView(db, "public");
+    this.probes = new ProbeLog(db, this);
   }
 
   /** Opens a book, whose file is created when it is first written. `:memory:` has no file. */
@@ -111,11 +110,6 @@ export class AddressBook extends BookView {
   /** The same for what is public: it stays as it is while only private things change. */
   get publicVersion(): string {
     return this.#db.read(() => `${this.#db.stored} ${readCounter(this.#db, "public")}`);
-  }
-
-  /** The same for what the public sees of the probes. */
-  get probesVersion(): string {
-    return this.#db.read(() => String(readCounter(this.#db, "probe")));
   }
 
   /** The validators that a published feed was last served with. */
@@ -167,9 +161,8 @@ export class AddressBook extends BookView {
 
   /** The addresses that are kept without a name. */
   nameless(): Entry[] {
-    return this.#db.snapshot(() => this.#listing.nameless()).map((entry) =>
-      briefEntry(entry, "owner")
-    );
+    const listing = new Listing(this.#db, "owner");
+    return this.#db.snapshot(() => listing.nameless()).map((entry) => briefEntry(entry, "owner"));
   }
 
   /** Up to fifty sources of names, the most fruitful first. */
@@ -211,30 +204,6 @@ export class AddressBook extends BookView {
       for (const answer of answers) storeAnswer(step, answer);
       step.detail = answers.length === 1 ? answers[0].asked : `${answers.length} addresses`;
     });
-  }
-
-  /** What `probeSites` asks for: the sites of these queries, or else all public ones. */
-  probeTargets(queries?: readonly string[]): ProbeTarget[] {
-    return this.#db.snapshot(() =>
-      queries
-        ? namedTargets(this.#db, this.#listing, queries.map((query) => this.lookup(query)))
-        : publicTargets(this.#db, this.#listing)
-    );
-  }
-
-  /** Keeps what a probe has found. This is no step. */
-  saveFindings(findings: readonly Finding[]): void {
-    saveFindings(this.#db, findings);
-  }
-
-  /** What the probes have found of the site at a b32 or b33. */
-  lastProbe(address: string): Pick<Entry, "state" | "lastUp"> {
-    return this.#db.read(() => lastProbe(this.#db, address));
-  }
-
-  /** The b32 addresses of the public sites that were found up most lately. */
-  lastSeenUp(limit: number): string[] {
-    return this.#db.read(() => lastSeenUp(this.#db, limit));
   }
 
   /** Imports a list's content, in any known format. Throws an `ImportError` if nothing is kept. */

@@ -33,7 +33,7 @@ function printEntries(out: Output, entries: Iterable<Entry>, limit: string | und
 
 function hintIfUnprobed({ out }: Context, { state, sort }: NameFilter, book: AddressBook): void {
   const needsProbes = state === "up" || state === "down" || sort === "seen";
-  if (needsProbes && book.lastSeenUp(1).length === 0) {
+  if (needsProbes && book.probes.lastSeenUp(1).length === 0) {
     out.hint("`i2pbook probe --all` finds out which sites are up.");
   }
 }

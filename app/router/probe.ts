@@ -83,9 +83,9 @@ class Probe {
     this.#book = book;
     this.#options = options;
     this.#router = router;
-    const targets = book.probeTargets(options.names);
+    const targets = book.probes.targets(options.names);
     this.#sites = [...Map.groupBy(targets, ({ b32, b33 }) => b33 ?? b32).values()];
-    this.#witnesses = book.lastSeenUp(WITNESSES).map((b32) => ({ b32, b33: null }));
+    this.#witnesses = book.probes.lastSeenUp(WITNESSES).map((b32) => ({ b32, b33: null }));
   }
 
   async run(): Promise<ProbeReport> {
@@ -178,14 +178,14 @@ class Probe {
       if (state !== "unknown") this.#unsaved.push({ target, state, checked: now });
       this.#counts[isClaim ? "claims" : state]++;
       if (isClaim) continue;
-      const lastUp = state === "up" ? checked : this.#book.lastProbe(b33 ?? b32!).lastUp;
+      const lastUp = state === "up" ? checked : this.#book.probes.of(b33 ?? b32!).lastUp;
       this.#options.onResult?.({ name, b32, state, checked, lastUp });
     }
     if (performance.now() - this.#savedAt > SAVE_INTERVAL) this.#save();
   }
 
   #save(): void {
-    this.#book.saveFindings(this.#unsaved);
+    this.#book.probes.save(this.#unsaved);
     this.#unsaved = [];
     this.#savedAt = performance.now();
   }

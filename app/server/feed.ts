@@ -26,7 +26,7 @@ export const FEED_KINDS: readonly FeedKind[] = [{
   }),
   // Names also drop out as time passes.
   versionOf: (book) =>
-    [book.publicVersion, book.probesVersion, Math.floor(Date.now() / HOUR)].join(),
+    [book.publicVersion, book.probes.publicVersion, Math.floor(Date.now() / HOUR)].join(),
 }];
 
 interface Edition extends FeedText {

@@ -161,12 +161,15 @@ Deno.test("with no address given, I2CP is preferred to SAM", async () => {
 Deno.test("probing a private name shows nowhere in public, even if its site has a public name", async () => {
   using book = fill(memoryBook());
   book.add("my-word.i2p", live.base64, { book: "private" });
-  const before = [book.probesVersion, [...book.publicView.list()]];
+  const before = [book.probes.publicVersion, [...book.publicView.list()]];
   await using router = fakeI2cp([live, pet]);
   await probeSites(book, { i2cp: router.address, names: ["my-word.i2p", "pet.i2p"] });
   assert.deepEqual([stored(book)["live.i2p"], stored(book)["pet.i2p"]], ["up", "up"]);
-  assert.deepEqual([book.probesVersion, [...book.publicView.list()]], before);
-  assert.deepEqual([book.publicView.names("", { state: "up" }), book.lastSeenUp(3)], [[], []]);
+  assert.deepEqual([book.probes.publicVersion, [...book.publicView.list()]], before);
+  assert.deepEqual([book.publicView.names("", { state: "up" }), book.probes.lastSeenUp(3)], [
+    [],
+    [],
+  ]);
 });
 
 Deno.test("a conflict says of each side where it came from, if it was signed, and if it is up", async () => {
@@ -204,7 +207,7 @@ Deno.test("Ctrl-C keeps what has been learnt, and the next run starts with the r
   assert.equal((await child.output()).code, 130);
   const up = book.names("", { state: "up" });
   assert.ok(up.includes(name) && up.length < sites.length, `${up.length} are up`);
-  assert.deepEqual(book.probeTargets().slice(-up.length).map((one) => one.name).sort(), up);
+  assert.deepEqual(book.probes.targets().slice(-up.length).map((one) => one.name).sort(), up);
 });
 
 Deno.test("serve --probe-every fills /alive-hosts.txt, which holds three days", async () => {
@@ -212,8 +215,8 @@ Deno.test("serve --probe-every fills /alive-hosts.txt, which holds three days", 
   using book = fill(AddressBook.open(folder.db));
   book.add("lately.i2p", rival.base64);
   const daysAgo = (name, days) =>
-    book.saveFindings([{
-      target: book.probeTargets([name])[0],
+    book.probes.save([{
+      target: book.probes.targets([name])[0],
       state: "up",
       checked: Date.now() - days * 864e5,
     }]);

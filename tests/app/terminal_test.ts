@@ -15,8 +15,8 @@ function bookIn(folder) {
   using book = AddressBook.open(folder.db);
   book.add("forum.i2p", site.base64, { note: NOTE });
   book.add(LONG_NAME, other.b33);
-  book.saveFindings([{
-    target: book.probeTargets(["forum.i2p"])[0],
+  book.probes.save([{
+    target: book.probes.targets(["forum.i2p"])[0],
     state: "up",
     checked: Date.UTC(2026, 0, 2),
   }]);

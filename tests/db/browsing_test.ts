@@ -18,11 +18,11 @@ function sampleBook() {
   ].join("\n"));
   book.add("pet-wiki.i2p", d.base64, { book: "private" });
   const found = (name, state, checked) => ({
-    target: book.probeTargets([name])[0],
+    target: book.probes.targets([name])[0],
     state,
     checked,
   });
-  book.saveFindings([
+  book.probes.save([
     found("forum.i2p", "up", 2000),
     found("wiki.i2p", "up", 1000),
     found("wiki.i2p", "down", 3000),

@@ -82,7 +82,7 @@ function summaryCard(visit: PageVisit, answer: Lookup, match: Match): Html {
   const address = shortAddress(match);
   const entries = names.length > 0 ? visit.view.entries(names.slice(0, 1)) : [];
   const entry = entries.find((one) => shortAddress(one) === address);
-  const probed = entry ?? visit.book?.lastProbe(address);
+  const probed = entry ?? visit.book?.probes.of(address);
   const others = names.slice(1, 50).map((name, at) => html`${at > 0 && ", "}${nameLink(name)}`);
   const actions = visit.book && [
     button(
