@@ -1,6 +1,7 @@
 /** `subscribe`, `unsubscribe`, `feeds` and `update`. */
 import { pathToFileURL } from "node:url";
 import { AddressBook } from "../../db/address_book.ts";
+import { linesRead } from "../../db/lists/tally.ts";
 import { describeFeedResult } from "../../db/lists/update.ts";
 import { parseFeedUrl, splitFeedUrls } from "../../lib/address/feed_url.ts";
 import { counted } from "../../lib/encoding/text.ts";
@@ -84,7 +85,7 @@ export async function update(
     timeout: flags.timeout === undefined ? undefined : parseDuration(flags.timeout),
     urls: urls.length > 0 ? urls.map(urlOf) : undefined,
     onFetch: (url) => out.hint(`Fetching ${url}`),
-    onProgress: (_, lines) => out.progress(`Read ${lines.toLocaleString("en")} lines`),
+    onProgress: (_, lines) => out.progress(linesRead(lines)),
     parallel: true,
   });
   for (const one of updates) {

@@ -13,6 +13,7 @@ import { probing, repeat, type Run, updating } from "../server/schedule.ts";
 import { staffFor } from "../server/staff.ts";
 import type { Service } from "../server/visit.ts";
 import { parseCount } from "./counts.ts";
+import { within } from "../waiting.ts";
 import type { Context, RouterFlags } from "./context.ts";
 import { routerOptions } from "./router_flags.ts";
 import { onStopSignal } from "./signals.ts";
@@ -156,5 +157,5 @@ export async function serve(
   if (probeEvery) schedule("probe", probeEvery, probing(service, tell));
 
   await stopped.promise;
-  await Promise.race([server.stop(), new Promise((resolve) => setTimeout(resolve, GRACE))]);
+  await within(GRACE, server.stop());
 }

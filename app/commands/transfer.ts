@@ -2,7 +2,12 @@
 import { AddressBook } from "../../db/address_book.ts";
 import { type ExportFormat, NO_DESTINATION } from "../../db/lists/export.ts";
 import type { ImportOptions } from "../../db/lists/import.ts";
-import { describeProblem, ImportError, type ImportReport } from "../../db/lists/tally.ts";
+import {
+  describeProblem,
+  ImportError,
+  type ImportReport,
+  linesRead,
+} from "../../db/lists/tally.ts";
 import type { FeedUpdate } from "../../db/lists/update.ts";
 import { counted, printableLines, someOf } from "../../lib/encoding/text.ts";
 import { attempt, badInput, I2pError } from "../../lib/errors.ts";
@@ -61,7 +66,7 @@ export async function importCommand(
     ? (await import("../files/trust_folder.ts")).loadTrust(flags.certs)
     : undefined;
   const at = flags.at ? parseTime(flags.at) : undefined;
-  const onProgress = (lines: number) => out.progress(`Read ${lines.toLocaleString("en")} lines`);
+  const onProgress = (lines: number) => out.progress(linesRead(lines));
   using book = AddressBook.open(context.bookPath);
   const options = { ...flags, trust, at, onProgress, parallel: true };
   const report = attempt(() => importPath(book, path, options));

@@ -7,6 +7,7 @@ import { ByteWriter } from "../../lib/encoding/writer.ts";
 import { quote, refused } from "../../lib/errors.ts";
 import { type Destination, readDestination } from "../../lib/structures/destination.ts";
 import { compareVersions } from "../../lib/updates/version.ts";
+import { within } from "../waiting.ts";
 import type { RouterKind } from "./router.ts";
 import type { Wire } from "./wire.ts";
 
@@ -128,10 +129,8 @@ export class I2cp {
   /** Ends the conversation, which tells the routers apart: i2pd answers the goodbye, Java does not. */
   async endAndIdentify(): Promise<RouterKind> {
     await this.#wire.sayGoodbye();
-    const silence = Promise.withResolvers<null>();
-    const timer = setTimeout(() => silence.resolve(null), GOODBYE_WAIT);
     const answer = this.#receive(MESSAGE.sessionStatus).then(() => "i2pd" as const, () => null);
-    return await Promise.race([answer, silence.promise]).finally(() => clearTimeout(timer));
+    return await within(GOODBYE_WAIT, answer) ?? null;
   }
 
   /** The next message of that type. Others are passed over, as the specification asks. */

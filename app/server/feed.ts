@@ -1,6 +1,7 @@
 /** A published feed, such as /hosts.txt. */
 import type { AddressBook } from "../../db/address_book.ts";
 import { messageOf } from "../../lib/errors.ts";
+import { within } from "../waiting.ts";
 import type { ExportRequest, FeedText } from "./builder.ts";
 import { lengthOf, respond, sharedBody } from "./http.ts";
 import type { Service } from "./visit.ts";
@@ -92,10 +93,7 @@ export class PublishedFeed {
   async respond(headers: Headers): Promise<Response> {
     if (!this.#edition) await this.#catchUp();
     else if (lengthOf(this.#edition.plain) <= SMALL_BYTES) {
-      const late = Promise.withResolvers<void>();
-      const timer = setTimeout(late.resolve, LONGEST_WAIT);
-      await Promise.race([this.#tryToCatchUp(), late.promise]);
-      clearTimeout(timer);
+      await within(LONGEST_WAIT, this.#tryToCatchUp());
     }
     return responseWith(this.#edition!, headers);
   }

@@ -1,5 +1,6 @@
 /** The edits. The page's forms, the JSON API and its description all come from this table. */
 import type { AddressBook } from "../../db/address_book.ts";
+import { linesRead } from "../../db/lists/tally.ts";
 import { describeFeedResult } from "../../db/lists/update.ts";
 import type { ClientAuth } from "../../lib/address/credentials.ts";
 import { parseBook } from "../../lib/books.ts";
@@ -38,10 +39,6 @@ export interface Operation {
 
 export function fieldNames({ fields }: Operation): string[] {
   return fields.split(" ").filter(Boolean).map((field) => field.replace(/[:!].*/, ""));
-}
-
-export function linesRead(lines: number): string {
-  return `Read ${counted(lines, "line")}`;
 }
 
 export function entryPath(query: string): string {

@@ -1,6 +1,7 @@
 /** A form's work that takes long. Its page shows how far it is, and reloads itself. */
 import { refused } from "../../lib/errors.ts";
 import type { Progress } from "../threads/calls.ts";
+import { within } from "../waiting.ts";
 import { randomToken } from "./access.ts";
 import { redirect } from "./http.ts";
 import { progressPage, type Underway } from "./pages/progress.ts";
@@ -28,10 +29,7 @@ export class Tasks {
     };
     const ended = work((text) => task.progress = text).catch(failing)
       .then((ending) => task.ending = ending);
-    const late = Promise.withResolvers<void>();
-    const timer = setTimeout(late.resolve, PATIENCE);
-    await Promise.race([ended, late.promise]);
-    clearTimeout(timer);
+    await within(PATIENCE, ended);
     if (task.ending) return task.ending();
 
     const id = randomToken().slice(0, 12);

@@ -1,7 +1,7 @@
 /** The thread that makes all of the server's changes to the book, and so waits for all its locks. */
 import type { AddressBook } from "../../db/address_book.ts";
 import type { ImportOptions } from "../../db/lists/import.ts";
-import type { ImportReport } from "../../db/lists/tally.ts";
+import { type ImportReport, linesRead } from "../../db/lists/tally.ts";
 import type { FeedUpdate } from "../../db/lists/update.ts";
 import type { EditionRecord } from "../../db/store/editions.ts";
 import { chunksOf } from "../../lib/encoding/chunks.ts";
@@ -19,7 +19,7 @@ import { randomToken } from "./access.ts";
 import { Given } from "./given.ts";
 import { type Body, parseForm } from "./http.ts";
 import { bookAt, type BookSetup, type WithBook } from "./job_book.ts";
-import { type Done, linesRead, OPERATIONS, type Outside } from "./operations.ts";
+import { type Done, OPERATIONS, type Outside } from "./operations.ts";
 import { probeInTurn } from "./probing.ts";
 
 export type WriterSetup = BookSetup & Outside;

@@ -1,4 +1,5 @@
 /** Goes through a list's lines, and reports what came of them. */
+import { counted } from "../../lib/encoding/text.ts";
 import { attempt, badInput, type ErrorReport, I2pError, refused } from "../../lib/errors.ts";
 import { describeCounts, type ImportCounts } from "../../lib/formats/import_counts.ts";
 import type { Item, ListLine, WarningItem } from "../../lib/formats/list_item.ts";
@@ -41,6 +42,10 @@ export class ImportError extends I2pError {
 
 export function describeProblem({ file, line, message }: Problem): string {
   return `${file ? `${file}, ` : ""}line ${line}: ${message}`;
+}
+
+export function linesRead(lines: number): string {
+  return `Read ${counted(lines, "line")}`;
 }
 
 const PROGRESS_LINES = 2000;
