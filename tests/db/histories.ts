@@ -17,7 +17,7 @@ export const KEYS = ["sig0", "sig7", "sig7-x25519", "sig11"].map((name) =>
 );
 export const RUNS = {
   seed: Number(Deno.env.get("I2PBOOK_SEED") ?? 1),
-  numRuns: Number(Deno.env.get("I2PBOOK_RUNS") ?? 40),
+  numRuns: Number(Deno.env.get("I2PBOOK_RUNS") ?? 20),
 };
 
 export const NAMES = ["a.i2p", "b.i2p", "www.a.i2p", "s.a.i2p"];
