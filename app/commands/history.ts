@@ -1,7 +1,6 @@
 /** `conflicts`, `history`, `undo`, `revert`, `check`, `backup` and `restore`. */
 import { AddressBook } from "../../db/address_book.ts";
 import type { ConflictSide } from "../../db/read/conflicts.ts";
-import { describeState } from "../../db/read/listing.ts";
 import { describeStep } from "../../db/read/history.ts";
 import { counted } from "../../lib/encoding/text.ts";
 import { badInput, failed } from "../../lib/errors.ts";
@@ -9,6 +8,7 @@ import { shortTime } from "../../lib/time.ts";
 import { fileInfo } from "../files/input.ts";
 import { parseCount } from "./counts.ts";
 import type { Context } from "./context.ts";
+import { describeState } from "./lookup_output.ts";
 
 function sideRows(label: string, side: ConflictSide, remark: string | false): string[][] {
   const { address, source, time, signed } = side;

@@ -1,8 +1,15 @@
 /** `lookup`. It is the command that must start fastest, so it loads the rest only on demand. */
-import { BookView } from "../../db/book_view.ts";
+import { lookUp } from "../../db/read/lookup.ts";
 import { Connection } from "../../db/store/connection.ts";
+import { LookupRows } from "../../db/store/lookup_rows.ts";
 import { attempt, badInput, I2pError } from "../../lib/errors.ts";
-import { failQuery, type LookupFlags, printLookup, queriesOf } from "./lookup_output.ts";
+import {
+  failQuery,
+  type LookupFlags,
+  ownersView,
+  printLookup,
+  queriesOf,
+} from "./lookup_output.ts";
 import type { Context } from "./context.ts";
 
 export async function lookup(context: Context, args: string[], flags: LookupFlags): Promise<void> {
@@ -15,14 +22,15 @@ export async function lookup(context: Context, args: string[], flags: LookupFlag
   }
   if (flags.sam || flags.i2cp) out.warn("the router is not asked without --router");
   using db = new Connection(context.bookPath);
-  const book = new BookView(db, "owner");
+  const rows = new LookupRows(db, "owner");
+  if (args.includes("-")) db.mapFile();
   for (const query of queriesOf(out, args)) {
-    const answer = attempt(() => book.lookup(query));
-    if (!(answer instanceof I2pError)) printLookup(context, book, answer);
+    const answer = attempt(() => db.read(() => lookUp(rows, query)));
+    if (!(answer instanceof I2pError)) await printLookup(context, db, answer);
     else if (answer.kind === "environment") throw answer;
     else {
       failQuery(out, query, answer);
-      if (answer.code === "bad_query") context.hintNear(book, query);
+      if (answer.code === "bad_query") context.hintNear(await ownersView(db), query);
     }
   }
 }

@@ -1,12 +1,14 @@
 /** Reading a lookup's queries and printing its answers, with the router or without. */
 import type { BookView } from "../../db/book_view.ts";
-import { describeState } from "../../db/read/listing.ts";
-import { cautionsOf, type Lookup, type Match, shortAddress } from "../../db/read/lookup.ts";
+import type { Entry } from "../../db/read/listing.ts";
+import { cautionsOf, type Lookup, type Match } from "../../db/read/lookup.ts";
+import type { Connection } from "../../db/store/connection.ts";
+import { targetFacts } from "../../db/store/target_facts.ts";
 import { DSA_SHA1, sigTypeName } from "../../lib/crypto/key_types.ts";
 import { readText, splitLines } from "../../lib/encoding/text.ts";
 import { type ErrorReport, I2pError, refused } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
-import { shortTime } from "../../lib/time.ts";
+import { isoTime, shortTime } from "../../lib/time.ts";
 import type { Output } from "../output.ts";
 import type { Context, CredentialFlags, RouterFlags } from "./context.ts";
 
@@ -44,27 +46,36 @@ export function failQuery(out: Output, query: string, error: I2pError): void {
   out.fail(error, { query: shown, kind: null, found: false, ambiguous: false, matches: [] });
 }
 
+export function describeState({ state, lastUp }: Pick<Entry, "state" | "lastUp">): string {
+  if (lastUp) return `${state}, ${state === "up" ? "seen" : "last up"} ${shortTime(lastUp)} UTC`;
+  return state === "down" ? "down, never seen up" : state;
+}
+
 /** What the book says of the name's entry for that site. */
-function entryRows(book: BookView, match: Match): (string | null)[][] {
-  const entries = book.entries(match.names.slice(0, 1));
-  const entry = entries.find((one) => shortAddress(one) === shortAddress(match));
-  if (!entry) return [];
+function entryRows(db: Connection, match: Match): (string | null)[][] {
+  const [name] = match.names;
+  const facts = name && db.read(() => targetFacts(db, name, match));
+  if (!facts) return [];
+  const { book, source, added, note, state, lastUp } = facts;
   return [
-    ["book", entry.book],
-    ["source", `${entry.source}, added ${shortTime(entry.added!)} UTC`],
-    ["note", entry.note],
-    ["state", describeState(entry)],
+    ["book", book],
+    ["source", `${source}, added ${shortTime(isoTime(added))} UTC`],
+    ["note", note],
+    [
+      "state",
+      describeState({ state: state ?? "unknown", lastUp: lastUp ? isoTime(lastUp) : null }),
+    ],
   ];
 }
 
-function printMatch(out: Output, book: BookView, match: Match): void {
+function printMatch(out: Output, db: Connection, match: Match): void {
   const { names, b32, b33, sigType, destination, encrypted } = match;
   const type = sigType === null
     ? null
     : `${sigTypeName(sigType)}${sigType === DSA_SHA1 ? " (weak)" : ""}`;
   const rows = [
     ["also", names.slice(1).join(", ")],
-    ...entryRows(book, match),
+    ...entryRows(db, match),
     ["b32", b32],
     ["b33", b33 && encrypted ? `${b33} (an encrypted site)` : b33],
     ["type", type],
@@ -74,14 +85,19 @@ function printMatch(out: Output, book: BookView, match: Match): void {
   out.table(rows.filter((row): row is string[] => Boolean(row[1])), { indent: "  " });
 }
 
-export function printLookup(
+/** Only a miss needs the searches, so they are loaded then. */
+export async function ownersView(db: Connection): Promise<BookView> {
+  return new (await import("../../db/book_view.ts")).BookView(db, "owner");
+}
+
+export async function printLookup(
   context: Context,
-  book: BookView,
+  db: Connection,
   answer: Lookup & { error?: I2pError; warnings?: readonly ErrorReport[] },
-): void {
+): Promise<void> {
   const { out } = context;
   const { query, kind, found, matches, helper, error } = answer;
-  if (!out.json) { for (const match of matches) printMatch(out, book, match); }
+  if (!out.json) { for (const match of matches) printMatch(out, db, match); }
   for (const caution of cautionsOf(answer)) out.warn(caution);
   for (const warning of answer.warnings ?? []) out.warn(warning);
   if (error) return out.fail(error, answer);
@@ -92,7 +108,9 @@ export function printLookup(
   if (helper?.agrees === null) {
     return out.hint("The link carries an address for it: `i2pbook add LINK` stores that.");
   }
-  if (out.json || context.hintIfEmpty(book)) return;
+  if (out.json) return;
+  const book = await ownersView(db);
+  if (context.hintIfEmpty(book)) return;
   if (kind === "name") {
     context.hintNear(book, query);
     out.hint("Fetch new names with `i2pbook update`, or add it with `i2pbook add NAME ADDRESS`.");

@@ -1,6 +1,6 @@
 import type { Book } from "../../lib/books.ts";
 import { encodeBase64 } from "../../lib/encoding/base64.ts";
-import { isoTime, shortTime } from "../../lib/time.ts";
+import { isoTime } from "../../lib/time.ts";
 import type { Connection } from "../store/connection.ts";
 import {
   countNames,
@@ -44,11 +44,6 @@ export interface FullEntry extends Entry {
 }
 
 const BATCH = 500;
-
-export function describeState({ state, lastUp }: Pick<Entry, "state" | "lastUp">): string {
-  if (lastUp) return `${state}, ${state === "up" ? "seen" : "last up"} ${shortTime(lastUp)} UTC`;
-  return state === "down" ? "down, never seen up" : state;
-}
 
 /** The entry as `list` and `search` give it. */
 export function briefEntry(entry: FullEntry, view: View): Entry {

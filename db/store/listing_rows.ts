@@ -3,7 +3,6 @@ import type { Book } from "../../lib/books.ts";
 import type { Connection } from "./connection.ts";
 import { IN_EFFECT } from "./lines.ts";
 import type { NameRange } from "./name_search.ts";
-import { withProbe } from "./probes.ts";
 import {
   AMONG,
   type Bit,
@@ -13,6 +12,7 @@ import {
   unveiledIn,
   type View,
   visibleIn,
+  withProbe,
 } from "./tables.ts";
 
 export interface EntryRow {

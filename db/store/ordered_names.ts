@@ -1,8 +1,7 @@
 /** All the names that pass some filters, in some order. */
 import type { Book } from "../../lib/books.ts";
 import type { Connection, Value } from "./connection.ts";
-import { withProbe } from "./probes.ts";
-import { AMONG, inBook, type View, visibleIn } from "./tables.ts";
+import { AMONG, inBook, type View, visibleIn, withProbe } from "./tables.ts";
 
 export const SORTS = ["name", "added", "seen"] as const;
 export type Sort = typeof SORTS[number];

@@ -4,7 +4,7 @@
  */
 import type { Connection } from "./connection.ts";
 import { advanceCounter } from "./counters.ts";
-import type { View } from "./tables.ts";
+import { type View, VIEW_NUMBER } from "./tables.ts";
 
 export interface ProbeRow {
   /** A b32, or a flagless b33. */
@@ -12,15 +12,6 @@ export interface ProbeRow {
   readonly state: "up" | "down";
   readonly checked: number;
   readonly lastUp: number | null;
-}
-
-const VIEW_NUMBER: Readonly<Record<View, number>> = { owner: 0, public: 1 };
-
-/** Joins the probe `p` to a target whose destination is `d`. */
-export function withProbe(view: View): string {
-  return `LEFT JOIN probes p ON p.view = ${
-    VIEW_NUMBER[view]
-  } AND p.address = coalesce(given_as, d.b32)`;
 }
 
 export function findProbe(db: Connection, address: string): ProbeRow | undefined {

@@ -65,6 +65,16 @@ export function unveiledIn(view: View): string {
   return view === "owner" ? "" : "AND NOT veiled";
 }
 
+/** How each view is stored, in `probes`. */
+export const VIEW_NUMBER: Readonly<Record<View, number>> = { owner: 0, public: 1 };
+
+/** Joins the probe `p` to a target whose destination is `d`. */
+export function withProbe(view: View): string {
+  return `LEFT JOIN probes p ON p.view = ${
+    VIEW_NUMBER[view]
+  } AND p.address = coalesce(given_as, d.b32)`;
+}
+
 /** Nothing private may sway what becomes of a public name, or the public book would betray it. */
 export function onSideOf(book: Book): string {
   return book === "private" ? IS_PRIVATE : IS_PUBLIC;
