@@ -14,6 +14,8 @@ const BATCH_LINES = 100;
 const BATCH_CHARS = 256 * 1024;
 /** How far ahead lines are sent. A list with no more batches than this would not repay a thread. */
 const BATCHES_AHEAD = 40;
+/** Deno frees some memory of a busy thread only when it ends, so each gets no more than this. */
+const BATCHES_PER_THREAD = 1000;
 
 /** Null stands for a line that is too long. */
 type Line = string | null;
@@ -37,6 +39,7 @@ class Reader {
   readonly #thread = startThread("reader", this.#setup);
   readonly #ready = new Map<number, PreparedBatch>();
   #sent = 0;
+  #taken = 0;
 
   constructor() {
     // If the thread fails, all is read here.
@@ -48,8 +51,13 @@ class Reader {
     this.#thread.port.postMessage(batch);
   }
 
-  /** What has been prepared of that batch, whose turn has now come. */
-  take(number: number, lines: readonly Line[]): (FeedItem | null)[] {
+  get isSpent(): boolean {
+    return this.#taken >= BATCHES_PER_THREAD;
+  }
+
+  /** What has been prepared of the next batch, whose turn has now come. */
+  take(lines: readonly Line[]): (FeedItem | null)[] {
+    const number = this.#taken++;
     Atomics.store(this.#setup.position, 0, number);
     const port = this.#thread.port as unknown as Parameters<typeof receiveMessageOnPort>[0];
     for (let received; (received = receiveMessageOnPort(port));) {
@@ -78,10 +86,9 @@ function startReader(batches: readonly Line[][]): Reader | null {
 export function readAhead(lines: Lines): HostsSource {
   let reader: Reader | null | undefined;
   let prepared: FeedItem | null | undefined;
-  let taken = 0;
 
   function* give(batch: readonly Line[]): Lines {
-    const items = reader?.take(taken++, batch);
+    const items = reader?.take(batch);
     for (let at = 0; at < batch.length; at++) {
       prepared = items?.[at];
       yield batch[at];
@@ -95,7 +102,10 @@ export function readAhead(lines: Lines): HostsSource {
         waiting.push(batch);
         reader?.send(batch);
         if (waiting.length <= BATCHES_AHEAD) continue;
-        if (reader === undefined) reader = startReader(waiting);
+        if (reader === undefined || reader?.isSpent) {
+          reader?.stop();
+          reader = startReader(waiting);
+        }
         yield* give(waiting.shift()!);
       }
       for (const batch of waiting) yield* give(batch);

@@ -26,15 +26,17 @@ class RowIndex {
   /** Place 0 stays empty, and ends each chain. */
   #end = ENTRY_SIZE;
 
-  constructor(rows: Iterable<{ text: string; id: number }>) {
+  readonly #mostChars: number;
+
+  /** Text that is random already needs only its first `mostChars` hashed. */
+  constructor(rows: Iterable<{ text: string; id: number }>, mostChars = Infinity) {
+    this.#mostChars = mostChars;
     for (const { text, id } of rows) this.add(text, id);
   }
 
   add(text: string, id: number): void {
     if (this.#end === this.#entries.length) {
-      const larger = new Int32Array(this.#end * 2);
-      larger.set(this.#entries);
-      this.#entries = larger;
+      this.#entries = new Int32Array(this.#entries.buffer.transfer(this.#entries.byteLength * 2));
     }
     const hash = this.#hash(text);
     const [bucket, at] = [hash >>> 32 - BUCKET_BITS, this.#end];
@@ -74,10 +76,15 @@ class RowIndex {
     return ids ? `[${ids.slice(1)}]` : null;
   }
 
+  /** Gives its memory back now, and not at some later collection. */
+  free(): void {
+    for (const { buffer } of [this.#buckets, this.#entries]) buffer.transfer(0);
+  }
+
   /** FNV-1a. */
   #hash(text: string): number {
     let hash = this.#seed;
-    for (let at = 0; at < text.length; at++) {
+    for (let at = Math.min(text.length, this.#mostChars) - 1; at >= 0; at--) {
       hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
     }
     return hash;
@@ -97,7 +104,7 @@ export class Bulk {
     this.names = new RowIndex(
       db.all("SELECT name AS text, id FROM targets WHERE name IS NOT NULL AND died IS NULL"),
     );
-    this.hashes = new RowIndex(db.all("SELECT b32 AS text, id FROM destinations"));
+    this.hashes = new RowIndex(db.all("SELECT b32 AS text, id FROM destinations"), 16);
     // All writes now go to the ends of tables, and the memory is better spent on the sorts.
     db.setCache(4096);
     this.#definitions = DROPPED.map((name) => {
@@ -115,6 +122,8 @@ export class Bulk {
 
   /** Builds the indexes again, unless a rollback has brought them back already. */
   finish(): void {
+    this.names.free();
+    this.hashes.free();
     for (const sql of this.#definitions) this.#db.run(sql.replace("INDEX", "INDEX IF NOT EXISTS"));
   }
 }

@@ -1,6 +1,7 @@
 /** Long lists, read on two threads. */
 import assert from "node:assert/strict";
 import { receiveMessageOnPort } from "node:worker_threads";
+import { readAhead } from "../../app/threads/read_ahead.ts";
 import { startThread } from "../../app/threads/start.ts";
 import { siteOf } from "../../lib/address/site.ts";
 import { PRIVATE_END, PRIVATE_START, readHostsLine } from "../../lib/formats/hosts.ts";
@@ -70,6 +71,13 @@ Deno.test("a long list gives the same book and the same report on two threads as
   assert.deepEqual(two.report, one.report);
   assert.ok(two.text === one.text);
   assert.ok(one.report.added > 12_000 && one.report.rejected > 90);
+});
+
+Deno.test("each line keeps its own item when one thread takes over from another", () => {
+  const lines = Array.from({ length: 110_000 }, (_, at) => at % 50 ? "" : `n${at}.i2p=${a.base64}`);
+  const { lines: given, read } = readAhead(lines);
+  const names = Array.from(given, (text) => read(text)?.name ?? "");
+  assert.deepEqual(names, lines.map((text) => text.split("=")[0]));
 });
 
 Deno.test("a feed that is nearly all junk is given up early, and one with a bad part is not", () => {
