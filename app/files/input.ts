@@ -56,8 +56,9 @@ function* streamChunks(path: string, file: Pick<Deno.FsFile, "readSync">): Chunk
 }
 
 export function fileSource(path: string, file: Deno.FsFile, size: number): ByteSource {
-  const read = (offset: number, length: number): Uint8Array => {
-    const bytes = new Uint8Array(Math.max(0, Math.min(length, size - offset)));
+  const read = (offset: number, length: number, room?: Uint8Array): Uint8Array => {
+    const due = Math.max(0, Math.min(length, size - offset));
+    const bytes = room?.subarray(0, due) ?? new Uint8Array(due);
     file.seekSync(offset, Deno.SeekMode.Start);
     let done = 0;
     for (let step; done < bytes.length && (step = file.readSync(bytes.subarray(done)));) {
@@ -65,7 +66,7 @@ export function fileSource(path: string, file: Deno.FsFile, size: number): ByteS
     }
     return bytes.subarray(0, done);
   };
-  return { size, read: (offset, length) => reading(path, () => read(offset, length)) };
+  return { size, read: (...place) => reading(path, () => read(...place)) };
 }
 
 /** Takes a pipe in whole, so that the book is never locked while its writer dawdles. */

@@ -8,7 +8,8 @@ export type Chunks = Iterable<Uint8Array>;
 /** Bytes that can be read at any place, such as an open file. */
 export interface ByteSource {
   readonly size: number;
-  read(offset: number, length: number): Uint8Array;
+  /** It may put them in `room`, which is at least `length` long, in place of new memory. */
+  read(offset: number, length: number, room?: Uint8Array): Uint8Array;
 }
 
 export const CHUNK_BYTES = 64 * 1024;
@@ -28,6 +29,14 @@ export function sliceSource(source: ByteSource, start: number, size: number): By
 export function* chunksOf(input: Uint8Array | ByteSource, size = CHUNK_BYTES): Chunks {
   const source = input instanceof Uint8Array ? sourceOf(input) : input;
   for (let offset = 0; offset < source.size; offset += size) yield source.read(offset, size);
+}
+
+/** The one exception: each piece takes the memory of the last, for a reader that keeps none. */
+export function* fleetingChunksOf(source: ByteSource): Chunks {
+  const room = new Uint8Array(CHUNK_BYTES);
+  for (let offset = 0; offset < source.size; offset += CHUNK_BYTES) {
+    yield source.read(offset, CHUNK_BYTES, room);
+  }
 }
 
 export function toChunks(input: Uint8Array | Chunks): Chunks {

@@ -1,5 +1,5 @@
 /** Verifies an update file, and then what the specification asks of its content. */
-import { type ByteSource, chunksOf, sliceSource } from "../encoding/chunks.ts";
+import { type ByteSource, chunksOf, fleetingChunksOf, sliceSource } from "../encoding/chunks.ts";
 import { attempt, badInput, I2pError, quote, refused } from "../errors.ts";
 import { checkContent, type ContentClaims, type ContentFindings } from "./content_rules.ts";
 import { type SudOptions, verifySu3, verifySud } from "./su3.ts";
@@ -42,7 +42,8 @@ function check(result: UpdateReport, file: ByteSource, options: UpdateOptions): 
   } else {
     Object.assign(result, readSu3Header(head));
     const trust = options.trust ?? new Trust([]);
-    Object.assign(result, verifySu3(chunksOf(file), { ...options, trust }));
+    const chunks = options.onContent ? chunksOf(file) : fleetingChunksOf(file);
+    Object.assign(result, verifySu3(chunks, { ...options, trust }));
   }
   result.signatureValid = true;
   const { newerThan } = options;
