@@ -22,6 +22,9 @@ export interface ImportPathOptions extends ImportOptions {
   readonly parallel?: boolean;
 }
 
+/** A second thread adds some 50 MB to the peak of memory, which a larger list makes high enough. */
+const MOST_PARALLEL_BYTES = 256 * 1024 * 1024;
+
 /** Imports a file, a router's data folder, or standard input for `-`. */
 export function importPath(
   book: AddressBook,
@@ -37,7 +40,11 @@ export function importPath(
   }
   using input = openInput(path);
   if (!trust) {
-    const list = withDestinationFiles(readList(chunksOf(input), reading), path);
+    const isHuge = input.size > MOST_PARALLEL_BYTES;
+    const list = withDestinationFiles(
+      readList(chunksOf(input), isHuge ? undefined : reading),
+      path,
+    );
     return book.importLists([{ list, book: options.book ? undefined : bookOfFile(name) }], named);
   }
   if (!isSu3(input.read(0, 8))) throw refused("not_signed", `${path} is not a signed (SU3) list`);
