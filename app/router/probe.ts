@@ -79,10 +79,10 @@ class Probe {
   #error?: I2pError;
   #isOver = false;
 
-  constructor(book: AddressBook, options: ProbeOptions, router: LeaseSetSearch) {
+  constructor(book: AddressBook, options: ProbeOptions) {
     this.#book = book;
     this.#options = options;
-    this.#router = router;
+    this.#router = new LeaseSetSearch(options);
     const targets = book.probes.targets(options.names);
     this.#sites = [...Map.groupBy(targets, ({ b32, b33 }) => b33 ?? b32).values()];
     this.#witnesses = book.probes.lastSeenUp(WITNESSES).map((b32) => ({ b32, b33: null }));
@@ -196,7 +196,7 @@ export async function probeSites(
   book: AddressBook,
   options: ProbeOptions = {},
 ): Promise<ProbeReport> {
-  return await new Probe(book, options, new LeaseSetSearch(options)).run();
+  return await new Probe(book, options).run();
 }
 
 export function describeProbe({ up, down, unknown, claims }: ProbeReport): string {

@@ -5,8 +5,9 @@ import type { ExportOptions } from "../../db/lists/export.ts";
 import type { NameFilter } from "../../db/store/ordered_names.ts";
 import { sha256 } from "../../lib/crypto/hash.ts";
 import { concatBytes, utf8 } from "../../lib/encoding/bytes.ts";
+import { chunksOf } from "../../lib/encoding/chunks.ts";
 import { answerCalls } from "../threads/calls.ts";
-import { bookAt, type BookSetup, type WithBook } from "./job_book.ts";
+import { bookAt, type BookSetup, viewOf, type WithBook } from "./job_book.ts";
 
 /** An export, of the names that a search finds if `found` is given. */
 export interface ExportRequest extends ExportOptions {
@@ -33,21 +34,17 @@ export type BuilderJobs = {
 
 /** Keys are random, so a higher level gains next to nothing. */
 const GZIP_LEVEL = 1;
-const PIECE_BYTES = 64 * 1024;
 
 function exported(book: AddressBook, { found, ...options }: ExportRequest): Uint8Array[] {
-  const view = found?.isOwner ? book : book.publicView;
-  const names = found && view.names(found.text, found.filter);
+  const names = found && viewOf(book, found.isOwner).names(found.text, found.filter);
   const pieces: Uint8Array[] = [];
   book.export((text) => pieces.push(utf8(text)), { ...options, names });
   return pieces;
 }
 
+/** Copies, so that each piece can be moved to another thread, and let go of, by itself. */
 function inPieces(bytes: Uint8Array): Uint8Array[] {
-  return Array.from(
-    { length: Math.ceil(bytes.length / PIECE_BYTES) },
-    (_, at) => new Uint8Array(bytes.subarray(at * PIECE_BYTES, (at + 1) * PIECE_BYTES)),
-  );
+  return Array.from(chunksOf(bytes), (chunk) => new Uint8Array(chunk));
 }
 
 export function builderJobs(withBook: WithBook): BuilderJobs {

@@ -1,10 +1,10 @@
 /** The thread that searches, sorts and counts names, which in a large book takes its time. */
 import type { AddressBook } from "../../db/address_book.ts";
-import type { BookView, Page, PageOptions } from "../../db/book_view.ts";
+import type { Page, PageOptions } from "../../db/book_view.ts";
 import type { Entry } from "../../db/read/listing.ts";
 import type { NameFilter } from "../../db/store/ordered_names.ts";
 import { answerCalls } from "../threads/calls.ts";
-import { bookAt, type BookSetup, type WithBook } from "./job_book.ts";
+import { bookAt, type BookSetup, viewOf, type WithBook } from "./job_book.ts";
 
 export const LIST_ROWS = 50;
 
@@ -31,10 +31,6 @@ export type FinderJobs = {
   list(request: ListRequest): Promise<NameList>;
   search(request: { isOwner: boolean; text: string; options: PageOptions }): Promise<Page>;
 };
-
-function viewOf(book: AddressBook, isOwner: boolean): BookView {
-  return isOwner ? book : book.publicView;
-}
 
 function initialsOf(names: readonly string[]): Map<string, number> {
   const initials = new Map<string, number>();

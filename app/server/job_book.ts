@@ -1,5 +1,6 @@
 /** How a job gets the book. */
 import { AddressBook } from "../../db/address_book.ts";
+import type { BookView } from "../../db/book_view.ts";
 
 /** What a thread is told of the book. */
 export interface BookSetup {
@@ -17,4 +18,8 @@ export function bookAt(path: string): WithBook {
     using book = AddressBook.open(path, { busyTimeout: BUSY_TIMEOUT });
     return await job(book);
   };
+}
+
+export function viewOf(book: AddressBook, isOwner: boolean): BookView {
+  return isOwner ? book : book.publicView;
 }

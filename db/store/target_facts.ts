@@ -1,4 +1,4 @@
-/** What `lookup` tells people of a name. It is a small part of a listing, and much quicker to load. */
+/** What `lookup` tells people of a name. It stands apart so that `lookup` need not load the listing. */
 import type { Book } from "../../lib/books.ts";
 import type { Connection } from "./connection.ts";
 import { BOOK_NAME, withProbe } from "./tables.ts";
