@@ -49,18 +49,30 @@ function readBlindingInfo(body) {
 /**
  * `sites` are those that are up, each with the `secret` and `clientKey` that it needs. `keyring`
  * has, by signing key in hex, what Java has saved, and whether it has `cached` the destination.
+ * `names` is its address book. Java 2.8.0's source has it report every flag of a b33 once one is
+ * unmet; with `reportsExactly` it reports only the unmet ones.
  */
-export function fakeI2cp(sites, { router = "java", keyring = new Map(), delay = 0 } = {}) {
+export function fakeI2cp(
+  sites,
+  { router = "java", keyring = new Map(), delay = 0, names = {}, reportsExactly = false } = {},
+) {
   const heard = [];
+  /** 1 for a secret, 2 for a key, 3 for both. */
+  const unmet = (flags, saved) =>
+    (flags.needsSecret && !saved.secret ? 1 : 0) + (flags.needsKey && !saved.clientKey ? 2 : 0);
   function lookUpB33(address) {
     const b33 = decodeB33(address);
     const key = b33.publicKey.toHex();
-    const saved = keyring.get(key) ?? {};
+    // The flags of the first b33 that it sees for a site stay, until credentials replace them.
+    if (!keyring.has(key)) {
+      keyring.set(key, { needsSecret: b33.needsSecret, needsKey: b33.needsKey });
+    }
+    const saved = keyring.get(key);
     const site = sites.find((one) => one.destination.signingKey.toHex() === key);
-    const lacks = (b33.needsSecret && !saved.secret ? 1 : 0) +
-      (b33.needsKey && !saved.clientKey ? 2 : 0);
-    if (lacks) return lacks + 1;
-    const opens = site && saved.secret === site.secret && saved.clientKey === site.clientKey;
+    if (unmet(b33, saved)) return unmet(b33, reportsExactly ? saved : {}) + 1;
+    if (unmet(saved, saved)) return unmet(saved, saved) + 1;
+    const opens = site && saved.secret === site.secret &&
+      (!site.clientKey || saved.clientKey === site.clientKey);
     if (!opens && !saved.cached) return 1;
     keyring.set(key, { ...saved, cached: true });
     return site;
@@ -68,7 +80,7 @@ export function fakeI2cp(sites, { router = "java", keyring = new Map(), delay = 
   function lookUp(body) {
     if (body[10] === 0) return sites.find(({ b32 }) => b32 === encodeB32(body.subarray(11))) ?? 1;
     const name = new TextDecoder().decode(body.subarray(12));
-    return router === "java" && name.endsWith(".b32.i2p") ? lookUpB33(name) : 1;
+    return router === "java" && name.endsWith(".b32.i2p") ? lookUpB33(name) : names[name] ?? 1;
   }
   const server = tcpServer(async (peer) => {
     await peer.read(1);

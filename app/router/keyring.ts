@@ -1,8 +1,8 @@
 /**
  * Asking a router for an encrypted site. Its keyring is the user's too, so it gets credentials
- * only when it says that it lacks them, or by `authorize`.
+ * only when it shows that it holds none for the site, or by `authorize`.
  */
-import { type B33, encodeB33 } from "../../lib/address/b33.ts";
+import { type B33, encodeB33, NO_FLAGS } from "../../lib/address/b33.ts";
 import type { Credentials } from "../../lib/address/credentials.ts";
 import { type I2pError, refused } from "../../lib/errors.ts";
 import type { Destination } from "../../lib/structures/destination.ts";
@@ -26,12 +26,15 @@ export interface SiteAnswer {
 
 export const NONE_USED: SiteAnswer["used"] = { secret: false, clientKey: false };
 
+/** Java says at once what it lacks. Only for what it holds does it search, this long. In ms. */
+const KEYRING_SEARCH_TIME = 500;
+
 /** Less than our own limit, so that the router's "no" comes before that runs out. */
 export function searchTime(timeout: number): number {
   return timeout * 0.9;
 }
 
-/** Java reports what it lacks only for an address whose flags ask for it. */
+/** The b33 with a flag for each credential that there is. */
 export function flaggedFor(b33: B33, { secret, clientKey }: Credentials): B33 {
   const needsSecret = b33.needsSecret || secret !== null;
   return { ...b33, needsSecret, needsKey: b33.needsKey || clientKey !== null };
@@ -93,26 +96,56 @@ function notFoundOverI2cp(
   );
 }
 
+/**
+ * Java reports only what the flags of the b33 ask for. Asked with both flags, it may call both
+ * credentials missing though it holds one. So it is asked about each by itself.
+ */
+async function holdsNothing(i2cp: I2cp, b33: B33): Promise<boolean> {
+  const lacks = async (flag: "needsSecret" | "needsKey"): Promise<boolean> => {
+    const address = encodeB33({ ...b33, ...NO_FLAGS, [flag]: true });
+    return (await i2cp.lookup(address, KEYRING_SEARCH_TIME))[flag];
+  };
+  return await lacks("needsSecret") && await lacks("needsKey");
+}
+
+function holdsTheOther({ needsSecret }: HostReply): I2pError {
+  return refused(
+    needsSecret ? "secret_needed" : "client_key_needed",
+    "the router holds one of the site's secret and client key, and lacks the other. It takes " +
+      "only both at once, so it was given neither. `i2pbook authorize` replaces what it has",
+  );
+}
+
 export async function askOverI2cp(
   wire: Wire,
-  { b33: given, credentials }: SiteQuestion,
+  { b33, credentials }: SiteQuestion,
   timeout: number,
 ): Promise<SiteAnswer> {
-  const b33 = flaggedFor(given, credentials);
   const i2cp = await I2cp.greet(wire);
+  // The b33 goes first as it is: Java saves the flags of the first one that it sees for a site.
   const ask = () => i2cp.lookup(encodeB33(b33), searchTime(timeout));
   let reply = await ask();
-  let used = NONE_USED;
-  if (reply.needsSecret || reply.needsKey) {
-    requireCredentials(reply, credentials);
-    requireCredentials(b33, credentials);
-    await i2cp.replaceCredentials(b33, credentials);
-    used = { secret: credentials.secret !== null, clientKey: credentials.clientKey !== null };
-    reply = await ask();
+  if (reply.destination) return { destination: reply.destination, used: NONE_USED };
+
+  // With a needless secret the router would look in the wrong place. A needless key does no harm.
+  const secret = b33.needsSecret || reply.needsSecret ? credentials.secret : null;
+  const offer = { ...credentials, secret };
+  const saysItLacks = reply.needsSecret || reply.needsKey;
+  if (saysItLacks) {
+    requireCredentials(b33, offer);
+    requireCredentials(reply, offer);
   }
-  if (reply.destination) return { destination: reply.destination, used };
-  const wasGiven = used !== NONE_USED;
-  throw notFoundOverI2cp(b33, reply, wasGiven ? "Java I2P" : await i2cp.endAndIdentify(), wasGiven);
+  const mayLackKey = offer.clientKey !== null && !b33.needsKey;
+  if (!(saysItLacks || mayLackKey) || !await holdsNothing(i2cp, b33)) {
+    if (saysItLacks) throw holdsTheOther(reply);
+    throw notFoundOverI2cp(b33, reply, await i2cp.endAndIdentify(), false);
+  }
+
+  await i2cp.replaceCredentials(b33, offer);
+  reply = await ask();
+  if (!reply.destination) throw notFoundOverI2cp(b33, reply, "Java I2P", true);
+  const used = { secret: offer.secret !== null, clientKey: offer.clientKey !== null };
+  return { destination: reply.destination, used };
 }
 
 function notFoundOverSam({ b33: given, credentials }: SiteQuestion, router: RouterKind): I2pError {

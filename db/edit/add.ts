@@ -5,6 +5,7 @@ import {
   type ClientAuth,
   parseCredentials,
   secretWarnings,
+  unaskedWarnings,
 } from "../../lib/address/credentials.ts";
 import { type PastedEntry, readPastedEntry, readPastedName } from "../../lib/address/pasted.ts";
 import {
@@ -260,6 +261,7 @@ export function addAddress(
     if (options.replace) endLooseMappings(step);
     const warnings = [
       ...inputWarnings(entry, name, options),
+      ...encrypted ? unaskedWarnings(findMapping(db, site.plainB33)!.b33, encrypted) : [],
       ...name ? warningsOf(step, name, book, site) : [],
     ];
     return { status, name, book, b32, b33: site.b33, warnings };

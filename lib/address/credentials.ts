@@ -2,6 +2,7 @@ import { decodePastedBase64 } from "../encoding/base64.ts";
 import { utf8 } from "../encoding/bytes.ts";
 import { attempt, badInput, type ErrorReport, I2pError } from "../errors.ts";
 import { LIMITS, tooLarge } from "../limits.ts";
+import type { B33 } from "./b33.ts";
 
 /** How a site checks its clients: by Diffie-Hellman, or by a pre-shared key. */
 export type ClientAuth = "dh" | "psk";
@@ -46,6 +47,21 @@ export function secretWarnings(secret: string | null | undefined): ErrorReport[]
   const message =
     "the secret has a space at its start or end, or more than one line, and is used just so";
   return [{ code: "secret_padded", message }];
+}
+
+/** A b33's flags say what its site needs. Anything more is likely to be a slip. */
+export function unaskedWarnings(b33: B33, { secret, clientKey }: Credentials): ErrorReport[] {
+  const messages = [];
+  if (secret && !b33.needsSecret) {
+    messages.push(
+      "this b33 does not ask for a secret, and a needless one keeps the site from opening. " +
+        "It is stored, but the router gets it only when you authorize it",
+    );
+  }
+  if (clientKey && !b33.needsKey) {
+    messages.push("this b33 does not ask for a client key. It is stored, but check the address");
+  }
+  return messages.map((message) => ({ code: "credential_not_asked_for", message }));
 }
 
 export function checkSecret(secret: string): string {

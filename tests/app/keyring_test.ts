@@ -88,13 +88,15 @@ Deno.test("credentials go to a router that says it lacks them, for a year, as Ja
     const { args } = jsonOf(`java-wire/i2cp-${given}.json`);
     const replies = [
       ...recorded(`i2cp-${missing}`, "router"),
+      recorded("i2cp-secret-missing", "router")[1],
+      recorded("i2cp-key-missing", "router")[1],
       recorded(`i2cp-${given}`, "router")[1],
     ];
     await using java = replaying("i2cp", replies);
     const { json } = await cliOn(folder.db)("lookup", ...args, "--router", "--i2cp", java.address);
     assert.deepEqual([json.matches[0].hasSecret, json.warnings], [true, undefined]);
 
-    const [, , info] = await java.heard;
+    const [, , , , info] = await java.heard;
     const accepted = recorded(`i2cp-${given}`, "client")[1].slice(10, 10 + info.length);
     assert.deepEqual([info.slice(0, 12), info.slice(20)], [
       accepted.slice(0, 12),
@@ -115,6 +117,48 @@ Deno.test("half of what the router lacks is not sent, as it would replace the ot
   assert.deepEqual([error.code, java.keyring.get(SIGNING_KEY)], ["client_key_needed", {
     clientKey: KEY,
   }]);
+});
+
+Deno.test("whatever the book and the b33 have, a lookup leaves a router's credential as it is", async () => {
+  const BOTH = { secret: "typo", clientKey: "22".repeat(32) };
+  for (const reportsExactly of [false, true]) {
+    for (const held of [{ clientKey: KEY }, { secret: "sesame" }]) {
+      for (const [needsSecret, needsKey] of [[0, 0], [0, 1], [1, 0], [1, 1]]) {
+        for (const stored of [BOTH, { secret: BOTH.secret }, { clientKey: BOTH.clientKey }]) {
+          using book = memoryBook();
+          const keyring = new Map([[SIGNING_KEY, held]]);
+          await using java = fakeI2cp([], { keyring, reportsExactly });
+          book.add("club.i2p", site.b33With({ needsSecret, needsKey }), stored);
+          const [{ error }] = await lookupWithRouter(book, ["club.i2p"], { i2cp: java.address });
+          assert.match(error.code, /^(not_found|secret_needed|client_key_needed)$/);
+          assert.deepEqual(keyring.get(SIGNING_KEY), held);
+        }
+      }
+    }
+  }
+});
+
+Deno.test("a router that holds nothing gets a key that the b33 does not ask for, and no such secret", async () => {
+  const keyed = { ...site, secret: undefined, clientKey: KEY };
+  for (const needsKey of [true, false]) {
+    using book = memoryBook();
+    await using java = fakeI2cp([keyed]);
+    const { warnings } = book.add("club.i2p", site.b33With({ needsKey }), {
+      secret: "needless",
+      clientKey: KEY,
+    });
+    assert.deepEqual(
+      warnings.map(({ code, message }) => [code, /secret|client key/.exec(message)[0]]),
+      [["credential_not_asked_for", "secret"], ["credential_not_asked_for", "client key"]]
+        .slice(0, needsKey ? 1 : 2),
+    );
+    const [{ matches }] = await lookupWithRouter(book, ["club.i2p"], { i2cp: java.address });
+    const { secret, clientKey } = java.keyring.get(SIGNING_KEY);
+    assert.deepEqual([matches[0].b32, secret, clientKey], [site.b32, undefined, KEY]);
+  }
+  using book = memoryBook();
+  assert.deepEqual(book.add("club.i2p", B33, { secret: "sesame" }).warnings, []);
+  assert.deepEqual(book.add("club.i2p", site.b33, { secret: "again" }).warnings, []);
 });
 
 Deno.test("authorize replaces what the router has, and a lookup and jump point to it", async () => {
