@@ -105,8 +105,10 @@ function keygenClient(out: Output, path: string, auth: ClientAuth): void {
     for (const line of forOwner.java) out.line(`  ${line}`);
   });
   out.hint("Each of a site's clients needs a number of its own in the place of that 0.");
+  out.hint("The last Java line is only for a tunnel that has no leaseSetPrivKey yet.");
   out.hint(`Then: i2pbook add NAME B33 --client-key-file ${path} --auth ${auth}`);
-  if (auth === "psk") out.warn("these lines hold the key itself: send them by a private road");
+  const opening = auth === "psk" ? "these lines hold keys" : "the last Java line holds a key";
+  out.warn(`${opening} to the site: send them in private`);
 }
 
 export function keygen(

@@ -12,7 +12,10 @@ export interface NewClientKey {
   readonly siteKey: string;
   /** The lines for the site's section of i2pd's tunnels.conf. */
   readonly i2pd: readonly string[];
-  /** The lines for its file in Java I2P's i2ptunnel.config.d. */
+  /**
+   * The lines for its file in Java I2P's i2ptunnel.config.d. The last has a new key for the site
+   * itself, and is only for a tunnel that has none.
+   */
   readonly java: readonly string[];
 }
 
@@ -29,12 +32,17 @@ export function generateClientKey(auth: ClientAuth, client = "client"): NewClien
     ["i2cp.leaseSetAuthType", AUTH_TYPES[auth]],
     [`i2cp.leaseSetClient.${auth}.0`, `${shownName}:${siteKey}`],
   ];
+  // Java has the name in base64 too. It reads its own LeaseSet back, and stops the tunnel if it
+  // has no key of its own for that.
+  const javaOptions = [
+    ...options(encodeBase64(utf8(name))),
+    ["i2cp.leaseSetPrivKey", encodeBase64(randomBytes(32))],
+  ];
   return {
     auth,
     clientKey: encodeBase64(key),
     siteKey,
     i2pd: options(name).map(([option, value]) => `${option} = ${value}`),
-    // Java has the name in base64 too.
-    java: options(encodeBase64(utf8(name))).map(([option, value]) => `option.${option}=${value}`),
+    java: javaOptions.map(([option, value]) => `option.${option}=${value}`),
   };
 }

@@ -184,6 +184,7 @@ Deno.test("keygen --client writes a private file, and prints no DH key", async (
     `i2cp.leaseSetClient.dh.0 = alice:${json.siteKey}`,
     `option.i2cp.leaseSetClient.dh.0=YWxpY2U=:${json.siteKey}`,
   ]);
+  assert.match(json.java[3], /^option\.i2cp\.leaseSetPrivKey=[A-Za-z0-9~-]{43}=$/);
 });
 
 Deno.test("import takes bare addresses", () => {
