@@ -3,7 +3,7 @@ import type { AddressBook } from "../../db/address_book.ts";
 import { unpackB33 } from "../../lib/address/b33.ts";
 import { askOverI2cp } from "../router/keyring.ts";
 import { Router, type RouterAccess } from "../router/router.ts";
-import type { KnownHost } from "./naming.ts";
+import type { KnownHost } from "./request_names.ts";
 
 /** Java says at once what it lacks, so there is no need to wait for its search. In milliseconds. */
 const SEARCH_TIME = 2000;

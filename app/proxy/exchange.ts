@@ -15,7 +15,7 @@ import {
   valuesOf,
 } from "./head.ts";
 import { answerJump, isJump } from "./jump_links.ts";
-import { type KnownHost, nameSite } from "./naming.ts";
+import { type KnownHost, nameSite } from "./request_names.ts";
 import { END_OF_HEAD, Socket } from "./socket.ts";
 import { tunnel } from "./tunnel.ts";
 

@@ -10,7 +10,7 @@ import { encodeBase64 } from "../../lib/encoding/base64.ts";
 import { badInput } from "../../lib/errors.ts";
 import type { Answer } from "./answers.ts";
 import type { RequestHead } from "./head.ts";
-import { hostOfRequest } from "./naming.ts";
+import { hostOfRequest } from "./request_names.ts";
 
 const HELPER = /^i2paddresshelper=/i;
 

@@ -5,7 +5,7 @@
 import type { AddressBook } from "../../db/address_book.ts";
 import { copy, copyBody } from "./body.ts";
 import { formatRequestHead, parseRequestHead } from "./head.ts";
-import { type KnownHost, nameSite } from "./naming.ts";
+import { type KnownHost, nameSite } from "./request_names.ts";
 import { END_OF_HEAD, END_OF_LINE, type Socket } from "./socket.ts";
 
 const METHODS = ["GET ", "HEAD ", "POST ", "PUT ", "DELETE ", "OPTIONS ", "PATCH "];

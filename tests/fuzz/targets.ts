@@ -4,7 +4,7 @@ import { gzipSync } from "node:zlib";
 import * as i2p from "../../mod.ts";
 import { formatRequestHead, parseRequestHead, parseResponseHead } from "../../app/proxy/head.ts";
 import { answerJump, isJump } from "../../app/proxy/jump_links.ts";
-import { nameSite } from "../../app/proxy/naming.ts";
+import { nameSite } from "../../app/proxy/request_names.ts";
 import { I2cp } from "../../app/router/i2cp.ts";
 import { parseEndpoint } from "../../app/router/endpoint.ts";
 import { proxyAuthorization } from "../../app/router/proxy_login.ts";
