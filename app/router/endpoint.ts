@@ -23,6 +23,11 @@ export function parseEndpoint(given: string): Endpoint {
   throw badInput("bad_usage", `${quote(given)} is not HOST:PORT, such as ${DEFAULT_SAM}`);
 }
 
+/** Whether `HOST` or `HOST:PORT` names this machine, with no help from DNS. */
+export function isLoopbackHost(host: string | null): boolean {
+  return /^(localhost\.?|127(\.\d{1,3}){3}|\[::1\])(:\d+)?$/i.test(host ?? "");
+}
+
 /** Maps with at most `limit` calls under way, and keeps the order. */
 export async function mapLimited<T, R>(
   items: readonly T[],

@@ -39,6 +39,21 @@ export interface RouterLookup extends Lookup {
 
 const CONCURRENCY = 8;
 
+/** Asks for a name, or for a b32 with its `hash`, over whichever protocol the wire speaks. */
+export async function askForName(
+  wire: Wire,
+  name: string,
+  timeout: number,
+  hash: Uint8Array | null = null,
+): Promise<Destination | null> {
+  if (wire.door.protocol === "SAM") {
+    await samGreet(wire);
+    return (await samLookup(wire, name)).destination;
+  }
+  const i2cp = await I2cp.greet(wire);
+  return (await i2cp.lookup(hash ?? name, searchTime(timeout))).destination;
+}
+
 class Asker {
   readonly #book: AddressBook;
   readonly #router: Router;
@@ -89,15 +104,8 @@ class Asker {
   }
 
   async #askForPlain(wire: Wire, asked: string, hash: Uint8Array | null): Promise<Destination> {
-    let reply;
-    if (wire.door.protocol === "SAM") {
-      await samGreet(wire);
-      reply = await samLookup(wire, asked);
-    } else {
-      const i2cp = await I2cp.greet(wire);
-      reply = await i2cp.lookup(hash ?? asked, searchTime(this.#router.timeout));
-    }
-    if (reply.destination) return reply.destination;
+    const destination = await askForName(wire, asked, this.#router.timeout, hash);
+    if (destination) return destination;
     throw refused("not_found", `the router did not find ${asked}`);
   }
 

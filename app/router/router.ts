@@ -1,5 +1,5 @@
 /** Finding the router, and talking to it. */
-import { failed } from "../../lib/errors.ts";
+import { failed, type I2pError } from "../../lib/errors.ts";
 import { DEFAULT_I2CP, DEFAULT_SAM, parseEndpoint } from "./endpoint.ts";
 import { checkLogin, type RouterLogin } from "./login.ts";
 import { type Door, NothingListens, type Protocol, Wire } from "./wire.ts";
@@ -31,6 +31,10 @@ export const USUAL_DOORS: readonly (readonly [Protocol, string])[] = [
   ["I2CP", DEFAULT_I2CP],
 ];
 
+export function noRouterToAsk(): I2pError {
+  return failed("router_unreachable", "the router is on another machine: give its --sam or --i2cp");
+}
+
 export class Router {
   readonly timeout: number;
   #doors: Door[];
@@ -44,14 +48,14 @@ export class Router {
   }
 
   /** Has one conversation, on a connection of its own, at the first door where something listens. */
-  async talk<T>(converse: (wire: Wire) => Promise<T>): Promise<T> {
+  async talk<T>(converse: (wire: Wire) => Promise<T>, signal?: AbortSignal): Promise<T> {
     const doors = this.#doors;
     for (const door of doors) {
       try {
         return await Wire.talk(door, this.timeout, (wire) => {
           this.#doors = [door];
           return converse(wire);
-        });
+        }, signal);
       } catch (error) {
         if (!(error instanceof NothingListens) || doors.length === 1) throw error;
       }

@@ -36,7 +36,13 @@ export class Wire {
     this.door = door;
   }
 
-  static async talk<T>(door: Door, timeout: number, talk: (wire: Wire) => Promise<T>): Promise<T> {
+  /** `signal` ends the talk before its time. */
+  static async talk<T>(
+    door: Door,
+    timeout: number,
+    talk: (wire: Wire) => Promise<T>,
+    signal?: AbortSignal,
+  ): Promise<T> {
     const wire = new Wire(door);
     const abort = new AbortController();
     const deadline = Promise.withResolvers<never>();
@@ -44,6 +50,7 @@ export class Wire {
       const code = wire.greeted ? "router_timeout" : "router_silent";
       deadline.reject(wire.#failure(code, `did not answer within ${timeout / 1000} s`));
     }, timeout);
+    signal?.addEventListener("abort", () => deadline.reject(signal.reason), abort);
     const run = async (): Promise<T> => {
       const { hostname, port } = door.endpoint;
       wire.#connection = await Deno.connect({ hostname, port, signal: abort.signal });

@@ -17,11 +17,6 @@ function sameSecret(a: string, b: string): boolean {
   return nodeCrypto().timingSafeEqual(sha256(a), sha256(b));
 }
 
-/** A page of another site can point its own name at 127.0.0.1, but cannot send this `Host`. */
-export function isLoopbackHost(host: string | null): boolean {
-  return /^(localhost\.?|127(\.\d{1,3}){3}|\[::1\])(:\d+)?$/i.test(host ?? "");
-}
-
 /**
  * Under our referrer policy a browser sends `Origin: null` even with our own forms, so
  * `Sec-Fetch-Site` decides. A program sends neither header, and must then send the token itself.

@@ -3,7 +3,8 @@ import type { AddressBook } from "../../db/address_book.ts";
 import { ImportError } from "../../db/lists/tally.ts";
 import { badInput, failed, I2pError, messageOf, refused, report } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
-import { isLoopbackHost, isSameOrigin } from "./access.ts";
+import { isLoopbackHost } from "../router/endpoint.ts";
+import { isSameOrigin } from "./access.ts";
 import { addApi } from "./api.ts";
 import { FEED_KINDS, PublishedFeed } from "./feed.ts";
 import { json, statusOf } from "./http.ts";
@@ -67,6 +68,7 @@ export function createHandler(book: AddressBook, service: Service, rateLimit: nu
     if (request.url.length > LIMITS.urlBytes) {
       return refuse(badInput("url_too_long", tooLarge("the URL", LIMITS.urlBytes).message));
     }
+    // A page of another site can point its own name at 127.0.0.1, but cannot send this `Host`.
     if (access && !isLoopbackHost(headers.get("host"))) {
       return refuse(
         refused(

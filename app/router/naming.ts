@@ -1,0 +1,79 @@
+/** Which host the router is given for a site: for a browser, a SOCKS program and a feed alike. */
+import type { AddressBook } from "../../db/address_book.ts";
+import { agreesWith, type Match, shortAddress, siteOfMatch } from "../../db/read/lookup.ts";
+import { parseAddress } from "../../lib/address/address.ts";
+import { B32_SUFFIX } from "../../lib/address/b32.ts";
+import { checkHostName, normalizeHost } from "../../lib/address/host_name.ts";
+import { labelOf, sameSite, type Site, siteOf } from "../../lib/address/site.ts";
+import { attempt, I2pError } from "../../lib/errors.ts";
+import type { RouterNames } from "./router_names.ts";
+
+/** A host that the book knows. */
+export interface KnownHost {
+  /** In its stored form: lower case, and with no `.alt`. */
+  readonly host: string;
+  /** What the router is given in its place. */
+  readonly sentAs: string;
+  /** Whether it is a name that only the private book has for this site. */
+  readonly isPrivate: boolean;
+  /** The first is the site that `sentAs` leads to, if that is an address. */
+  readonly matches: readonly Match[];
+}
+
+/**
+ * The host with its site's address: its b32, or its b33 if it is encrypted. If the book cannot be
+ * read it throws, so that no private name goes on for that reason.
+ */
+export function findHost(book: AddressBook, given: string): KnownHost | null {
+  const host = normalizeHost(given);
+  if (!host.endsWith(".i2p")) return null;
+  const answer = attempt(() => book.lookup(host));
+  if (answer instanceof I2pError) {
+    if (answer.kind === "environment") throw answer;
+    return null;
+  }
+  const { matches } = answer;
+  if (matches.length === 0) return null;
+  const address = shortAddress(matches[0]);
+  if (host.endsWith(B32_SUFFIX)) {
+    return { host, sentAs: answer.kind === "b32" ? address : host, isPrivate: false, matches };
+  }
+  const isPrivate = !agreesWith(book.publicView.lookup(host).matches, siteOfMatch(matches[0]));
+  return { host, sentAs: address, isPrivate, matches };
+}
+
+/**
+ * As {@link findHost}, but a public name stays if the router has the same site under it. i2pd
+ * passes the host on, and sites need their name for virtual hosts, cookies and redirects.
+ */
+export async function nameHost(
+  book: AddressBook,
+  routerNames: Pick<RouterNames, "siteOf">,
+  given: string,
+): Promise<KnownHost | null> {
+  const known = findHost(book, given);
+  if (!known || known.isPrivate || known.host.endsWith(B32_SUFFIX)) return known;
+  // A router that has an encrypted site's destination under the name still cannot reach it.
+  if (known.matches[0].encrypted) return known;
+  const routersSite = await routerNames.siteOf(known.host);
+  const isSame = routersSite !== null && agreesWith(known.matches, routersSite);
+  return isSame ? { ...known, sentAs: known.host } : known;
+}
+
+/** What a jump link's host stands for, beside the site that the link gives it to. */
+export type JumpVerdict =
+  | { readonly kind: "same" }
+  | { readonly kind: "new" }
+  | { readonly kind: "other"; readonly address: string };
+
+/** `host` is in its stored form. An address is never looked up, or a page could test for it. */
+export function judgeJump(book: AddressBook, host: string, site: Site): JumpVerdict {
+  if (host.endsWith(B32_SUFFIX)) {
+    const own = siteOf(parseAddress(host));
+    return sameSite(own, site) ? { kind: "same" } : { kind: "other", address: labelOf(own) };
+  }
+  const { matches } = book.lookup(checkHostName(host));
+  if (matches.length === 0) return { kind: "new" };
+  if (agreesWith(matches, site)) return { kind: "same" };
+  return { kind: "other", address: shortAddress(matches[0]) };
+}
