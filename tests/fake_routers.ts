@@ -1,4 +1,4 @@
-/** Routers' SAM and I2CP, as fixtures/java-wire and tests/interop show them to behave. */
+/** Routers' SAM, I2CP and HTTP proxy, as fixtures/java-wire and tests/interop show them to behave. */
 import { decodeB33, encodeB32 } from "../mod.ts";
 import { hex, tcpServer, utf8 } from "./helpers.ts";
 
@@ -105,4 +105,31 @@ export function fakeI2cp(
     }
   });
   return Object.assign(server, { heard, keyring });
+}
+
+/**
+ * Java's HTTP proxy before sites that take `mostStreams` new I2P streams. It keeps a stream for as
+ * long as a connection asks for one site and port with GETs. A page says what it was asked for.
+ */
+export function fakeJavaProxy({ mostStreams = 30, page = (url) => `${url}\n` } = {}) {
+  const state = { heard: [], streams: 0 };
+  const server = tcpServer(async (peer) => {
+    for (let streamTo = null;;) {
+      const head = await peer.until("\r\n\r\n");
+      state.heard.push(head);
+      const [method, url] = head.split(" ");
+      if (url.split("/")[2] !== streamTo && ++state.streams > mostStreams) {
+        return await peer.write("HTTP/1.1 429 Too Many Requests\r\nConnection: close\r\n\r\n");
+      }
+      streamTo = url.split("/")[2];
+      const isLast = method !== "GET" || /^(proxy-)?connection: close/im.test(head);
+      const body = page(url);
+      await peer.write(
+        `HTTP/1.1 200 OK\r\nContent-Length: ${body.length}\r\n` +
+          `${isLast ? "Connection: close\r\n" : ""}\r\n${body}`,
+      );
+      if (isLast) return;
+    }
+  });
+  return Object.assign(server, { heard: state.heard, streams: () => state.streams });
 }

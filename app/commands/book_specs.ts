@@ -293,7 +293,7 @@ export const CARE_COMMANDS: readonly CommandSpec[] = [{
     PROXY_FLAG,
     ...ROUTER_FLAGS,
     ...LOGIN_FLAGS,
-    { flag: "--proxy-port <number>", help: "also be the browser's HTTP proxy, so that names open" },
+    { flag: "--proxy-port <number>", help: "also be an HTTP and SOCKS proxy, so that names open" },
     {
       flag: "--probe-every <time>",
       help: "probe the public names at the start, and then this often",

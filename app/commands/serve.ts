@@ -3,8 +3,7 @@ import { IN_MEMORY } from "../../db/store/book_file.ts";
 import { badInput, messageOf } from "../../lib/errors.ts";
 import { parseDuration } from "../../lib/time.ts";
 import type { Output } from "../output.ts";
-import { credentialOffers } from "../proxy/credentials.ts";
-import { startProxy } from "../proxy/proxy.ts";
+import { serveProxy } from "../proxy/service.ts";
 import { DEFAULT_PROXY, isLoopbackHost, parseEndpoint } from "../router/endpoint.ts";
 import { Access, randomToken } from "../server/access.ts";
 import { createHandler, type Handler } from "../server/handler.ts";
@@ -128,12 +127,13 @@ export async function serve(
     ? `[${bound}]`
     : bound;
   const url = `http://${shown}:${server.address.port}`;
-  using browserProxy = proxyPort === null ? null : startProxy({
+  using browserProxy = proxyPort === null ? null : serveProxy({
     book,
     port: proxyPort,
-    router: routersProxy,
+    proxy: routersProxy,
+    access: router,
     pageUrl: url,
-    prepare: i2cp ? credentialOffers(book, router) : undefined,
+    warn: onFault,
   });
   const printed = token && !given ? { token, signIn: `${url}/?token=${token}` } : null;
   out.result({ url, ...printed, proxy: browserProxy?.address }, () => {
@@ -143,6 +143,7 @@ export async function serve(
     out.line(
       `Set your browser's HTTP proxy to ${browserProxy.address}, and the book's names open.`,
     );
+    out.line("Other programs can use the same address as a SOCKS proxy.");
     out.line(`Every request goes on to the router's proxy at ${routersProxy.text}.`);
   });
   out.flush();

@@ -9,28 +9,43 @@ export interface Answer {
   readonly title: string;
   readonly content: ReturnType<typeof html>;
   readonly location?: string;
+  /** Where the page goes on to by itself. Only for a page under our own host. */
+  readonly leadsTo?: string;
 }
+
+const POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'";
 
 const STATUS: Record<string, number | undefined> = {
   head_too_large: 431,
   name_in_login: 403,
-  proxy_down: 502,
+  site_silent: 502,
   proxy_full: 503,
 };
 
+export function redirect(status: 302 | 307, location: string): Answer {
+  const content = html`<p><a href="${location}">Go on</a></p>`;
+  return { status, title: "The site is at another address", location, content };
+}
+
+/** A site's script may read this, so it has neither the router's address nor the book's path. */
 export function failure({ code, kind, message }: I2pError): Answer {
+  if (code === "proxy_down") {
+    const content = html`
+      <p>Its HTTP proxy cannot be reached. Start the router, or give i2pbook serve another --proxy.</p>
+    `;
+    return { status: 502, title: "Your I2P router does not answer", content };
+  }
   const status = STATUS[code] ?? (kind === "environment" ? 503 : 400);
-  // The book's own errors have its path, and with it the user's name.
   const cause = kind === "environment" && !STATUS[code]
     ? "the address book cannot be read just now"
     : message;
-  const title = code === "proxy_down" ? "Your I2P router does not answer" : "That did not work";
+  const title = code === "site_silent" ? "The site does not answer" : "That did not work";
   return { status, title, content: html`<p>${cause[0].toUpperCase()}${cause.slice(1)}.</p>` };
 }
 
 /** The whole response. It is the connection's last. */
 export function formatAnswer(
-  { status, title, content, location }: Answer,
+  { status, title, content, location, leadsTo }: Answer,
   method?: string,
 ): Uint8Array {
   const page = utf8(String(html`
@@ -59,7 +74,10 @@ export function formatAnswer(
     ...location ? [`Location: ${location}`] : [],
     "Content-Type: text/html; charset=utf-8",
     `Content-Length: ${page.length}`,
-    "Content-Security-Policy: default-src 'none'; style-src 'unsafe-inline'; sandbox; frame-ancestors 'none'",
+    // A sandboxed page may not go on by itself.
+    ...leadsTo
+      ? [`Refresh: 0; url=${leadsTo}`, `Content-Security-Policy: ${POLICY}`]
+      : [`Content-Security-Policy: ${POLICY}; sandbox`],
     "Referrer-Policy: no-referrer",
     "X-DNS-Prefetch-Control: off",
     "X-Content-Type-Options: nosniff",

@@ -1,9 +1,10 @@
 /** Lets a site with a secret or a client key open through Java I2P with no prompt. */
 import type { AddressBook } from "../../db/address_book.ts";
 import { unpackB33 } from "../../lib/address/b33.ts";
+import { I2pError } from "../../lib/errors.ts";
 import { askOverI2cp } from "../router/keyring.ts";
-import { Router, type RouterAccess } from "../router/router.ts";
-import type { KnownHost } from "./request_names.ts";
+import type { KnownHost } from "../router/naming.ts";
+import { Router, ROUTER_DOWN, type RouterAccess } from "../router/router.ts";
 
 /** Java says at once what it lacks, so there is no need to wait for its search. In milliseconds. */
 const SEARCH_TIME = 2000;
@@ -11,14 +12,15 @@ const TALK_TIME = 10_000;
 /** How long one offer serves a site's further requests. */
 const OFFER_LIFETIME = 60_000;
 
-/** The router gets the book's credentials only if it says that it lacks them. */
+/** The router gets the book's credentials only if it holds none. `onFailure` hears if it is down. */
 export function credentialOffers(
   book: AddressBook,
   access: RouterAccess,
+  onFailure: (error: I2pError) => void,
 ): (site: KnownHost) => Promise<void> {
   const router = new Router({ ...access, timeout: TALK_TIME });
   const offers = new Map<string, { expires: number; made: Promise<unknown> }>();
-  return async ({ match }) => {
+  return async ({ matches: [match] }) => {
     if (!match.hasSecret && !match.hasClientKey) return;
     const b33 = unpackB33(match.b33!);
     const credentials = book.encryptedSite(b33);
@@ -27,7 +29,11 @@ export function credentialOffers(
     if ((offers.get(key)?.expires ?? 0) < Date.now()) {
       const question = { b33, credentials, isKeyOnTrial: false };
       // Whatever comes of it, the request goes on, and the router's own page says what is wrong.
-      const made = router.talk((wire) => askOverI2cp(wire, question, SEARCH_TIME)).catch(() => {});
+      const made = router.talk((wire) => askOverI2cp(wire, question, SEARCH_TIME)).catch(
+        (error) => {
+          if (error instanceof I2pError && ROUTER_DOWN.includes(error.code)) onFailure(error);
+        },
+      );
       offers.set(key, { expires: Date.now() + OFFER_LIFETIME, made });
     }
     await offers.get(key)!.made;

@@ -1,175 +1,140 @@
-/** One browser connection: each request is named, and goes to the router on a connection of its own. */
-import type { AddressBook } from "../../db/address_book.ts";
-import { failed, I2pError, messageOf } from "../../lib/errors.ts";
-import { LIMITS } from "../../lib/limits.ts";
-import type { Endpoint } from "../router/endpoint.ts";
-import { failure, formatAnswer } from "./answers.ts";
-import { copyBody } from "./body.ts";
+/** A client that speaks HTTP: each request is answered here, or named and passed on. */
+import { hasHelper } from "../../lib/address/helper_parameter.ts";
+import { I2pError } from "../../lib/errors.ts";
+import { nameHost } from "../router/naming.ts";
+import { type Answer, failure, formatAnswer, redirect } from "./answers.ts";
+import { copyAnswerBody, copyRequestBody, copyUntilNextRequest } from "./body.ts";
+import type { Client } from "./client.ts";
 import {
   endsConnection,
   formatRequestHead,
+  isSuccess,
   parseRequestHead,
   parseResponseHead,
   type RequestHead,
   type ResponseHead,
+  UNREADABLE_ANSWER,
   valuesOf,
 } from "./head.ts";
-import { answerJump, isJump } from "./jump_links.ts";
-import { type KnownHost, nameSite } from "./request_names.ts";
-import { END_OF_HEAD, Socket } from "./socket.ts";
+import { answerJump, answerOwnHost, OWN_HOST } from "./jump_links.ts";
+import { isNavigation, originOf, renameHosts, urlOf } from "./request_names.ts";
+import { siteIsSilent } from "./router_link.ts";
+import { END_OF_HEAD, type Socket } from "./socket.ts";
 import { tunnel } from "./tunnel.ts";
 
-export interface ExchangeOptions {
-  readonly book: AddressBook;
-  /** The router's HTTP proxy: the only place that a request goes. */
-  readonly router: Endpoint;
-  /** Where the book's own page is served. */
-  readonly pageUrl: string;
-  /** Runs before a request goes to a site that the book knows. */
-  readonly prepare?: (site: KnownHost) => Promise<void>;
-  /** In milliseconds. */
-  readonly headTime?: number;
-  readonly idleTime?: number;
-}
-
 const SWITCHING_PROTOCOLS = 101;
-/** How long the browser gets to read a last answer, in milliseconds. */
-const LINGER = 2000;
+/** A browser sends these again by itself, when a kept connection turns out to be closed. */
+const SAFE_TO_REPEAT = ["GET", "HEAD", "OPTIONS"];
 
-export class Exchange {
-  readonly #options: ExchangeOptions;
-  readonly #browser: Socket;
-  #router: Socket | null = null;
-  #deadline = 0;
-  /** While this is set, only whole heads count as progress, and not single bytes. */
-  #isOnTheClock = false;
-  #hasAnswered = false;
+/** A request on its way to the router. The answer may start before its body has ended. */
+class Sending {
+  readonly router: Socket;
+  readonly ended: Promise<void>;
+  isWhole = false;
+  /** What was wrong with the body. */
+  fault: I2pError | null = null;
 
-  constructor(connection: Deno.TcpConn, options: ExchangeOptions) {
-    this.#options = options;
-    this.#browser = new Socket(connection, () => this.#noteActivity());
-    this.#noteActivity();
+  constructor(client: Client, request: RequestHead, router: Socket) {
+    this.router = router;
+    this.ended = this.#send(client, request);
   }
 
-  isOverdue(now: number): boolean {
-    return now > this.#deadline;
-  }
-
-  close(): void {
-    this.#browser.close();
-    this.#router?.close();
-  }
-
-  async run(): Promise<void> {
+  async #send(client: Client, request: RequestHead): Promise<void> {
     try {
-      while (await this.#serveOne());
+      await this.router.write(formatRequestHead(request));
+      await copyRequestBody(client.socket, this.router, request.framing);
+      this.isWhole = true;
+      client.passOnLeaving(this.router);
     } catch (error) {
-      // Any other error is a side that has hung up.
-      if (error instanceof I2pError && !this.#hasAnswered) {
-        await this.#browser.write(formatAnswer(failure(error))).catch(() => {});
-      }
-    }
-    await this.#hangUp();
-  }
-
-  #noteActivity(): void {
-    const { idleTime = LIMITS.proxyIdleSeconds * 1000 } = this.#options;
-    if (!this.#isOnTheClock) this.#deadline = performance.now() + idleTime;
-  }
-
-  #setClock(time: number | null): void {
-    this.#isOnTheClock = time !== null;
-    if (time === null) this.#noteActivity();
-    else this.#deadline = performance.now() + time;
-  }
-
-  /** Closing with bytes unread would reset the connection, and could take the last answer along. */
-  async #hangUp(): Promise<void> {
-    this.#router?.close();
-    this.#setClock(LINGER);
-    await this.#browser.finish();
-    while (await this.#browser.take(1024));
-    this.close();
-  }
-
-  /** True if the connection can take another request. */
-  async #serveOne(): Promise<boolean> {
-    const { book, pageUrl, prepare, headTime = LIMITS.proxyHeadSeconds * 1000 } = this.#options;
-    this.#hasAnswered = false;
-    this.#setClock(headTime);
-    const head = await this.#browser.takeThrough(END_OF_HEAD);
-    if (head === null) return false;
-    this.#setClock(null);
-    // Some clients end a body with an empty line of their own.
-    const asked = parseRequestHead(head.replace(/^\r\n/, ""));
-    if (isJump(asked)) {
-      await this.#browser.write(formatAnswer(answerJump(book, asked, pageUrl), asked.method));
-      return false;
-    }
-    const { request, site } = nameSite(book, asked);
-    if (site) await prepare?.(site);
-    using router = this.#router = await this.#connect();
-    return await this.#forward(request, site, router);
-  }
-
-  /** A router takes all that follows a first request for that site's, so none is used twice. */
-  async #connect(): Promise<Socket> {
-    const { hostname, port, text } = this.#options.router;
-    try {
-      return new Socket(await Deno.connect({ hostname, port }), () => this.#noteActivity());
-    } catch (error) {
-      const cause = `the router's HTTP proxy at ${text} cannot be reached: ${messageOf(error)}`;
-      throw failed(
-        "proxy_down",
-        `${cause}. Start the router, or give i2pbook serve another --proxy`,
-      );
-    }
-  }
-
-  async #forward(request: RequestHead, site: KnownHost | null, router: Socket): Promise<boolean> {
-    const browser = this.#browser;
-    let isSent = false;
-    let fault: unknown;
-    // The answer may start before the body has ended, so the two run side by side.
-    const send = async (): Promise<void> => {
-      await router.write(formatRequestHead(request));
-      await copyBody(browser, router, request.framing);
-      isSent = true;
-      if (!await browser.hasMore()) await router.finish();
-    };
-    send().catch((error) => {
       // A router that has stopped reading may still have an answer.
       if (!(error instanceof I2pError)) return;
-      fault = error;
-      router.close();
-    });
-
-    const response = await this.#passHead(router, request.method);
-    if (!response) {
-      throw fault ??
-        failed("proxy_down", "the router's HTTP proxy closed the connection without an answer");
+      this.fault = error;
+      this.router.close();
     }
-    const { status, framing, isLast } = response;
-    const isTunnel = request.method === "CONNECT"
-      ? status >= 200 && status < 300
-      : status === SWITCHING_PROTOCOLS && valuesOf(request.headers, "upgrade").length > 0;
-    if (isTunnel && isSent) await tunnel(this.#options.book, browser, router, site);
-    if (isTunnel || status === SWITCHING_PROTOCOLS) return false;
-    await copyBody(router, browser, framing);
-    return isSent && !isLast && !endsConnection(request.headers, request.version);
+  }
+}
+
+/** Sends the request, and waits for the first byte of its answer. Null if we are to hang up. */
+async function send(client: Client, request: RequestHead): Promise<Sending | null> {
+  const kept = client.router.takeKept(originOf(request));
+  const sending = new Sending(client, request, kept ?? await client.router.open());
+  if (await sending.router.hasMore()) return sending;
+  if (sending.fault) throw sending.fault;
+  if (client.socket.hasLeft) return null;
+  if (!kept) throw siteIsSilent();
+  // The router closed the kept connection just then. Whether to repeat any other request is for
+  // the client to judge, as it would be without us.
+  const mayRepeat = request.framing === 0 && SAFE_TO_REPEAT.includes(request.method);
+  return mayRepeat ? await send(client, request) : null;
+}
+
+/** Passes on the answer's head, after any interim ones. */
+async function passHead(router: Socket, to: Socket, method: string): Promise<ResponseHead> {
+  while (true) {
+    const text = await router.takeThrough(END_OF_HEAD).catch(() => null);
+    if (text === null) return UNREADABLE_ANSWER;
+    const response = parseResponseHead(text, method);
+    await to.write(text);
+    const isInterim = response.status >= 100 && response.status < 200;
+    if (!isInterim || response.status === SWITCHING_PROTOCOLS) return response;
+  }
+}
+
+function opensTunnel({ method, headers }: RequestHead, status: number): boolean {
+  if (method === "CONNECT") return isSuccess(status);
+  return status === SWITCHING_PROTOCOLS && valuesOf(headers, "upgrade").length > 0;
+}
+
+/** Serves one request, and gives whether the connection can take another. */
+async function serveRequest(client: Client, asked: RequestHead): Promise<boolean> {
+  const { socket, options: { book, routerNames, pageUrl, prepare } } = client;
+  const answerHere = async (answer: Answer): Promise<boolean> => {
+    await socket.write(formatAnswer(answer, asked.method));
+    return false;
+  };
+  const { before, host, after } = urlOf(asked);
+  if (hasHelper(asked.target)) return await answerHere(answerJump(book, asked));
+  if (host === OWN_HOST && asked.method === "GET") {
+    return await answerHere(answerOwnHost(asked, pageUrl));
+  }
+  const site = await nameHost(book, routerNames, host);
+  // A page would give its own name away, in ways that no proxy sees. So it gets its address.
+  if (site?.isPrivate && isNavigation(asked)) {
+    return await answerHere(redirect(307, before + site.sentAs + after));
   }
 
-  /** Passes on the answer's head, after any interim ones. Null if the router sends nothing. */
-  async #passHead(router: Socket, method: string): Promise<ResponseHead | null> {
-    while (await router.hasMore()) {
-      this.#hasAnswered = true;
-      const text = await router.takeThrough(END_OF_HEAD).catch(() => null);
-      if (text === null) return { status: 0, framing: "close", isLast: true };
-      const response = parseResponseHead(text, method);
-      await this.#browser.write(text);
-      const isInterim = response.status >= 100 && response.status < 200;
-      if (!isInterim || response.status === SWITCHING_PROTOCOLS) return response;
+  const request = renameHosts(book, asked, site);
+  if (site) await prepare?.(site);
+  const sending = await send(client, request);
+  if (!sending) return false;
+  const { router } = sending;
+  const { status, framing, isLast } = await passHead(router, socket, request.method);
+  if (opensTunnel(request, status) || status === SWITCHING_PROTOCOLS) {
+    if (opensTunnel(request, status) && sending.isWhole) await tunnel(client, router, site);
+    return false;
+  }
+  const ending = await copyAnswerBody(router, socket, framing);
+  if (ending === "in doubt") await copyUntilNextRequest(router, socket, sending.ended);
+  const goesOn = ending === "whole" && sending.isWhole && !isLast &&
+    !endsConnection(request.headers, request.version);
+  if (goesOn) client.router.keepFor(originOf(request));
+  return goesOn;
+}
+
+export async function serveHttp(client: Client): Promise<void> {
+  const { socket, deadline } = client;
+  try {
+    while (await socket.hasMore()) {
+      client.expectHead();
+      const head = await socket.takeThrough(END_OF_HEAD);
+      if (head === null) return;
+      deadline.whenIdle();
+      // Some clients end a body with an empty line of their own.
+      if (!await serveRequest(client, parseRequestHead(head.replace(/^\r\n/, "")))) return;
     }
-    return null;
+  } catch (error) {
+    // These come only before an answer has started.
+    if (error instanceof I2pError) await socket.write(formatAnswer(failure(error)));
+    throw error;
   }
 }

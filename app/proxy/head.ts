@@ -10,23 +10,31 @@ export interface Header {
   readonly value: string;
 }
 
-/** How a body ends: after so many bytes, with its last chunk, or with the connection. */
-export type Framing = number | "chunked" | "close";
+/** How a body ends: after so many bytes, with its last chunk, with the connection, or who knows. */
+export type Framing = number | "chunked" | "close" | "in doubt";
 
 export interface RequestHead {
   readonly method: string;
   readonly target: string;
   readonly version: string;
   readonly headers: readonly Header[];
-  readonly framing: Exclude<Framing, "close">;
+  readonly framing: number | "chunked";
 }
 
 export interface ResponseHead {
   /** 0 if the answer is not HTTP. */
   readonly status: number;
+  readonly headers: readonly Header[];
   readonly framing: Framing;
   readonly isLast: boolean;
 }
+
+export const UNREADABLE_ANSWER: ResponseHead = {
+  status: 0,
+  headers: [],
+  framing: "in doubt",
+  isLast: true,
+};
 
 const TOKEN = "[!#$%&'*+.^_`|~\\w-]+";
 const REQUEST_LINE = new RegExp(`^(${TOKEN}) ([!-~\\x80-\\xff]+) (HTTP/1\\.[01])$`);
@@ -86,6 +94,10 @@ export function endsConnection(headers: readonly Header[], version: string): boo
   return options.includes("close") || version === "HTTP/1.0" && !options.includes("keep-alive");
 }
 
+export function isSuccess(status: number): boolean {
+  return status >= 200 && status < 300;
+}
+
 export function parseRequestHead(text: string): RequestHead {
   const [first, ...rest] = linesOf(text);
   const [, method, target, version] = REQUEST_LINE.exec(first) ?? [];
@@ -111,12 +123,13 @@ export function parseResponseHead(text: string, method: string): ResponseHead {
   try {
     const [first, ...rest] = linesOf(text);
     const [, version] = STATUS_LINE.exec(first) ?? [];
-    if (version === undefined) return { status, framing: "close", isLast: true };
+    if (version === undefined) return { ...UNREADABLE_ANSWER, status };
     const headers = rest.map(parseHeader);
     const hasNoBody = method === "HEAD" || status < 200 || status === 204 || status === 304;
     const framing = hasNoBody ? 0 : framingOf(headers, version) ?? "close";
-    return { status, framing, isLast: framing === "close" || endsConnection(headers, version) };
+    const isLast = framing === "close" || endsConnection(headers, version);
+    return { status, headers, framing, isLast };
   } catch {
-    return { status, framing: "close", isLast: true };
+    return { ...UNREADABLE_ANSWER, status };
   }
 }

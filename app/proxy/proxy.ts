@@ -1,10 +1,13 @@
-/** The browser's proxy. It stands in front of the router's, and only names the site. */
-import { failed, messageOf } from "../../lib/errors.ts";
+/** The proxy for browsers and other programs. It stands before the router's, and names the site. */
+import { failed, I2pError, messageOf } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import { failure, formatAnswer } from "./answers.ts";
-import { Exchange, type ExchangeOptions } from "./exchange.ts";
+import { Client, type ClientOptions } from "./client.ts";
+import { serveHttp } from "./exchange.ts";
+import { serveSocks } from "./socks.ts";
+import { isSocksVersion } from "./socks_messages.ts";
 
-export interface ProxyOptions extends ExchangeOptions {
+export interface ProxyOptions extends ClientOptions {
   /** 0 picks a free one. */
   readonly port: number;
   readonly mostConnections?: number;
@@ -37,23 +40,38 @@ async function turnAway(connection: Deno.TcpConn): Promise<void> {
   connection.close();
 }
 
+async function serveClient(client: Client): Promise<void> {
+  const { socket } = client;
+  try {
+    client.expectHead();
+    if (await socket.hasMore()) {
+      await (isSocksVersion(socket.peek().charCodeAt(0)) ? serveSocks(client) : serveHttp(client));
+    }
+  } catch (error) {
+    // Any other error is a bad request, a site that is down, or a side that has hung up.
+    const isFault = error instanceof I2pError && error.kind === "environment";
+    if (isFault && error.code !== "site_silent") client.options.onFault?.(error);
+  }
+  await client.hangUp();
+}
+
 export function startProxy(options: ProxyOptions): BrowserProxy {
   const { mostConnections = LIMITS.proxyConnections } = options;
   const listener = listen(options.port);
-  const open = new Set<Exchange>();
+  const open = new Set<Client>();
   let isStopped = false;
 
   const sweeper = setInterval(() => {
     const now = performance.now();
-    for (const exchange of open) if (exchange.isOverdue(now)) exchange.close();
+    for (const client of open) if (client.deadline.isPast(now)) client.close();
   }, TICK);
 
   async function acceptOne(): Promise<void> {
     const connection = await listener.accept();
     if (open.size >= mostConnections) return await turnAway(connection);
-    const exchange = new Exchange(connection, options);
-    open.add(exchange);
-    exchange.run().finally(() => open.delete(exchange));
+    const client = new Client(connection, options);
+    open.add(client);
+    serveClient(client).finally(() => open.delete(client));
   }
   (async () => {
     while (!isStopped) {
@@ -70,7 +88,7 @@ export function startProxy(options: ProxyOptions): BrowserProxy {
       isStopped = true;
       clearInterval(sweeper);
       listener.close();
-      for (const exchange of open) exchange.close();
+      for (const client of open) client.close();
     },
   };
 }

@@ -1,91 +1,77 @@
-/** All that the proxy changes in a request: a name from the book becomes its site's address. */
+/** All that the proxy changes in a request: the hosts that the router is to get in another form. */
 import type { AddressBook } from "../../db/address_book.ts";
-import { agreesWith, type Match, shortAddress, siteOfMatch } from "../../db/read/lookup.ts";
-import { B32_SUFFIX } from "../../lib/address/b32.ts";
 import { normalizeHost } from "../../lib/address/host_name.ts";
-import { attempt, I2pError, refused } from "../../lib/errors.ts";
+import { refused } from "../../lib/errors.ts";
+import { findHost, type KnownHost } from "../router/naming.ts";
 import { type Header, type RequestHead, valuesOf } from "./head.ts";
 
-/** A host that the book knows. */
-export interface KnownHost {
+/** A URL or `HOST:PORT`, cut around its host. */
+interface AroundHost {
+  readonly before: string;
   readonly host: string;
-  /** Its b32, or its b33 if it is encrypted. */
-  readonly address: string;
-  /** Whether it is a name that only the private book has for this site. */
-  readonly isPrivate: boolean;
-  readonly match: Match;
+  readonly after: string;
 }
 
-/** What stands before a host, the host, and what follows it, in a URL or in `HOST:PORT`. */
 const AROUND_HOST = /^([ \t]*(?:[a-z][a-z0-9+.-]*:\/\/(?:[^/?#]*@)?)?)([^/?#: \t]*)(.*)$/is;
 
-/** The headers in which a browser, by itself, names the page that a request comes from. */
-const NAMING_A_PAGE = ["origin", "referer", "ping-from", "ping-to"];
-
-export function hostIn(text: string): string {
-  return AROUND_HOST.exec(text)![2];
+function aroundHost(text: string): AroundHost {
+  const [, before, host, after] = AROUND_HOST.exec(text)!;
+  return { before, host, after };
 }
 
-function withHost(text: string, host: string): string {
-  const [, before, , after] = AROUND_HOST.exec(text)!;
-  return before + host + after;
+function hasWholeTarget({ target }: RequestHead): boolean {
+  return !target.startsWith("/") && target !== "*";
 }
 
-/** A request with no whole URL goes by its Host header, as the routers take it. */
-export function hostOfRequest({ target, headers }: RequestHead): string {
-  const hasHost = !target.startsWith("/") && target !== "*";
-  return hostIn(hasHost ? target : valuesOf(headers, "host")[0] ?? "");
+/** What a request asks for. One with no whole URL goes by its Host, as the routers take it. */
+export function urlOf(request: RequestHead): AroundHost {
+  if (hasWholeTarget(request)) return aroundHost(request.target);
+  return aroundHost(`http://${valuesOf(request.headers, "host")[0] ?? ""}${request.target}`);
 }
 
-/** If the book cannot be read it throws, so that no private name goes on for that reason. */
-export function findHost(book: AddressBook, given: string): KnownHost | null {
-  const host = normalizeHost(given);
-  if (!host.endsWith(".i2p")) return null;
-  const answer = attempt(() => book.lookup(host));
-  if (answer instanceof I2pError) {
-    if (answer.kind === "environment") throw answer;
-    return null;
-  }
-  const [match] = answer.matches;
-  if (!match) return null;
-  if (host.endsWith(B32_SUFFIX)) {
-    const address = answer.kind === "b32" ? shortAddress(match) : host;
-    return { host, address, isPrivate: false, match };
-  }
-  const isPrivate = !agreesWith(book.publicView.lookup(host).matches, siteOfMatch(match));
-  return { host, address: shortAddress(match), isPrivate, match };
+/** The scheme, host and port that a request goes to, as it spells them. */
+export function originOf(request: RequestHead): string {
+  const { before, host, after } = urlOf(request);
+  return before + host + /^[^/?#]*/.exec(after)![0];
 }
 
-/** The request with addresses for names, and its site if the book knows it. */
-export function nameSite(
+/** Whether a browser asks for a page to show. To an I2P site it sends no other sign of that. */
+export function isNavigation({ method, headers }: RequestHead): boolean {
+  return method === "GET" && valuesOf(headers, "upgrade-insecure-requests").includes("1");
+}
+
+/** The request as the router is to get it. `site` is where it goes, if the book knows that. */
+export function renameHosts(
   book: AddressBook,
   request: RequestHead,
-): { request: RequestHead; site: KnownHost | null } {
-  const asked = hostOfRequest(request);
-  const site = findHost(book, asked);
-  const knownIn = (text: string): KnownHost | null =>
-    hostIn(text) === asked ? site : findHost(book, hostIn(text));
-  const swapped = (text: string, known: KnownHost | null): string =>
-    known && known.address !== known.host ? withHost(text, known.address) : text;
+  site: KnownHost | null,
+): RequestHead {
+  // A private name gives way wherever it stands. A public one only where it names this site, and
+  // not in Origin, as sites check their forms against that.
+  const renamed = (text: string, place: string): string => {
+    const { before, host, after } = aroundHost(text);
+    const isThisSite = site !== null && normalizeHost(host) === site.host;
+    const known = isThisSite ? site : findHost(book, host);
+    if (!known || !known.isPrivate && (!isThisSite || place === "origin")) return text;
+    return before + known.sentAs + after;
+  };
 
   const headers = request.headers.map(({ name, value }): Header => {
-    const kind = name.toLowerCase();
-    if (kind === "host") return { name, value: swapped(value, knownIn(value)) };
+    const place = name.toLowerCase();
+    if (["host", "origin", "referer"].includes(place)) {
+      return { name, value: renamed(value, place) };
+    }
     // A Digest login signs the URL, so its name cannot be swapped.
     if (
-      kind === "proxy-authorization" && site?.isPrivate && value.toLowerCase().includes(site.host)
+      place === "proxy-authorization" && site?.isPrivate && value.toLowerCase().includes(site.host)
     ) {
       throw refused(
         "name_in_login",
         "your browser's login to the router would tell it this private name",
       );
     }
-    if (!NAMING_A_PAGE.includes(kind)) return { name, value };
-    const known = knownIn(value);
-    // A public name stays in Origin, as sites check their forms against it.
-    const isOwnReferer = kind === "referer" && known?.host === site?.host;
-    return { name, value: known?.isPrivate || isOwnReferer ? swapped(value, known) : value };
+    return { name, value };
   });
-  const target = request.target.startsWith("/") ? request.target : swapped(request.target, site);
-  return { request: { ...request, target, headers }, site };
+  const target = hasWholeTarget(request) ? renamed(request.target, "target") : request.target;
+  return { ...request, target, headers };
 }

@@ -13,17 +13,27 @@ export const END_OF_LINE = /\n/;
 
 export class Socket {
   readonly #connection: Deno.TcpConn;
-  readonly #onActivity: () => void;
+  readonly #onTraffic: () => void;
   /** What has been read and not yet taken. Only `fill` adds to it. */
   #held: Buffer = NOTHING;
   #filling: Promise<boolean> | null = null;
   #space: Uint8Array | null = null;
   #isClosed = false;
+  #hasLeft = false;
 
-  constructor(connection: Deno.TcpConn, onActivity: () => void) {
+  constructor(connection: Deno.TcpConn, onTraffic: () => void) {
     connection.setNoDelay(true);
     this.#connection = connection;
-    this.#onActivity = onActivity;
+    this.#onTraffic = onTraffic;
+  }
+
+  get holdsBytes(): boolean {
+    return this.#held.length > 0;
+  }
+
+  /** Whether a read has met the end of the connection. */
+  get hasLeft(): boolean {
+    return this.#hasLeft;
   }
 
   /** What is held, with a character for each byte. */
@@ -43,7 +53,7 @@ export class Socket {
 
   /** Whether anything more comes. It takes nothing. */
   async hasMore(): Promise<boolean> {
-    return this.#held.length > 0 || await this.fill();
+    return this.holdsBytes || await this.fill();
   }
 
   /** The text up to and with `end`, which stays held. Null if the connection ends before. */
@@ -66,6 +76,16 @@ export class Socket {
     return text;
   }
 
+  /** It throws if the connection ends before. */
+  async takeExactly(length: number): Promise<Uint8Array> {
+    while (this.#held.length < length) {
+      if (!await this.fill()) throw badInput("bad_request", "the request is cut off");
+    }
+    const bytes = this.#held.subarray(0, length);
+    this.#held = this.#held.subarray(length);
+    return bytes;
+  }
+
   /** Up to `most` bytes, or null at the end. They are good until the next call. */
   async take(most: number): Promise<Uint8Array | null> {
     await this.#filling;
@@ -84,7 +104,7 @@ export class Socket {
     const bytes = typeof data === "string" ? Buffer.from(data, "latin1") : data;
     for (let done = 0; done < bytes.length;) {
       done += await this.#connection.write(bytes.subarray(done));
-      this.#onActivity();
+      this.#onTraffic();
     }
   }
 
@@ -98,14 +118,13 @@ export class Socket {
     this.#isClosed = true;
   }
 
-  [Symbol.dispose](): void {
-    this.close();
-  }
-
   async #read(space: Uint8Array): Promise<Uint8Array | null> {
     const length = await this.#connection.read(space).catch(() => null);
-    if (length === null) return null;
-    this.#onActivity();
+    if (length === null) {
+      this.#hasLeft = true;
+      return null;
+    }
+    this.#onTraffic();
     return space.subarray(0, length);
   }
 }

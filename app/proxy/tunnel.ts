@@ -1,74 +1,87 @@
 /**
- * A connection after CONNECT or an upgrade. Browsers open a WebSocket inside a CONNECT, with a
- * plain request that names the site and the page once more.
+ * A connection after CONNECT, SOCKS or an upgrade. Its bytes pass as they are, but for plain HTTP
+ * requests at its start, which name the site once more: a WebSocket's, or curl's over SOCKS.
  */
 import type { AddressBook } from "../../db/address_book.ts";
-import { copy, copyBody } from "./body.ts";
+import { attempt, I2pError } from "../../lib/errors.ts";
+import type { KnownHost } from "../router/naming.ts";
+import { copy, copyRequestBody } from "./body.ts";
+import { type Client, LINGER } from "./client.ts";
 import { formatRequestHead, parseRequestHead } from "./head.ts";
-import { type KnownHost, nameSite } from "./request_names.ts";
+import { renameHosts } from "./request_names.ts";
 import { END_OF_HEAD, END_OF_LINE, type Socket } from "./socket.ts";
 
-const METHODS = ["GET ", "HEAD ", "POST ", "PUT ", "DELETE ", "OPTIONS ", "PATCH "];
+const USUAL_METHODS = ["GET ", "HEAD ", "POST ", "PUT ", "DELETE ", "OPTIONS ", "PATCH "];
+const REQUEST_LINE = /^[A-Z-]+ \S+ HTTP\/1\.[01]\r?\n/;
 const TLS_HANDSHAKE = "\x16\x03";
 const TLS_HEADER_BYTES = 5;
 
-/** Waits only for as long as what has come may still be the start of a request. */
-async function startsRequest(browser: Socket): Promise<boolean> {
-  if (!await browser.hasMore()) return false;
-  for (
-    let start = browser.peek();
-    !METHODS.some((one) => start.startsWith(one));
-    start = browser.peek()
-  ) {
-    if (!METHODS.some((one) => one.startsWith(start)) || !await browser.fill()) return false;
+/** Waits for the rest of a line only while it starts as a usual request does. */
+async function startsRequest(client: Socket): Promise<boolean> {
+  if (!await client.hasMore()) return false;
+  while (USUAL_METHODS.some((method) => method.startsWith(client.peek()))) {
+    if (!await client.fill()) return false;
   }
-  return / HTTP\/1\.[01]\r?\n$/.test(await browser.peekThrough(END_OF_LINE) ?? "");
+  const start = client.peek();
+  const isUsual = USUAL_METHODS.some((method) => start.startsWith(method));
+  return REQUEST_LINE.test(isUsual ? await client.peekThrough(END_OF_LINE) ?? "" : start);
 }
 
 /** Whether a TLS greeting has the name. It is signed later on, so it cannot be swapped there. */
-async function greetsByName(browser: Socket, name: string): Promise<boolean> {
+async function greetsByName(client: Socket, name: string): Promise<boolean> {
   const hasBytes = async (length: number): Promise<boolean> => {
-    while (browser.peek().length < length) if (!await browser.fill()) return false;
+    while (client.peek().length < length) if (!await client.fill()) return false;
     return true;
   };
-  if (!await browser.hasMore() || !browser.peek().startsWith(TLS_HANDSHAKE[0])) return false;
-  if (!await hasBytes(TLS_HEADER_BYTES) || !browser.peek().startsWith(TLS_HANDSHAKE)) return false;
-  const header = browser.peek();
+  if (!await client.hasMore() || !client.peek().startsWith(TLS_HANDSHAKE[0])) return false;
+  if (!await hasBytes(TLS_HEADER_BYTES) || !client.peek().startsWith(TLS_HANDSHAKE)) return false;
+  const header = client.peek();
   await hasBytes(TLS_HEADER_BYTES + header.charCodeAt(3) * 256 + header.charCodeAt(4));
-  return browser.peek().toLowerCase().includes(name);
+  return client.peek().toLowerCase().includes(name);
 }
 
 async function toSite(
   book: AddressBook,
-  browser: Socket,
+  client: Socket,
   router: Socket,
   site: KnownHost | null,
 ): Promise<void> {
-  if (site?.isPrivate && await greetsByName(browser, site.host)) return browser.close();
-  while (await startsRequest(browser)) {
-    const head = await browser.takeThrough(END_OF_HEAD);
+  if (site?.isPrivate && await greetsByName(client, site.host)) return router.close();
+  while (await startsRequest(client)) {
+    const head = await client.takeThrough(END_OF_HEAD);
     if (head === null) return;
-    const { request } = nameSite(book, parseRequestHead(head));
-    await router.write(formatRequestHead(request));
-    await copyBody(browser, router, request.framing);
+    const request = attempt(() => parseRequestHead(head));
+    if (request instanceof I2pError) {
+      // What we cannot read is for the site to judge, unless a private name may be in it.
+      if (site?.isPrivate) throw request;
+      await router.write(head);
+      break;
+    }
+    await router.write(formatRequestHead(renameHosts(book, request, site)));
+    await copyRequestBody(client, router, request.framing);
   }
-  await copy(browser, router, Infinity);
+  await copy(client, router, Infinity);
 }
 
 /** Passes bytes both ways, until the router's side ends or either breaks. */
 export async function tunnel(
-  book: AddressBook,
-  browser: Socket,
+  client: Client,
   router: Socket,
   site: KnownHost | null,
 ): Promise<void> {
-  const sending = toSite(book, browser, router, site).then(
-    () => router.finish(),
+  const { socket, deadline, options: { book } } = client;
+  // A shell or a chat may be silent for hours.
+  deadline.never();
+  const sending = toSite(book, socket, router, site).then(
+    () => {
+      deadline.whenIdle();
+      return router.finish();
+    },
     () => router.close(),
   );
-  await copy(router, browser, Infinity).finally(() => {
-    browser.close();
-    router.close();
-  });
+  await copy(router, socket, Infinity);
+  router.close();
+  deadline.after(LINGER);
+  await socket.finish();
   await sending;
 }

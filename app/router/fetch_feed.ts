@@ -12,7 +12,7 @@ import { attempt, failed, I2pError, messageOf } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { loginAdvice, type RouterLogin } from "./login.ts";
-import { proxyAuthorization } from "./proxy_login.ts";
+import { LOGIN_NEEDED, proxyAuthorization } from "./proxy_login.ts";
 
 /** The router's HTTP proxy. */
 export interface FeedProxy extends Endpoint {
@@ -21,7 +21,6 @@ export interface FeedProxy extends Endpoint {
 
 /** What both routers send for their own subscriptions. */
 const USER_AGENT = "Wget/1.11.4";
-const LOGIN_NEEDED = 407;
 
 function request(
   url: URL,
@@ -63,7 +62,8 @@ async function requestWithLogin(
   let response = await request(url, feed, proxy, signal);
   if (response.statusCode !== LOGIN_NEEDED || !isI2pUrl(url)) return response;
   const challenges = response.headersDistinct["proxy-authenticate"] ?? [];
-  const authorization = proxy.login && proxyAuthorization(challenges, proxy.login, url.href);
+  const authorization = proxy.login &&
+    proxyAuthorization(challenges, proxy.login, { method: "GET", uri: url.href });
   response.destroy();
   if (authorization) {
     response = await request(url, feed, proxy, signal, authorization);

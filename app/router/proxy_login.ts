@@ -3,6 +3,14 @@ import { createHash } from "node:crypto";
 import { randomBytes, utf8 } from "../../lib/encoding/bytes.ts";
 import type { RouterLogin } from "./login.ts";
 
+export const LOGIN_NEEDED = 407;
+
+/** The request that a login is for. */
+interface Asked {
+  readonly method: string;
+  readonly uri: string;
+}
+
 /** The strongest first. */
 const ALGORITHMS: ReadonlyMap<string, string> = new Map([["SHA-256", "sha256"], ["MD5", "md5"]]);
 
@@ -22,7 +30,8 @@ function digest(
   fields: Map<string, string>,
   algorithm: string,
   { user, password }: RouterLogin,
-  { uri, cnonce }: { uri: string; cnonce: string },
+  { method, uri }: Asked,
+  cnonce: string,
 ): string {
   const hash = (...parts: string[]): string =>
     createHash(ALGORITHMS.get(algorithm)!).update(parts.join(":")).digest("hex");
@@ -30,7 +39,7 @@ function digest(
     fields.get(key)
   );
   const nc = "00000001";
-  const response = hash(hash(user, realm, password), nonce, nc, cnonce, "auth", hash("GET", uri));
+  const response = hash(hash(user, realm, password), nonce, nc, cnonce, "auth", hash(method, uri));
   // A header's characters are bytes.
   const username = String.fromCharCode(...utf8(user));
   const quoted = Object.entries({ username, realm, nonce, uri, cnonce, response, opaque })
@@ -39,11 +48,11 @@ function digest(
   return `Digest ${quoted.join(", ")}, algorithm=${algorithm}, qop=auth, nc=${nc}`;
 }
 
-/** The `Proxy-Authorization` for a GET of `uri`, or null if no challenge is of a known kind. */
+/** The `Proxy-Authorization` for a request, or null if no challenge is of a known kind. */
 export function proxyAuthorization(
   headers: readonly string[],
   login: RouterLogin,
-  uri: string,
+  asked: Asked,
   cnonce: string = randomBytes(12).toHex(),
 ): string | null {
   const challenges = headers.map(parseChallenge);
@@ -51,7 +60,7 @@ export function proxyAuthorization(
     const challenge = challenges.find(({ scheme, fields }) =>
       scheme === "digest" && (fields.get("algorithm") ?? "MD5").toUpperCase() === algorithm
     );
-    if (challenge) return digest(challenge.fields, algorithm, login, { uri, cnonce });
+    if (challenge) return digest(challenge.fields, algorithm, login, asked, cnonce);
   }
   if (!challenges.some(({ scheme }) => scheme === "basic")) return null;
   return `Basic ${utf8(`${login.user}:${login.password}`).toBase64()}`;

@@ -320,7 +320,7 @@ Deno.test("a proxy's Digest challenge gets the responses of RFC 7616, SHA-256 be
     proxyAuthorization(
       algorithms.map(challenge),
       { user: "Mufasa", password: "Circle of Life" },
-      "/dir/index.html",
+      { method: "GET", uri: "/dir/index.html" },
       "f2/wE4q74E6zIJEtWaHKaf5wv/H5QzzpXusqGemxURZJ",
     );
   assert.match(respond("MD5"), /response="8ca523f5e9506fed4657c9700eebdbec"/);

@@ -1,6 +1,7 @@
 /** A jump link's way from a jump service, through our proxy, into the book. */
 import assert from "node:assert/strict";
 import { launchChromium } from "../chromium.ts";
+import { fakeSam } from "../fake_routers.ts";
 import { cliOn, newSite, scratch, serve, tcpServer, TOKEN } from "../helpers.ts";
 
 Deno.test("a jump link ends in our book, by a click on the signed-in page, and then the name opens", async () => {
@@ -17,7 +18,9 @@ Deno.test("a jump link ends in our book, by a click on the signed-in page, and t
         : "HTTP/1.0 200 OK\r\nContent-Type: text/html\r\n\r\n<h1>The site</h1>",
     );
   });
-  await using server = await serve(folder.db, ["--proxy-port", "0", "--proxy", router.address]);
+  await using sam = fakeSam(() => null);
+  const flags = ["--proxy-port", "0", "--proxy", router.address, "--sam", sam.address];
+  await using server = await serve(folder.db, flags);
   await using browser = await launchChromium({ proxy: server.proxy });
   const page = await (await browser.newContext({ javaScriptEnabled: false })).newPage();
   page.setDefaultTimeout(15_000);

@@ -3,8 +3,12 @@ import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import * as i2p from "../../mod.ts";
 import { formatRequestHead, parseRequestHead, parseResponseHead } from "../../app/proxy/head.ts";
-import { answerJump, isJump } from "../../app/proxy/jump_links.ts";
-import { nameSite } from "../../app/proxy/request_names.ts";
+import { answerJump } from "../../app/proxy/jump_links.ts";
+import { renameHosts, urlOf } from "../../app/proxy/request_names.ts";
+import { readSocksRequest } from "../../app/proxy/socks_messages.ts";
+import { findHost } from "../../app/router/naming.ts";
+import { hasHelper } from "../../lib/address/helper_parameter.ts";
+import { ByteReader } from "../../lib/encoding/reader.ts";
 import { I2cp } from "../../app/router/i2cp.ts";
 import { parseEndpoint } from "../../app/router/endpoint.ts";
 import { proxyAuthorization } from "../../app/router/proxy_login.ts";
@@ -15,7 +19,6 @@ import { parseSamReply } from "../../app/router/sam.ts";
 import { jumpTarget } from "../../app/server/jump.ts";
 import { parseClientKey } from "../../lib/address/credentials.ts";
 import { parseFeedUrl } from "../../lib/address/feed_url.ts";
-import { ByteReader } from "../../lib/encoding/reader.ts";
 import { badInput } from "../../lib/errors.ts";
 import { readList } from "../../lib/formats/list.ts";
 import { parseDuration, parseTime } from "../../lib/time.ts";
@@ -174,7 +177,8 @@ export const TARGETS = {
   ],
   challenge: [
     texts('Digest realm="a \\"b", nonce="n", algorithm=SHA-256, qop="auth"', 'Basic realm="x"'),
-    (bytes) => proxyAuthorization([text(bytes)], { user: "u", password: "p" }, "/"),
+    (bytes) =>
+      proxyAuthorization([text(bytes)], { user: "u", password: "p" }, { method: "GET", uri: "/" }),
   ],
   proxyRequest: [
     texts(
@@ -186,7 +190,19 @@ export const TARGETS = {
       const head = String.fromCharCode(...bytes.subarray(0, 65_536));
       const request = parseRequestHead(head);
       if (formatRequestHead(request) !== head) throw new Error("the head is not kept as it came");
-      return isJump(request) ? answerJump(book, request, "") : nameSite(book, request);
+      if (hasHelper(request.target)) answerJump(book, request);
+      return renameHosts(book, request, findHost(book, urlOf(request).host));
+    },
+  ],
+  socks: [
+    texts(
+      "\x05\x01\x00\x05\x01\x00\x03\x05a.i2p\x00\x50",
+      "\x05\x02\x01\x02\x01\x01u\x01p\x05\x03\x00\x01\x7f\x00\x00\x01\x00\x50",
+      "\x04\x01\x00\x50\x00\x00\x00\x01user\x00a.i2p\x00",
+    ),
+    (bytes) => {
+      const reader = new ByteReader(bytes);
+      return readSocksRequest((length) => reader.bytes(length, "SOCKS"), () => {});
     },
   ],
   proxyResponse: [

@@ -1,0 +1,71 @@
+/** A browser or other program that has connected, with all that serving it takes. */
+import type { AddressBook } from "../../db/address_book.ts";
+import type { I2pError } from "../../lib/errors.ts";
+import { LIMITS } from "../../lib/limits.ts";
+import type { Endpoint } from "../router/endpoint.ts";
+import type { RouterLogin } from "../router/login.ts";
+import type { KnownHost } from "../router/naming.ts";
+import type { RouterNames } from "../router/router_names.ts";
+import { Deadline } from "./deadline.ts";
+import { RouterLink } from "./router_link.ts";
+import { Socket } from "./socket.ts";
+
+export interface ClientOptions {
+  readonly book: AddressBook;
+  /** The router's HTTP proxy: the only place that a request goes. */
+  readonly router: Endpoint;
+  readonly routerNames: Pick<RouterNames, "siteOf">;
+  /** For SOCKS programs, which cannot answer the router's request for a login themselves. */
+  readonly login?: RouterLogin;
+  /** Where the book's own page is served. */
+  readonly pageUrl: string;
+  /** Runs before a request goes to a site that the book knows. */
+  readonly prepare?: (site: KnownHost) => Promise<void>;
+  /** Told what is wrong with the router or the book. It is never told a site's name. */
+  readonly onFault?: (error: I2pError) => void;
+  /** In milliseconds. */
+  readonly headTime?: number;
+  readonly idleTime?: number;
+}
+
+/** How long a client gets to read a last answer, in milliseconds. */
+export const LINGER = 2000;
+
+export class Client {
+  readonly options: ClientOptions;
+  readonly socket: Socket;
+  readonly router: RouterLink;
+  readonly deadline: Deadline;
+
+  constructor(connection: Deno.TcpConn, options: ClientOptions) {
+    const onTraffic = (): void => this.deadline.noteTraffic();
+    this.options = options;
+    this.deadline = new Deadline(options.idleTime ?? LIMITS.proxyIdleSeconds * 1000);
+    this.socket = new Socket(connection, onTraffic);
+    this.router = new RouterLink(options.router, onTraffic);
+  }
+
+  /** Starts the time that the client has for a whole request's head. */
+  expectHead(): void {
+    this.deadline.after(this.options.headTime ?? LIMITS.proxyHeadSeconds * 1000);
+  }
+
+  /** If the client leaves before its answer has come, the router is told. */
+  async passOnLeaving(router: Socket): Promise<void> {
+    if (!await this.socket.hasMore()) await router.finish();
+  }
+
+  /** Closing with bytes unread would reset the connection, and could take the last answer along. */
+  async hangUp(): Promise<void> {
+    this.router.close();
+    this.deadline.after(LINGER);
+    await this.socket.finish();
+    while (await this.socket.take(1024));
+    this.close();
+  }
+
+  close(): void {
+    this.socket.close();
+    this.router.close();
+  }
+}

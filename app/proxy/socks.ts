@@ -1,0 +1,75 @@
+/** A client that speaks SOCKS. The router gets an HTTP CONNECT, and so needs no SOCKS tunnel. */
+import { normalizeHost } from "../../lib/address/host_name.ts";
+import { failed, I2pError } from "../../lib/errors.ts";
+import { loginAdvice } from "../router/login.ts";
+import { nameHost } from "../router/naming.ts";
+import { LOGIN_NEEDED, proxyAuthorization } from "../router/proxy_login.ts";
+import type { Client } from "./client.ts";
+import { isSuccess, parseResponseHead, type ResponseHead, valuesOf } from "./head.ts";
+import { END_OF_HEAD, type Socket } from "./socket.ts";
+import { encodeSocksReply, readSocksRequest, type Reply } from "./socks_messages.ts";
+import { tunnel } from "./tunnel.ts";
+
+/** A router gives any other host to its outproxy. And this one cannot break the request's line. */
+const I2P_HOST = /^[\w.-]+\.i2p$/;
+
+interface Attempt {
+  readonly router: Socket;
+  readonly answer: ResponseHead;
+}
+
+async function connect(client: Client, target: string, authorization?: string): Promise<Attempt> {
+  const router = await client.router.open();
+  const login = authorization ? `Proxy-Authorization: ${authorization}\r\n` : "";
+  await router.write(`CONNECT ${target} HTTP/1.1\r\nHost: ${target}\r\n${login}\r\n`);
+  client.passOnLeaving(router);
+  const head = await router.takeThrough(END_OF_HEAD).catch(() => null);
+  return { router, answer: parseResponseHead(head ?? "", "CONNECT") };
+}
+
+/** The login is sent only when the router asks for it. */
+async function connectWithLogin(client: Client, target: string): Promise<Attempt> {
+  const { login, router } = client.options;
+  let attempt = await connect(client, target);
+  if (attempt.answer.status === LOGIN_NEEDED && login) {
+    const challenges = valuesOf(attempt.answer.headers, "proxy-authenticate");
+    const authorization = proxyAuthorization(challenges, login, { method: "CONNECT", uri: target });
+    if (authorization) attempt = await connect(client, target, authorization);
+  }
+  if (attempt.answer.status !== LOGIN_NEEDED) return attempt;
+  throw failed(
+    "router_declined",
+    `the router's HTTP proxy at ${router.text} turned a SOCKS program away. ${loginAdvice(login)}`,
+  );
+}
+
+export async function serveSocks(client: Client): Promise<void> {
+  const { socket, deadline, options: { book, routerNames, prepare } } = client;
+  const request = await readSocksRequest(
+    (length) => socket.takeExactly(length),
+    (bytes) => socket.write(bytes),
+  );
+  deadline.whenIdle();
+  const reply = (code: Reply): Promise<void> =>
+    socket.write(encodeSocksReply(request.version, code));
+  if (!request.isConnect) return await reply("commandUnsupported");
+  if (request.host === null) return await reply("addressUnsupported");
+  const host = normalizeHost(request.host);
+  if (!I2P_HOST.test(host)) return await reply("notAllowed");
+
+  try {
+    const site = await nameHost(book, routerNames, host);
+    if (site) await prepare?.(site);
+    const { router, answer } = await connectWithLogin(
+      client,
+      `${site?.sentAs ?? host}:${request.port}`,
+    );
+    if (!isSuccess(answer.status)) return await reply("hostUnreachable");
+    await reply("granted");
+    await tunnel(client, router, site);
+  } catch (error) {
+    // These come only before the reply.
+    if (error instanceof I2pError) await reply("failure");
+    throw error;
+  }
+}
