@@ -1,14 +1,15 @@
 import { b32Label } from "../../lib/address/b32.ts";
 import { type Book, BOOKS, parseBook } from "../../lib/books.ts";
 import { jsonLine } from "../../lib/encoding/text.ts";
-import { badInput, quote } from "../../lib/errors.ts";
+import { attempt, badInput, I2pError, quote } from "../../lib/errors.ts";
 import { formatCsvRow } from "../../lib/formats/csv.ts";
 import { PRIVATE_END, PRIVATE_START } from "../../lib/formats/hosts.ts";
 import { JSON_END, JSON_START } from "../../lib/formats/json.ts";
 import { type FullEntry, Listing } from "../read/listing.ts";
-import { shortAddress } from "../read/lookup.ts";
+import { agreesWith, lookUp, type Match, shortAddress, siteOfMatch } from "../read/lookup.ts";
 import type { Connection } from "../store/connection.ts";
 import { countExtras, type Extra } from "../store/listing_rows.ts";
+import { LookupRows } from "../store/lookup_rows.ts";
 import type { View } from "../store/tables.ts";
 import { entryRecord, lineRecords, mappingRecords, memoryRecords } from "./export_records.ts";
 import { type Publication, Publisher } from "./publish.ts";
@@ -68,6 +69,15 @@ function csvCells(entry: FullEntry): (string | null)[] {
   return CSV_COLUMNS.map((column) => row[column]);
 }
 
+function isOnPrivateSite(db: Connection, url: string): boolean {
+  const matchesIn = (view: View): readonly Match[] => {
+    const answer = attempt(() => lookUp(new LookupRows(db, view), url));
+    return answer instanceof I2pError ? [] : answer.matches;
+  };
+  const [own] = matchesIn("owner");
+  return own !== undefined && !agreesWith(matchesIn("public"), siteOfMatch(own));
+}
+
 class Export {
   readonly #db: Connection;
   readonly #options: ExportOptions;
@@ -76,6 +86,7 @@ class Export {
   readonly #view: View;
   readonly #listing: Listing;
   readonly #only: readonly string[] | undefined;
+  readonly #isPrivateFeed = new Map<string, boolean>();
   readonly omitted: Record<string, number> = {};
   names = 0;
 
@@ -155,7 +166,7 @@ class Export {
   }
 
   *#entries(): Iterable<FullEntry> {
-    for (const entries of this.#byName()) yield* entries;
+    for (const entries of this.#byName()) yield* entries.map((one) => this.#withShownSource(one));
     if (this.#hasPrivate && !this.#only) yield* this.#listing.nameless();
   }
 
@@ -163,8 +174,20 @@ class Export {
     const { all, secrets = false } = this.#options;
     for (const entry of this.#entries()) yield entryRecord(entry, this.#view);
     if (this.#hasPrivate) yield* mappingRecords(this.#db, { secrets });
-    yield* lineRecords(this.#db, this.#books, all ? "all" : "in effect");
+    for (const line of lineRecords(this.#db, this.#books, all ? "all" : "in effect")) {
+      yield this.#withShownSource(line);
+    }
     if (all && !this.#book) yield* memoryRecords(this.#db);
+  }
+
+  /** A feed's URL may have a private name or address, which is not for an export without them. */
+  #withShownSource<Row extends { source: string | null }>(row: Row): Row {
+    const { source } = row;
+    if (this.#view === "owner" || !source?.startsWith("http://")) return row;
+    if (!this.#isPrivateFeed.has(source)) {
+      this.#isPrivateFeed.set(source, isOnPrivateSite(this.#db, source));
+    }
+    return this.#isPrivateFeed.get(source) ? { ...row, source: "feed" } : row;
   }
 
   #omit(kind: string, count: number): void {

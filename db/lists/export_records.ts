@@ -44,7 +44,7 @@ export function* lineRecords(
   db: Connection,
   books: readonly Book[],
   which: "all" | "in effect",
-): Iterable<object> {
+): Iterable<{ source: string; [field: string]: unknown }> {
   for (const line of allLines(db, books)) {
     const { book, outcome, source, time, text } = line;
     if (which === "in effect" && !isInEffect(line)) continue;
