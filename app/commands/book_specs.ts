@@ -8,6 +8,7 @@ import {
   CERTS_FLAG,
   type CommandSpec,
   CREDENTIAL_FLAGS,
+  DOOR_FLAGS,
   LOGIN_FLAGS,
   PROXY_FLAG,
   ROUTER_FLAGS,
@@ -220,10 +221,15 @@ export const LIST_COMMANDS: readonly CommandSpec[] = [{
 }, {
   usage: "update [url...]",
   summary: "fetch the feeds through the router's proxy, and apply them",
-  flags: [PROXY_FLAG, {
-    flag: "--timeout <time>",
-    help: "how long each feed may take (default 5m)",
-  }, ...LOGIN_FLAGS],
+  flags: [
+    PROXY_FLAG,
+    {
+      flag: "--timeout <time>",
+      help: "how long each feed may take (default 5m)",
+    },
+    ...DOOR_FLAGS,
+    ...LOGIN_FLAGS,
+  ],
   examples: ["update"],
   load: async () => (await import("./feeds.ts")).update,
 }];

@@ -7,7 +7,7 @@ import { parseFeedUrl, splitFeedUrls } from "../../lib/address/feed_url.ts";
 import { counted } from "../../lib/encoding/text.ts";
 import { parseDuration, shortTime } from "../../lib/time.ts";
 import { fileInfo } from "../files/input.ts";
-import type { Context, LoginFlags } from "./context.ts";
+import type { Context, RouterFlags } from "./context.ts";
 import { readLogin } from "./router_flags.ts";
 import { printProblems } from "./transfer.ts";
 
@@ -75,12 +75,14 @@ export function feeds({ out, bookPath }: Context): void {
 export async function update(
   { out, bookPath }: Context,
   urls: string[],
-  flags: LoginFlags & { proxy?: string; timeout?: string },
+  flags: RouterFlags & { proxy?: string },
 ): Promise<void> {
   const { updateFeeds } = await import("../router/update_feeds.ts");
   using book = AddressBook.open(bookPath);
   const updates = await updateFeeds(book, {
     proxy: flags.proxy,
+    sam: flags.sam,
+    i2cp: flags.i2cp,
     login: readLogin(flags),
     timeout: flags.timeout === undefined ? undefined : parseDuration(flags.timeout),
     urls: urls.length > 0 ? urls.map(urlOf) : undefined,

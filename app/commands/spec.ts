@@ -41,9 +41,13 @@ export const CREDENTIAL_FLAGS: readonly Flag[] = [
   { flag: "--auth <kind>", help: "the kind of client key", choices: ["dh", "psk"] },
 ];
 
-export const ROUTER_FLAGS: readonly Flag[] = [
+export const DOOR_FLAGS: readonly Flag[] = [
   { flag: "--sam <host:port>", help: "the router's SAM (by default 127.0.0.1:7656, then I2CP)" },
   { flag: "--i2cp <host:port>", help: "use I2CP in place of SAM (usually 127.0.0.1:7654)" },
+];
+
+export const ROUTER_FLAGS: readonly Flag[] = [
+  ...DOOR_FLAGS,
   {
     flag: "--sam-option <key=value>",
     help: "an option for the session that a client key needs",

@@ -17,6 +17,8 @@ import { LOGIN_NEEDED, proxyAuthorization } from "./proxy_login.ts";
 /** The router's HTTP proxy. */
 export interface FeedProxy extends Endpoint {
   readonly login?: RouterLogin;
+  /** An I2P URL as the router is to get it. */
+  readonly named: (url: URL) => Promise<URL>;
 }
 
 /** What both routers send for their own subscriptions. */
@@ -115,7 +117,8 @@ async function readBody(response: IncomingMessage): Promise<FeedBody> {
 async function follow(feed: Feed, proxy: FeedProxy, signal: AbortSignal): Promise<FeedBody | null> {
   let url = new URL(parseFeedUrl(feed.url, feed.clearnet));
   for (let hops = 0; hops <= LIMITS.redirects; hops++) {
-    const response = await requestWithLogin(url, feed, proxy, signal);
+    const sent = isI2pUrl(url) ? await proxy.named(url) : url;
+    const response = await requestWithLogin(sent, feed, proxy, signal);
     const { statusCode: status = 0, headers: { location } } = response;
     try {
       if (status === 200) return await readBody(response);
@@ -126,7 +129,7 @@ async function follow(feed: Feed, proxy: FeedProxy, signal: AbortSignal): Promis
           : "";
         throw failed("feed_status", `the answer was HTTP ${status}${hint}`);
       }
-      url = redirectTarget(url, location, feed.clearnet);
+      url = redirectTarget(sent, location, feed.clearnet);
     } finally {
       response.destroy();
     }

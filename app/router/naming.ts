@@ -3,9 +3,10 @@ import type { AddressBook } from "../../db/address_book.ts";
 import { agreesWith, type Match, shortAddress, siteOfMatch } from "../../db/read/lookup.ts";
 import { parseAddress } from "../../lib/address/address.ts";
 import { B32_SUFFIX } from "../../lib/address/b32.ts";
+import { hasHelper, takeHelper } from "../../lib/address/helper_parameter.ts";
 import { checkHostName, normalizeHost } from "../../lib/address/host_name.ts";
 import { labelOf, sameSite, type Site, siteOf } from "../../lib/address/site.ts";
-import { attempt, I2pError } from "../../lib/errors.ts";
+import { attempt, I2pError, refused } from "../../lib/errors.ts";
 import type { RouterNames } from "./router_names.ts";
 
 /** A host that the book knows. */
@@ -76,4 +77,26 @@ export function judgeJump(book: AddressBook, host: string, site: Site): JumpVerd
   if (matches.length === 0) return { kind: "new" };
   if (agreesWith(matches, site)) return { kind: "same" };
   return { kind: "other", address: shortAddress(matches[0]) };
+}
+
+/**
+ * An I2P URL as the router is to get it from us. A jump link's helper stays here, as the router
+ * would keep its name. A name that the book lacks goes to the link's site this once.
+ */
+export async function nameUrl(
+  book: AddressBook,
+  routerNames: Pick<RouterNames, "siteOf">,
+  given: URL,
+): Promise<URL> {
+  const jump = hasHelper(given.href) ? takeHelper(given.href) : null;
+  const url = new URL(jump?.url ?? given);
+  if (jump) {
+    const { kind } = judgeJump(book, url.hostname, jump.site);
+    if (kind === "other") {
+      throw refused("jump_refused", `a jump link gives ${url.hostname} to another site`);
+    }
+    if (kind === "new") url.hostname = labelOf(jump.site);
+  }
+  url.hostname = (await nameHost(book, routerNames, url.hostname))?.sentAs ?? url.hostname;
+  return url;
 }

@@ -11,10 +11,18 @@ import { readAhead } from "../threads/read_ahead.ts";
 import { DEFAULT_PROXY, mapLimited, parseEndpoint } from "./endpoint.ts";
 import { fetchFeed } from "./fetch_feed.ts";
 import { checkLogin, type RouterLogin } from "./login.ts";
+import { nameUrl } from "./naming.ts";
+import { RouterNames } from "./router_names.ts";
 
 export interface UpdateFeedsOptions {
   /** `HOST:PORT` of the router's HTTP proxy, by default 127.0.0.1:4444. */
   readonly proxy?: string;
+  /**
+   * `HOST:PORT` of its SAM or I2CP, which is asked whether it has a feed's name. With neither, the
+   * usual ports are tried.
+   */
+  readonly sam?: string;
+  readonly i2cp?: string;
   readonly login?: RouterLogin;
   /** For each feed, in milliseconds. Five minutes by default. */
   readonly timeout?: number;
@@ -57,10 +65,11 @@ export async function updateFeeds(
   book: AddressBook,
   options: UpdateFeedsOptions = {},
 ): Promise<FeedUpdate[]> {
-  const proxy = {
-    ...parseEndpoint(options.proxy ?? DEFAULT_PROXY),
-    login: checkLogin(options.login),
-  };
+  const { sam, i2cp } = options;
+  const endpoint = parseEndpoint(options.proxy ?? DEFAULT_PROXY);
+  const login = checkLogin(options.login);
+  using routerNames = new RouterNames({ sam, i2cp, login, proxy: endpoint });
+  const proxy = { ...endpoint, login, named: (url: URL) => nameUrl(book, routerNames, url) };
   const urls = options.urls?.map((url) => parseFeedUrl(url, true));
   const feeds = book.feeds().filter((feed) => urls?.some((url) => sameFeed(feed.url, url)) ?? true);
   const unknown = urls?.find((url) => !feeds.some((feed) => sameFeed(feed.url, url)));

@@ -9,7 +9,7 @@ import type { ErrorReport } from "../../lib/errors.ts";
 import { authorize } from "../router/authorize.ts";
 import { describeProbe, type ProbeResult } from "../router/probe.ts";
 import { lookupWithRouter, type RouterOptions } from "../router/resolve.ts";
-import { updateFeeds } from "../router/update_feeds.ts";
+import { updateFeeds, type UpdateFeedsOptions } from "../router/update_feeds.ts";
 import type { Progress } from "../threads/calls.ts";
 import type { Given } from "./given.ts";
 import { probeInTurn } from "./probing.ts";
@@ -26,6 +26,11 @@ export interface Done {
 export interface Outside {
   readonly router: RouterOptions;
   readonly proxy?: string;
+}
+
+/** The way to the feeds. The router's time limit is not theirs. */
+export function feedRoute({ proxy, router: { sam, i2cp, login } }: Outside): UpdateFeedsOptions {
+  return { proxy, sam, i2cp, login };
 }
 
 export interface Operation {
@@ -218,10 +223,9 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
     summary: "Fetch the feeds, and apply them",
     fields: "",
     doing: "Updating the feeds",
-    async run(book, _, { proxy, router, progress }) {
+    async run(book, _, { progress, ...outside }) {
       const feeds = await updateFeeds(book, {
-        proxy,
-        login: router.login,
+        ...feedRoute(outside),
         parallel: true,
         onFetch: (url) => progress(`Fetching ${url}`),
         onProgress: (url, lines) => progress(`${linesRead(lines)} of ${url}`),

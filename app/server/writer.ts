@@ -19,7 +19,7 @@ import { randomToken } from "./access.ts";
 import { Given } from "./given.ts";
 import { type Body, parseForm } from "./http.ts";
 import { bookAt, type BookSetup, type WithBook } from "./job_book.ts";
-import { type Done, OPERATIONS, type Outside } from "./operations.ts";
+import { type Done, feedRoute, OPERATIONS, type Outside } from "./operations.ts";
 import { probeInTurn } from "./probing.ts";
 
 export type WriterSetup = BookSetup & Outside;
@@ -137,7 +137,7 @@ export function writerJobs(withBook: WithBook, { router, proxy }: Outside): Writ
         const due = book.feeds().map(({ url }) => url).filter((url) => urls?.includes(url) ?? true);
         try {
           // On one thread: nobody waits for it, and the other core is for answering.
-          return await updateFeeds(book, { proxy, login: router.login, urls: due });
+          return await updateFeeds(book, { ...feedRoute({ proxy, router }), urls: due });
         } catch (error) {
           if (error instanceof I2pError) {
             attempt(() => book.applyFeeds(due.map((url) => ({ url, body: error }))));

@@ -2,9 +2,13 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import { AddressBook, signFeedLine, updateFeeds } from "../../mod.ts";
+import { fakeSam } from "../fake_routers.ts";
 import {
   cliOn,
+  exported,
+  feed,
   hostsList,
+  line,
   memoryBook,
   namesIn,
   newSite,
@@ -218,4 +222,65 @@ Deno.test("a feed on an encrypted site that fails points to authorize, and a lis
     true,
     false,
   ]);
+});
+
+Deno.test("a feed's host is named as a browser's is, also after a redirect", async () => {
+  using folder = scratch();
+  const ib = cliOn(folder.db);
+  await using sam = fakeSam((name) => name === "known.i2p" && b.base64);
+  await using proxy = fakeProxy((url) =>
+    url.includes("moved.i2p") ? reply(302, { Location: "http://pet.i2p/b" }) : reply(200, {}, FEED)
+  );
+  await ib("add", "pet.i2p", b.b32, "--book", "private");
+  for (const name of ["ours.i2p", "known.i2p"]) await ib("add", name, b.b32);
+  await ib("subscribe", "http://pet.i2p:81/a,http://ours.i2p/,http://known.i2p/,http://moved.i2p/");
+  assert.equal((await ib("update", "--proxy", proxy.address, "--sam", sam.address)).status, 0);
+  assert.deepEqual(
+    proxy.heard.map((request) => request.match(/(?<=GET |Host: )\S+/g)).sort(),
+    [`${b.b32}:81/a`, `${b.b32}/`, "known.i2p/", "moved.i2p/", `${b.b32}/b`]
+      .map((url) => [`http://${url}`, url.split("/")[0]]).sort(),
+  );
+  assert.doesNotMatch(sam.heard.join(), /pet/);
+});
+
+Deno.test("a feed that leads to a jump link teaches the router no name, and takes none of ours", async () => {
+  using book = memoryBook();
+  book.add("pet.i2p", b.b32, { book: "private" });
+  const links = {
+    "new.i2p": `http://planted.i2p/x?a=1&i2paddress%68elper=${a.base64}`,
+    "same.i2p": `http://pet.i2p/y?i2paddresshelper=${b.base64}`,
+    "other.i2p": `http://pet.i2p/z?i2paddresshelper=${a.base64}`,
+  };
+  await using proxy = fakeProxy((url) => {
+    const link = links[new URL(url).hostname];
+    return link ? reply(302, { Location: link }) : reply(200, {}, FEED);
+  });
+  for (const name of Object.keys(links)) book.subscribe(`http://${name}/`);
+  book.subscribe(`http://direct.i2p/w?i2paddresshelper=${a.b32}`);
+  const updates = await updateFeeds(book, { proxy: proxy.address });
+  assert.deepEqual(updates.map(({ error }) => error?.code), [
+    undefined,
+    undefined,
+    "jump_refused",
+    undefined,
+  ]);
+  assert.deepEqual(
+    proxy.heard.map((request) => request.split(" ")[1]).filter((url) => !url.endsWith("/")).sort(),
+    [`http://${a.b32}/x?a=1`, `http://${b.b32}/y`, `http://${a.b32}/w`].sort(),
+  );
+  assert.equal(book.lookup("planted.i2p").found, false);
+});
+
+Deno.test("an export without the private names does not have one as a feed's URL", () => {
+  using book = memoryBook();
+  book.add("pet.i2p", b.b32, { book: "private" });
+  feed(book, line("add", "one.i2p", a, 0), "http://pet.i2p/hosts.txt");
+  feed(book, `two.i2p=${a.base64}`, `http://${b.b32}/hosts.txt`);
+  feed(book, `three.i2p=${a.base64}`, "http://open.i2p/hosts.txt");
+  for (const format of ["csv", "json"]) {
+    assert.deepEqual(exported(book, { format }).match(/http:[^",]+/g), [
+      "http://open.i2p/hosts.txt",
+    ]);
+    assert.match(exported(book, { format, all: true }), /http:\/\/pet\.i2p/);
+  }
 });
