@@ -44,7 +44,11 @@ export function answerJump(book: AddressBook, request: RequestHead): Answer {
     return { status: 409, title: "This link has two different addresses", content };
   }
   const address = site.destination ? encodeBase64(site.destination.bytes) : labelOf(site);
-  const form = `http://${OWN_HOST}/add?${new URLSearchParams({ name: host, address })}`;
+  const form = `http://${OWN_HOST}/add?${new URLSearchParams({
+    name: host,
+    address,
+    path: after || "/",
+  })}`;
   if (verdict.kind === "new") {
     const content = html`
       <p>This link says that ${host} is the site below. Anyone can make such a link, so nothing has been stored.</p>

@@ -1,5 +1,6 @@
 /** The page's routes. Every edit is a form that posts and then redirects. */
 import type { Context } from "hono";
+import type { AddResult } from "../../db/edit/add.ts";
 import { I2pError, refused } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import { type Access, randomToken } from "./access.ts";
@@ -11,6 +12,7 @@ import { addPage, arrivalPage, signInPage } from "./pages/forms.ts";
 import { homePage } from "./pages/home.ts";
 import type { Notice, PageVisit } from "./pages/layout.ts";
 import { feedsPage, historyPage } from "./pages/manage.ts";
+import { onwardOf } from "./pages/open.ts";
 import { ICON, STYLE } from "./pages/style.ts";
 import { previewPage, transferPage } from "./pages/transfer.ts";
 import { type Ending, Tasks } from "./tasks.ts";
@@ -59,9 +61,9 @@ export function addSite(routes: Routes): void {
     notice: c.env.book ? notices.get(c.req.query("done") ?? "") : undefined,
   });
   /** Leads to the page that says what was done, and offers to undo it if it made a step. */
-  const announce = ({ message, failed, next, step }: Edited): Ending => {
+  const announce = ({ message, failed, next, step }: Edited, onward?: Notice["onward"]): Ending => {
     const id = randomToken().slice(0, 12);
-    notices.set(id, { text: message, failed, undo: step });
+    notices.set(id, { text: message, failed, undo: step, onward });
     if (notices.size > NOTICES_KEPT) notices.delete(notices.keys().next().value!);
     return () => redirect(303, `${next}${next.includes("?") ? "&" : "?"}done=${id}`);
   };
@@ -121,7 +123,10 @@ export function addSite(routes: Routes): void {
       return tasks.start(operation.doing ?? "Saving", async (progress) => {
         try {
           const edited = await writer.call("operate", { name, fields }, progress);
-          return announce({ ...edited, next: backOf(given) ?? edited.next });
+          const onward = name === "add"
+            ? onwardOf(c.env, edited.result as AddResult, given.optional("path"))
+            : undefined;
+          return announce({ ...edited, next: backOf(given) ?? edited.next }, onward);
         } catch (error) {
           if (!(error instanceof I2pError) || name !== "add") throw error;
           // The form comes back as it was filled in.

@@ -429,7 +429,7 @@ Deno.test("a jump link is answered here, stores nothing, and never reaches the r
   assert.deepEqual([...new URL(form).searchParams], [["name", "new.i2p"], [
     "address",
     other.base64,
-  ]]);
+  ], ["path", '/a"b']]);
   // A site's script can read those two pages, but not the one that says where the book's page is.
   assert.doesNotMatch(clash + fresh, /127\.0\.0\.1/);
   assert.equal(

@@ -14,7 +14,7 @@ Deno.test("a jump link ends in our book, by a click on the signed-in page, and t
     const name = /jump\.i2p\/(\w+\.i2p)/.exec(url)?.[1];
     await peer.write(
       name
-        ? `HTTP/1.0 301 Moved\r\nLocation: http://${name}/?i2paddresshelper=${site.base64}\r\n\r\n`
+        ? `HTTP/1.0 301 Moved\r\nLocation: http://${name}/wiki?page=2&i2paddresshelper=${site.base64}\r\n\r\n`
         : "HTTP/1.0 200 OK\r\nContent-Type: text/html\r\n\r\n<h1>The site</h1>",
     );
   });
@@ -36,10 +36,27 @@ Deno.test("a jump link ends in our book, by a click on the signed-in page, and t
     assert.equal(await page.getByLabel(/^Address/).inputValue(), site.base64);
     assert.equal((await cliOn(folder.db)("lookup", name)).status, 1);
     await page.getByRole("button", { name: "Add", exact: true }).click();
-    await page.getByRole("link", { name: "Open site" }).click();
     await page.getByRole("heading", { name: "The site" }).waitFor();
-    assert.equal(page.url(), `http://${name}/`);
+    assert.equal(page.url(), `http://${name}/wiki?page=2`);
   }
-  assert.ok(asked.includes(`http://${site.b32}/`));
+  assert.ok(asked.includes(`http://${site.b32}/wiki?page=2`));
   assert.deepEqual(asked.filter((url) => /helper|\/\/(first|second)/.test(url)), []);
+
+  // A site's script reads our page for its own name, and cannot follow that to the book's port.
+  const scripted = await browser.newPage();
+  await scripted.goto("http://nosy.i2p/");
+  const learnt = await scripted.evaluate(async (address) => {
+    const text = await (await fetch(`/?i2paddresshelper=${address}`)).text();
+    const link = /href="([^"]*add[^"]*)"/.exec(text)[1];
+    return [text, await fetch(link).then((answer) => answer.text(), () => "refused")];
+  }, site.b32);
+  assert.doesNotMatch(learnt[0], /127\.0\.0\.1|localhost/);
+  assert.equal(learnt[1], "refused");
+
+  for (const path of [".example.org/", "@example.org/", "/a\r\nb"]) {
+    const body = new URLSearchParams({ name: "first.i2p", address: site.b32, path });
+    const { headers } = await server.request("/do/add", { method: "POST", token: TOKEN, body });
+    const after = await server.request(headers.get("location"), { token: TOKEN });
+    assert.deepEqual([after.status, after.headers.get("refresh")], [200, null]);
+  }
 });

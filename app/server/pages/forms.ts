@@ -15,6 +15,7 @@ export function addPage(visit: PageVisit, _book: AddressBook, status = 200): Res
     { title: "Add", section: "/add", status },
     html`<h1>Add to the book</h1>
 <form class="card stack" method="post" action="/do/add" autocomplete="off">
+${hidden({ path: query.optional("path") ?? null })}
 <label>Address <span class="soft">A destination, a b32, a b33, a hash, or a whole jump link</span>
 <textarea name="address" rows="4" required spellcheck="false">${value("address")}</textarea></label>
 <label>Name <span class="soft">Leave it empty for a jump link, or to keep an address with no name</span>

@@ -17,6 +17,8 @@ export interface Notice {
   readonly text: string;
   readonly failed?: boolean;
   readonly undo?: number;
+  /** The page that a jump link was for. `atOnce` is that there is nothing to read first. */
+  readonly onward?: { readonly url: string; readonly atOnce: boolean };
 }
 
 export interface PageVisit extends Visit {
@@ -149,10 +151,12 @@ function navigation({ book, service }: Visit, section: string | undefined): Html
   ]}<form method="post" action="/sign-out"><button class="plain">Sign out</button></form>`;
 }
 
-function noticeOf({ text, failed, undo }: Notice): Html {
+function noticeOf({ text, failed, undo, onward }: Notice): Html {
   return html`<div class="notice ${failed && "failed"}" role="${failed ? "alert" : "status"}"><p>${
     sentence(text)
-  }</p>${undo && button("revert", { step: undo }, "Undo")}</div>`;
+  }</p>${onward && html`<a class="button primary" href="${onward.url}">Go on to the site</a>`}${
+    undo && button("revert", { step: undo }, "Undo")
+  }</div>`;
 }
 
 export function page(
@@ -190,5 +194,9 @@ export function page(
       </body>
     </html>
   `;
-  return htmlResponse(String(document), status);
+  const response = htmlResponse(String(document), status);
+  // A form may be redirected only within our own origin, so the page itself leads on.
+  const onward = visit.notice?.onward;
+  if (onward?.atOnce) response.headers.set("Refresh", `0; url=${onward.url}`);
+  return response;
 }

@@ -1,9 +1,10 @@
 /** The link that opens a site, and whether it is likely to work. */
 import { html } from "hono/html";
+import type { AddResult } from "../../../db/edit/add.ts";
 import type { Entry } from "../../../db/read/listing.ts";
 import { type Match, shortAddress } from "../../../db/read/lookup.ts";
 import type { Visit } from "../visit.ts";
-import { badge, type Html } from "./layout.ts";
+import { badge, type Html, type Notice } from "./layout.ts";
 
 type Reachable = Pick<Match, "b32" | "b33" | "encrypted">;
 
@@ -12,6 +13,14 @@ export function siteUrl({ service, view }: Visit, site: Reachable, name?: string
   const address = shortAddress(site);
   const [first] = service.resolvesNames && name ? view.lookup(name).matches : [];
   return `http://${first && shortAddress(first) === address ? name : address}/`;
+}
+
+/** Where to go once a name has been added, if a jump link has given its port, path and query. */
+export function onwardOf(visit: Visit, added: AddResult, path = ""): Notice["onward"] {
+  if (!/^(:\d{1,5})?(\/[!-~]*)?$/.test(path) || path === "") return undefined;
+  const site = { ...added, encrypted: added.b33 !== null };
+  const url = siteUrl(visit, site, added.name).slice(0, -1) + path;
+  return { url, atOnce: added.warnings.length === 0 };
 }
 
 export function openButton(visit: Visit, site: Reachable, name?: string | null): Html {
