@@ -1,20 +1,17 @@
 /** A browser or other program that has connected, with all that serving it takes. */
-import type { AddressBook } from "../../db/address_book.ts";
 import type { I2pError } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import type { Endpoint } from "../router/endpoint.ts";
 import type { RouterLogin } from "../router/login.ts";
-import type { KnownHost } from "../router/naming.ts";
-import type { RouterNames } from "../router/router_names.ts";
+import type { KnownHost, Naming } from "../router/naming.ts";
 import { Deadline } from "./deadline.ts";
 import { RouterLink } from "./router_link.ts";
 import { Socket } from "./socket.ts";
 
 export interface ClientOptions {
-  readonly book: AddressBook;
+  readonly naming: Naming;
   /** The router's HTTP proxy: the only place that a request goes. */
   readonly router: Endpoint;
-  readonly routerNames: Pick<RouterNames, "siteOf">;
   /** For SOCKS programs, which cannot answer the router's request for a login themselves. */
   readonly login?: RouterLogin;
   /** Where the book's own page is served. */

@@ -1,7 +1,6 @@
 /** A client that speaks HTTP: each request is answered here, or named and passed on. */
 import { hasHelper } from "../../lib/address/helper_parameter.ts";
 import { I2pError } from "../../lib/errors.ts";
-import { nameHost } from "../router/naming.ts";
 import { type Answer, failure, formatAnswer, redirect } from "./answers.ts";
 import { copyAnswerBody, copyRequestBody, copyUntilNextRequest } from "./body.ts";
 import type { Client } from "./client.ts";
@@ -71,12 +70,16 @@ async function send(client: Client, request: RequestHead): Promise<Sending | nul
 /** Passes on the answer's head, after any interim ones. */
 async function passHead(router: Socket, to: Socket, method: string): Promise<ResponseHead> {
   while (true) {
-    const text = await router.takeThrough(END_OF_HEAD).catch(() => null);
+    const text = await router.peekThrough(END_OF_HEAD).catch(() => null);
     if (text === null) return UNREADABLE_ANSWER;
     const response = parseResponseHead(text, method);
-    await to.write(text);
+    // What has come of a body of known length goes out with its head, which saves a write.
+    const length = typeof response.framing === "number" ? response.framing : 0;
+    const bytes = (await router.take(text.length + length))!;
+    await to.write(bytes);
     const isInterim = response.status >= 100 && response.status < 200;
-    if (!isInterim || response.status === SWITCHING_PROTOCOLS) return response;
+    if (isInterim && response.status !== SWITCHING_PROTOCOLS) continue;
+    return length > 0 ? { ...response, framing: text.length + length - bytes.length } : response;
   }
 }
 
@@ -87,23 +90,23 @@ function opensTunnel({ method, headers }: RequestHead, status: number): boolean 
 
 /** Serves one request, and gives whether the connection can take another. */
 async function serveRequest(client: Client, asked: RequestHead): Promise<boolean> {
-  const { socket, options: { book, routerNames, pageUrl, prepare } } = client;
+  const { socket, options: { naming, pageUrl, prepare } } = client;
   const answerHere = async (answer: Answer): Promise<boolean> => {
     await socket.write(formatAnswer(answer, asked.method));
     return false;
   };
   const { before, host, after } = urlOf(asked);
-  if (hasHelper(asked.target)) return await answerHere(answerJump(book, asked));
+  if (hasHelper(asked.target)) return await answerHere(answerJump(naming, asked));
   if (host === OWN_HOST && asked.method === "GET") {
     return await answerHere(answerOwnHost(asked, pageUrl));
   }
-  const site = await nameHost(book, routerNames, host);
+  const site = await naming.forRouter(host);
   // A page would give its own name away, in ways that no proxy sees. So it gets its address.
   if (site?.isPrivate && isNavigation(asked)) {
     return await answerHere(redirect(307, before + site.sentAs + after));
   }
 
-  const request = renameHosts(book, asked, site);
+  const request = renameHosts(naming, asked, site);
   if (site) await prepare?.(site);
   const sending = await send(client, request);
   if (!sending) return false;

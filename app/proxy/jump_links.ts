@@ -1,12 +1,11 @@
 /** A jump link ends here. A router would keep its name for good, whoever made the link. */
 import { html } from "hono/html";
-import type { AddressBook } from "../../db/address_book.ts";
 import { B32_SUFFIX } from "../../lib/address/b32.ts";
 import { takeHelper } from "../../lib/address/helper_parameter.ts";
 import { normalizeHost } from "../../lib/address/host_name.ts";
 import { labelOf } from "../../lib/address/site.ts";
 import { encodeBase64 } from "../../lib/encoding/base64.ts";
-import { judgeJump } from "../router/naming.ts";
+import type { Naming } from "../router/naming.ts";
 import { type Answer, redirect } from "./answers.ts";
 import type { RequestHead } from "./head.ts";
 import { urlOf } from "./request_names.ts";
@@ -27,11 +26,11 @@ export function answerOwnHost(request: RequestHead, pageUrl: string): Answer {
 }
 
 /** Nothing is stored. */
-export function answerJump(book: AddressBook, request: RequestHead): Answer {
+export function answerJump(naming: Naming, request: RequestHead): Answer {
   const { site, url: target } = takeHelper(request.target);
   const { before, host: given, after } = urlOf({ ...request, target });
   const host = normalizeHost(given);
-  const verdict = judgeJump(book, host, site);
+  const verdict = naming.judgeJump(host, site);
   if (verdict.kind === "same") return redirect(302, before + given + after);
 
   const linkTo = (address: string) => html`<a href="http://${address}${after}">${address}</a>`;

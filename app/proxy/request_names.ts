@@ -1,8 +1,7 @@
 /** All that the proxy changes in a request: the hosts that the router is to get in another form. */
-import type { AddressBook } from "../../db/address_book.ts";
 import { normalizeHost } from "../../lib/address/host_name.ts";
 import { refused } from "../../lib/errors.ts";
-import { findHost, type KnownHost } from "../router/naming.ts";
+import type { KnownHost, Naming } from "../router/naming.ts";
 import { type Header, type RequestHead, valuesOf } from "./head.ts";
 
 /** A URL or `HOST:PORT`, cut around its host. */
@@ -42,7 +41,7 @@ export function isNavigation({ method, headers }: RequestHead): boolean {
 
 /** The request as the router is to get it. `site` is where it goes, if the book knows that. */
 export function renameHosts(
-  book: AddressBook,
+  naming: Naming,
   request: RequestHead,
   site: KnownHost | null,
 ): RequestHead {
@@ -51,7 +50,7 @@ export function renameHosts(
   const renamed = (text: string, place: string): string => {
     const { before, host, after } = aroundHost(text);
     const isThisSite = site !== null && normalizeHost(host) === site.host;
-    const known = isThisSite ? site : findHost(book, host);
+    const known = isThisSite ? site : naming.inBook(host);
     if (!known || !known.isPrivate && (!isThisSite || place === "origin")) return text;
     return before + known.sentAs + after;
   };

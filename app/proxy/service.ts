@@ -2,6 +2,7 @@
 import type { AddressBook } from "../../db/address_book.ts";
 import type { I2pError } from "../../lib/errors.ts";
 import type { Endpoint } from "../router/endpoint.ts";
+import { Naming } from "../router/naming.ts";
 import type { RouterAccess } from "../router/router.ts";
 import { RouterNames } from "../router/router_names.ts";
 import { credentialOffers } from "./credentials.ts";
@@ -35,10 +36,9 @@ export function serveProxy(options: ProxyServiceOptions): BrowserProxy {
     onFailure: warnOf("public names go to the router as addresses, which some sites refuse"),
   });
   const listening = startProxy({
-    book,
+    naming: new Naming(book, routerNames),
     port,
     router: proxy,
-    routerNames,
     login: access.login,
     pageUrl,
     prepare: access.i2cp

@@ -2,7 +2,6 @@
 import { normalizeHost } from "../../lib/address/host_name.ts";
 import { failed, I2pError } from "../../lib/errors.ts";
 import { loginAdvice } from "../router/login.ts";
-import { nameHost } from "../router/naming.ts";
 import { LOGIN_NEEDED, proxyAuthorization } from "../router/proxy_login.ts";
 import type { Client } from "./client.ts";
 import { isSuccess, parseResponseHead, type ResponseHead, valuesOf } from "./head.ts";
@@ -44,7 +43,7 @@ async function connectWithLogin(client: Client, target: string): Promise<Attempt
 }
 
 export async function serveSocks(client: Client): Promise<void> {
-  const { socket, deadline, options: { book, routerNames, prepare } } = client;
+  const { socket, deadline, options: { naming, prepare } } = client;
   const request = await readSocksRequest(
     (length) => socket.takeExactly(length),
     (bytes) => socket.write(bytes),
@@ -58,7 +57,7 @@ export async function serveSocks(client: Client): Promise<void> {
   if (!I2P_HOST.test(host)) return await reply("notAllowed");
 
   try {
-    const site = await nameHost(book, routerNames, host);
+    const site = await naming.forRouter(host);
     if (site) await prepare?.(site);
     const { router, answer } = await connectWithLogin(
       client,

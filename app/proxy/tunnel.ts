@@ -2,9 +2,8 @@
  * A connection after CONNECT, SOCKS or an upgrade. Its bytes pass as they are, but for plain HTTP
  * requests at its start, which name the site once more: a WebSocket's, or curl's over SOCKS.
  */
-import type { AddressBook } from "../../db/address_book.ts";
 import { attempt, I2pError } from "../../lib/errors.ts";
-import type { KnownHost } from "../router/naming.ts";
+import type { KnownHost, Naming } from "../router/naming.ts";
 import { copy, copyRequestBody } from "./body.ts";
 import { type Client, LINGER } from "./client.ts";
 import { formatRequestHead, parseRequestHead } from "./head.ts";
@@ -41,7 +40,7 @@ async function greetsByName(client: Socket, name: string): Promise<boolean> {
 }
 
 async function toSite(
-  book: AddressBook,
+  naming: Naming,
   client: Socket,
   router: Socket,
   site: KnownHost | null,
@@ -57,7 +56,7 @@ async function toSite(
       await router.write(head);
       break;
     }
-    await router.write(formatRequestHead(renameHosts(book, request, site)));
+    await router.write(formatRequestHead(renameHosts(naming, request, site)));
     await copyRequestBody(client, router, request.framing);
   }
   await copy(client, router, Infinity);
@@ -69,10 +68,10 @@ export async function tunnel(
   router: Socket,
   site: KnownHost | null,
 ): Promise<void> {
-  const { socket, deadline, options: { book } } = client;
+  const { socket, deadline, options: { naming } } = client;
   // A shell or a chat may be silent for hours.
   deadline.never();
-  const sending = toSite(book, socket, router, site).then(
+  const sending = toSite(naming, socket, router, site).then(
     () => {
       deadline.whenIdle();
       return router.finish();

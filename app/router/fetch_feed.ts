@@ -12,13 +12,13 @@ import { attempt, failed, I2pError, messageOf } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { loginAdvice, type RouterLogin } from "./login.ts";
+import type { Naming } from "./naming.ts";
 import { LOGIN_NEEDED, proxyAuthorization } from "./proxy_login.ts";
 
 /** The router's HTTP proxy. */
 export interface FeedProxy extends Endpoint {
   readonly login?: RouterLogin;
-  /** An I2P URL as the router is to get it. */
-  readonly named: (url: URL) => Promise<URL>;
+  readonly naming: Naming;
 }
 
 /** What both routers send for their own subscriptions. */
@@ -117,7 +117,7 @@ async function readBody(response: IncomingMessage): Promise<FeedBody> {
 async function follow(feed: Feed, proxy: FeedProxy, signal: AbortSignal): Promise<FeedBody | null> {
   let url = new URL(parseFeedUrl(feed.url, feed.clearnet));
   for (let hops = 0; hops <= LIMITS.redirects; hops++) {
-    const sent = isI2pUrl(url) ? await proxy.named(url) : url;
+    const sent = isI2pUrl(url) ? await proxy.naming.urlForRouter(url) : url;
     const response = await requestWithLogin(sent, feed, proxy, signal);
     const { statusCode: status = 0, headers: { location } } = response;
     try {

@@ -21,13 +21,13 @@ export interface KnownHost {
   readonly matches: readonly Match[];
 }
 
-/**
- * The host with its site's address: its b32, or its b33 if it is encrypted. If the book cannot be
- * read it throws, so that no private name goes on for that reason.
- */
-export function findHost(book: AddressBook, given: string): KnownHost | null {
-  const host = normalizeHost(given);
-  if (!host.endsWith(".i2p")) return null;
+/** What a jump link's host stands for, beside the site that the link gives it to. */
+export type JumpVerdict =
+  | { readonly kind: "same" }
+  | { readonly kind: "new" }
+  | { readonly kind: "other"; readonly address: string };
+
+function lookUpHost(book: AddressBook, host: string): KnownHost | null {
   const answer = attempt(() => book.lookup(host));
   if (answer instanceof I2pError) {
     if (answer.kind === "environment") throw answer;
@@ -43,60 +43,72 @@ export function findHost(book: AddressBook, given: string): KnownHost | null {
   return { host, sentAs: address, isPrivate, matches };
 }
 
-/**
- * As {@link findHost}, but a public name stays if the router has the same site under it. i2pd
- * passes the host on, and sites need their name for virtual hosts, cookies and redirects.
- */
-export async function nameHost(
-  book: AddressBook,
-  routerNames: Pick<RouterNames, "siteOf">,
-  given: string,
-): Promise<KnownHost | null> {
-  const known = findHost(book, given);
-  if (!known || known.isPrivate || known.host.endsWith(B32_SUFFIX)) return known;
-  // A router that has an encrypted site's destination under the name still cannot reach it.
-  if (known.matches[0].encrypted) return known;
-  const routersSite = await routerNames.siteOf(known.host);
-  const isSame = routersSite !== null && agreesWith(known.matches, routersSite);
-  return isSame ? { ...known, sentAs: known.host } : known;
-}
+export class Naming {
+  readonly #book: AddressBook;
+  readonly #routerNames: RouterNames;
+  /** A page's requests come in a row, and the lookups would be half of the time that each takes. */
+  #last: { host: string; version: string; known: KnownHost | null } | null = null;
 
-/** What a jump link's host stands for, beside the site that the link gives it to. */
-export type JumpVerdict =
-  | { readonly kind: "same" }
-  | { readonly kind: "new" }
-  | { readonly kind: "other"; readonly address: string };
-
-/** `host` is in its stored form. An address is never looked up, or a page could test for it. */
-export function judgeJump(book: AddressBook, host: string, site: Site): JumpVerdict {
-  if (host.endsWith(B32_SUFFIX)) {
-    const own = siteOf(parseAddress(host));
-    return sameSite(own, site) ? { kind: "same" } : { kind: "other", address: labelOf(own) };
+  constructor(book: AddressBook, routerNames: RouterNames) {
+    this.#book = book;
+    this.#routerNames = routerNames;
   }
-  const { matches } = book.lookup(checkHostName(host));
-  if (matches.length === 0) return { kind: "new" };
-  if (agreesWith(matches, site)) return { kind: "same" };
-  return { kind: "other", address: shortAddress(matches[0]) };
-}
 
-/**
- * An I2P URL as the router is to get it from us. A jump link's helper stays here, as the router
- * would keep its name. A name that the book lacks goes to the link's site this once.
- */
-export async function nameUrl(
-  book: AddressBook,
-  routerNames: Pick<RouterNames, "siteOf">,
-  given: URL,
-): Promise<URL> {
-  const jump = hasHelper(given.href) ? takeHelper(given.href) : null;
-  const url = new URL(jump?.url ?? given);
-  if (jump) {
-    const { kind } = judgeJump(book, url.hostname, jump.site);
-    if (kind === "other") {
-      throw refused("jump_refused", `a jump link gives ${url.hostname} to another site`);
+  /**
+   * The host with its site's address: its b32, or its b33 if it is encrypted. If the book cannot
+   * be read it throws, so that no private name goes on for that reason.
+   */
+  inBook(given: string): KnownHost | null {
+    const host = normalizeHost(given);
+    if (!host.endsWith(".i2p")) return null;
+    const { version } = this.#book;
+    if (this.#last?.host !== host || this.#last.version !== version) {
+      this.#last = { host, version, known: lookUpHost(this.#book, host) };
     }
-    if (kind === "new") url.hostname = labelOf(jump.site);
+    return this.#last.known;
   }
-  url.hostname = (await nameHost(book, routerNames, url.hostname))?.sentAs ?? url.hostname;
-  return url;
+
+  /**
+   * The same, but a public name stays if the router has the same site under it. i2pd passes the
+   * host on, and sites need their name for virtual hosts, cookies and redirects.
+   */
+  async forRouter(given: string): Promise<KnownHost | null> {
+    const known = this.inBook(given);
+    if (!known || known.isPrivate || known.host.endsWith(B32_SUFFIX)) return known;
+    // A router that has an encrypted site's destination under the name still cannot reach it.
+    if (known.matches[0].encrypted) return known;
+    const routersSite = await this.#routerNames.siteOf(known.host);
+    const isSame = routersSite !== null && agreesWith(known.matches, routersSite);
+    return isSame ? { ...known, sentAs: known.host } : known;
+  }
+
+  /** `host` is in its stored form. An address is never looked up, or a page could test for it. */
+  judgeJump(host: string, site: Site): JumpVerdict {
+    if (host.endsWith(B32_SUFFIX)) {
+      const own = siteOf(parseAddress(host));
+      return sameSite(own, site) ? { kind: "same" } : { kind: "other", address: labelOf(own) };
+    }
+    const { matches } = this.#book.lookup(checkHostName(host));
+    if (matches.length === 0) return { kind: "new" };
+    if (agreesWith(matches, site)) return { kind: "same" };
+    return { kind: "other", address: shortAddress(matches[0]) };
+  }
+
+  /**
+   * An I2P URL as the router is to get it from us. A jump link's helper stays here, as the router
+   * would keep its name. A name that the book lacks goes to the link's site this once.
+   */
+  async urlForRouter(given: URL): Promise<URL> {
+    const jump = hasHelper(given.href) ? takeHelper(given.href) : null;
+    const url = new URL(jump?.url ?? given);
+    if (jump) {
+      const { kind } = this.judgeJump(url.hostname, jump.site);
+      if (kind === "other") {
+        throw refused("jump_refused", `a jump link gives ${url.hostname} to another site`);
+      }
+      if (kind === "new") url.hostname = labelOf(jump.site);
+    }
+    url.hostname = (await this.forRouter(url.hostname))?.sentAs ?? url.hostname;
+    return url;
+  }
 }

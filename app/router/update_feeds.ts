@@ -11,7 +11,7 @@ import { readAhead } from "../threads/read_ahead.ts";
 import { DEFAULT_PROXY, mapLimited, parseEndpoint } from "./endpoint.ts";
 import { fetchFeed } from "./fetch_feed.ts";
 import { checkLogin, type RouterLogin } from "./login.ts";
-import { nameUrl } from "./naming.ts";
+import { Naming } from "./naming.ts";
 import { RouterNames } from "./router_names.ts";
 
 export interface UpdateFeedsOptions {
@@ -69,7 +69,7 @@ export async function updateFeeds(
   const endpoint = parseEndpoint(options.proxy ?? DEFAULT_PROXY);
   const login = checkLogin(options.login);
   using routerNames = new RouterNames({ sam, i2cp, login, proxy: endpoint });
-  const proxy = { ...endpoint, login, named: (url: URL) => nameUrl(book, routerNames, url) };
+  const proxy = { ...endpoint, login, naming: new Naming(book, routerNames) };
   const urls = options.urls?.map((url) => parseFeedUrl(url, true));
   const feeds = book.feeds().filter((feed) => urls?.some((url) => sameFeed(feed.url, url)) ?? true);
   const unknown = urls?.find((url) => !feeds.some((feed) => sameFeed(feed.url, url)));

@@ -1,6 +1,7 @@
 /** Our proxy, with a small book, in front of a fake of the router's. */
 import { startProxy } from "../../app/proxy/proxy.ts";
 import { parseEndpoint } from "../../app/router/endpoint.ts";
+import { Naming } from "../../app/router/naming.ts";
 import { RouterNames } from "../../app/router/router_names.ts";
 import { fakeSam } from "../fake_routers.ts";
 import { connectTo, memoryBook, newSite, tcpServer } from "../helpers.ts";
@@ -33,10 +34,9 @@ export function proxyBefore(talk, { router: address, door, ...options } = {}) {
   const endpoint = parseEndpoint(address ?? router.address);
   const routerNames = new RouterNames({ proxy: endpoint, ...door ?? { sam: sam.address } });
   const proxy = startProxy({
-    book,
+    naming: new Naming(book, routerNames),
     port: 0,
     router: endpoint,
-    routerNames,
     pageUrl: "http://127.0.0.1:1",
     ...options,
   });

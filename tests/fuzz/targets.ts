@@ -6,7 +6,7 @@ import { formatRequestHead, parseRequestHead, parseResponseHead } from "../../ap
 import { answerJump } from "../../app/proxy/jump_links.ts";
 import { renameHosts, urlOf } from "../../app/proxy/request_names.ts";
 import { readSocksRequest } from "../../app/proxy/socks_messages.ts";
-import { findHost } from "../../app/router/naming.ts";
+import { Naming } from "../../app/router/naming.ts";
 import { hasHelper } from "../../lib/address/helper_parameter.ts";
 import { ByteReader } from "../../lib/encoding/reader.ts";
 import { I2cp } from "../../app/router/i2cp.ts";
@@ -190,8 +190,9 @@ export const TARGETS = {
       const head = String.fromCharCode(...bytes.subarray(0, 65_536));
       const request = parseRequestHead(head);
       if (formatRequestHead(request) !== head) throw new Error("the head is not kept as it came");
-      if (hasHelper(request.target)) answerJump(book, request);
-      return renameHosts(book, request, findHost(book, urlOf(request).host));
+      const naming = new Naming(book, null);
+      if (hasHelper(request.target)) answerJump(naming, request);
+      return renameHosts(naming, request, naming.inBook(urlOf(request).host));
     },
   ],
   socks: [
