@@ -1,16 +1,24 @@
-/** Stands for a router's proxy: it answers a request for /N with N bytes, and closes. */
+/**
+ * Stands for a router. Its proxy answers a request for /N with N bytes, and keeps the connection
+ * unless it is asked to close. Its SAM, on the same port, knows no name.
+ */
 const BLOCK = new Uint8Array(1024 * 1024);
 
 async function answer(connection: Deno.TcpConn): Promise<void> {
   using _ = connection;
-  const request = new Uint8Array(4096);
-  await connection.read(request);
-  const size = Number(/\/(\d+) HTTP/.exec(new TextDecoder().decode(request))![1]);
+  const space = new Uint8Array(4096);
+  const say = (text: string) => connection.write(new TextEncoder().encode(text));
   connection.setNoDelay(true);
-  await connection.write(
-    new TextEncoder().encode(`HTTP/1.1 200 OK\r\nContent-Length: ${size}\r\n\r\n`),
-  );
-  for (let left = size; left > 0;) left -= await connection.write(BLOCK.subarray(0, left));
+  for (let length; (length = await connection.read(space)) !== null;) {
+    const request = new TextDecoder().decode(space.subarray(0, length));
+    if (request.startsWith("HELLO")) await say("HELLO REPLY RESULT=OK VERSION=3.1\n");
+    if (request.startsWith("NAMING")) await say("NAMING REPLY RESULT=KEY_NOT_FOUND\n");
+    if (!request.startsWith("GET")) continue;
+    const size = Number(/\/(\d+) HTTP/.exec(request)![1]);
+    await say(`HTTP/1.1 200 OK\r\nContent-Length: ${size}\r\n\r\n`);
+    for (let left = size; left > 0;) left -= await connection.write(BLOCK.subarray(0, left));
+    if (request.includes("Connection: close")) return;
+  }
 }
 
 const listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
