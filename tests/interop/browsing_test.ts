@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { launchChromium } from "../chromium.ts";
-import { cliOn, connectTo, run, scratch, serve } from "../helpers.ts";
-import { env, eventually, samValue } from "./testnet.ts";
+import { cliOn, connectTo, run, scratch } from "../helpers.ts";
+import { env, eventually, samValue, serveBeforeRouter } from "./testnet.ts";
 
 const PAGE = `<!doctype html><h1>Front page</h1>
   <form method="post" action="/post"><input name="word" value="hello"><button>Send</button></form>`;
@@ -17,6 +17,10 @@ function startSite() {
       socket.onmessage = ({ data }) => socket.send(`echo ${data}`);
       return response;
     }
+    if (pathname === "/moved.txt") {
+      return Response.redirect(`http://planted.i2p/feed.txt?i2paddresshelper=${env("PLAIN_DEST")}`);
+    }
+    if (pathname === "/feed.txt") return new Response(`from-feed.i2p=${env("RED_DEST")}\n`);
     if (pathname === "/post") {
       return new Response(null, {
         status: 303,
@@ -68,12 +72,17 @@ Deno.test("a browser behind our proxy and real i2pd", async (t) => {
   await ib("add", "hash-only.i2p", env("PLAIN_B32"));
   await ib("add", "my-club.i2p", env("B33"));
   await using site = startSite();
-  await using server = await serve(folder.db, ["--proxy-port", "0", "--proxy", env("HTTP_PROXY")]);
+  await using server = await serveBeforeRouter(folder.db);
   await using browser = await launchChromium({ proxy: server.proxy });
   const page = await browser.newPage();
   const heading = () => page.locator("h1").innerText({ timeout: 10_000 });
 
-  for (const name of ["my-pet.i2p", "hash-only.i2p", "my-club.i2p"]) {
+  const shownAs = {
+    "my-pet.i2p": env("PLAIN_B32"),
+    "hash-only.i2p": "hash-only.i2p",
+    "my-club.i2p": env("B33"),
+  };
+  for (const [name, shown] of Object.entries(shownAs)) {
     await t.step(
       `${name} opens, posts a form, follows a redirect and holds a WebSocket`,
       async () => {
@@ -82,7 +91,7 @@ Deno.test("a browser behind our proxy and real i2pd", async (t) => {
           return await heading() === "Front page";
         });
         await page.getByRole("button").click();
-        await page.waitForURL(`http://${name}/thanks?word=hello`);
+        await page.waitForURL(`http://${shown}/thanks?word=hello`);
         assert.equal(await heading(), "Thanks for hello");
         const echoes = await page.evaluate(`new Promise((resolve, reject) => {
         const socket = new WebSocket("ws://" + location.host + "/socket"), heard = [];
@@ -96,9 +105,33 @@ Deno.test("a browser behind our proxy and real i2pd", async (t) => {
     );
   }
 
+  await t.step("curl reaches a private name and an encrypted site over SOCKS", async () => {
+    for (const scheme of ["socks5h", "socks4a"]) {
+      for (const name of ["my-pet.i2p", "my-club.i2p"]) {
+        const proxy = ["--noproxy", "", "-x", `${scheme}://${server.proxy}`];
+        const { out, err } = await run("curl", [
+          "-q",
+          "-sS",
+          "-m",
+          "60",
+          ...proxy,
+          `http://${name}/`,
+        ]);
+        assert.equal(out + err, PAGE);
+      }
+    }
+  });
+
+  await t.step("a feed is fetched from a private name, and by way of a jump link", async () => {
+    await ib("subscribe", "http://my-pet.i2p/moved.txt");
+    const { json } = await ib("update", "--proxy", env("HTTP_PROXY"), "--sam", env("SAM"));
+    assert.deepEqual([json.error, json.added], [undefined, 1]);
+    assert.equal(await samValue(env("SAM"), "planted.i2p"), undefined);
+  });
+
   await t.step("neither the site nor the router has seen a private name", async () => {
     await page.goto(`http://my-pet.i2p/?i2paddresshelper=${env("PLAIN_DEST")}`);
-    assert.deepEqual([page.url(), await heading()], ["http://my-pet.i2p/", "Front page"]);
+    assert.deepEqual([page.url(), await heading()], [`http://${env("PLAIN_B32")}/`, "Front page"]);
     const log = site.log.join();
     assert.doesNotMatch(log, /my-pet|my-club/);
     assert.ok(

@@ -1,7 +1,7 @@
 /** The network of real i2pd routers that `i2pd-testnet` has started around these tests. */
 import assert from "node:assert/strict";
 import { cpSync } from "node:fs";
-import { rawRequest, spawn } from "../helpers.ts";
+import { rawRequest, serve, spawn } from "../helpers.ts";
 
 export const env = (name) =>
   Deno.env.get(`I2P_${name}`) ?? assert.fail("run these with `deno task test:interop`");
@@ -35,6 +35,11 @@ export function throughProxy(url) {
     env("HTTP_PROXY"),
     `GET ${url} HTTP/1.1\r\nHost: ${new URL(url).host}\r\nConnection: close\r\n\r\n`,
   );
+}
+
+/** Our server, with its proxy in front of the network's client router. */
+export function serveBeforeRouter(db) {
+  return serve(db, ["--proxy-port", "0", "--proxy", env("HTTP_PROXY"), "--sam", env("SAM")]);
 }
 
 /** One more router on the folder, with everything off but what `settings` turn on. */
