@@ -109,7 +109,7 @@ export class AddressBook extends BookView {
 
   /** The same for what is public: it stays as it is while only private things change. */
   get publicVersion(): string {
-    return this.#db.read(() => `${this.#db.stored} ${readCounter(this.#db, "public")}`);
+    return this.#db.read(() => `${this.#db.fileNumber} ${readCounter(this.#db, "public")}`);
   }
 
   /** The validators that a published feed was last served with. */

@@ -21,7 +21,7 @@ export class ProbeLog {
 
   /** An opaque value that differs after every change to what the public sees of the results. */
   get publicVersion(): string {
-    return this.#db.read(() => String(readCounter(this.#db, "probe")));
+    return this.#db.read(() => `${this.#db.fileNumber} ${readCounter(this.#db, "probe")}`);
   }
 
   /** The sites to ask for: those of these queries, or else all public ones. */

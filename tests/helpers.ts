@@ -197,8 +197,8 @@ export async function serve(
   ], { env });
   const first = JSON.parse(await firstLine(child.stdout));
   assert.ok(first.url, JSON.stringify(first));
-  const ended = child.output();
   let isStopped = false;
+  const ended = child.output().finally(() => isStopped = true);
   const stop = async () => {
     if (!isStopped) child.kill("SIGTERM");
     isStopped = true;
@@ -217,7 +217,7 @@ export async function serve(
       json: isJson ? JSON.parse(text) : null,
     };
   }
-  return { ...first, request, stop, [Symbol.asyncDispose]: stop };
+  return { ...first, ended, request, stop, [Symbol.asyncDispose]: stop };
 }
 
 /** Sends bytes as they are, and gives all that comes back. */

@@ -1,6 +1,6 @@
 import { AddressBook } from "../../db/address_book.ts";
 import { IN_MEMORY } from "../../db/store/book_file.ts";
-import { badInput, messageOf } from "../../lib/errors.ts";
+import { attempt, badInput, failed, I2pError, messageOf } from "../../lib/errors.ts";
 import { parseDuration } from "../../lib/time.ts";
 import type { Output } from "../output.ts";
 import { serveProxy } from "../proxy/service.ts";
@@ -34,6 +34,8 @@ interface ServeFlags extends RouterFlags {
 const BUSY_TIMEOUT = 1000;
 /** How long requests under way may take to end, once the server is told to stop. */
 const GRACE = 3000;
+/** How often it looks whether a newer i2pbook has upgraded the book. */
+const WATCH_INTERVAL = 1000;
 
 function parsePort(text: string, flag: string): number {
   const port = parseCount(text, flag);
@@ -112,8 +114,8 @@ export async function serve(
     );
     return response;
   };
-  const stopped = Promise.withResolvers<void>();
-  onStopSignal(stopped.resolve);
+  const stopped = Promise.withResolvers<I2pError | null>();
+  onStopSignal(() => stopped.resolve(null));
   const server = listen(
     { hostname: host.replace(/[[\]]/g, ""), port },
     flags.log ? logged : handle,
@@ -157,6 +159,13 @@ export async function serve(
   if (updateEvery) service.updates = schedule("update", updateEvery, updating(service, tell));
   if (probeEvery) schedule("probe", probeEvery, probing(service, tell));
 
-  await stopped.promise;
+  const watch = setInterval(() => {
+    // Looking at the book also lets go of a file that has been replaced.
+    const found = attempt(() => book.version);
+    if (found instanceof I2pError && found.code === "newer_book") stopped.resolve(found);
+  }, WATCH_INTERVAL);
+  const cause = await stopped.promise;
+  clearInterval(watch);
   await within(GRACE, server.stop());
+  if (cause) throw failed(cause.code, `the server has stopped, as ${cause.message}`);
 }

@@ -16,14 +16,35 @@ export const IN_MEMORY = ":memory:";
 /** The header's two bytes that are 2 in a file with a write-ahead log, and 1 in one without. */
 const LOG_MARKS = { start: 18, end: 20, none: 1 };
 
-/** The file's size, or null if there is none. */
-export function sizeOf(path: string): number | null {
+/** What a full disk gives. Even reading takes room, for the index of the log. */
+const NO_ROOM: readonly (string | undefined)[] = ["disk_full", "disk_error"];
+
+function infoOf(path: string): Deno.FileInfo | null {
   try {
-    return Deno.statSync(path).size;
+    return Deno.statSync(path);
   } catch (error) {
     if (error instanceof Deno.errors.NotFound) return null;
     throw failed("book_unreadable", `${path} cannot be read: ${messageOf(error)}`);
   }
+}
+
+/** The file's size, or null if there is none. */
+export function sizeOf(path: string): number | null {
+  return infoOf(path)?.size ?? null;
+}
+
+/** A value that differs once another file has taken the path. Null if there is none. */
+export function identityOf(path: string): string | null {
+  const info = infoOf(path);
+  return info && `${info.dev} ${info.ino}`;
+}
+
+/** A value that also differs after a change to the book. */
+export function stampOf(path: string): string {
+  const [book, log] = [infoOf(path), infoOf(`${path}-wal`)];
+  // An empty log comes and goes with each program that opens the book.
+  return [book, log?.size ? log : null]
+    .map((info) => info && [info.ino, info.size, info.mtime?.getTime()]).join();
 }
 
 /**
@@ -45,6 +66,12 @@ export function createPrivateFile(path: string): void {
     if (error instanceof Deno.errors.AlreadyExists) return;
     throw failed("book_unwritable", `${path} cannot be created: ${messageOf(error)}`);
   }
+}
+
+/** Without `node:path`, which would slow down the start of each lookup. */
+export function wholePathOf(path: string): string {
+  const whole = Deno.build.os === "windows" ? /^([a-z]:|[\\/])/i : /^\//;
+  return path === IN_MEMORY || whole.test(path) ? path : `${Deno.cwd()}/${path}`;
 }
 
 /** SQLite would take a name that starts with "file:" for a URI. */
@@ -80,6 +107,10 @@ function formatOf(db: Database, path: string): number {
   if (id !== BOOK_APPLICATION_ID || version < 1) {
     throw failed("not_a_book", `${path} is another program's database, not an i2pbook file`);
   }
+  return checkNotNewer(version, path);
+}
+
+export function checkNotNewer(version: number, path: string): number {
   if (version <= FORMAT_VERSION) return version;
   throw failed(
     "newer_book",
@@ -144,11 +175,16 @@ function wholeFile(path: string, busyTimeout: number): Uint8Array {
       throw failed("book_unreadable", `the book at ${path} cannot be read: ${messageOf(error)}`);
     }
   }
-  try {
-    using db = new DatabaseSync(sqlitePath(path), { readOnly: true }) as Database;
-    db.exec(`PRAGMA busy_timeout = ${busyTimeout}; SELECT 1 FROM sqlite_schema`);
+  const read = (options: { readOnly?: boolean }, pragma = ""): Uint8Array => {
+    using db = new DatabaseSync(sqlitePath(path), options) as Database;
+    db.exec(`PRAGMA busy_timeout = ${busyTimeout}; ${pragma}; SELECT 1 FROM sqlite_schema`);
     return db.serialize();
+  };
+  try {
+    return read({ readOnly: true });
   } catch (error) {
+    // A program that has the book to itself keeps the log's index in memory, and needs no room.
+    if (NO_ROOM.includes(failureCode(error))) return read({}, "PRAGMA locking_mode = EXCLUSIVE");
     if (failureCode(error) !== "book_unreadable") throw error;
     throw failed(
       "book_unreadable",
@@ -167,25 +203,22 @@ export function openCopy(path: string, busyTimeout: number): Database {
   });
 }
 
-/** Opens a book. SQLite cannot read its log's format on read-only media, so there it is a copy. */
+/** Opens a book, and brings it to the current format. */
 export function openBook(path: string, busyTimeout: number): Database {
-  try {
-    return connect(path, busyTimeout, (db) => {
-      // A copy that was made from memory has no log yet.
-      const hasLog = () => db.prepare("PRAGMA journal_mode").get()!.journal_mode === "wal";
-      if (formatOf(db, path) === FORMAT_VERSION && hasLog()) return;
-      if (path !== IN_MEMORY && Deno.build.os !== "windows" && sizeOf(path) === 0) {
-        // An empty file that something else made, such as mktemp or touch.
-        Deno.chmodSync(path, 0o600);
-      }
-      startLog(db, busyTimeout);
-      migrate(db, path);
-    });
-  } catch (error) {
-    const code = failureCode(error);
-    if (code !== "book_read_only" && code !== "book_unreadable") throw error;
-    const copy = openCopy(path, busyTimeout);
-    copy.exec("PRAGMA query_only = ON");
-    return copy;
-  }
+  return connect(path, busyTimeout, (db) => {
+    // A copy that was made from memory has no log yet.
+    const hasLog = () => db.prepare("PRAGMA journal_mode").get()!.journal_mode === "wal";
+    if (formatOf(db, path) === FORMAT_VERSION && hasLog()) return;
+    if (path !== IN_MEMORY && Deno.build.os !== "windows" && sizeOf(path) === 0) {
+      // An empty file that something else made, such as mktemp or touch.
+      Deno.chmodSync(path, 0o600);
+    }
+    startLog(db, busyTimeout);
+    migrate(db, path);
+  });
+}
+
+/** Whether {@link openBook} failed as nothing can be written, so that {@link openCopy} may do. */
+export function cannotWriteThere(error: unknown): boolean {
+  return [...NO_ROOM, "book_read_only", "book_unreadable"].includes(failureCode(error));
 }

@@ -1,17 +1,21 @@
 import { backup, type SQLInputValue, type StatementSync } from "node:sqlite";
 import { failed } from "../../lib/errors.ts";
 import {
+  cannotWriteThere,
+  checkNotNewer,
   createPrivateFile,
   type Database,
   hasFormat,
+  identityOf,
   IN_MEMORY,
   openBook,
   openCopy,
-  sizeOf,
   sqlitePath,
+  stampOf,
   transact,
+  wholePathOf,
 } from "./book_file.ts";
-import { explained } from "./sqlite_errors.ts";
+import { explained, explainedAsUnwritable } from "./sqlite_errors.ts";
 
 export type Value = SQLInputValue;
 
@@ -33,18 +37,40 @@ const READ_CACHE_KIB = 16 * 1024;
 const WRITE_CACHE_KIB = 48 * 1024;
 
 /**
- * The SQLite file. Until it exists an empty book in memory stands in for it, so that reading
- * creates nothing. Only the files of this folder give it SQL.
+ * A read looks whether the file has been replaced or upgraded, unless it has looked within this
+ * many milliseconds. To look costs half as much as a lookup.
+ */
+export const LOOK_INTERVAL = 1;
+
+/** What a connection has open. */
+type Source =
+  /** The book's file, for as long as the path leads to that one. */
+  | { readonly kind: "file"; readonly identity: string }
+  /** A copy of it in memory, as nothing can be written where it is. */
+  | { readonly kind: "copy"; readonly stamp: string }
+  /** An empty book, until there is a file, so that reading creates nothing. */
+  | { readonly kind: "stand-in" }
+  /** A book that follows no file. */
+  | { readonly kind: "memory" };
+
+const REPLACED = Symbol("the file has been replaced");
+
+/**
+ * The SQLite file at a path, whichever that is by now. Only the files of this folder give it SQL.
  */
 export class Connection {
   readonly path: string;
   /** The last step that was made through this connection. */
   lastOwnStep: number | null = null;
+  /** The path, whatever becomes of the working folder. */
+  readonly #wholePath: string;
   readonly #busyTimeout: number;
   readonly #queryOnly: boolean;
   readonly #statements = new Map<string, StatementSync>();
   #db!: Database;
-  #standIn = false;
+  #source: Source = { kind: "memory" };
+  #timesOpened = 0;
+  #lookedAt = 0;
   #closed = false;
 
   /** With `copy`, it works on a copy in memory, and the file stays as it is. */
@@ -55,16 +81,23 @@ export class Connection {
   ) {
     if (path === "") throw failed("book_unreadable", "the book's path is empty");
     this.path = path;
+    this.#wholePath = wholePathOf(path);
     this.#busyTimeout = Math.trunc(busyTimeout);
     this.#queryOnly = queryOnly;
-    this.#standIn = !copy && path !== IN_MEMORY && !this.#guard(() => this.#isThere());
-    const open = copy ? openCopy : openBook;
-    this.#guard(() => this.#use(open(this.#standIn ? IN_MEMORY : path, this.#busyTimeout)));
+    this.#guard(() => {
+      if (!copy && path !== IN_MEMORY) return this.#open({ orCopy: true });
+      this.#use((copy ? openCopy : openBook)(path, this.#busyTimeout), { kind: "memory" });
+    });
   }
 
   /** Whether there is a file yet. */
   get stored(): boolean {
-    return this.read(() => !this.#standIn);
+    return this.read(() => this.#source.kind !== "stand-in");
+  }
+
+  /** A number that differs once another file has been opened, whose own numbers may be any. */
+  get fileNumber(): number {
+    return this.read(() => this.#timesOpened);
   }
 
   /** False after a failure that made SQLite roll everything back. */
@@ -75,7 +108,7 @@ export class Connection {
   /** A value that differs after every change, by this or any other program. */
   get version(): string {
     return this.read(() =>
-      [this.#standIn, this.value("PRAGMA data_version"), this.value("SELECT total_changes()")]
+      [this.#timesOpened, this.value("PRAGMA data_version"), this.value("SELECT total_changes()")]
         .join()
     );
   }
@@ -130,10 +163,12 @@ export class Connection {
     return Number(this.#prepare(sql).run(...values).changes);
   }
 
-  /** Every public read goes through this, which picks up a new file and words SQLite's errors. */
+  /** Every public read goes through this, which follows the path and words SQLite's errors. */
   read<T>(body: () => T): T {
     return this.#guard(() => {
-      if (this.#standIn && !this.#db.isTransaction && this.#isThere()) this.#attach();
+      const isDue = this.#source.kind === "stand-in" ||
+        performance.now() - this.#lookedAt >= LOOK_INTERVAL;
+      if (isDue && !this.#db.isTransaction) this.#follow();
       return body();
     });
   }
@@ -143,18 +178,28 @@ export class Connection {
     return this.read(() => this.#db.isTransaction ? body() : transact(this.#db, "DEFERRED", body));
   }
 
-  /** One transaction. */
+  /** One transaction, on the file that is at the path once no other program is writing. */
   write<T>(body: () => T, { create = true, dryRun = false }: WriteOptions = {}): T {
-    return this.read(() => {
-      if (this.#standIn && create && !dryRun && !this.#queryOnly) {
-        createPrivateFile(this.path);
-        this.#attach();
-      }
-      this.setCache(WRITE_CACHE_KIB);
-      try {
-        return transact(this.#db, "IMMEDIATE", body, { keep: !dryRun });
-      } finally {
-        this.setCache(READ_CACHE_KIB);
+    return this.#guard(() => {
+      while (true) {
+        this.#follow();
+        if (this.#source.kind === "stand-in" && create && !dryRun && !this.#queryOnly) {
+          createPrivateFile(this.#wholePath);
+          this.#open({ orCopy: false });
+        }
+        // There may be room by now.
+        if (this.#source.kind === "copy") this.#open({ orCopy: false });
+        this.setCache(WRITE_CACHE_KIB);
+        try {
+          return transact(this.#db, "IMMEDIATE", () => {
+            if (this.#source.kind === "file" && this.#isOutdated()) throw REPLACED;
+            return body();
+          }, { keep: !dryRun });
+        } catch (error) {
+          if (error !== REPLACED) throw error;
+        } finally {
+          this.setCache(READ_CACHE_KIB);
+        }
       }
     });
   }
@@ -230,19 +275,55 @@ export class Connection {
 
   /** One that only reads leaves a new file alone, or it would wait for all of the first write. */
   #isThere(): boolean {
-    if (sizeOf(this.path) === null) return false;
-    return !this.#queryOnly || hasFormat(this.path, this.#busyTimeout);
+    if (identityOf(this.#wholePath) === null) return false;
+    return !this.#queryOnly || hasFormat(this.#wholePath, this.#busyTimeout);
   }
 
-  #attach(): void {
-    const standIn = this.#db;
-    this.#use(openBook(this.path, this.#busyTimeout));
-    standIn.close();
-    this.#standIn = false;
+  /** Whether the path has something else than what is open. It throws for a newer format. */
+  #isOutdated(): boolean {
+    const source = this.#source;
+    switch (source.kind) {
+      case "memory":
+        return false;
+      case "stand-in":
+        return this.#isThere();
+      case "copy":
+        return stampOf(this.#wholePath) !== source.stamp;
+      case "file":
+        if (identityOf(this.#wholePath) !== source.identity) return true;
+        checkNotNewer(this.value("PRAGMA user_version")!, this.path);
+        return false;
+    }
   }
 
-  #use(db: Database): void {
+  #follow(): void {
+    const now = performance.now();
+    if (this.#isOutdated()) this.#open({ orCopy: true });
+    this.#lookedAt = now;
+  }
+
+  /** Opens what is at the path. If that fails, what was open stays so. */
+  #open({ orCopy }: { orCopy: boolean }): void {
+    const [path, busyTimeout] = [this.#wholePath, this.#busyTimeout];
+    // Taken first, so that a file that is replaced meanwhile is seen to be outdated.
+    const identity = identityOf(path);
+    if (identity === null || !this.#isThere()) {
+      return this.#use(openBook(IN_MEMORY, busyTimeout), { kind: "stand-in" });
+    }
+    try {
+      this.#use(openBook(path, busyTimeout), { kind: "file", identity });
+    } catch (error) {
+      if (!cannotWriteThere(error)) throw error;
+      if (!orCopy) throw explainedAsUnwritable(error, this.path);
+      const stamp = stampOf(path);
+      this.#use(openCopy(path, busyTimeout), { kind: "copy", stamp });
+    }
+  }
+
+  #use(db: Database, source: Source): void {
+    if (this.#timesOpened++ > 0) this.#db.close();
     this.#db = db;
+    this.#source = source;
     this.#statements.clear();
     this.setCache(READ_CACHE_KIB);
     if (this.#queryOnly) db.exec("PRAGMA query_only = ON");

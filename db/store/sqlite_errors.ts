@@ -63,3 +63,8 @@ export function explained(error: unknown, path: string): unknown {
   const failure = failureOf(error);
   return failure ? failed(failure.code, `the book at ${path} ${failure.cause}`) : error;
 }
+
+/** The same for a book that can be read. In a read-only folder SQLite says that it cannot open it. */
+export function explainedAsUnwritable(error: unknown, path: string): unknown {
+  return explained(failureCode(error) === "book_unreadable" ? new Error("readonly") : error, path);
+}

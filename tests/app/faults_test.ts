@@ -11,6 +11,7 @@ import {
   hostsList,
   jsonOf,
   LOSSLESS,
+  mustRun,
   newSite,
   run,
   scratch,
@@ -164,7 +165,7 @@ Deno.test("a damaged, foreign or newer book is refused with status 3, and left a
   const whole = made("whole", "");
   const files = [
     [made("foreign", "PRAGMA journal_mode = WAL; CREATE TABLE t (a)"), "not_a_book"],
-    [made("newer", "PRAGMA user_version = 3"), "newer_book"],
+    [made("newer", "PRAGMA user_version = 99"), "newer_book"],
     [hostsList(9), "not_a_book"],
     [whole.slice(0, whole.length / 2), "book_damaged"],
     [whole.slice().fill(0xff, 8192), "book_damaged"],
@@ -216,6 +217,50 @@ Deno.test("on a full disk or in a read-only folder: status 3, and the files as t
     /^3 .*disk_full"\n3 .*backup_failed"\n3 .*write_failed"\n3 .*book_\w+"\n3 .*\nold\nbook.db\nout\n$/,
     out + err,
   );
+});
+
+Deno.test("on a disk with no byte free a book is read, exported and backed up elsewhere", {
+  ignore: !canMount,
+}, async () => {
+  using folder = scratch();
+  folder.write("old.db", bytesOf("format-1/book.db"));
+  await cliOn(folder.db)("add", "pet.i2p", site.base64);
+  {
+    // As a program that was killed leaves it: the last change is only in the log.
+    using book = AddressBook.open(folder.path("open.db"));
+    book.add("pet.i2p", site.base64);
+    for (const end of ["", "-wal"]) {
+      await mustRun("cp", [folder.path(`open.db${end}`), folder.path(`killed.db${end}`)]);
+    }
+  }
+  const script = `mkdir disk && mount -t tmpfs -o size=2m none disk
+    cp book.db old.db killed.db* disk/ && ! cat /dev/zero > disk/filler
+    for file in book old killed; do
+      "$@" --db disk/$file.db export --all | grep -c ^pet.i2p=
+      "$@" --db disk/$file.db backup $file-copy.db > /dev/null
+      "$@" --db $file-copy.db lookup pet.i2p | head -1
+      "$@" --db disk/$file.db --json note pet.i2p more | grep -o 'the disk is full'
+    done`;
+  const { out, err } = await run("unshare", [...UNSHARE, script, "sh", Deno.execPath(), ...CLI], {
+    cwd: folder.folder,
+  });
+  assert.equal(out, "1\npet.i2p\nthe disk is full\n".repeat(3), err);
+});
+
+Deno.test("a server stops when a newer i2pbook upgrades its book, and no open book writes to it", async () => {
+  using folder = scratch();
+  using book = AddressBook.open(folder.db);
+  book.add("x.i2p", site.base64);
+  await using server = await serve(folder.db);
+  {
+    using db = new DatabaseSync(folder.db);
+    db.exec("PRAGMA busy_timeout = 9000; PRAGMA user_version = 99");
+  }
+  assert.throws(() => book.add("y.i2p", site.base64), { code: "newer_book" });
+  const { code, stdout } = await server.ended;
+  const { error } = JSON.parse(new TextDecoder().decode(stdout));
+  assert.deepEqual([code, error.code], [3, "newer_book"]);
+  assert.match(error.message, /has stopped.*format 99.*upgrade i2pbook/);
 });
 
 Deno.test("on read-only media a backup and a book of format 1 are read, and restored", {
