@@ -4,6 +4,7 @@ import { type HistoryStep, listSteps } from "../read/history.ts";
 import type { Connection } from "../store/connection.ts";
 import { eraseHistory } from "../store/erase.ts";
 import { deleteLastStep } from "../store/past.ts";
+import { forgetPrivateNamesBornIn, rememberPrivateNames } from "../store/private_names.ts";
 import { countUndoableSteps, FORGET } from "../store/steps.ts";
 import { forgetValidators } from "../store/subscriptions.ts";
 
@@ -28,6 +29,9 @@ export function undoLastStep(db: Connection, expected: number | undefined): Undo
       );
     }
     deleteLastStep(db, last.step);
+    // A list that went into the wrong book must not stay private when it is imported again.
+    if (last.command === "import") forgetPrivateNamesBornIn(db, last.step);
+    rememberPrivateNames(db, { id: 0, time: Date.now() });
     forgetValidators(db);
     return { ...last, remaining: countUndoableSteps(db) };
   }, { create: false });

@@ -78,9 +78,19 @@ class Command {
   }
 
   record(outcome: LineOutcome): void {
-    const { line: { name }, text, source, time } = this.#sighting;
+    const { line: { action, name }, text, source, time } = this.#sighting;
     const [b32, oldB32] = [this.#site.b32!, this.#oldSite?.b32 ?? null];
-    this.#book.recordLine({ outcome, name, b32, oldB32, date: this.#date, source, time, text });
+    this.#book.recordLine({
+      outcome,
+      action,
+      name,
+      b32,
+      oldB32,
+      date: this.#date,
+      source,
+      time,
+      text,
+    });
   }
 
   apply(): Verdict {

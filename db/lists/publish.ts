@@ -110,9 +110,8 @@ export class Publisher {
   }
 }
 
-/** A signed line with no action: it only says that the name is this site's. */
-function isRegistration({ text }: StoredLine): boolean {
-  return !text.includes("action=");
+function isRegistration({ action }: StoredLine): boolean {
+  return action === "add";
 }
 
 function standingAlone(entry: FullEntry, signed: readonly StoredLine[]): string[] {

@@ -35,9 +35,10 @@ function matchesItsAddress(stored: StoredDestination): boolean {
     stored.keyPrefix === (destination.signingKey && keyPrefix(destination.signingKey));
 }
 
-function verifies({ text }: { text: string }): boolean {
-  verifyFeedLine(parseFeedLine(text));
-  return true;
+function verifies({ text, action }: { text: string; action: string }): boolean {
+  const line = parseFeedLine(text);
+  verifyFeedLine(line);
+  return line.action === action;
 }
 
 /** Checks the file's pages, the schema's rules, every hash and every signature. */

@@ -11,10 +11,11 @@ const PRIVATE_ADDRESSES = `SELECT name, coalesce(b33, given_as, b32)
 
 /** Live rows that may still tell of something private that is gone. */
 const TRACES = [
+  "DELETE FROM private_names WHERE until IS NOT NULL",
   // No feed writes to the private book, so its removals guard nothing worth a name.
   `DELETE FROM removals WHERE ${IS_PRIVATE}`,
   `DELETE FROM lines WHERE ${IS_PRIVATE}
-   AND (instr(text, 'action=') OR name IS NULL OR (name, b32) NOT IN (${PRIVATE_ADDRESSES}))`,
+   AND (action != 'add' OR name IS NULL OR (name, b32) NOT IN (${PRIVATE_ADDRESSES}))`,
   `DELETE FROM conflicts WHERE ${IS_PRIVATE}
    AND (name != held_name OR (name, held) NOT IN (${PRIVATE_ADDRESSES}))`,
   // A hash that was completed from a private entry, which has since been removed.
@@ -51,8 +52,10 @@ function rewrite(db: Connection, table: string): void {
 export function eraseHistory(db: Connection, time: number): void {
   for (const table of HISTORY_TABLES) db.run(`DELETE FROM ${table} WHERE died IS NOT NULL`);
   for (const sql of TRACES) db.run(sql);
-  for (const table of [...HISTORY_TABLES, "destinations", "fetches", "probes"]) rewrite(db, table);
+  for (const table of [...HISTORY_TABLES, "destinations", "fetches", "probes", "private_names"]) {
+    rewrite(db, table);
+  }
   rebuildNameIndex(db);
-  db.run("DELETE FROM steps");
+  db.run("DELETE FROM history");
   insertStep(db, { time, command: FORGET, detail: "the history before this is erased" });
 }

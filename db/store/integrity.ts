@@ -25,9 +25,11 @@ const BROKEN: Record<string, string> = {
     WHERE destination IS NOT NULL AND d.plain_b33 IS NOT m.plain_b33`,
   "names are missing from the search index": `targets WHERE name IS NOT NULL
     AND id NOT IN (SELECT rowid FROM name_search WHERE name_search MATCH '"i2p"')`,
+  "steps have a number that is still to be given out": `history
+    WHERE id > (SELECT value FROM counters WHERE name = 'step')`,
   ...Object.fromEntries(HISTORY_TABLES.map((table) => [
     `${table} belong to no step`,
-    `${table} WHERE max(born, coalesce(died, 0)) > (SELECT coalesce(max(id), 0) FROM steps)`,
+    `${table} WHERE max(born, coalesce(died, 0)) > (SELECT coalesce(max(id), 0) FROM history)`,
   ])),
 };
 
@@ -52,8 +54,8 @@ export function storedDestinations(db: Connection): Iterable<StoredDestination> 
   );
 }
 
-export function storedLines(db: Connection): Iterable<{ text: string }> {
-  return db.each("SELECT text FROM lines");
+export function storedLines(db: Connection): Iterable<{ text: string; action: string }> {
+  return db.each("SELECT text, action FROM lines");
 }
 
 export function liveCounts(db: Connection): { names: number; destinations: number } {

@@ -9,6 +9,8 @@ import { AMONG, BOOK, BOOK_NAME, onSideOf } from "./tables.ts";
 export interface LineRecord {
   readonly book: Book;
   readonly outcome: LineOutcome;
+  /** `add` for a registration, which only says that the name is this site's. */
+  readonly action: string;
   readonly name: string | null;
   readonly b32: string;
   readonly oldB32: string | null;
@@ -31,7 +33,8 @@ export function isInEffect({ outcome }: LineRecord): boolean {
   return outcome === "applied" || outcome === "extended";
 }
 
-const SELECT = `SELECT id, born, ${BOOK_NAME} AS book, outcome, name, b32, old_b32 AS oldB32, date,
+const SELECT =
+  `SELECT id, born, ${BOOK_NAME} AS book, outcome, action, name, b32, old_b32 AS oldB32, date,
   source, time, text FROM lines WHERE died IS NULL`;
 
 function inBooks(books: readonly Book[]): string {
@@ -39,12 +42,13 @@ function inBooks(books: readonly Book[]): string {
 }
 
 export function insertLine(step: Step, line: LineRecord): void {
-  const { book, outcome, name, b32, oldB32, date, source, time, text } = line;
+  const { book, outcome, action, name, b32, oldB32, date, source, time, text } = line;
   if (book !== "private") step.touchesPublic = true;
   step.insert("lines", {
     book: BOOK[book],
     digest: sha256(text),
     outcome,
+    action,
     name,
     b32,
     old_b32: oldB32,
@@ -108,9 +112,9 @@ export function linesInEffect(
   );
 }
 
-/** The lines in effect that have an action, and so may do more than register a name. */
+/** The lines in effect that do more than register a name. */
 export function commandsInEffect(db: Connection, books: readonly Book[]): StoredLine[] {
-  return db.all(`${SELECT} AND ${IN_EFFECT} AND ${inBooks(books)} AND instr(text, 'action=')`);
+  return db.all(`${SELECT} AND ${IN_EFFECT} AND ${inBooks(books)} AND action != 'add'`);
 }
 
 export function allLines(db: Connection, books: readonly Book[]): Iterable<StoredLine> {

@@ -164,6 +164,68 @@ export const MIGRATIONS: readonly string[] = [
     (SELECT time FROM steps WHERE id >= start ORDER BY id LIMIT 1)
   FROM stretches;
   `,
+  `
+  -- An older program that still has the book open does not see that it has been upgraded. Each of
+  -- its changes writes to steps, and now fails there. Later programs look at the format themselves.
+  ALTER TABLE steps RENAME TO history;
+  CREATE VIEW steps AS SELECT * FROM history;
+  CREATE TRIGGER older_change INSTEAD OF INSERT ON steps BEGIN
+    SELECT RAISE(ABORT, 'a newer i2pbook has upgraded the book: stop this one, and start that');
+  END;
+  CREATE TRIGGER older_undo INSTEAD OF DELETE ON steps BEGIN
+    SELECT RAISE(ABORT, 'a newer i2pbook has upgraded the book: stop this one, and start that');
+  END;
+  -- Release 1.0.0 has made steps in books of format 2, without counting them.
+  UPDATE counters SET value = max(value, (SELECT coalesce(max(id), 0) FROM history))
+  WHERE name = 'step';
+
+  -- A line's action is its field of that name. A registration has none, and gets "add".
+  ALTER TABLE lines ADD COLUMN action TEXT NOT NULL DEFAULT 'add';
+  WITH fields AS (
+    SELECT id, '#' || trim(substr(text, instr(text, '#') + 2), char(9, 11, 12, 32, 160)) || '#' AS text
+    FROM lines WHERE instr(text, 'action=')
+  ),
+  found AS (SELECT id, substr(text, instr(text, '#action=') + 8) AS rest
+    FROM fields WHERE instr(text, '#action='))
+  UPDATE lines SET action = substr(rest, 1, instr(rest, '#') - 1) FROM found WHERE found.id = lines.id;
+
+  -- A target that the user appended in router with release 1.0.0, and the rows that continue it.
+  WITH RECURSIVE appended (id, died, added, site) AS (
+    SELECT id, died, added, coalesce(given_as, destination) FROM targets t
+    WHERE book = 2 AND source = 'user' AND NOT pinned
+      AND coalesce((SELECT command FROM history WHERE id = t.born), 'add') = 'add'
+      AND EXISTS (
+        SELECT 1 FROM targets other
+        WHERE other.name = t.name AND other.book = 2 AND other.position < t.position
+          AND other.added <= t.added AND other.born <= t.born
+          AND (other.died IS NULL OR other.died > t.born))
+    UNION
+    SELECT next.id, next.died, next.added, site FROM appended
+    JOIN targets next ON next.born = appended.died AND next.book = 2 AND next.source = 'user'
+      AND next.added = appended.added AND coalesce(next.given_as, next.destination) = site
+  )
+  UPDATE targets SET pinned = 1 WHERE id IN (SELECT id FROM appended);
+
+  -- Each name that is or was a private one, with its site. It is no part of the history, so that
+  -- taking a step back or restoring a backup does not forget it. An address that is not known is
+  -- empty. born is the step that first made it private, and until the time when that last ended.
+  CREATE TABLE private_names (
+    name TEXT NOT NULL, b32 TEXT NOT NULL, plain_b33 TEXT NOT NULL,
+    born INTEGER NOT NULL, until INTEGER, PRIMARY KEY (name, b32, plain_b33)
+  ) WITHOUT ROWID;
+  INSERT INTO private_names
+  SELECT name, coalesce(b32, ''), coalesce(plain_b33, ''), min(born),
+    iif(max(died IS NULL), NULL, coalesce(max((SELECT time FROM history WHERE id = died)), 0))
+  FROM (
+    SELECT name, iif(b33 IS NULL, coalesce(d.b32, given_as), NULL) AS b32,
+      iif(b33 IS NULL, d.plain_b33, given_as) AS plain_b33, t.born, died
+    FROM targets t LEFT JOIN destinations d ON d.id = destination WHERE book = 0
+    UNION ALL SELECT name, d.b32, m.plain_b33, t.born, coalesce(t.died, m.died)
+    FROM targets t JOIN mappings m ON m.plain_b33 = given_as
+      JOIN destinations d ON d.id = m.destination WHERE book = 0
+    UNION ALL SELECT name, b32, plain_b33, born, born FROM removals WHERE book = 0
+  ) WHERE name IS NOT NULL GROUP BY 1, 2, 3;
+  `,
 ];
 
 export const FORMAT_VERSION: number = MIGRATIONS.length;

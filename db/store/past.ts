@@ -56,6 +56,6 @@ export function deleteLastStep(db: Connection, step: number): void {
        (SELECT id FROM destinations WHERE born < ? ORDER BY id DESC LIMIT 1), 0)`,
     step,
   );
-  db.run("DELETE FROM steps WHERE id = ?", step);
+  db.run("DELETE FROM history WHERE id = ?", step);
   advanceCounter(db, "public");
 }

@@ -2,6 +2,7 @@
 import type { Site } from "../../lib/address/site.ts";
 import type { Book } from "../../lib/books.ts";
 import type { Connection } from "./connection.ts";
+import { addPrivateName } from "./private_names.ts";
 import type { Step } from "./step.ts";
 import { BOOK, BOOK_NAME, onSideOf } from "./tables.ts";
 
@@ -36,7 +37,10 @@ export function noteRemoval(
      WHERE name = ? AND b32 IS ? AND plain_b33 IS ? AND book = ? AND signed IS ? AND died IS NULL`,
     ...Object.values(row),
   );
-  if (!isKnown) step.insert("removals", { ...row, source, time });
+  if (isKnown) return;
+  step.insert("removals", { ...row, source, time });
+  // An export brings no more than this of a name that was once private.
+  if (book === "private") addPrivateName(step.db, { name, b32, plainB33, until: time }, step.id);
 }
 
 /** The user's own removal of that site from the name, or else the newest signed one. */

@@ -1,4 +1,4 @@
-/** The `steps` table. */
+/** The `history` table, which has a row for each step. */
 import type { Connection } from "./connection.ts";
 import { advanceCounter } from "./counters.ts";
 
@@ -15,18 +15,18 @@ export const FORGET = "forget";
 /** Records a step under the next number. */
 export function insertStep(db: Connection, { time, command, detail }: Omit<StepRow, "id">): void {
   const id = advanceCounter(db, "step");
-  db.run("INSERT INTO steps VALUES (?, ?, ?, ?)", id, time, command, detail);
+  db.run("INSERT INTO history VALUES (?, ?, ?, ?)", id, time, command, detail);
 }
 
 /** The newest first. */
 export function lastSteps(db: Connection, limit: number, before = Infinity): StepRow[] {
-  return db.all("SELECT * FROM steps WHERE id < ? ORDER BY id DESC LIMIT ?", before, limit);
+  return db.all("SELECT * FROM history WHERE id < ? ORDER BY id DESC LIMIT ?", before, limit);
 }
 
 export function findStep(db: Connection, id: number): StepRow | undefined {
-  return db.row("SELECT * FROM steps WHERE id = ?", id);
+  return db.row("SELECT * FROM history WHERE id = ?", id);
 }
 
 export function countUndoableSteps(db: Connection): number {
-  return db.value("SELECT count(*) FROM steps WHERE command != ?", FORGET)!;
+  return db.value("SELECT count(*) FROM history WHERE command != ?", FORGET)!;
 }

@@ -73,7 +73,7 @@ Deno.test("killed in mid-migration, a book of format 1 loses nothing", async () 
     assert.deepEqual([book.check().problems, book.history().length], [[], 13]);
     assert.deepEqual(JSON.parse(exported(book, LOSSLESS)), jsonOf("format-1/export.json"));
   }
-  assert.deepEqual([...formats].sort(), [1, 2]);
+  assert.deepEqual([...formats].sort(), [1, 3]);
 });
 
 Deno.test(`killed at ${KILLS} random points, the book is sound and holds all or none of the step`, async () => {

@@ -2,7 +2,19 @@ import assert from "node:assert/strict";
 import { DatabaseSync } from "node:sqlite";
 import { HISTORY_TABLES } from "../../db/store/tables.ts";
 import { AddressBook } from "../../mod.ts";
-import { bytesOf, exported, feed, jsonOf, LOSSLESS, namesIn, scratch, textOf } from "../helpers.ts";
+import {
+  bytesOf,
+  exported,
+  feed,
+  jsonOf,
+  line,
+  LOSSLESS,
+  memoryBook,
+  namesIn,
+  newSite,
+  scratch,
+  textOf,
+} from "../helpers.ts";
 
 Deno.test("a book of format 1, which uses every table, opens whole and can be undone to its start", () => {
   using folder = scratch();
@@ -60,4 +72,67 @@ Deno.test("a book of format 2, which uses every table, opens whole and can be un
   assert.equal(book.edition("hosts.txt").modified, Date.UTC(2026, 11, 1));
   while (book.undo().remaining > 0) assert.equal(book.check().ok, true);
   assert.deepEqual(book.check(), { ok: true, names: 0, destinations: 0, problems: [] });
+});
+
+Deno.test("a book that release 1.0.0 went on writing to after its upgrade takes changes again", () => {
+  using folder = scratch();
+  using book = AddressBook.open(folder.write("book.db", bytesOf("format-2-shared/book.db")));
+  const [{ step, command }] = book.history();
+  book.note("plain.i2p", "works");
+  assert.deepEqual([command, book.lastOwnStep, book.check().problems], ["subscribe", step + 1, []]);
+});
+
+Deno.test("check sees a step whose number would be given out again", () => {
+  using folder = scratch();
+  using book = AddressBook.open(folder.db);
+  book.add("x.i2p", newSite().b32);
+  using db = new DatabaseSync(folder.db);
+  db.exec("UPDATE counters SET value = 0");
+  assert.match(book.check().problems.join(), /^1 steps have a number/);
+});
+
+Deno.test("an older program that has the book open can change nothing once it is upgraded", () => {
+  using folder = scratch();
+  using older = new DatabaseSync(folder.write("book.db", bytesOf("format-2/book.db")));
+  // Each change of releases 1.0.0 and 1.1.0 has one of these in its transaction.
+  const changes = [
+    "INSERT INTO steps VALUES (99, 0, 'subscribe', '')",
+    "DELETE FROM steps WHERE id = 1",
+    "DELETE FROM steps",
+  ].map((sql) => older.prepare(sql));
+  const steps = older.prepare("SELECT * FROM steps").all();
+  AddressBook.open(folder.db).close();
+  for (const change of changes) assert.throws(() => change.run(), /a newer i2pbook has upgraded/);
+  assert.deepEqual(older.prepare("SELECT * FROM steps").all(), steps);
+});
+
+Deno.test("what release 1.0.0 appended in router is pinned, and what a feed added is not", () => {
+  using folder = scratch();
+  using book = AddressBook.open(folder.write("book.db", bytesOf("format-2-shared/book.db")));
+  const before = namesIn(book);
+  feed(book, textOf("format-2-shared/feed.txt"));
+  const after = namesIn(book);
+  const changed = Object.keys(before).filter((name) => `${before[name]}` !== `${after[name]}`);
+  assert.deepEqual(changed, ["extended.i2p", "plain.i2p"]);
+  assert.deepEqual(book.conflicts().map(({ name }) => name), ["appended.i2p", "renamed.i2p"]);
+});
+
+Deno.test("an upgraded book knows which names were private", () => {
+  using folder = scratch();
+  using book = AddressBook.open(folder.write("book.db", bytesOf("format-2-shared/book.db")));
+  const [{ before: [b32] }] = book.nameHistory("gone.i2p");
+  book.import(`gone.i2p=${b32}`);
+  assert.equal(book.entries(["gone.i2p"])[0].book, "private");
+});
+
+Deno.test("a registration with a field such as transaction= is no command", () => {
+  using folder = scratch();
+  using upgraded = AddressBook.open(folder.write("book.db", bytesOf("format-2-shared/book.db")));
+  using fresh = memoryBook();
+  const registration = line("add", "shop.i2p", newSite(), 0, { fields: { transaction: "1" } });
+  fresh.import(registration, { book: "private" });
+  for (const book of [upgraded, fresh]) {
+    book.forgetHistory();
+    assert.match(book.signedLines("shop.i2p").join(), /transaction=1/);
+  }
 });
