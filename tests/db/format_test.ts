@@ -121,8 +121,11 @@ Deno.test("an upgraded book knows which names were private", () => {
   using folder = scratch();
   using book = AddressBook.open(folder.write("book.db", bytesOf("format-2-shared/book.db")));
   const [{ before: [b32] }] = book.nameHistory("gone.i2p");
-  book.import(`gone.i2p=${b32}`);
-  assert.equal(book.entries(["gone.i2p"])[0].book, "private");
+  const { warnings } = book.import(`gone.i2p=${b32}`);
+  assert.deepEqual([warnings[0].code, book.publicView.lookup("gone.i2p").found], [
+    "kept_private",
+    false,
+  ]);
 });
 
 Deno.test("a registration with a field such as transaction= is no command", () => {
