@@ -106,10 +106,12 @@ export async function copyUntilNextRequest(
   client: Socket,
   requestEnded: Promise<void>,
 ): Promise<void> {
+  // Some clients end a body with an empty line of their own.
+  const hasRequest = (): boolean => !"\r\n".startsWith(client.peek());
   requestEnded.then(async () => {
     // One that is here already was sent ahead, so the answer may go on. No request will follow.
-    if (client.holdsBytes) await router.finish();
-    if (await client.fill()) router.close();
+    if (hasRequest()) await router.finish();
+    while (await client.fill()) if (hasRequest()) return router.close();
   });
   await copy(router, client, Infinity);
 }

@@ -132,8 +132,7 @@ export async function serveHttp(client: Client): Promise<void> {
       const head = await socket.takeThrough(END_OF_HEAD);
       if (head === null) return;
       deadline.whenIdle();
-      // Some clients end a body with an empty line of their own.
-      if (!await serveRequest(client, parseRequestHead(head.replace(/^\r\n/, "")))) return;
+      if (!await serveRequest(client, parseRequestHead(head))) return;
     }
   } catch (error) {
     // These come only before an answer has started.

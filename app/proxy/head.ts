@@ -99,7 +99,8 @@ export function isSuccess(status: number): boolean {
 }
 
 export function parseRequestHead(text: string): RequestHead {
-  const [first, ...rest] = linesOf(text);
+  // Some clients end a body with an empty line of their own.
+  const [first, ...rest] = linesOf(text.replace(/^\r\n/, ""));
   const [, method, target, version] = REQUEST_LINE.exec(first) ?? [];
   if (method === undefined) throw malformed("its first line is not that of HTTP/1.0 or 1.1");
   const headers = rest.map(parseHeader);

@@ -13,6 +13,9 @@ interface AroundHost {
 
 const AROUND_HOST = /^([ \t]*(?:[a-z][a-z0-9+.-]*:\/\/(?:[^/?#]*@)?)?)([^/?#: \t]*)(.*)$/is;
 
+/** The headers in which a program, by itself, names a site. The last is WebDAV's. */
+const NAMING_HEADERS = ["host", "origin", "referer", "destination"];
+
 function aroundHost(text: string): AroundHost {
   const [, before, host, after] = AROUND_HOST.exec(text)!;
   return { before, host, after };
@@ -57,7 +60,7 @@ export function renameHosts(
 
   const headers = request.headers.map(({ name, value }): Header => {
     const place = name.toLowerCase();
-    if (["host", "origin", "referer"].includes(place)) {
+    if (NAMING_HEADERS.includes(place)) {
       return { name, value: renamed(value, place) };
     }
     // A Digest login signs the URL, so its name cannot be swapped.

@@ -1,29 +1,28 @@
 /**
- * A connection after CONNECT, SOCKS or an upgrade. Its bytes pass as they are, but for plain HTTP
- * requests at its start, which name the site once more: a WebSocket's, or curl's over SOCKS.
+ * A connection after CONNECT, SOCKS or an upgrade. Its bytes pass as they are. Only where the site
+ * has been renamed are plain HTTP requests inside it renamed too: a WebSocket's, or curl's.
  */
 import { attempt, I2pError } from "../../lib/errors.ts";
 import type { KnownHost, Naming } from "../router/naming.ts";
 import { copy, copyRequestBody } from "./body.ts";
 import { type Client, LINGER } from "./client.ts";
-import { formatRequestHead, parseRequestHead } from "./head.ts";
+import { formatRequestHead, parseRequestHead, valuesOf } from "./head.ts";
 import { renameHosts } from "./request_names.ts";
 import { END_OF_HEAD, END_OF_LINE, type Socket } from "./socket.ts";
 
 const USUAL_METHODS = ["GET ", "HEAD ", "POST ", "PUT ", "DELETE ", "OPTIONS ", "PATCH "];
-const REQUEST_LINE = /^[A-Z-]+ \S+ HTTP\/1\.[01]\r?\n/;
+const METHOD_AND_PATH = /^[A-Z-]+ (\/|\*|https?:)/;
 const TLS_HANDSHAKE = "\x16\x03";
 const TLS_HEADER_BYTES = 5;
 
-/** Waits for the rest of a line only while it starts as a usual request does. */
+/** Waits only for as long as what has come may still be the start of a request. */
 async function startsRequest(client: Socket): Promise<boolean> {
   if (!await client.hasMore()) return false;
   while (USUAL_METHODS.some((method) => method.startsWith(client.peek()))) {
     if (!await client.fill()) return false;
   }
-  const start = client.peek();
-  const isUsual = USUAL_METHODS.some((method) => start.startsWith(method));
-  return REQUEST_LINE.test(isUsual ? await client.peekThrough(END_OF_LINE) ?? "" : start);
+  if (!METHOD_AND_PATH.test(client.peek())) return false;
+  return / HTTP\/1\.[01]\r?\n$/.test(await client.peekThrough(END_OF_LINE) ?? "");
 }
 
 /** Whether a TLS greeting has the name. It is signed later on, so it cannot be swapped there. */
@@ -39,6 +38,28 @@ async function greetsByName(client: Socket, name: string): Promise<boolean> {
   return client.peek().toLowerCase().includes(name);
 }
 
+/** Passes on the requests at the tunnel's start, until something else follows them. */
+async function renameRequests(
+  naming: Naming,
+  client: Socket,
+  router: Socket,
+  site: KnownHost,
+): Promise<void> {
+  // After a request only another can follow, unless it has asked for another protocol.
+  for (let isDue = false; isDue || await startsRequest(client);) {
+    const head = await client.takeThrough(END_OF_HEAD);
+    const request = attempt(() => parseRequestHead(head ?? client.peek()));
+    if (request instanceof I2pError) {
+      // What we cannot read is for the site to judge, unless a private name may be in it.
+      if (site.isPrivate && (head !== null || client.holdsBytes)) throw request;
+      return await router.write(head ?? "");
+    }
+    await router.write(formatRequestHead(renameHosts(naming, request, site)));
+    await copyRequestBody(client, router, request.framing);
+    isDue = request.method !== "CONNECT" && valuesOf(request.headers, "upgrade").length === 0;
+  }
+}
+
 async function toSite(
   naming: Naming,
   client: Socket,
@@ -46,19 +67,7 @@ async function toSite(
   site: KnownHost | null,
 ): Promise<void> {
   if (site?.isPrivate && await greetsByName(client, site.host)) return router.close();
-  while (await startsRequest(client)) {
-    const head = await client.takeThrough(END_OF_HEAD);
-    if (head === null) return;
-    const request = attempt(() => parseRequestHead(head));
-    if (request instanceof I2pError) {
-      // What we cannot read is for the site to judge, unless a private name may be in it.
-      if (site?.isPrivate) throw request;
-      await router.write(head);
-      break;
-    }
-    await router.write(formatRequestHead(renameHosts(naming, request, site)));
-    await copyRequestBody(client, router, request.framing);
-  }
+  if (site && site.sentAs !== site.host) await renameRequests(naming, client, router, site);
   await copy(client, router, Infinity);
 }
 

@@ -189,7 +189,9 @@ export const TARGETS = {
     (bytes) => {
       const head = String.fromCharCode(...bytes.subarray(0, 65_536));
       const request = parseRequestHead(head);
-      if (formatRequestHead(request) !== head) throw new Error("the head is not kept as it came");
+      if (formatRequestHead(request) !== head.replace(/^\r\n/, "")) {
+        throw new Error("the head is not kept as it came");
+      }
       const naming = new Naming(book, null);
       if (hasHelper(request.target)) answerJump(naming, request);
       return renameHosts(naming, request, naming.inBook(urlOf(request).host));
