@@ -22,10 +22,14 @@ const TIMES = {
   /** How long the router's site is remembered, and how long that it gave none. */
   found: 60_000,
   missed: 10_000,
+  /** How long its last answer stands in while it gives no other. A site may not bear a change. */
+  standIn: 600_000,
 };
 
 interface Question {
   site: Site | null;
+  /** When the router gave that. */
+  answeredAt: number;
   expires: number;
   /** Settles with the answer, or once it has been waited for long enough. */
   waited?: Promise<unknown>;
@@ -50,10 +54,12 @@ export class RouterNames {
 
   /** Null if the router lacks the name, or cannot be asked. */
   async siteOf(name: string): Promise<Site | null> {
+    const now = performance.now();
     let question = this.#questions.get(name);
-    if (!question || question.expires < performance.now()) {
-      this.#forgetExpired();
-      question = { site: null, expires: Infinity };
+    if (!question || question.expires < now) {
+      this.#forgetOld(now);
+      const { site = null, answeredAt = now } = this.#questions.get(name) ?? {};
+      question = { site, answeredAt, expires: Infinity };
       question.waited = within(this.#times.wait, this.#ask(name, question));
       this.#questions.set(name, question);
     }
@@ -67,6 +73,7 @@ export class RouterNames {
   }
 
   async #ask(name: string, question: Question): Promise<void> {
+    let lifetime = this.#times.missed;
     try {
       if (!this.#router) throw noRouterToAsk();
       const { timeout } = this.#router;
@@ -75,17 +82,19 @@ export class RouterNames {
         this.#closed.signal,
       );
       question.site = destination && siteOfDestination(destination);
+      question.answeredAt = performance.now();
+      if (destination) lifetime = this.#times.found;
     } catch (error) {
       const isDown = error instanceof I2pError && ROUTER_DOWN.includes(error.code);
       if (isDown && !this.#closed.signal.aborted) this.#onFailure?.(error);
     }
-    question.expires = performance.now() + (question.site ? this.#times.found : this.#times.missed);
+    question.expires = performance.now() + lifetime;
   }
 
-  #forgetExpired(): void {
-    const now = performance.now();
-    for (const [name, { expires }] of this.#questions) {
-      if (expires < now) this.#questions.delete(name);
+  #forgetOld(now: number): void {
+    for (const [name, { site, answeredAt, expires }] of this.#questions) {
+      const isOfUse = site !== null && now - answeredAt < this.#times.standIn;
+      if (expires < now && !isOfUse) this.#questions.delete(name);
     }
   }
 }

@@ -113,7 +113,7 @@ Deno.test("a public name stays as it is where the router has the same site under
 Deno.test("a slow router holds a request up once, its late answer counts, and it is asked again later", async () => {
   const answer = Promise.withResolvers();
   let site = open;
-  await using sam = fakeSam(() => answer.promise.then(() => site.base64));
+  await using sam = fakeSam(() => answer.promise.then(() => site).then(({ base64 }) => base64));
   await using proxy = setUp(undefined, {
     door: { sam: sam.address, times: { wait: 20, found: 500 } },
   });
@@ -124,8 +124,13 @@ Deno.test("a slow router holds a request up once, its late answer counts, and it
   assert.deepEqual([await hostSent(), await hostSent()], [open.b32, open.b32]);
   answer.resolve();
   await eventually(async () => await hostSent() === "open.i2p");
-  site = other;
-  await eventually(async () => await hostSent() === open.b32 && sam.connections > 1);
+  // While it is slow to give the next answer, the last one stands.
+  const next = Promise.withResolvers();
+  site = next.promise;
+  await eventually(async () => await hostSent() && sam.connections > 1);
+  assert.deepEqual([proxy.heard.at(-1).split("/")[2], await hostSent()], ["open.i2p", "open.i2p"]);
+  next.resolve(other);
+  await eventually(async () => await hostSent() === open.b32);
 });
 
 Deno.test("a hundred requests take as few of Java's streams through us as without us", async () => {
@@ -310,8 +315,8 @@ Deno.test("CONNECT and an upgrade carry any bytes, and a WebSocket's request ins
     [connect("pet.i2p"), `${upgrade("pet.i2p")}\x01frame`, `${upgrade(pet.b32)}\x01frame`],
     [
       connect("pet.i2p"),
-      `PROPFIND / HTTP/1.1\r\nHost: pet.i2p${HEAD_END}end.`,
-      `PROPFIND / HTTP/1.1\r\nHost: ${pet.b32}${HEAD_END}end.`,
+      `PROPFIND / HTTP/1.1\r\nHost: pet.i2p${HEAD_END}`,
+      `PROPFIND / HTTP/1.1\r\nHost: ${pet.b32}${HEAD_END}`,
     ],
     [connect("a.i2p"), "GET / HTTP/1.0\n\nend.", "GET / HTTP/1.0\n\nend."],
     [upgrade("pet.i2p", "http://pet.i2p/ws"), "\x01frame", "\x01frame"],
@@ -505,4 +510,46 @@ Deno.test("serve says once that the router wants a login, and names no site", as
   const { err } = await server.stop();
   assert.match(err, /secret or key.*give --router-user.*\n.*public names.*give --router-user.*\n$/);
   assert.doesNotMatch(err, /\.i2p|sesame/);
+});
+
+Deno.test("every request in a tunnel to a private name is named, and a tunnel to any other is not read", async () => {
+  await using proxy = setUp((peer) => echo(peer, []));
+  const inside = async (host, pieces, end) => {
+    using client = await proxy.connect();
+    await client.write(`CONNECT ${host}:80 HTTP/1.1${HEAD_END}`);
+    await client.until(HEAD_END);
+    for (const piece of pieces) {
+      await client.write(piece);
+      // A request to another host gives the proxy the time to read each piece by itself.
+      await proxy.get("http://a.i2p/?i2paddresshelper=x");
+    }
+    return await client.until(end);
+  };
+  const pieces = (host, spare = "") => [
+    "MOVE /a",
+    ` HTTP/1.1\r\nHost: ${host}\r\nDestination: http://${host}/b\r\nContent-Length: 1${HEAD_END}x${spare}`,
+    "REP",
+    `ORT / HTTP/1.1\r\nHost: ${host}\r\nLast: 1${HEAD_END}`,
+  ];
+  const sent = await inside("pet.i2p", pieces("pet.i2p", "\r\n"), `Last: 1${HEAD_END}`);
+  assert.equal(sent, pieces(pet.b32).join(""));
+  for (const start of ["P", "GET / HTTP/1.0\r\n"]) {
+    assert.equal(await inside("unknown.i2p", [start], start), start);
+  }
+});
+
+Deno.test("an empty line after a request's body does not cut off an odd answer", async () => {
+  const [head, more] = ["HTTP/1.1 200 OK\nA: b\n\nfirst", Promise.withResolvers()];
+  await using proxy = setUp(async (peer) => {
+    await peer.until("!");
+    await peer.write(head);
+    await peer.write(await more.promise);
+  });
+  using client = await proxy.connect();
+  await client.write(`POST http://a.i2p/ HTTP/1.1\r\nContent-Length: 1${HEAD_END}!`);
+  await client.until(head);
+  await client.write("\r\n");
+  await proxy.get("http://a.i2p/?i2paddresshelper=x");
+  more.resolve("second");
+  assert.equal(await client.rest(), "second");
 });
