@@ -108,7 +108,7 @@ function keygenClient(out: Output, path: string, auth: ClientAuth): void {
   out.hint("The last Java line is only for a tunnel that has no leaseSetPrivKey yet.");
   out.hint(`Then: i2pbook add NAME B33 --client-key-file ${path} --auth ${auth}`);
   const opening = auth === "psk" ? "these lines hold keys" : "the last Java line holds a key";
-  out.warn(`${opening} to the site: send them in private`);
+  out.warn(`${opening} to the site: send the lines in private`);
 }
 
 export function keygen(

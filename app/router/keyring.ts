@@ -108,6 +108,9 @@ async function holdsNothing(i2cp: I2cp, b33: B33): Promise<boolean> {
   return await lacks("needsSecret") && await lacks("needsKey");
 }
 
+const SECRET_WITHHELD = "The book's secret was not sent, as this b33 does not ask for one: " +
+  "`i2pbook authorize` sends it";
+
 function holdsTheOther({ needsSecret }: HostReply): I2pError {
   return refused(
     needsSecret ? "secret_needed" : "client_key_needed",
@@ -135,15 +138,20 @@ export async function askOverI2cp(
     requireCredentials(b33, offer);
     requireCredentials(reply, offer);
   }
+  const notFound = (router: RouterKind, wasGiven: boolean): I2pError => {
+    const { code, message } = notFoundOverI2cp(b33, reply, router, wasGiven);
+    const isWithheld = credentials.secret !== null && secret === null && router !== "i2pd";
+    return refused(code, isWithheld ? `${message}. ${SECRET_WITHHELD}` : message);
+  };
   const mayLackKey = offer.clientKey !== null && !b33.needsKey;
   if (!(saysItLacks || mayLackKey) || !await holdsNothing(i2cp, b33)) {
     if (saysItLacks) throw holdsTheOther(reply);
-    throw notFoundOverI2cp(b33, reply, await i2cp.endAndIdentify(), false);
+    throw notFound(await i2cp.endAndIdentify(), false);
   }
 
   await i2cp.replaceCredentials(b33, offer);
   reply = await ask();
-  if (!reply.destination) throw notFoundOverI2cp(b33, reply, "Java I2P", true);
+  if (!reply.destination) throw notFound("Java I2P", true);
   const used = { secret: offer.secret !== null, clientKey: offer.clientKey !== null };
   return { destination: reply.destination, used };
 }

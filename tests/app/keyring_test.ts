@@ -157,6 +157,10 @@ Deno.test("a router that holds nothing gets a key that the b33 does not ask for,
     assert.deepEqual([matches[0].b32, secret, clientKey], [site.b32, undefined, KEY]);
   }
   using book = memoryBook();
+  await using java = fakeI2cp([site]);
+  book.add("flagless.i2p", site.b33, { secret: "sesame" });
+  const [{ error }] = await lookupWithRouter(book, ["flagless.i2p"], { i2cp: java.address });
+  assert.match(error.message, /secret was not sent.*i2pbook authorize/);
   assert.deepEqual(book.add("club.i2p", B33, { secret: "sesame" }).warnings, []);
   assert.deepEqual(book.add("club.i2p", site.b33, { secret: "again" }).warnings, []);
 });
