@@ -60,6 +60,14 @@ function withAdvice(book: AddressBook, url: string, error: I2pError): I2pError {
   return failed(error.code, `${error.message}. ${advice}`);
 }
 
+/** `unasked` is why the router could not be asked for a name, if it could not. */
+function withUnasked(error: I2pError, unasked: I2pError | null): I2pError {
+  if (!unasked || error.code !== "feed_status" && error.code !== "redirect_refused") return error;
+  const advice = "The site may refuse to be asked by its address. For its name to be used, " +
+    `give a working --sam or --i2cp (${unasked.message})`;
+  return failed(error.code, `${error.message}. ${advice}`);
+}
+
 /** Fetches the subscribed feeds, and applies them as one step. One that fails stops no other. */
 export async function updateFeeds(
   book: AddressBook,
@@ -68,7 +76,9 @@ export async function updateFeeds(
   const { sam, i2cp } = options;
   const endpoint = parseEndpoint(options.proxy ?? DEFAULT_PROXY);
   const login = checkLogin(options.login);
-  using routerNames = new RouterNames({ sam, i2cp, login, proxy: endpoint });
+  let unasked: I2pError | null = null;
+  const onFailure = (error: I2pError): void => void (unasked = error);
+  using routerNames = new RouterNames({ sam, i2cp, login, proxy: endpoint, onFailure });
   const proxy = { ...endpoint, login, naming: new Naming(book, routerNames) };
   const urls = options.urls?.map((url) => parseFeedUrl(url, true));
   const feeds = book.feeds().filter((feed) => urls?.some((url) => sameFeed(feed.url, url)) ?? true);
@@ -90,7 +100,7 @@ export async function updateFeeds(
       return {
         url,
         body: error instanceof I2pError
-          ? withAdvice(book, url, error)
+          ? withAdvice(book, url, withUnasked(error, unasked))
           : failed("feed_unreachable", messageOf(error)),
       };
     }

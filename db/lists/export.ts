@@ -1,4 +1,8 @@
-import { b32Label } from "../../lib/address/b32.ts";
+import { parseAddress } from "../../lib/address/address.ts";
+import { B32_SUFFIX, b32Label } from "../../lib/address/b32.ts";
+import { hasHelper } from "../../lib/address/helper_parameter.ts";
+import { withoutWww } from "../../lib/address/host_name.ts";
+import { sameSite, siteOf } from "../../lib/address/site.ts";
 import { type Book, BOOKS, parseBook } from "../../lib/books.ts";
 import { jsonLine } from "../../lib/encoding/text.ts";
 import { attempt, badInput, I2pError, quote } from "../../lib/errors.ts";
@@ -6,10 +10,11 @@ import { formatCsvRow } from "../../lib/formats/csv.ts";
 import { PRIVATE_END, PRIVATE_START } from "../../lib/formats/hosts.ts";
 import { JSON_END, JSON_START } from "../../lib/formats/json.ts";
 import { type FullEntry, Listing } from "../read/listing.ts";
-import { agreesWith, lookUp, type Match, shortAddress, siteOfMatch } from "../read/lookup.ts";
+import { agreesWith, lookUp, shortAddress, siteOfMatch } from "../read/lookup.ts";
 import type { Connection } from "../store/connection.ts";
 import { countExtras, type Extra } from "../store/listing_rows.ts";
 import { LookupRows } from "../store/lookup_rows.ts";
+import { privateNames } from "../store/private_names.ts";
 import type { View } from "../store/tables.ts";
 import { entryRecord, lineRecords, mappingRecords, memoryRecords } from "./export_records.ts";
 import { type Publication, Publisher } from "./publish.ts";
@@ -69,13 +74,18 @@ function csvCells(entry: FullEntry): (string | null)[] {
   return CSV_COLUMNS.map((column) => row[column]);
 }
 
+/** Whether the URL may tell of a name or a site that is or was private, and is not public now. */
 function isOnPrivateSite(db: Connection, url: string): boolean {
-  const matchesIn = (view: View): readonly Match[] => {
-    const answer = attempt(() => lookUp(new LookupRows(db, view), url));
-    return answer instanceof I2pError ? [] : answer.matches;
-  };
-  const [own] = matchesIn("owner");
-  return own !== undefined && !agreesWith(matchesIn("public"), siteOfMatch(own));
+  if (hasHelper(url)) return true;
+  const answerIn = (view: View) => attempt(() => lookUp(new LookupRows(db, view), url));
+  const [own, shown] = [answerIn("owner"), answerIn("public")];
+  if (own instanceof I2pError || shown instanceof I2pError) return false;
+  if (own.found) return !agreesWith(shown.matches, siteOfMatch(own.matches[0]));
+  const host = URL.parse(url)?.hostname ?? "";
+  const site = host.endsWith(B32_SUFFIX) ? siteOf(parseAddress(host)) : null;
+  return privateNames(db).some((one) =>
+    site ? sameSite(one, site) : [host, withoutWww(host)].includes(one.name)
+  );
 }
 
 class Export {

@@ -17,6 +17,7 @@ import {
   tcpServer,
   utf8,
 } from "../helpers.ts";
+import { closedPort } from "./proxy_setup.ts";
 
 const [a, b] = [newSite(), newSite()];
 const FEED = `a.i2p=${a.base64}\n`;
@@ -276,11 +277,22 @@ Deno.test("an export without the private names does not have one as a feed's URL
   book.add("pet.i2p", b.b32, { book: "private" });
   feed(book, line("add", "one.i2p", a, 0), "http://pet.i2p/hosts.txt");
   feed(book, `two.i2p=${a.base64}`, `http://${b.b32}/hosts.txt`);
+  feed(book, `four.i2p=${a.base64}`, `http://x.i2p/?i2paddresshelper=${b.b32}`);
   feed(book, `three.i2p=${a.base64}`, "http://open.i2p/hosts.txt");
-  for (const format of ["csv", "json"]) {
+  for (const format of ["csv", "json", "csv"]) {
     assert.deepEqual(exported(book, { format }).match(/http:[^",]+/g), [
       "http://open.i2p/hosts.txt",
     ]);
     assert.match(exported(book, { format, all: true }), /http:\/\/pet\.i2p/);
+    if (format === "json") book.remove("pet.i2p");
   }
+});
+
+Deno.test("a feed that fails by its address says so, if the router could not be asked for its name", async () => {
+  using book = memoryBook();
+  book.add("shop.i2p", b.b32);
+  book.subscribe("http://shop.i2p/");
+  await using proxy = fakeProxy(() => reply(302, { Location: "http://shop.i2p/" }));
+  const [{ error }] = await updateFeeds(book, { proxy: proxy.address, sam: await closedPort() });
+  assert.match(error.message, /redirects more.*by its address.*--sam or --i2cp.*cannot be reached/);
 });
