@@ -12,6 +12,7 @@ import {
   destinationFiles,
   destinationPath,
   LOCAL_ADDRESSES,
+  markOf,
   PRIVATE_MARKS,
   readPrivateMarks,
 } from "./i2pd_folder.ts";
@@ -75,7 +76,7 @@ function writeMarks(
     !isPublicDestination(book, mark);
   const marks = [
     ...fresh,
-    ...kept.map(({ text }) => text).filter((text) => old.has(text)),
+    ...kept.map(({ name, address }) => markOf(name, address)).filter((mark) => old.has(mark)),
     ...[...old.difference(fresh)].filter(isStillPrivate),
   ];
   if (marks.length > 0) {
@@ -110,7 +111,9 @@ function merge(book: AddressBook, folder: string, options: Options): ExportRepor
     isPrivate ? [...book.list({ book: "private" })].map(({ name }) => name) : [],
   );
   const hasPrivate = (options.book ?? "private") === "private";
-  for (const { name, text } of exported) if (hasPrivate && privateNames.has(name)) marks.add(text);
+  for (const { name, address } of exported) {
+    if (hasPrivate && privateNames.has(name)) marks.add(markOf(name, address));
+  }
 
   const { kept = [], dropped = [] } = Object.groupBy(
     old.filter(({ name }) => !names.has(name)),

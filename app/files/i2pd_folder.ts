@@ -1,5 +1,6 @@
 /** What reading and writing i2pd's `addressbook` folder share. */
 import { join } from "node:path";
+import { b32Label } from "../../lib/address/b32.ts";
 import { fromUtf8 } from "../../lib/encoding/bytes.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import { fileInfo, listFolder, readSmallFile } from "./input.ts";
@@ -12,6 +13,11 @@ export const LOCAL_ADDRESSES = "local.csv";
  * the b32 of each destination that is, so that no import makes them public.
  */
 export const PRIVATE_MARKS = "i2pbook-private.txt";
+
+/** A row's mark, however the row itself is written: i2pd on Windows ends it with CR LF. */
+export function markOf(name: string, address: string): string {
+  return `${name},${b32Label(address)}`;
+}
 
 export function readPrivateMarks(folder: string): Set<string> {
   const path = join(folder, PRIVATE_MARKS);

@@ -1,7 +1,7 @@
 /** The lists in a router's data folder. */
 import { basename, dirname, join } from "node:path";
 import type { ListPart } from "../../db/lists/import.ts";
-import { b32Label, destinationB32, encodeB32 } from "../../lib/address/b32.ts";
+import { destinationB32, encodeB32 } from "../../lib/address/b32.ts";
 import { labelOf, siteOf } from "../../lib/address/site.ts";
 import type { Book } from "../../lib/books.ts";
 import { decodePastedBase64 } from "../../lib/encoding/base64.ts";
@@ -14,7 +14,13 @@ import { type List, readList } from "../../lib/formats/list.ts";
 import type { EntryItem, ListLine } from "../../lib/formats/list_item.ts";
 import { readI2pdConfFeeds } from "../../lib/formats/subscriptions.ts";
 import { decodeDestination, type Destination } from "../../lib/structures/destination.ts";
-import { ADDRESSES, destinationFiles, LOCAL_ADDRESSES, readPrivateMarks } from "./i2pd_folder.ts";
+import {
+  ADDRESSES,
+  destinationFiles,
+  LOCAL_ADDRESSES,
+  markOf,
+  readPrivateMarks,
+} from "./i2pd_folder.ts";
 import { fileInfo, listFolder, openInput, readSmallFile } from "./input.ts";
 
 /** The book that a router keeps in a file of this name, where it is not the router's own. */
@@ -79,7 +85,7 @@ class I2pdFiles {
   complete(lines: Iterable<ListLine>): Iterable<ListLine> {
     return mapEntries(lines, (given, line) => {
       const address = labelOf(siteOf(given.address));
-      const isPrivate = this.#marks.has(`${given.name},${b32Label(address)}`);
+      const isPrivate = this.#marks.has(markOf(given.name!, address));
       const item: EntryItem = isPrivate ? { ...given, book: "private" } : given;
       const path = this.#files.get(address);
       const destination = path ? readDestinationFile(address, path) : null;

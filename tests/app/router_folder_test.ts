@@ -130,6 +130,18 @@ Deno.test("private names and destinations in an exported folder stay private in 
   assert.deepEqual([exported(other), namesIn(other)], [`pub.i2p=${a.b32}\n`, namesIn(book)]);
 });
 
+Deno.test("the private marks outlast i2pd on Windows saving its rows with CR LF", () => {
+  using folder = scratch();
+  using book = memoryBook();
+  using other = memoryBook();
+  book.add("pet.i2p", a.base64, { book: "private" });
+  exportPath(book, folder.path("addressbook"), { format: "i2pd", all: true });
+  folder.write("addressbook/addresses.csv", `${rowsIn(folder).join("\r\n")}\r\n`);
+  exportPath(book, folder.path("addressbook"), { format: "i2pd" });
+  importPath(other, folder.folder);
+  assert.deepEqual([exported(other), namesIn(other)], ["", namesIn(book)]);
+});
+
 Deno.test("i2pd's feeds come from its i2pd.conf, or from the subscriptions.txt that overrules it", () => {
   const urls = ["http://alder.i2p/hosts.txt", "http://birch.i2p/hosts.txt"];
   const feedsOf = (path) => {
