@@ -1,10 +1,16 @@
 import type { BookView } from "./book_view.ts";
 import { type Finding, saveFindings } from "./edit/probe_results.ts";
 import { type Entry, Listing } from "./read/listing.ts";
-import { lastProbe, namedTargets, type ProbeTarget, publicTargets } from "./read/probe_targets.ts";
+import {
+  isPublicSite,
+  lastProbe,
+  namedTargets,
+  type ProbeTarget,
+  publicTargets,
+  witnesses,
+} from "./read/probe_targets.ts";
 import type { Connection } from "./store/connection.ts";
 import { readCounter } from "./store/counters.ts";
-import { lastSeenUp } from "./store/probes.ts";
 
 /** What a book knows of which sites are up. `probeSites` fills it. No change here is a step. */
 export class ProbeLog {
@@ -44,6 +50,11 @@ export class ProbeLog {
 
   /** The b32 addresses of the public sites that were found up most lately. */
   lastSeenUp(limit: number): string[] {
-    return this.#db.read(() => lastSeenUp(this.#db, limit));
+    return this.#db.snapshot(() => witnesses(this.#db, limit));
+  }
+
+  /** Whether the site at a b32 may be asked for without the user naming it. */
+  isPublic(b32: string): boolean {
+    return this.#db.snapshot(() => isPublicSite(this.#db, b32));
   }
 }

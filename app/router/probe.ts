@@ -63,6 +63,9 @@ const DOUBTS: Readonly<Record<Doubt | "nothing_found", string>> = {
 /** One address, with all that is to be said of it. */
 type Site = readonly ProbeTarget[];
 
+/** A site that this probe has found up, or else an earlier one. */
+type Witness = ProbeTarget | Pick<ProbeTarget, "b32" | "b33">;
+
 class Probe {
   readonly #book: AddressBook;
   readonly #options: ProbeOptions;
@@ -72,7 +75,7 @@ class Probe {
   readonly #doubts = new Set<keyof typeof DOUBTS>();
   readonly #asked = new Set<Site>();
   readonly #settled = new Set<Site>();
-  #witnesses: Pick<ProbeTarget, "b32" | "b33">[];
+  #witnesses: Witness[];
   #unsaved: Finding[] = [];
   #savedAt = performance.now();
   #nextStart = 0;
@@ -131,6 +134,10 @@ class Probe {
   }
 
   async #ask(site: Site): Promise<Search | null> {
+    if (!site.some((target) => this.#mayAsk(target))) {
+      this.#settled.add(site);
+      return null;
+    }
     const search = await this.#search(site[0]);
     if (search === null || this.#isOver) return null;
     if (search === "found") {
@@ -144,9 +151,15 @@ class Probe {
     return search;
   }
 
+  /** A probe can take hours, and a site may be made private meanwhile. */
+  #mayAsk(target: Witness): boolean {
+    const isNamed = this.#options.names !== undefined && "name" in target;
+    return isNamed || "isClaim" in target || this.#book.probes.isPublic(target.b32!);
+  }
+
   async #findsWitness(): Promise<boolean> {
     for (const witness of this.#witnesses) {
-      if (await this.#search(witness) === "found") return true;
+      if (this.#mayAsk(witness) && await this.#search(witness) === "found") return true;
     }
     return false;
   }

@@ -5,9 +5,11 @@ import { quote, refused } from "../../lib/errors.ts";
 import { isoTime } from "../../lib/time.ts";
 import { conflictRows } from "../store/conflicts.ts";
 import type { Connection } from "../store/connection.ts";
-import { findProbe } from "../store/probes.ts";
+import { LookupRows } from "../store/lookup_rows.ts";
+import { findProbe, lastSeenUp } from "../store/probes.ts";
+import { Exposure } from "./exposure.ts";
 import type { Entry, Listing } from "./listing.ts";
-import type { Lookup } from "./lookup.ts";
+import { type Lookup, lookUp } from "./lookup.ts";
 
 /** A site to ask for. */
 export interface ProbeTarget {
@@ -77,4 +79,16 @@ export function publicTargets(db: Connection, ownersListing: Listing): ProbeTarg
     .map((target) => ({ target, checked: findProbe(db, target.b32!)?.checked ?? 0 }))
     .sort((a, b) => a.checked - b.checked)
     .map(({ target }) => target);
+}
+
+/** Whether the site at that b32 is one that {@link publicTargets} would give for a name. */
+export function isPublicSite(db: Connection, b32: string): boolean {
+  const [own] = lookUp(new LookupRows(db, "owner"), b32).matches;
+  return own !== undefined && !own.encrypted && new Exposure(db).hasSite({ b32, plainB33: null });
+}
+
+/** The sites that were found up most lately, and are still public. */
+export function witnesses(db: Connection, limit: number): string[] {
+  return Iterator.from(lastSeenUp(db)).map(({ address }) => address)
+    .filter((b32) => isPublicSite(db, b32)).take(limit).toArray();
 }

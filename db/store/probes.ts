@@ -38,11 +38,10 @@ export function saveProbe(
   if (view === "public") advanceCounter(db, "probe");
 }
 
-/** The public sites that were up when last asked for, the latest first. */
-export function lastSeenUp(db: Connection, limit: number): string[] {
-  return db.column(
+/** The sites that were up when last asked for as public ones, the latest first. */
+export function lastSeenUp(db: Connection): Iterable<{ address: string }> {
+  return db.each(
     `SELECT address FROM probes WHERE view = ${VIEW_NUMBER.public} AND state = 'up'
-     ORDER BY last_up DESC LIMIT ?`,
-    limit,
+     ORDER BY last_up DESC`,
   );
 }

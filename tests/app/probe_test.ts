@@ -1,7 +1,7 @@
 /** `probe`, against fakes of the routers. tests/interop has a real i2pd. */
 import assert from "node:assert/strict";
 import { LeaseSetSearch } from "../../app/router/lease_set_search.ts";
-import { AddressBook, probeSites } from "../../mod.ts";
+import { AddressBook, encodeB32, probeSites } from "../../mod.ts";
 import { fakeI2cp, fakeSam } from "../fake_routers.ts";
 import {
   CLI,
@@ -234,4 +234,25 @@ Deno.test("serve --probe-every fills /alive-hosts.txt, which holds three days", 
   const search = await server.request("/api/search?state=down&sort=seen");
   assert.deepEqual(search.json.rows.map(({ name }) => name), ["lately.i2p", "dead.i2p"]);
   assert.equal((await server.request("/api/search?source=feed")).status, 400);
+});
+
+Deno.test("a site that has been made private is asked for no more, not even by a probe under way", async () => {
+  using book = fill(memoryBook());
+  const hashesAsked = (router) =>
+    router.heard.filter(([type]) => type === HOST_LOOKUP)
+      .map(([, body]) => encodeB32(Uint8Array.fromHex(body.slice(22))));
+  await using first = fakeI2cp([live]);
+  await statesOf(book, { i2cp: first.address });
+  book.move("live.i2p", "private");
+  await using second = fakeI2cp([live]);
+  await statesOf(book, { i2cp: second.address });
+  assert.deepEqual(hashesAsked(second), [dead.b32]);
+
+  using long = memoryBook();
+  const sites = Array.from({ length: 12 }, newSite);
+  const names = sites.map((site, at) => long.add(`n${at + 10}.i2p`, site.b32).name);
+  await using third = fakeI2cp(sites);
+  const onResult = () => long.move(names.at(-1), "private");
+  const { up } = await probeSites(long, { i2cp: third.address, onResult });
+  assert.deepEqual([up, hashesAsked(third).includes(sites.at(-1).b32)], [11, false]);
 });
