@@ -33,12 +33,22 @@ const BROKEN: Record<string, string> = {
   ])),
 };
 
+/**
+ * SQLite's check goes by what the connection remembers of the search index, and calls it damaged
+ * if another program has rebuilt it since. A search makes it look again.
+ */
+function refreshSearchIndex(db: Connection): void {
+  db.has(`SELECT 1 FROM name_search WHERE name_search MATCH '"i2p"' LIMIT 1`);
+}
+
 /** SQLite's own findings. */
 export function damagedPages(db: Connection): string[] {
+  refreshSearchIndex(db);
   return db.column<string>("PRAGMA integrity_check(20)").filter((line) => line !== "ok");
 }
 
 export function hasSoundPages(db: Connection): boolean {
+  refreshSearchIndex(db);
   return db.value("PRAGMA quick_check(1)") === "ok";
 }
 
