@@ -73,6 +73,7 @@ export type { EditResult } from "./db/edit/names.ts";
 export type { MoveOptions, MoveResult } from "./db/edit/move.ts";
 export type { RestoreResult } from "./db/edit/restore.ts";
 export type { RevertResult } from "./db/edit/revert.ts";
+export type { UnsubscribeResult } from "./db/edit/subscriptions.ts";
 export type { ExportFormat, ExportOptions, ExportReport } from "./db/lists/export.ts";
 export type { HistoryStep, NameChange } from "./db/read/history.ts";
 export type { ImportOptions } from "./db/lists/import.ts";

@@ -14,7 +14,7 @@ import { type EditResult, noteName, removeEntries, renameName } from "./edit/nam
 import { restoreBook, type RestoreResult } from "./edit/restore.ts";
 import { type RevertResult, revertStep } from "./edit/revert.ts";
 import { acceptConflict, dismissConflict } from "./edit/settle.ts";
-import { subscribe, unsubscribe } from "./edit/subscriptions.ts";
+import { subscribe, unsubscribe, type UnsubscribeResult } from "./edit/subscriptions.ts";
 import { forgetHistory, undoLastStep, type UndoResult } from "./edit/undo.ts";
 import { exportBook, type ExportOptions, type ExportReport } from "./lists/export.ts";
 import { importLists, type ImportOptions, type ListPart } from "./lists/import.ts";
@@ -236,7 +236,7 @@ export class AddressBook extends BookView {
   unsubscribe(
     url: string,
     options: { removeNames?: boolean } = {},
-  ): { url: string; removed?: number } {
+  ): UnsubscribeResult {
     return this.#edit("unsubscribe", (step) => unsubscribe(step, url, options));
   }
 
@@ -285,7 +285,7 @@ export class AddressBook extends BookView {
     return undoLastStep(this.#db, options.step);
   }
 
-  /** Takes back any earlier step, as a new step, unless later ones have changed the same names. */
+  /** Takes back any earlier step, as a new step. It leaves the names that later ones have changed. */
   revert(step: number): RevertResult {
     return this.#edit("revert", (current) => revertStep(current, step));
   }

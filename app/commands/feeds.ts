@@ -1,6 +1,7 @@
 /** `subscribe`, `unsubscribe`, `feeds` and `update`. */
 import { pathToFileURL } from "node:url";
 import { AddressBook } from "../../db/address_book.ts";
+import { describeKept } from "../../db/edit/subscriptions.ts";
 import { linesRead } from "../../db/lists/tally.ts";
 import { describeFeedResult } from "../../db/lists/update.ts";
 import { parseFeedUrl, splitFeedUrls } from "../../lib/address/feed_url.ts";
@@ -46,6 +47,7 @@ export function unsubscribe(
     result,
     `Unsubscribed from ${result.url}, and removed ${counted(result.removed, "name")}.`,
   );
+  if (result.kept && !out.json) out.line(describeKept(result.kept));
   out.hint("Those that another feed lists come back with its next update.");
 }
 

@@ -1,9 +1,10 @@
 /** The user's `subscribe` and `unsubscribe`. */
 import { parseFeedUrl, splitFeedUrls } from "../../lib/address/feed_url.ts";
+import { someOf } from "../../lib/encoding/text.ts";
 import { badInput, refused } from "../../lib/errors.ts";
 import { endOpenClaimsFrom } from "../store/conflicts.ts";
 import { endLine, linesFrom } from "../store/lines.ts";
-import { endRemovalsFrom } from "../store/removals.ts";
+import { endRemovalsFrom, wasTakenFromOtherName } from "../store/removals.ts";
 import type { Step } from "../store/step.ts";
 import {
   endSubscription,
@@ -12,8 +13,16 @@ import {
   saveSubscription,
   storedUrl,
 } from "../store/subscriptions.ts";
-import { endTarget, targetsFrom, targetsIn } from "../store/targets.ts";
+import { endTarget, type Target, targetsFrom, targetsIn } from "../store/targets.ts";
 import { freeName } from "./decisions.ts";
+
+export interface UnsubscribeResult {
+  readonly url: string;
+  /** With `removeNames`: how many have gone. */
+  readonly removed?: number;
+  /** The names that stay all the same, if there are any: the user renamed, noted or pinned them. */
+  readonly kept?: readonly string[];
+}
 
 export function subscribe(
   step: Step,
@@ -29,10 +38,19 @@ export function subscribe(
   return { url, isNew };
 }
 
-/** Takes out all that a feed brought, but for names that the user has pinned. Gives their number. */
-function removeBrought(step: Step, url: string): number {
-  const isPinned = (name: string) => targetsIn(step, name, "router").some((one) => one.pinned);
-  const targets = targetsFrom(step, url).filter(({ name }) => !isPinned(name!));
+/** Whether the user has pinned the target, written its note or given it its name. */
+function isUsersNow(step: Step, target: Target): boolean {
+  // A note that a feed has brought leaves the target without a time of change.
+  if (target.pinned || target.modified === null) return target.pinned;
+  return target.note !== null || wasTakenFromOtherName(step.db, target.name!, target);
+}
+
+/** Takes out all that a feed brought, but for the names that the user has made their own. */
+function removeBrought(step: Step, url: string): { removed: number; kept: string[] } {
+  const brought = targetsFrom(step, url);
+  const kept = [...new Set(brought.map(({ name }) => name!))]
+    .filter((name) => targetsIn(step, name, "router").some((one) => isUsersNow(step, one)));
+  const targets = brought.filter(({ name }) => !kept.includes(name!));
   const lines = linesFrom(step, url).filter(({ outcome }) => outcome !== "overruled");
   for (const target of targets) endTarget(step, target);
   for (const line of lines) endLine(step, line);
@@ -42,7 +60,7 @@ function removeBrought(step: Step, url: string): number {
     if (name) freeName(step, name, "router");
   }
   forgetValidators(step.db);
-  return new Set(targets.map((target) => target.name)).size;
+  return { removed: new Set(targets.map((target) => target.name)).size, kept: kept.sort() };
 }
 
 /** A feed's names can also be removed when its subscription has ended before. */
@@ -50,12 +68,18 @@ export function unsubscribe(
   step: Step,
   text: string,
   { removeNames = false }: { removeNames?: boolean },
-): { url: string; removed?: number } {
+): UnsubscribeResult {
   const url = step.detail = storedUrl(step.db, parseFeedUrl(text, true));
   endSubscription(step, url);
-  const removed = removeNames ? removeBrought(step, url) : null;
+  const names = removeNames ? removeBrought(step, url) : null;
   if (step.changes === 0) throw refused("not_found", `there is no subscription to ${url}`);
-  if (removed === null) return { url };
+  if (names === null) return { url };
+  const { removed, kept } = names;
   step.detail = `${url}: ${removed} removed`;
-  return { url, removed };
+  return { url, removed, ...kept.length > 0 && { kept } };
+}
+
+/** What to tell the user of the names that have stayed. */
+export function describeKept(kept: readonly string[]): string {
+  return `Kept ${someOf(kept)}, which you have renamed, noted or pinned.`;
 }

@@ -174,7 +174,12 @@ class Command {
     const former = action === "changename" && oldName !== name ? this.#drop(oldName!) : undefined;
     let effect: Effect = { kind: "added", name };
     if (isHeld) effect = confirm(book, held, this.claim());
-    else book.add(site, { name, note: former?.note, added: former?.added });
+    else {book.add(site, {
+        name,
+        note: former?.note,
+        added: former?.added,
+        modified: former?.modified,
+      });}
     if (former) effect = { kind: "changed", name };
     if (action === "changedest" && !includesSite([...held, site], this.#oldSite!)) {
       book.noteRemoval(name, this.#oldSite!, this.#signed);

@@ -4,7 +4,7 @@ import type { Book } from "../../lib/books.ts";
 import type { Connection } from "./connection.ts";
 import { addPrivateName } from "./private_names.ts";
 import type { Step } from "./step.ts";
-import { BOOK, BOOK_NAME, onSideOf } from "./tables.ts";
+import { BOOK, BOOK_NAME, IS_PUBLIC, onSideOf } from "./tables.ts";
 
 export interface Removal extends Site {
   readonly book: Book;
@@ -55,6 +55,17 @@ export function strongestRemoval(
   return db.row(
     `${ofName} AND b32 = ?2 UNION ALL ${ofName} AND ${byKey}
      ORDER BY signed DESC NULLS FIRST, born LIMIT 1`,
+    name,
+    site.b32,
+    site.plainB33,
+  );
+}
+
+/** Whether the user has taken the site from another public name, as a rename does. */
+export function wasTakenFromOtherName(db: Connection, name: string, site: Site): boolean {
+  return db.has(
+    `SELECT 1 FROM removals WHERE name != ? AND (b32 = ? OR plain_b33 = ?)
+     AND ${IS_PUBLIC} AND signed IS NULL AND died IS NULL`,
     name,
     site.b32,
     site.plainB33,
