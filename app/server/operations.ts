@@ -1,5 +1,6 @@
 /** The edits. The page's forms, the JSON API and its description all come from this table. */
 import type { AddressBook } from "../../db/address_book.ts";
+import { describeKept } from "../../db/edit/subscriptions.ts";
 import { linesRead } from "../../db/lists/tally.ts";
 import { describeFeedResult } from "../../db/lists/update.ts";
 import type { ClientAuth } from "../../lib/address/credentials.ts";
@@ -215,7 +216,9 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
       });
       const names = result.removed === undefined
         ? "Its names stay."
-        : `Removed ${counted(result.removed, "name")}.`;
+        : `Removed ${counted(result.removed, "name")}.${
+          result.kept ? ` ${describeKept(result.kept)}` : ""
+        }`;
       return { result, message: `Unsubscribed from ${result.url}. ${names}`, next: "/feeds" };
     },
   },
@@ -247,7 +250,11 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
     fields: "step:integer",
     run(book, given) {
       const result = book.undo({ step: given.number("step") });
-      return { result, message: `Undid ${result.command} ${result.detail}.`, next: "/history" };
+      return {
+        result,
+        message: `Undid ${result.command} ${result.detail}.${minding(result.warnings)}`,
+        next: "/history",
+      };
     },
   },
   revert: {
@@ -257,7 +264,11 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
       given.text("step");
       const result = book.revert(given.number("step")!);
       const { command, detail } = result.reverted;
-      return { result, message: `Undid ${command} ${detail}.`, next: "/history" };
+      return {
+        result,
+        message: `Undid ${command} ${detail}.${minding(result.warnings)}`,
+        next: "/history",
+      };
     },
   },
 };

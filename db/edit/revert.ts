@@ -1,93 +1,116 @@
-/** Taking back any earlier step, as a new step. */
+/** Taking back any earlier step, as a new step. What later steps have changed stays as it is. */
 import { someOf } from "../../lib/encoding/text.ts";
-import { type I2pError, refused } from "../../lib/errors.ts";
+import { type ErrorReport, type I2pError, refused } from "../../lib/errors.ts";
 import { type HistoryStep, historyStep } from "../read/history.ts";
-import { keepLooseMappings } from "../store/mappings.ts";
-import { livedAfter } from "../store/past.ts";
+import {
+  keepLooseMappings,
+  mappingVersion,
+  namesGainedSince,
+  saveMapping,
+} from "../store/mappings.ts";
+import { holdersAfter, shownByHashAlone } from "../store/past.ts";
 import type { Step } from "../store/step.ts";
-import { findStep, FORGET } from "../store/steps.ts";
+import { findStep, FORGET, RESTORE } from "../store/steps.ts";
 import { forgetValidators } from "../store/subscriptions.ts";
 import type { HistoryTable } from "../store/tables.ts";
-import { completeFromBook } from "../store/targets.ts";
+import { completeFromBook, targetsOfSite, veilTarget } from "../store/targets.ts";
 import {
-  endVersion,
-  reviveVersion,
+  type TargetVersion,
   targetVersionsSince,
   type Version,
   versionsSince,
 } from "../store/versions.ts";
+import { type Course, coursesOf } from "./course.ts";
 import { freeName } from "./decisions.ts";
+import { watchSideEffects } from "./side_effects.ts";
+import { restoreStays } from "./undo.ts";
 
 /** The new step, and the one that it took back. */
 export interface RevertResult extends HistoryStep {
   readonly reverted: HistoryStep;
-}
-
-type Likeness = "content" | "identity";
-
-function lacking<Row extends Version>(rows: Row[], others: Row[], by: Likeness): Row[] {
-  const known = new Set(others.map((row) => row[by]));
-  return rows.filter((row) => !known.has(row[by]));
-}
-
-function differ(a: Version[], b: Version[], by: Likeness): boolean {
-  return a.length !== b.length || lacking(a, b, by).length > 0;
-}
-
-/** The rows about one name, address or URL: before a step, just after it, and now. */
-class Course<Row extends Version> {
-  readonly all: Row[];
-  readonly before: Row[];
-  readonly after: Row[];
-  readonly now: Row[];
-
-  constructor(rows: Row[], step: number) {
-    this.all = rows;
-    this.before = rows.filter((row) => livedAfter(row, step - 1));
-    this.after = rows.filter((row) => livedAfter(row, step));
-    this.now = rows.filter((row) => row.died === null);
-  }
-
-  /** Whether the step did more than complete a hash. */
-  get wasChanged(): boolean {
-    return differ(this.before, this.after, "identity");
-  }
-
-  /** A change that has itself been taken back is none. */
-  changedSince(by: Likeness): boolean {
-    return differ(this.after, this.now, by);
-  }
-
-  /** Ends the rows that the step made, and revives those that it ended. Gives the revived. */
-  takeBack(step: Step, table: HistoryTable, by: Likeness): Row[] {
-    const made = lacking(this.after, this.before, by);
-    const staying = lacking(this.now, made, by);
-    for (const row of lacking(this.now, staying, by)) endVersion(step, table, row);
-    // Where something later has taken the place of what the step made, the later stands.
-    if (lacking(made, this.now, by).length > 0) return [];
-    const revived = lacking(lacking(this.before, this.after, by), staying, "identity");
-    for (const row of revived) reviveVersion(step, table, row);
-    return revived;
-  }
-}
-
-function coursesOf<Row extends Version>(rows: Map<string, Row[]>, step: number): Course<Row>[] {
-  return [...rows.values()].map((ofSubject) => new Course(ofSubject, step));
+  /** The names, addresses and feeds that later steps have changed, and that stay as they are. */
+  readonly left: readonly string[];
+  /** Says the same, and whether something private has become public, or a secret has gone. */
+  readonly warnings: readonly ErrorReport[];
 }
 
 function blocked(id: number, courses: readonly Course<Version>[]): I2pError {
   const rows = courses.flatMap((course) => course.all);
   const later = [...new Set(rows.flatMap(({ born, died }) => [born, died ?? born]))]
     .filter((step) => step > id).sort((a, b) => b - a).map(String);
-  const subjects = [...new Set(rows.map((row) => row.subject))];
   const [steps, have, those] = later.length > 1
     ? ["steps", "have", "those"]
     : ["step", "has", "that"];
   return refused(
     "revert_blocked",
     `step ${id} cannot be taken back: ${steps} ${someOf(later)} ${have} since changed ` +
-      `${someOf(subjects)}. Revert ${those} first`,
+      `${
+        someOf(courses.map((course) => course.subject))
+      }. If ${those} may go too, revert ${those} first`,
   );
+}
+
+/** The names that later steps have changed. A rename is left whole, with both of its names. */
+function overtaken(targets: readonly Course<TargetVersion>[]): Course<TargetVersion>[] {
+  const direct = targets.filter((course) => course.isOvertaken);
+  const made = new Set(direct.flatMap((course) => course.made.map((row) => row.entry)));
+  const ended = new Set(direct.flatMap((course) => course.ended.map((row) => row.entry)));
+  return targets.filter((course) =>
+    course.isOvertaken || course.ended.some((row) => made.has(row.entry)) ||
+    course.made.some((row) => ended.has(row.entry))
+  );
+}
+
+function takeBackTargets(step: Step, course: Course<TargetVersion>): TargetVersion[] {
+  if (!course.changedSince("content")) return course.takeBack(step, "targets", "content");
+  return course.wasChanged ? course.takeBack(step, "targets", "identity") : [];
+}
+
+/** Runs after the targets have been taken back. Gives the names for whose sake the mapping stays. */
+function takeBackMapping(step: Step, id: number, course: Course<Version>): string[] {
+  const [before, after] = [course.before, course.after]
+    .map(([row]) => row ? mappingVersion(step.db, row.id) : null);
+  const wouldLose = after && (!before || after.secret && !before.secret ||
+    after.clientKey && !before.clientKey);
+  if (course.isOvertaken) {
+    // The names that have come back need what the step took, unless the later mapping has its own.
+    const isNeeded = namesGainedSince(step.db, course.subject, step.id - 1).length > 0;
+    if (before && isNeeded) saveMapping(step, before, "stored");
+    return [];
+  }
+  const needing = wouldLose ? namesGainedSince(step.db, course.subject, id - 1) : [];
+  if (needing.length === 0) course.takeBack(step, "mappings", "content");
+  return needing;
+}
+
+/**
+ * A name that is only a hash may have been given its destination in a row that the revert does
+ * not reach. It must not go on showing one that is private again, or has become so since.
+ */
+function veilAgain(step: Step, id: number): void {
+  for (const { id: destination, b32 } of shownByHashAlone(step.db, id)) {
+    const [before, after, lately] = [id - 1, id, step.id - 1]
+      .map((moment) => holdersAfter(step.db, destination, moment));
+    const isPrivateAgain = !before.isShown && (before.isHeldInPrivate || lately.isHeldInPrivate);
+    const hasBecomePrivate = !lately.isShown && lately.isHeldInPrivate && !after.isHeldInPrivate;
+    if (!isPrivateAgain && !hasBecomePrivate) continue;
+    for (const target of targetsOfSite(step, { b32, plainB33: null })) {
+      if (target.givenAs === b32 && !target.veiled) veilTarget(step, target);
+    }
+  }
+}
+
+function warningsOf(left: readonly string[], needing: readonly string[]): ErrorReport[] {
+  const warnings = [];
+  if (left.length > 0) {
+    const message = `what later steps have changed is left as it is: ${someOf(left)}`;
+    warnings.push({ code: "partly_reverted", message });
+  }
+  if (needing.length > 0) {
+    const message = `what the book knows of the encrypted site stays, for ${someOf(needing)}`;
+    warnings.push({ code: "credentials_kept", message });
+  }
+  return warnings;
 }
 
 export function revertStep(step: Step, id: number): RevertResult {
@@ -97,36 +120,45 @@ export function revertStep(step: Step, id: number): RevertResult {
   if (old.command === FORGET) {
     throw refused("nothing_to_undo", "an erased history is gone for good");
   }
+  if (old.command === RESTORE) throw restoreStays();
 
-  const read = (table: HistoryTable) => ({
-    table,
-    courses: coursesOf(versionsSince(db, table, id), id),
-  });
+  const coursesIn = (table: HistoryTable) => coursesOf(versionsSince(db, table, id), id);
   const targets = coursesOf(targetVersionsSince(db, id), id);
-  const settings = (["mappings", "subscriptions"] as const).map(read);
-  const memory = (["removals", "lines", "conflicts"] as const).map(read);
-  const inTheWay = [...targets, ...settings.flatMap(({ courses }) => courses)]
-    .filter((course) => course.wasChanged && course.changedSince("identity"));
-  if (inTheWay.length > 0) throw blocked(id, inTheWay);
+  const [mappings, subscriptions] = [coursesIn("mappings"), coursesIn("subscriptions")];
+  const inTheWay = [
+    ...overtaken(targets),
+    ...[...mappings, ...subscriptions].filter((course) => course.isOvertaken),
+  ];
+  const left = new Set(inTheWay.map((course) => course.subject));
+  const isFree = (course: Course<Version>): boolean => !left.has(course.subject);
+  const hasRest = [...targets, ...subscriptions].some((one) => one.wasChanged && isFree(one));
+  if (inTheWay.length > 0 && !hasRest) throw blocked(id, inTheWay);
 
-  const revived = targets.flatMap((course) => {
-    if (!course.changedSince("content")) return course.takeBack(step, "targets", "content");
-    return course.wasChanged ? course.takeBack(step, "targets", "identity") : [];
-  });
-  for (const { table, courses } of [...settings, ...memory]) {
-    for (const course of courses) course.takeBack(step, table, "content");
+  const sideEffects = watchSideEffects(db);
+  const revived = targets.filter(isFree).flatMap((course) => takeBackTargets(step, course));
+  const needing = mappings.flatMap((course) => takeBackMapping(step, id, course));
+  for (const table of ["subscriptions", "removals", "lines", "conflicts"] as const) {
+    for (const course of coursesIn(table).filter(isFree)) course.takeBack(step, table, "content");
   }
   if (step.changes === 0) {
-    throw refused("revert_blocked", `nothing is left of step ${id}: later steps have replaced it`);
+    const cause = needing.length > 0
+      ? `${someOf(needing)} needs what it stored`
+      : "later steps have replaced it";
+    throw refused("revert_blocked", `nothing is left of step ${id} to take back: ${cause}`);
   }
-  for (const { name, book } of targets.flatMap((course) => course.after)) {
+  for (const { name, book } of targets.filter(isFree).flatMap((course) => course.after)) {
     if (name) freeName(step, name, book, id);
   }
+  veilAgain(step, id);
   for (const { b32 } of revived) if (b32) completeFromBook(step, b32);
   keepLooseMappings(step);
   forgetValidators(db);
 
   const detail = step.detail = `step ${id} (${old.command} ${old.detail.slice(0, 200)})`;
-  const made = historyStep({ id: step.id, time: step.time, command: "revert", detail });
-  return { ...made, reverted: historyStep(old) };
+  return {
+    ...historyStep({ id: step.id, time: step.time, command: "revert", detail }),
+    reverted: historyStep(old),
+    left: [...left],
+    warnings: [...warningsOf([...left], needing), ...sideEffects()],
+  };
 }

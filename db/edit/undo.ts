@@ -1,20 +1,31 @@
 /** The two changes that make no step, as they change the history itself. */
-import { failed, refused } from "../../lib/errors.ts";
+import { type ErrorReport, failed, type I2pError, refused } from "../../lib/errors.ts";
 import { type HistoryStep, listSteps } from "../read/history.ts";
 import type { Connection } from "../store/connection.ts";
 import { eraseHistory } from "../store/erase.ts";
 import { deleteLastStep } from "../store/past.ts";
 import { forgetPrivateNamesBornIn, rememberPrivateNames } from "../store/private_names.ts";
-import { countUndoableSteps, FORGET } from "../store/steps.ts";
+import { countForgettableSteps, countUndoableSteps, FORGET, RESTORE } from "../store/steps.ts";
 import { forgetValidators } from "../store/subscriptions.ts";
+import { watchSideEffects } from "./side_effects.ts";
 
 export interface UndoResult extends HistoryStep {
   /** How many more steps can be undone. */
   readonly remaining: number;
+  /** Whether something private has become public by it, or a name has lost its secret. */
+  readonly warnings: readonly ErrorReport[];
 }
 
 /** How long forgetting waits for other programs to finish reading, in milliseconds. */
 const PATIENCE = 5000;
+
+export function restoreStays(): I2pError {
+  return refused(
+    "nothing_to_undo",
+    "that step is a restore, and taking it back could publish private names. To get the book " +
+      "from before it, restore the file that was kept. Earlier steps can be reverted",
+  );
+}
 
 export function undoLastStep(db: Connection, expected: number | undefined): UndoResult {
   return db.write(() => {
@@ -28,19 +39,21 @@ export function undoLastStep(db: Connection, expected: number | undefined): Undo
         `the last step is no longer ${expected}, so nothing was undone`,
       );
     }
+    if (last.command === RESTORE) throw restoreStays();
+    const sideEffects = watchSideEffects(db);
     deleteLastStep(db, last.step);
     // A list that went into the wrong book must not stay private when it is imported again.
     if (last.command === "import") forgetPrivateNamesBornIn(db, last.step);
     rememberPrivateNames(db, { id: 0, time: Date.now() });
     forgetValidators(db);
-    return { ...last, remaining: countUndoableSteps(db) };
+    return { ...last, remaining: countUndoableSteps(db), warnings: sideEffects() };
   }, { create: false });
 }
 
 /** Gives the number of steps erased, once no byte of the file or its log tells of them. */
 export function forgetHistory(db: Connection): number {
   const count = db.write(() => {
-    const steps = countUndoableSteps(db);
+    const steps = countForgettableSteps(db);
     eraseHistory(db, Date.now());
     return steps;
   }, { create: false });

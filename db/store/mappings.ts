@@ -5,6 +5,7 @@ import { siteOf, siteOfDestination } from "../../lib/address/site.ts";
 import { fromUtf8, utf8 } from "../../lib/encoding/bytes.ts";
 import { decodeDestination, type Destination } from "../../lib/structures/destination.ts";
 import type { Connection } from "./connection.ts";
+import { b33Prefix } from "./prefix.ts";
 import type { Step } from "./step.ts";
 import { IS_OWN } from "./tables.ts";
 import { keepAddress, learnDestination } from "./targets.ts";
@@ -23,8 +24,9 @@ interface Row {
   readonly bytes: Uint8Array | null;
 }
 
-const SELECT = `SELECT b33, secret, client_key AS clientKey, auth, bytes
-  FROM mappings LEFT JOIN destinations d ON d.id = destination WHERE died IS NULL`;
+const SELECT_ANY = `SELECT b33, secret, client_key AS clientKey, auth, bytes
+  FROM mappings LEFT JOIN destinations d ON d.id = destination`;
+const SELECT = `${SELECT_ANY} WHERE died IS NULL`;
 
 /** A mapping lives as long as a target of the user's has its key. A feed's does not count. */
 export const HAS_NO_OWN_TARGET = `NOT EXISTS (SELECT 1 FROM targets
@@ -42,6 +44,27 @@ export function allMappings(db: Connection): EncryptedSite[] {
 export function findMapping(db: Connection, plain: string | null): EncryptedSite | null {
   const row = db.row<Row>(`${SELECT} AND mappings.plain_b33 = ?`, plain);
   return row ? mappingOf(row) : null;
+}
+
+/** A mapping's row, alive or not. */
+export function mappingVersion(db: Connection, id: number): EncryptedSite {
+  return mappingOf(db.row<Row>(`${SELECT_ANY} WHERE mappings.id = ?`, id)!);
+}
+
+/** The targets, alive or not, that lead to the key `?1`: by that, or by a destination that has it. */
+const WITH_KEY = `SELECT name, born, died FROM targets WHERE given_as = ?1
+  UNION ALL SELECT name, t.born, died FROM destinations d CROSS JOIN targets t ON destination = d.id
+  WHERE key_prefix = ?2 AND plain_b33 = ?1 AND name IS NOT NULL`;
+
+/** The names that lead to the key, and did not do so when step `since` had ended. */
+export function namesGainedSince(db: Connection, plain: string, since: number): string[] {
+  return db.column(
+    `SELECT name FROM (${WITH_KEY}) WHERE died IS NULL AND name IS NOT NULL
+     EXCEPT SELECT name FROM (${WITH_KEY}) WHERE born <= ?3 AND (died IS NULL OR died > ?3)`,
+    plain,
+    b33Prefix(plain),
+    since,
+  );
 }
 
 /** Whether the key had no mapping before this step. */
@@ -105,8 +128,21 @@ export function keepLooseMappings(step: Step): void {
   }
 }
 
-/** Ends each mapping whose last target the user has removed. */
+/**
+ * Ends each mapping whose last target the user has removed. One with a secret or key that another
+ * name still needs is kept without a name, until the user removes that entry itself.
+ */
 export function endLooseMappings(step: Step): void {
+  const withCredentials = step.db.column<string>(
+    `SELECT b33 FROM mappings WHERE died IS NULL AND ${HAS_NO_OWN_TARGET}
+     AND coalesce(secret, client_key) IS NOT NULL AND NOT EXISTS (
+       SELECT 1 FROM targets WHERE given_as = mappings.plain_b33 AND died = ? AND name IS NULL)`,
+    step.id,
+  );
+  for (const b33 of withCredentials) {
+    const site = siteOf({ kind: "b33", b33: unpackB33(b33) });
+    if (namesGainedSince(step.db, site.plainB33!, 0).length > 0) keepAddress(step, site, "user");
+  }
   step.end("mappings", HAS_NO_OWN_TARGET);
 }
 

@@ -3,7 +3,7 @@ import type { Book } from "../../lib/books.ts";
 import type { Connection } from "./connection.ts";
 import { advanceCounter } from "./counters.ts";
 import { unindexNamesBornIn } from "./name_search.ts";
-import { BOOK_NAME, HISTORY_TABLES } from "./tables.ts";
+import { type Bit, BOOK_NAME, HISTORY_TABLES, IS_PRIVATE, IS_PUBLIC } from "./tables.ts";
 
 /** The steps in which a row was born and died. */
 export interface Lifetime {
@@ -41,6 +41,40 @@ export function pastSources(db: Connection, name: string): Map<number, string> {
     name,
   );
   return new Map(rows.map(({ born, source }) => [born, source]));
+}
+
+/** Who had a destination when some step had ended. */
+export interface DestinationHolders {
+  readonly isShown: Bit;
+  readonly isHeldInPrivate: Bit;
+}
+
+export function holdersAfter(
+  db: Connection,
+  destination: number,
+  step: number,
+): DestinationHolders {
+  const alive = "destination = ?1 AND born <= ?2 AND (died IS NULL OR died > ?2)";
+  return db.row(
+    `SELECT EXISTS (SELECT 1 FROM targets WHERE ${alive} AND ${IS_PUBLIC} AND NOT veiled) AS isShown,
+       EXISTS (SELECT 1 FROM targets WHERE ${alive} AND (${IS_PRIVATE} OR veiled)
+         UNION ALL SELECT 1 FROM mappings WHERE ${alive}) AS isHeldInPrivate`,
+    destination,
+    step,
+  )!;
+}
+
+/** Of the destinations that the step touched, those that only a hash now shows to the public. */
+export function shownByHashAlone(db: Connection, step: number): { id: number; b32: string }[] {
+  const shown = `died IS NULL AND ${IS_PUBLIC} AND NOT veiled`;
+  return db.all(
+    `SELECT DISTINCT destination AS id, given_as AS b32 FROM targets t
+     WHERE given_as IS NOT NULL AND ${shown}
+       AND destination IN (SELECT destination FROM targets WHERE born = ?1 OR died = ?1)
+       AND NOT EXISTS (
+         SELECT 1 FROM targets WHERE destination = t.destination AND given_as IS NULL AND ${shown})`,
+    step,
+  );
 }
 
 /** Leaves the book as if its last step had never been. */

@@ -11,6 +11,8 @@ export interface StepRow {
 
 /** The command of the step that forgetting leaves, which cannot be taken back. */
 export const FORGET = "forget";
+/** Nor can the step in which a restored backup takes over what has become private since. */
+export const RESTORE = "restore";
 
 /** Records a step under the next number. */
 export function insertStep(db: Connection, { time, command, detail }: Omit<StepRow, "id">): void {
@@ -27,6 +29,15 @@ export function findStep(db: Connection, id: number): StepRow | undefined {
   return db.row("SELECT * FROM history WHERE id = ?", id);
 }
 
-export function countUndoableSteps(db: Connection): number {
+export function countForgettableSteps(db: Connection): number {
   return db.value("SELECT count(*) FROM history WHERE command != ?", FORGET)!;
+}
+
+export function countUndoableSteps(db: Connection): number {
+  return db.value(
+    `SELECT count(*) FROM history
+     WHERE id > (SELECT coalesce(max(id), 0) FROM history WHERE command IN (?, ?))`,
+    FORGET,
+    RESTORE,
+  )!;
 }

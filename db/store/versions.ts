@@ -20,6 +20,8 @@ export interface TargetVersion extends Version {
   readonly name: string | null;
   readonly book: Book;
   readonly b32: string | null;
+  /** Equal for the rows of one entry, also after it has been renamed. */
+  readonly entry: string;
 }
 
 const ITS_B32 = "(SELECT b32 FROM destinations WHERE id = destination)";
@@ -76,7 +78,9 @@ export function versionsSince(
 
 export function targetVersionsSince(db: Connection, step: number): Map<string, TargetVersion[]> {
   const b32 = `iif(b33 IS NULL, coalesce(given_as, ${ITS_B32}), NULL)`;
-  return versions(db, "targets", step, `, name, ${BOOK_NAME} AS book, ${b32} AS b32`);
+  const entry = `concat_ws(',', added, coalesce(given_as, ${ITS_B32}))`;
+  const columns = `, name, ${BOOK_NAME} AS book, ${b32} AS b32, ${entry} AS entry`;
+  return versions(db, "targets", step, columns);
 }
 
 export function endVersion(step: Step, table: HistoryTable, { id }: Version): void {

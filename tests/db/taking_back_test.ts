@@ -57,18 +57,84 @@ Deno.test("revert takes back an old update and keeps the edits since, and can be
   assert.equal(book.search("host2499").rows.length, 1);
 });
 
-Deno.test("revert names the steps and names in its way, and works once those are taken back", () => {
+Deno.test("revert takes back the rest of an update, and names what later steps have changed", () => {
   using book = memoryBook();
-  book.import(`x.i2p=${a.base64}\ny.i2p=${b.base64}`);
+  book.import(`old.i2p=${c.base64}`);
+  const rename = line("changename", "new.i2p", c, 1, { oldName: "old.i2p" });
+  feed(book, [`x.i2p=${a.base64}`, `gone.i2p=${a.base64}`, `noted.i2p=${b.base64}`, rename]);
+  const update = book.lastOwnStep;
+  book.removeAll(["gone.i2p", "new.i2p"]);
+  book.note("noted.i2p", "mine");
+
+  const { left, warnings } = book.revert(update);
+  assert.deepEqual(left.toSorted(), ["gone.i2p", "new.i2p", "noted.i2p", "old.i2p"]);
+  assert.match(warnings[0].message, /left as it is: .*gone\.i2p/);
+  assert.deepEqual([namesIn(book), book.check().problems], [{ "noted.i2p": [b.b32] }, []]);
+  feed(book, [`x.i2p=${a.base64}`, `gone.i2p=${a.base64}`]);
+  assert.deepEqual(Object.keys(namesIn(book)), ["noted.i2p", "x.i2p"]);
+});
+
+Deno.test("revert names the steps in its way if nothing else is left, and takes back no half of a rename", () => {
+  using book = memoryBook();
+  book.add("x.i2p", a.base64);
+  book.rename("x.i2p", "y.i2p");
   book.note("y.i2p", "mine");
-  assert.throws(() => book.revert(1), {
+  assert.throws(() => book.revert(2), {
     code: "revert_blocked",
     kind: "refused",
-    message: /step 2 has since changed y\.i2p\./,
+    message: /step 3 has since changed .*y\.i2p\./,
   });
-  book.revert(2);
-  book.revert(1);
+  for (const step of [3, 2, 1]) book.revert(step);
   assert.deepEqual(namesIn(book), {});
+});
+
+Deno.test("neither revert nor remove takes a secret that another name needs", () => {
+  const takings = [(book) => book.revert(1), (book) => book.remove("a.i2p")];
+  for (const [address, which] of [[a.b33, "private"], [a.base64, "local"], [a.b33, "router"]]) {
+    for (const take of takings) {
+      using book = memoryBook();
+      book.add("a.i2p", a.b33, { secret: "s" });
+      book.add("b.i2p", address, { book: which });
+      take(book);
+      assert.deepEqual(
+        [Object.keys(namesIn(book)), book.lookup("b.i2p").matches[0].hasSecret, book.check().ok],
+        [["b.i2p"], true, true],
+      );
+      // Whatever keeps it without a name can itself be removed.
+      book.removeAll(["b.i2p", ...book.nameless().map(({ b33 }) => b33)]);
+      assert.deepEqual(book.encryptedSites(), []);
+    }
+  }
+});
+
+Deno.test("a name that revert brings back gets its secret, and one that goes back to none is told", () => {
+  using book = memoryBook();
+  book.add("a.i2p", a.b33, { secret: "s" });
+  book.remove("a.i2p");
+  book.add("b.i2p", a.b33);
+  book.revert(2);
+  assert.equal(book.lookup("a.i2p").matches[0].hasSecret, true);
+
+  book.add("c.i2p", c.b33);
+  for (const takeBack of [() => book.undo(), () => book.revert(book.lastOwnStep)]) {
+    book.add("c.i2p", c.b33, { secret: "s" });
+    assert.match(takeBack().warnings[0].message, /no longer has the secret .* of c\.i2p/);
+  }
+});
+
+Deno.test("a destination that a revert makes private again is not shown by a hash", () => {
+  const afterwards = [(book) => book.note("h.i2p", "mine"), (book) => book.add("h2.i2p", a.b32)];
+  for (const later of afterwards) {
+    using book = memoryBook();
+    book.add("p.i2p", a.base64, { book: "private" });
+    book.add("h.i2p", a.b32);
+    book.move("p.i2p", "local");
+    later(book);
+    const { step, warnings } = book.revert(3);
+    assert.deepEqual([exported(book).includes(a.base64), warnings], [false, []]);
+    assert.equal(book.lookup("h.i2p").matches[0].destination, a.base64);
+    assert.match(book.revert(step).warnings[0].message, /visitors can now see .*p\.i2p/);
+  }
 });
 
 Deno.test("a completed hash does not block a revert, and a reverted squatter frees its name", () => {
@@ -98,6 +164,23 @@ Deno.test("a feed's names can be removed with it, and those that another lists c
   assert.deepEqual([namesIn(book), book.feeds()[0].etag], [{ "own.i2p": [c.b32] }, null]);
   assert.equal(feed(book, honest, OTHER).added, 3);
   assert.throws(() => book.unsubscribe(FEED, { removeNames: true }), { code: "not_found" });
+});
+
+Deno.test("removing a feed's names keeps those that the user renamed or noted, and says so", () => {
+  using book = memoryBook();
+  feed(book, [
+    `old.i2p=${a.base64}`,
+    `noted.i2p=${b.base64}`,
+    `commented.i2p=${b.base64} # the feed's own words`,
+    `before.i2p=${c.base64}`,
+  ]);
+  book.rename("old.i2p", "mine.i2p");
+  for (const name of ["noted.i2p", "before.i2p"]) book.note(name, "mine");
+  feed(book, line("changename", "after.i2p", c, 1, { oldName: "before.i2p" }));
+  book.forgetHistory();
+  const kept = ["after.i2p", "mine.i2p", "noted.i2p"];
+  assert.deepEqual(book.unsubscribe(FEED, { removeNames: true }), { url: FEED, removed: 1, kept });
+  assert.deepEqual(Object.keys(namesIn(book)), kept);
 });
 
 Deno.test("move keeps the note and dates, and a name made private leaves every public book", () => {
