@@ -87,6 +87,7 @@ export function undo({ out, bookPath }: Context): void {
   const undone = book.undo();
   const { step, command, detail, remaining } = undone;
   out.result(undone, `Undid step ${step}: ${command} ${detail}. Steps left to undo: ${remaining}.`);
+  for (const warning of undone.warnings) out.warn(warning);
 }
 
 export function revert({ out, bookPath }: Context, [given]: string[]): void {
@@ -94,6 +95,7 @@ export function revert({ out, bookPath }: Context, [given]: string[]): void {
   const result = book.revert(parseCount(given, "revert"));
   const { step, command, detail } = result.reverted;
   out.result(result, `Took back step ${step}: ${command} ${detail}.`);
+  for (const warning of result.warnings) out.warn(warning);
   out.hint(`\`i2pbook revert ${result.step}\` does it again.`);
   if (command === "update") {
     out.hint("The next update brings it again, unless you unsubscribe from that feed.");
@@ -126,10 +128,11 @@ export async function backup({ out, bookPath }: Context, [path]: string[]): Prom
 
 export async function restore({ out, bookPath }: Context, [path]: string[]): Promise<void> {
   const result = await AddressBook.restore(path, bookPath);
-  const { names, previous, keptPrivate } = result;
+  const { names, previous, keptPrivate, warnings } = result;
   out.result(result, () => {
     out.line(`Restored ${counted(names, "name")} from ${path}.`);
     if (previous) out.line(`The book as it was is now ${previous}`);
   });
   for (const name of keptPrivate) out.warn(`${name} is public in the backup, but stays private`);
+  for (const warning of warnings) out.warn(warning);
 }

@@ -6,6 +6,7 @@ import { includesSite, siteOfDestination } from "../../lib/address/site.ts";
 import { type Book, parseBook } from "../../lib/books.ts";
 import { someOf } from "../../lib/encoding/text.ts";
 import type { ErrorReport } from "../../lib/errors.ts";
+import { LIMITS } from "../../lib/limits.ts";
 import { readDestination } from "../store/destinations.ts";
 import { endLooseMappings, keepLooseMappings, saveMapping } from "../store/mappings.ts";
 import type { Step } from "../store/step.ts";
@@ -15,7 +16,11 @@ import {
   endTarget,
   learnDestination,
   originOf,
+  type Placing,
+  positionBeside,
+  type Target,
   targetsIn,
+  targetsOf,
 } from "../store/targets.ts";
 import { warningsOf } from "./add.ts";
 import { afterUserEdit, nameTaken, removeForGood } from "./decisions.ts";
@@ -32,6 +37,41 @@ export interface MoveResult extends EditResult {
   readonly from: Book;
   readonly book: Book;
   readonly warnings: readonly ErrorReport[];
+}
+
+/** Adds a target like this one to another book. */
+function placeCopy(step: Step, target: Target, placing: Partial<Placing> & { book: Book }): void {
+  const { book } = placing;
+  addTarget(step, addressOf(step, target), { ...target, ...placing });
+  if (target.destinationId !== null && target.givenAs) {
+    // A hash keeps its destination, which stays out of the public view unless it was in it.
+    const whole = siteOfDestination(readDestination(step.db, target.destinationId));
+    const origin = target.veiled || book === "private" ? "private" : originOf(target.book);
+    learnDestination(step, whole, origin);
+  }
+  if (target.b33 && book !== "router") {
+    const mapping = { b33: unpackB33(target.b33), ...NO_CREDENTIALS, destination: null };
+    saveMapping(step, mapping, "stored");
+  }
+}
+
+/** Moves some of a name's public targets behind its private ones, as far as there is room. */
+export function moveToPrivate(step: Step, name: string, sites: readonly Target[]): void {
+  // Read anew, as moving another name may have completed one of them.
+  const targets = targetsOf(step, name)
+    .filter((target) => target.book !== "private" && includesSite(sites, target));
+  for (const target of targets) removeForGood(step, target);
+  for (const target of targets) {
+    const own = targetsIn(step, name, "private");
+    if (includesSite(own, target) || own.length >= LIMITS.targets) continue;
+    placeCopy(step, target, {
+      book: "private",
+      pinned: false,
+      position: positionBeside(own, "last"),
+    });
+  }
+  keepLooseMappings(step);
+  for (const book of new Set(targets.map((one) => one.book))) afterUserEdit(step, name, book);
 }
 
 function moveName(step: Step, name: string, book: Book, options: MoveOptions): MoveResult {
@@ -54,20 +94,7 @@ function moveName(step: Step, name: string, book: Book, options: MoveOptions): M
   const pinned = book === "router" && (others.length > 0 || present.some((one) => one.pinned));
   for (const target of moving) {
     const note = target.note ?? present.find((one) => one.note)?.note;
-    addTarget(step, addressOf(step, target), { ...target, book, pinned, note });
-    if (target.destinationId !== null && target.givenAs) {
-      // A hash keeps its destination, which stays out of the public view unless it was in it.
-      const whole = siteOfDestination(readDestination(step.db, target.destinationId));
-      learnDestination(
-        step,
-        whole,
-        target.veiled || book === "private" ? "private" : originOf(from),
-      );
-    }
-    if (target.b33 && book !== "router") {
-      const mapping = { b33: unpackB33(target.b33), ...NO_CREDENTIALS, destination: null };
-      saveMapping(step, mapping, "stored");
-    }
+    placeCopy(step, target, { book, pinned, note });
   }
   keepLooseMappings(step);
   const books = [...new Set([...leaving.map((target) => target.book), book])];

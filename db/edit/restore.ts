@@ -1,29 +1,29 @@
-/** Putting a backup in the book's place. */
-import { includesSite } from "../../lib/address/site.ts";
-import { attempt, badInput, failed, I2pError, messageOf, refused } from "../../lib/errors.ts";
+/** Putting a backup in the book's place. No other program can write from first to last. */
+import { attempt, badInput, failed, I2pError, refused } from "../../lib/errors.ts";
 import { isoTime } from "../../lib/time.ts";
 import { checkBook } from "../read/check.ts";
-import { Listing } from "../read/listing.ts";
-import { agreesWith, siteOfMatch } from "../read/lookup.ts";
-import { backUp, replaceDamaged } from "../store/backup.ts";
 import { sizeOf } from "../store/book_file.ts";
-import { Connection } from "../store/connection.ts";
-import { COUNTERS, raiseCounter, readCounter } from "../store/counters.ts";
-import { hasSoundPages } from "../store/integrity.ts";
-import { Step } from "../store/step.ts";
-import { forgetValidators } from "../store/subscriptions.ts";
-import { targetsOf } from "../store/targets.ts";
-import { moveNames } from "./move.ts";
+import { Connection, LOOK_INTERVAL } from "../store/connection.ts";
+import { readCounter } from "../store/counters.ts";
+import { damagedPages } from "../store/integrity.ts";
+import {
+  hasOrphanedLog,
+  keepCopy,
+  RENAMES_OPEN_FILES,
+  replaceFile,
+  replaceRows,
+} from "../store/replace.ts";
+import { type CarriedOver, carryOver } from "./carry_over.ts";
 
-export interface RestoreResult {
+export interface RestoreResult extends CarriedOver {
   /** The book's path. */
   readonly path: string;
   /** Where the book that was there now is. Null if there was none. */
   readonly previous: string | null;
   readonly names: number;
-  /** The names that are public in the backup, but have been made private since, and stay so. */
-  readonly keptPrivate: readonly string[];
 }
+
+type Outcome = Omit<RestoreResult, "path" | "names">;
 
 /** What a book gives when it cannot be read, though its file can. */
 const DAMAGE = ["book_damaged", "not_a_book"];
@@ -48,37 +48,16 @@ function openBackup(path: string): { copy: Connection; names: number } {
   }
 }
 
-/** The book at the path, or null if there is none that can be read. */
-function openSound(path: string): Connection | null {
-  if (!sizeOf(path)) return null;
-  let book: Connection | undefined;
-  const isSound = attempt(() => {
-    const opened = book = new Connection(path);
-    return opened.read(() => hasSoundPages(opened));
-  });
-  if (isSound === true) return book!;
-  book?.close();
-  if (isSound === false || DAMAGE.includes(isSound.code)) return null;
-  throw isSound;
+/** What `restore` gives, or null if it has met a damaged book. */
+function unlessDamaged<T>(restore: () => T): T | null {
+  const outcome = attempt(restore);
+  if (!(outcome instanceof I2pError)) return outcome;
+  if (DAMAGE.includes(outcome.code)) return null;
+  throw outcome;
 }
 
-/** Moves to the copy's private book what the present book has only in private. */
-function keepPrivate(present: Connection, copy: Connection): string[] {
-  const shown = new Listing(present, "public");
-  const onlyPrivate = [...new Listing(present, "owner").byName("private")].flat()
-    .filter((entry) => !agreesWith(shown.entries([entry.name!]), siteOfMatch(entry)));
-  return Step.run(copy, { command: "move" }, (step) => {
-    const names = new Set<string>();
-    for (const entry of onlyPrivate) {
-      const exposed = targetsOf(step, entry.name!)
-        .find((target) => target.book !== "private" && includesSite([target], siteOfMatch(entry)));
-      if (!exposed) continue;
-      moveNames(step, [entry.name!], "private", { from: exposed.book, replace: true });
-      names.add(entry.name!);
-    }
-    step.detail = `${names.size} of the backup's names to private`;
-    return [...names];
-  });
+function followLink(path: string): string {
+  return sizeOf(path) !== null && Deno.lstatSync(path).isSymlink ? Deno.realPathSync(path) : path;
 }
 
 function unusedPathBeside(path: string): string {
@@ -88,31 +67,46 @@ function unusedPathBeside(path: string): string {
   return candidate;
 }
 
-/** Through SQLite and not by renaming, so that programs that have the book open see the change. */
-async function replaceSound(
-  present: Connection,
-  copy: Connection,
-  previous: string,
-): Promise<string[]> {
-  // Waits for another program's change, and fails now if the book cannot be written.
-  present.write(() => raiseCounter(present, "step", 0));
-  const version = present.version;
-  await backUp(present, previous);
-  copy.write(() => {
-    // No number that the present book has given out is used again.
-    for (const name of COUNTERS) raiseCounter(copy, name, readCounter(present, name));
-    raiseCounter(copy, "public", readCounter(copy, "public") + 1);
-    forgetValidators(copy);
-  });
-  const keptPrivate = keepPrivate(present, copy);
+/** One transaction, which programs that have the book open see as any other. */
+function restoreInPlace(copy: Connection, path: string): Outcome {
+  using present = new Connection(path);
+  let previous: string | null = null;
   try {
-    if (present.version !== version) throw new Error("another program has just changed the book");
-    await copy.copyTo(present.path);
+    return present.write(() => {
+      if (damagedPages(present).length > 0) throw failed("book_damaged", "it is damaged");
+      const carried = carryOver(copy, present);
+      if (readCounter(present, "step") > 0) {
+        const kept = unusedPathBeside(path);
+        keepCopy(present, kept);
+        previous = kept;
+      }
+      replaceRows(present, copy);
+      return { previous, ...carried };
+    });
   } catch (error) {
-    Deno.removeSync(previous);
-    throw failed("restore_failed", `nothing was restored: ${messageOf(error)}`);
+    if (previous) Deno.removeSync(previous);
+    throw error;
   }
-  return keptPrivate;
+}
+
+/** A damaged file cannot be written to, so a new one takes its path. Open books follow that. */
+function restoreAsNewFile(copy: Connection, path: string): Outcome {
+  const putInPlace = (carried: CarriedOver): Outcome => {
+    const previous = sizeOf(path) === null ? null : unusedPathBeside(path);
+    replaceFile(path, copy, previous);
+    return { previous, ...carried };
+  };
+  if (sizeOf(path) === null) return putInPlace(carryOver(copy, "none"));
+  const salvaged = unlessDamaged(() => {
+    using present = new Connection(path, { asItIs: true });
+    return present.write(() => {
+      const carried = carryOver(copy, present);
+      return RENAMES_OPEN_FILES ? putInPlace(carried) : carried;
+    }, { dryRun: true });
+  });
+  if (salvaged && RENAMES_OPEN_FILES) return salvaged as Outcome;
+  // Nobody can write to a book that cannot even be locked.
+  return putInPlace(salvaged ?? carryOver(copy, "unreadable"));
 }
 
 /**
@@ -120,16 +114,23 @@ async function replaceSound(
  * missing. The old book is kept beside it, and the backup stays as it is.
  */
 export async function restoreBook(backup: string, path: string): Promise<RestoreResult> {
-  const opened = openBackup(backup);
-  using copy = opened.copy;
-  const exists = sizeOf(path) !== null;
-  if (exists && Deno.realPathSync(backup) === Deno.realPathSync(path)) {
+  const bothExist = sizeOf(backup) !== null && sizeOf(path) !== null;
+  if (bothExist && Deno.realPathSync(backup) === Deno.realPathSync(path)) {
     throw refused("file_exists", `${backup} is the book itself`);
   }
-  const previous = exists ? unusedPathBeside(path) : null;
-  using present = openSound(path);
-  let keptPrivate: string[] = [];
-  if (present) keptPrivate = await replaceSound(present, copy, previous!);
-  else await replaceDamaged(copy, path, previous);
-  return { path, previous, names: opened.names, keptPrivate };
+  /** Each way changes its copy of the backup, and so has its own. */
+  const restoreBy = (way: (copy: Connection) => Outcome | null): RestoreResult | null => {
+    const opened = openBackup(backup);
+    using copy = opened.copy;
+    const outcome = way(copy);
+    return outcome && { path, names: opened.names, ...outcome };
+  };
+  const inPlace = !hasOrphanedLog(path) &&
+    restoreBy((copy) => unlessDamaged(() => restoreInPlace(copy, path)));
+  if (inPlace) return inPlace;
+  // SQLite keeps a linked book's log beside the file that the link leads to.
+  const result = restoreBy((copy) => restoreAsNewFile(copy, followLink(path)))!;
+  // After this, every open book looks at its path before it next reads.
+  await new Promise((resolve) => setTimeout(resolve, 2 * LOOK_INTERVAL));
+  return result;
 }

@@ -9,6 +9,7 @@ import { failureCode } from "./sqlite_errors.ts";
 export type Database = DatabaseSync & {
   serialize(): Uint8Array;
   deserialize(bytes: Uint8Array): void;
+  enableDefensive(on: boolean): void;
 };
 
 export const IN_MEMORY = ":memory:";
@@ -221,4 +222,13 @@ export function openBook(path: string, busyTimeout: number): Database {
 /** Whether {@link openBook} failed as nothing can be written, so that {@link openCopy} may do. */
 export function cannotWriteThere(error: unknown): boolean {
   return [...NO_ROOM, "book_read_only", "book_unreadable"].includes(failureCode(error));
+}
+
+/** Opens a damaged book with no upgrade, to read what can still be read. */
+export function openAsItIs(path: string, busyTimeout: number): Database {
+  // This has SQLite pass over a damaged part of the schema, and over the loss of the file's end.
+  return connect(path, busyTimeout, (db) => {
+    db.enableDefensive(false);
+    db.exec("PRAGMA writable_schema = ON");
+  });
 }

@@ -8,6 +8,7 @@ import {
   hasFormat,
   identityOf,
   IN_MEMORY,
+  openAsItIs,
   openBook,
   openCopy,
   sqlitePath,
@@ -30,6 +31,14 @@ export interface WriteOptions {
   /** False for a change that can do nothing to an empty book, and so makes no file. */
   readonly create?: boolean;
   readonly dryRun?: boolean;
+}
+
+/** For `restore` alone. */
+interface OwnOptions {
+  /** Works on a copy in memory, and leaves the file as it is. */
+  readonly copy?: boolean;
+  /** Takes a damaged book in whatever format it has. */
+  readonly asItIs?: boolean;
 }
 
 const READ_CACHE_KIB = 16 * 1024;
@@ -66,6 +75,7 @@ export class Connection {
   readonly #wholePath: string;
   readonly #busyTimeout: number;
   readonly #queryOnly: boolean;
+  readonly #openFile: typeof openBook;
   readonly #statements = new Map<string, StatementSync>();
   #db!: Database;
   #source: Source = { kind: "memory" };
@@ -73,17 +83,14 @@ export class Connection {
   #lookedAt = 0;
   #closed = false;
 
-  /** With `copy`, it works on a copy in memory, and the file stays as it is. */
-  constructor(
-    path: string,
-    { busyTimeout = 60_000, queryOnly = false, copy = false }: OpenOptions & { copy?: boolean } =
-      {},
-  ) {
+  constructor(path: string, options: OpenOptions & OwnOptions = {}) {
+    const { busyTimeout = 60_000, queryOnly = false, copy = false, asItIs = false } = options;
     if (path === "") throw failed("book_unreadable", "the book's path is empty");
     this.path = path;
     this.#wholePath = wholePathOf(path);
     this.#busyTimeout = Math.trunc(busyTimeout);
     this.#queryOnly = queryOnly;
+    this.#openFile = asItIs ? openAsItIs : openBook;
     this.#guard(() => {
       if (!copy && path !== IN_MEMORY) return this.#open({ orCopy: true });
       this.#use((copy ? openCopy : openBook)(path, this.#busyTimeout), { kind: "memory" });
@@ -311,8 +318,9 @@ export class Connection {
       return this.#use(openBook(IN_MEMORY, busyTimeout), { kind: "stand-in" });
     }
     try {
-      this.#use(openBook(path, busyTimeout), { kind: "file", identity });
+      this.#use(this.#openFile(path, busyTimeout), { kind: "file", identity });
     } catch (error) {
+      if (identityOf(path) !== identity) return this.#open({ orCopy });
       if (!cannotWriteThere(error)) throw error;
       if (!orCopy) throw explainedAsUnwritable(error, this.path);
       const stamp = stampOf(path);

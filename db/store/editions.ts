@@ -15,3 +15,11 @@ export function findEdition(db: Connection, feed: string): EditionRecord | null 
 export function saveEdition(db: Connection, { feed, tag, modified }: EditionRecord): void {
   db.run("INSERT OR REPLACE INTO editions VALUES (?, ?, ?)", feed, tag, modified);
 }
+
+export function allEditions(db: Connection): EditionRecord[] {
+  return db.all("SELECT feed, tag, modified FROM editions");
+}
+
+export function forgetEditions(db: Connection): void {
+  db.run("DELETE FROM editions");
+}

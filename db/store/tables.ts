@@ -51,6 +51,18 @@ export const HISTORY_COLUMNS = {
 export type HistoryTable = keyof typeof HISTORY_COLUMNS;
 export const HISTORY_TABLES = Object.keys(HISTORY_COLUMNS) as HistoryTable[];
 
+/** Every table but the search index, which follows from `targets`. */
+export const ALL_TABLES: readonly string[] = [
+  ...HISTORY_TABLES,
+  "history",
+  "destinations",
+  "private_names",
+  "fetches",
+  "probes",
+  "editions",
+  "counters",
+];
+
 /** How each book is stored. */
 export const BOOK: Readonly<Record<Book, number>> = { private: 0, local: 1, router: 2 };
 

@@ -1,0 +1,88 @@
+/** Putting another book in the place of one that programs may have open. */
+import { DatabaseSync } from "node:sqlite";
+import { failed, I2pError, messageOf } from "../../lib/errors.ts";
+import { createPrivateFile, sizeOf, sqlitePath } from "./book_file.ts";
+import type { Connection, Value } from "./connection.ts";
+import { rebuildNameIndex } from "./name_search.ts";
+import { ALL_TABLES } from "./tables.ts";
+
+const LOG_SUFFIXES = ["-wal", "-shm"];
+
+/** Windows renames no file that is open, not even for the program that has it so. */
+export const RENAMES_OPEN_FILES: boolean = Deno.build.os !== "windows";
+
+/** Inside a transaction: gives the book the rows of another. Other programs see one change. */
+export function replaceRows(db: Connection, from: Connection): void {
+  for (const table of ALL_TABLES) {
+    db.run(`DELETE FROM ${table}`);
+    let insert: string | undefined;
+    for (const row of from.each<Record<string, Value>>(`SELECT * FROM ${table}`)) {
+      const columns = Object.keys(row);
+      insert ??= `INSERT INTO ${table} (${columns}) VALUES (${columns.map(() => "?")})`;
+      db.run(insert, ...Object.values(row));
+    }
+  }
+  rebuildNameIndex(db);
+}
+
+/** Whether a log lies at the path, though its book has gone. */
+export function hasOrphanedLog(path: string): boolean {
+  return sizeOf(path) === null && LOG_SUFFIXES.some((suffix) => sizeOf(path + suffix) !== null);
+}
+
+/** Writes the book under an unused name, which `putInPlace` must rename. */
+function withWholeFile(db: Connection, path: string, putInPlace: (partial: string) => void): void {
+  const bytes = db.serialize();
+  const partial = `${path}.${crypto.randomUUID().slice(0, 8)}.part`;
+  createPrivateFile(partial);
+  try {
+    {
+      using file = Deno.openSync(partial, { write: true });
+      for (let done = 0; done < bytes.length;) done += file.writeSync(bytes.subarray(done));
+      file.syncSync();
+    }
+    putInPlace(partial);
+  } catch (error) {
+    if (sizeOf(partial) !== null) Deno.removeSync(partial);
+    if (error instanceof I2pError) throw error;
+    throw failed("restore_failed", `${path} cannot be written: ${messageOf(error)}`);
+  }
+}
+
+/** Copies the book to a new file without a pause, and so also inside a transaction. */
+export function keepCopy(db: Connection, path: string): void {
+  withWholeFile(db, path, (partial) => Deno.renameSync(partial, path));
+}
+
+/** A link comes first, as to open and close the file would end this program's locks on it. */
+function keepUnder(path: string, previous: string): void {
+  try {
+    Deno.linkSync(path, previous);
+  } catch {
+    Deno.copyFileSync(path, previous);
+  }
+}
+
+/**
+ * Puts a book at a path whose own file is damaged or missing. That one goes to `previous`, with its
+ * log. The path is never empty, or another program might start a new book there.
+ */
+export function replaceFile(path: string, from: Connection, previous: string | null): void {
+  withWholeFile(from, path, (partial) => {
+    if (previous) keepUnder(path, previous);
+    // Whoever opens the new file waits until the old log has gone, or would take that for its own.
+    using gate = RENAMES_OPEN_FILES ? new DatabaseSync(sqlitePath(partial)) : null;
+    gate?.exec("BEGIN EXCLUSIVE");
+    try {
+      Deno.renameSync(partial, path);
+    } catch (error) {
+      if (previous) Deno.removeSync(previous);
+      throw error;
+    }
+    for (const suffix of LOG_SUFFIXES) {
+      if (sizeOf(path + suffix) === null) continue;
+      if (previous) Deno.renameSync(path + suffix, previous + suffix);
+      else Deno.removeSync(path + suffix);
+    }
+  });
+}
