@@ -31,7 +31,7 @@ const plain = fc.tuple(
 );
 const signed = fc.tuple(fc.constantFrom(...ACTIONS), name, key, name, key, fc.nat(5));
 export const feed = fc.array(fc.oneof(plain, signed, signed), { minLength: 1, maxLength: 10 });
-const edit = fc.tuple(
+export const edit = fc.tuple(
   fc.constantFrom(
     "add",
     "add",
@@ -111,7 +111,7 @@ export function apply(book, [kind, name, index, form, which, other]) {
     dismiss: () => book.dismissConflict(conflict()),
     subscribe: () => book.subscribe(`http://${name}/hosts.txt`),
   };
-  attempt(actions[kind]);
+  return attempt(actions[kind]);
 }
 
 export function bookAfter(history) {
