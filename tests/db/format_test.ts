@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { DatabaseSync } from "node:sqlite";
-import { HISTORY_TABLES } from "../../db/store/tables.ts";
+import { ALL_TABLES, HISTORY_TABLES } from "../../db/store/tables.ts";
 import { AddressBook } from "../../mod.ts";
 import {
   bytesOf,
@@ -72,6 +72,33 @@ Deno.test("a book of format 2, which uses every table, opens whole and can be un
   assert.equal(book.edition("hosts.txt").modified, Date.UTC(2026, 11, 1));
   while (book.undo().remaining > 0) assert.equal(book.check().ok, true);
   assert.deepEqual(book.check(), { ok: true, names: 0, destinations: 0, problems: [] });
+});
+
+Deno.test("a book of format 3, which uses every table, opens whole and can be undone to its restore", () => {
+  using folder = scratch();
+  folder.write("book.db", bytesOf("format-3/book.db"));
+  {
+    using db = new DatabaseSync(folder.db);
+    assert.equal(db.prepare("PRAGMA user_version").get().user_version, 3);
+    for (const table of ALL_TABLES) assert.ok(db.prepare(`SELECT 1 FROM ${table}`).get(), table);
+  }
+  using book = AddressBook.open(folder.db);
+  assert.deepEqual(JSON.parse(exported(book, LOSSLESS)), jsonOf("format-3/export.json"));
+  // Only its memory of private names has this one.
+  const [{ b32 }] = book.entries(["x.i2p"]);
+  assert.equal(book.import(`later.i2p=${b32}`).warnings[0].code, "kept_private");
+  while (book.undo().remaining > 0) assert.equal(book.check().ok, true);
+  assert.deepEqual([book.history()[0].command, book.counts().private], ["restore", 2]);
+});
+
+Deno.test("a restore copies every table that a book has", () => {
+  using folder = scratch();
+  using book = AddressBook.open(folder.db);
+  book.subscribe("http://feed.i2p/");
+  using db = new DatabaseSync(folder.db);
+  const sql =
+    "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'name_search%'";
+  assert.deepEqual(db.prepare(sql).all().map(({ name }) => name).sort(), ALL_TABLES.toSorted());
 });
 
 Deno.test("a book that release 1.0.0 went on writing to after its upgrade takes changes again", () => {
