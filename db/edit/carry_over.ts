@@ -4,27 +4,33 @@
  * be damaged, so each of these is read by itself.
  */
 import { plainB33 } from "../../lib/address/b33.ts";
-import { includesSite, type Site } from "../../lib/address/site.ts";
-import { equalBytes } from "../../lib/encoding/bytes.ts";
+import { keepsCredentials } from "../../lib/address/credentials.ts";
+import { includesSite, SiteSet } from "../../lib/address/site.ts";
 import { someOf } from "../../lib/encoding/text.ts";
 import type { ErrorReport } from "../../lib/errors.ts";
-import { hasCredentials, namesOfSite } from "../read/credential_users.ts";
 import { Exposure } from "../read/exposure.ts";
 import type { Connection } from "../store/connection.ts";
 import { advanceCounter, COUNTERS, raiseCounter, readCounter } from "../store/counters.ts";
 import { allEditions, forgetEditions, saveEdition } from "../store/editions.ts";
-import { allMappings, type EncryptedSite, findMapping, saveMapping } from "../store/mappings.ts";
+import {
+  allMappings,
+  type EncryptedSite,
+  findMapping,
+  namesOfSite,
+  saveMapping,
+} from "../store/mappings.ts";
 import {
   addPrivateName,
   type PrivateName,
   privateNames,
-  privateNamesOfTargets,
+  privateNamesFrom,
 } from "../store/private_names.ts";
-import { allRemovals, noteRemoval } from "../store/removals.ts";
+import { type PublicTarget, publicTargets } from "../store/public_targets.ts";
+import { allRemovals, noteRemoval, type Removal } from "../store/removals.ts";
 import { Step } from "../store/step.ts";
 import { RESTORE } from "../store/steps.ts";
 import { forgetValidators } from "../store/subscriptions.ts";
-import { type Target, targetsOf, targetsOfSite, veilTarget } from "../store/targets.ts";
+import { type Target, targetsOf, veilTarget } from "../store/targets.ts";
 import { afterUserEdit } from "./decisions.ts";
 import { moveToPrivate } from "./move.ts";
 
@@ -35,142 +41,133 @@ export interface CarriedOver {
   readonly warnings: readonly ErrorReport[];
 }
 
-/** The book that is being replaced. Null stands for a part that cannot be read. */
-class OldBook {
-  readonly #db: Connection | null;
+/** Reads a part of the old book. Null if that cannot be done. */
+type Salvage = <T>(read: (db: Connection) => T) => T | null;
 
-  constructor(db: Connection | null) {
-    this.#db = db;
-  }
+/** The private names, and whether they are all there with their sites. */
+function salvagePrivateNames(salvage: Salvage): { names: PrivateName[]; isWhole: boolean } {
+  const remembered = salvage(privateNames);
+  if (remembered) return { names: remembered, isWhole: true };
+  const from = (part: Parameters<typeof privateNamesFrom>[1]) =>
+    salvage((db) => privateNamesFrom(db, part));
+  const ofTargets = from("targets");
+  const names = [...ofTargets ?? from("index") ?? [], ...from("mappings") ?? []];
+  return { names, isWhole: ofTargets !== null };
+}
 
-  /** Damage can make any error, also in what decodes a row. */
-  salvage<T>(read: (db: Connection) => T): T | null {
-    try {
-      return this.#db && read(this.#db);
-    } catch {
-      return null;
+/** What has been private at some time since the backup was made. */
+class Hidden {
+  readonly names = new Set<string>();
+  readonly entries = new SiteSet();
+  /** Without those that the backup has in private too, and may have in public by choice. */
+  readonly newNames = new Set<string>();
+  readonly newSites = new SiteSet();
+
+  constructor(now: readonly PrivateName[], inBackup: readonly PrivateName[]) {
+    const keyOf = ({ name, b32, plainB33 }: PrivateName): string => [name, b32, plainB33].join();
+    const leftAt = new Map(inBackup.map((one) => [keyOf(one), one.until]));
+    const heldThen = new SiteSet();
+    for (const one of inBackup) if (one.until === null) heldThen.add(one, one.name);
+    for (const one of now) {
+      if (one.until !== null && one.until <= (leftAt.get(keyOf(one)) ?? -1)) continue;
+      this.names.add(one.name);
+      this.entries.add(one, one.name);
+      if (heldThen.has(one, one.name)) continue;
+      this.newNames.add(one.name);
+      this.newSites.add(one);
     }
   }
 
-  /** What cannot be read counts as not shown. */
-  shows(ask: (exposure: Exposure) => boolean): boolean {
-    return this.salvage((db) => ask(new Exposure(db))) ?? false;
+  /** Whether the backup's target would give away a name or site. `old` is what was public. */
+  isExposedBy(target: PublicTarget, old: Exposure): boolean {
+    const { name } = target;
+    if (old.hasEntry(target)) return false;
+    return this.entries.has(target, name) || this.newNames.has(name) && !old.names.has(name) ||
+      this.newSites.has(target) && !old.sites.has(target);
   }
 
-  showsEntry(target: Target): boolean {
-    return this.shows((shown) => shown.hasEntry(target.name!, target));
+  /** Whether it would show a destination that the old book kept to itself. */
+  isUnveiledBy(target: PublicTarget, old: Exposure): boolean {
+    if (!target.showsDestination || old.destinations.has(target.b32)) return false;
+    return this.newSites.has(target) || old.veiled.has(target.b32);
   }
 }
 
-/** The names that have been private at some time since the backup was made. */
-function privateSince(now: readonly PrivateName[], then: readonly PrivateName[]): PrivateName[] {
-  const keyOf = ({ name, b32, plainB33 }: PrivateName): string => [name, b32, plainB33].join();
-  const leftAt = new Map(then.map((one) => [keyOf(one), one.until]));
-  return now.filter((one) => one.until === null || one.until > (leftAt.get(keyOf(one)) ?? -1));
+function publicTargetsOf(step: Step, name: string): Target[] {
+  return targetsOf(step, name).filter(({ book }) => book !== "private");
 }
 
-function isPublic({ book }: Target): boolean {
-  return book !== "private";
-}
-
-/** Where a backup has a name or site both in private and in public, that was the user's choice. */
-function hasNoPrivateName(targets: readonly Target[]): boolean {
-  return targets.every((target) => isPublic(target) || target.name === null);
-}
-
-/** The backup's public targets that would give this private name, or its site, away. */
-function exposing(step: Step, old: OldBook, hidden: PrivateName): Target[] {
-  const [ofName, ofSite] = [targetsOf(step, hidden.name), targetsOfSite(step, hidden)];
-  const isNameHidden = hasNoPrivateName(ofName) &&
-    !old.shows((shown) => shown.hasName(hidden.name));
-  const isSiteHidden = hasNoPrivateName(ofSite) && !old.shows((shown) => shown.hasSite(hidden));
-  return [
-    ...ofName.filter((target) => isNameHidden || includesSite([target], hidden)),
-    ...isSiteHidden ? ofSite : [],
-  ].filter((target) => isPublic(target) && !old.showsEntry(target));
-}
-
-/** Those that would show a destination that the old book kept to itself. */
-function unveiling(step: Step, old: OldBook, site: Site): Target[] {
-  if (!site.b32 || old.shows((shown) => shown.hasDestination(site))) return [];
-  const targets = targetsOfSite(step, site);
-  return targets.filter((one) => isPublic(one) && one.destinationId !== null && !one.veiled)
-    .filter((one) => hasNoPrivateName(targets) || old.showsEntry(one));
-}
-
-function byId(targets: readonly Target[]): Map<number, Target> {
-  return new Map(targets.map((target) => [target.id, target]));
-}
-
-function keepPrivate(step: Step, old: OldBook, hidden: readonly PrivateName[]): string[] {
-  // All are found first, as moving one would make the backup seem to have had it in private.
-  const exposed = byId(hidden.flatMap((one) => exposing(step, old, one)));
-  const unveiled = byId(hidden.flatMap((one) => unveiling(step, old, one)));
-  for (const [id, target] of unveiled) {
-    if (exposed.has(id)) continue;
-    veilTarget(step, target);
-    // Its signed lines have the destination too.
-    afterUserEdit(step, target.name!, target.book);
+/** Gives the names that have been moved to the private book. */
+function keepPrivate(step: Step, hidden: Hidden, old: Exposure): string[] {
+  const targets = publicTargets(step.db);
+  const exposed = Map.groupBy(
+    targets.filter((target) => hidden.isExposedBy(target, old)),
+    (target) => target.name,
+  );
+  for (const [name, sites] of exposed) moveToPrivate(step, name, sites);
+  for (const { name, b32 } of targets.filter((target) => hidden.isUnveiledBy(target, old))) {
+    for (const target of publicTargetsOf(step, name)) {
+      if (target.b32 !== b32 || target.veiled) continue;
+      veilTarget(step, target);
+      // Its signed lines have the destination too.
+      afterUserEdit(step, name, target.book);
+    }
   }
-  const byName = Map.groupBy(exposed.values(), (target) => target.name!);
-  for (const [name, targets] of byName) moveToPrivate(step, name, targets);
+  return [...exposed.keys()].sort();
+}
 
-  // These keep a feed from bringing back what the user has made private.
-  const names = new Set(hidden.map(({ name }) => name));
-  for (const removal of old.salvage((db) => [...allRemovals(db)]) ?? []) {
+/** These keep a feed from bringing back what the user has made private. */
+function keepRemovals(step: Step, hidden: Hidden, removals: readonly Removal[]): void {
+  for (const removal of removals) {
     const { name, book, signed } = removal;
-    if (signed !== null || book === "private" || !names.has(name)) continue;
-    if (!includesSite(targetsOf(step, name).filter(isPublic), removal)) noteRemoval(step, removal);
+    if (signed !== null || book === "private" || !hidden.names.has(name)) continue;
+    if (!includesSite(publicTargetsOf(step, name), removal)) noteRemoval(step, removal);
   }
-  return [...byName.keys()].sort();
-}
-
-function hasOtherCredentials(a: EncryptedSite, b: EncryptedSite): boolean {
-  return Boolean(a.secret && b.secret && a.secret !== b.secret) ||
-    Boolean(a.clientKey && b.clientKey && !equalBytes(a.clientKey, b.clientKey));
 }
 
 /** The old book's secrets and keys fill the backup's blanks, for the sites that it has names for. */
 function keepCredentials(step: Step, sites: readonly EncryptedSite[]): ErrorReport[] {
   const warnings = [];
-  for (const site of sites.filter(hasCredentials)) {
-    const names = someOf(namesOfSite(step.db, site));
+  for (const site of sites) {
+    const [key, names] = [plainB33(site.b33), someOf(namesOfSite(step.db, site))];
     if (!names) continue;
-    const own = findMapping(step.db, plainB33(site.b33));
-    if (own && hasOtherCredentials(own, site)) {
-      const message = `${names} has the backup's secret or client key again, and not the later one`;
-      warnings.push({ code: "credentials_replaced", message });
-    }
+    const own = findMapping(step.db, key);
     if (site.secret && !own?.secret || site.clientKey && !own?.clientKey) {
       saveMapping(step, site, "stored");
       const message = `${names} keeps a secret or client key that the backup lacks`;
       warnings.push({ code: "credentials_kept", message });
     }
+    if (own && !keepsCredentials(findMapping(step.db, key)!, site)) {
+      const message = `${names} has the backup's secret or client key again, and not the later one`;
+      warnings.push({ code: "credentials_replaced", message });
+    }
   }
   return warnings;
 }
 
-function keepCountsAndDates(copy: Connection, old: OldBook): void {
+function keepCountsAndDates(copy: Connection, salvage: Salvage): void {
   for (const name of COUNTERS) {
-    raiseCounter(copy, name, old.salvage((db) => readCounter(db, name)) ?? 0);
+    raiseCounter(
+      copy,
+      name,
+      salvage((db) => readCounter(db, name)) ?? 0,
+    );
   }
   advanceCounter(copy, "public");
   advanceCounter(copy, "probe");
   forgetValidators(copy);
   // A reader who has a later date than the backup's would be told that nothing has changed.
   forgetEditions(copy);
-  for (const edition of old.salvage(allEditions) ?? []) saveEdition(copy, edition);
+  for (const edition of salvage(allEditions) ?? []) saveEdition(copy, edition);
 }
 
-const NAMES_UNREAD: ErrorReport = {
-  code: "private_names_unread",
-  message: "the old book's private names could not be read. A name that you have made private " +
-    "since the backup is public again: look through the local and router books",
-};
-const CREDENTIALS_UNREAD: ErrorReport = {
-  code: "credentials_unread",
-  message: "the old book's secrets and client keys could not be read. One that you have added " +
-    "since the backup is missing",
+const UNREAD = {
+  private_names_unread: "the old book's private names could not all be read. One that you have " +
+    "made private since the backup may be public again: look through the local and router books",
+  public_names_unread: "the old book's public names could not be read, so some that were public " +
+    "there may have been kept private",
+  credentials_unread: "the old book's secrets and client keys could not be read. One that you " +
+    "have added since the backup is missing",
 };
 
 /** Readies the backup's copy. `present` is "unreadable" if nothing of it can be read. */
@@ -178,25 +175,34 @@ export function carryOver(
   copy: Connection,
   present: Connection | "unreadable" | "none",
 ): CarriedOver {
-  const old = new OldBook(typeof present === "string" ? null : present);
-  const now = Date.now();
-  const names = old.salvage(privateNames) ?? old.salvage((db) => privateNamesOfTargets(db, now));
-  const sites = old.salvage(allMappings);
-  const unread = present === "none"
-    ? []
-    : [...names ? [] : [NAMES_UNREAD], ...sites ? [] : [CREDENTIALS_UNREAD]];
+  const salvage: Salvage = (read) => {
+    try {
+      return typeof present === "string" ? null : read(present);
+    } catch {
+      // Damage can make any error, also in what decodes a row.
+      return null;
+    }
+  };
+  const { names, isWhole } = salvagePrivateNames(salvage);
+  const [shown, sites] = [salvage(Exposure.of), salvage(allMappings)];
 
-  copy.write(() => keepCountsAndDates(copy, old));
+  copy.write(() => keepCountsAndDates(copy, salvage));
   return Step.run(copy, { command: RESTORE }, (step) => {
-    const hidden = privateSince(names ?? [], privateNames(copy));
-    const isNew = (one: PrivateName): boolean =>
-      !targetsOf(step, one.name).some((own) => !isPublic(own) && includesSite([own], one));
-    // Undo stops at this step, or it could bring back a public entry from the backup's history.
-    if (hidden.some(isNew)) step.changes++;
-    const keptPrivate = keepPrivate(step, old, hidden);
-    for (const one of names ?? []) addPrivateName(copy, { ...one, until: one.until ?? now }, 0);
-    const warnings = [...unread, ...keepCredentials(step, sites ?? [])];
     step.detail = "kept what is private, and the secrets, of the book that was replaced";
-    return { keptPrivate, warnings };
+    const hidden = new Hidden(names, privateNames(copy));
+    // Undo stops at this step, or it could bring back a public entry from the backup's history.
+    if (hidden.newNames.size > 0) step.changes++;
+    const keptPrivate = keepPrivate(step, hidden, shown ?? new Exposure([]));
+    keepRemovals(step, hidden, salvage((db) => [...allRemovals(db)]) ?? []);
+    for (const one of names.filter(({ b32, plainB33 }) => b32 ?? plainB33)) {
+      addPrivateName(copy, { ...one, until: one.until ?? step.time }, 0);
+    }
+
+    const unread: (keyof typeof UNREAD)[] = [];
+    if (!isWhole && present !== "none") unread.push("private_names_unread");
+    if (!shown && keptPrivate.length > 0) unread.push("public_names_unread");
+    if (!sites && present !== "none") unread.push("credentials_unread");
+    const warnings = unread.map((code) => ({ code, message: UNREAD[code] }));
+    return { keptPrivate, warnings: [...warnings, ...keepCredentials(step, sites ?? [])] };
   });
 }

@@ -2,7 +2,7 @@
 import { unpackB33 } from "../../lib/address/b33.ts";
 import { NO_CREDENTIALS } from "../../lib/address/credentials.ts";
 import { readPastedName } from "../../lib/address/pasted.ts";
-import { includesSite, siteOfDestination } from "../../lib/address/site.ts";
+import { includesSite, type Site, siteOfDestination } from "../../lib/address/site.ts";
 import { type Book, parseBook } from "../../lib/books.ts";
 import { someOf } from "../../lib/encoding/text.ts";
 import type { ErrorReport } from "../../lib/errors.ts";
@@ -56,7 +56,7 @@ function placeCopy(step: Step, target: Target, placing: Partial<Placing> & { boo
 }
 
 /** Moves some of a name's public targets behind its private ones, as far as there is room. */
-export function moveToPrivate(step: Step, name: string, sites: readonly Target[]): void {
+export function moveToPrivate(step: Step, name: string, sites: readonly Site[]): void {
   // Read anew, as moving another name may have completed one of them.
   const targets = targetsOf(step, name)
     .filter((target) => target.book !== "private" && includesSite(sites, target));

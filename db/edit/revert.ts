@@ -1,4 +1,5 @@
 /** Taking back any earlier step, as a new step. What later steps have changed stays as it is. */
+import { keepsCredentials } from "../../lib/address/credentials.ts";
 import { someOf } from "../../lib/encoding/text.ts";
 import { type ErrorReport, type I2pError, refused } from "../../lib/errors.ts";
 import { type HistoryStep, historyStep } from "../read/history.ts";
@@ -13,7 +14,7 @@ import type { Step } from "../store/step.ts";
 import { findStep, FORGET, RESTORE } from "../store/steps.ts";
 import { forgetValidators } from "../store/subscriptions.ts";
 import type { HistoryTable } from "../store/tables.ts";
-import { completeFromBook, targetsOfSite, veilTarget } from "../store/targets.ts";
+import { completeFromBook, targetsAt, veilTarget } from "../store/targets.ts";
 import {
   type TargetVersion,
   targetVersionsSince,
@@ -34,19 +35,21 @@ export interface RevertResult extends HistoryStep {
   readonly warnings: readonly ErrorReport[];
 }
 
-function blocked(id: number, courses: readonly Course<Version>[]): I2pError {
+function blocked(step: Step, id: number, courses: readonly Course<Version>[]): I2pError {
   const rows = courses.flatMap((course) => course.all);
   const later = [...new Set(rows.flatMap(({ born, died }) => [born, died ?? born]))]
-    .filter((step) => step > id).sort((a, b) => b - a).map(String);
+    .filter((one) => one > id).sort((a, b) => b - a);
   const [steps, have, those] = later.length > 1
     ? ["steps", "have", "those"]
     : ["step", "has", "that"];
+  const hasRestore = later.some((one) => findStep(step.db, one)?.command === RESTORE);
   return refused(
     "revert_blocked",
-    `step ${id} cannot be taken back: ${steps} ${someOf(later)} ${have} since changed ` +
-      `${
-        someOf(courses.map((course) => course.subject))
-      }. If ${those} may go too, revert ${those} first`,
+    `step ${id} cannot be taken back: ${steps} ${someOf(later.map(String))} ${have} since ` +
+      `changed ${someOf(courses.map((course) => course.subject))}. ` +
+      (hasRestore
+        ? "A restore cannot be reverted"
+        : `If ${those} may go too, revert ${those} first`),
   );
 }
 
@@ -70,8 +73,7 @@ function takeBackTargets(step: Step, course: Course<TargetVersion>): TargetVersi
 function takeBackMapping(step: Step, id: number, course: Course<Version>): string[] {
   const [before, after] = [course.before, course.after]
     .map(([row]) => row ? mappingVersion(step.db, row.id) : null);
-  const wouldLose = after && (!before || after.secret && !before.secret ||
-    after.clientKey && !before.clientKey);
+  const wouldLose = after && !(before && keepsCredentials(before, after));
   if (course.isOvertaken) {
     // The names that have come back need what the step took, unless the later mapping has its own.
     const isNeeded = namesGainedSince(step.db, course.subject, step.id - 1).length > 0;
@@ -94,7 +96,7 @@ function veilAgain(step: Step, id: number): void {
     const isPrivateAgain = !before.isShown && (before.isHeldInPrivate || lately.isHeldInPrivate);
     const hasBecomePrivate = !lately.isShown && lately.isHeldInPrivate && !after.isHeldInPrivate;
     if (!isPrivateAgain && !hasBecomePrivate) continue;
-    for (const target of targetsOfSite(step, { b32, plainB33: null })) {
+    for (const target of targetsAt(step, { b32, plainB33: null, b33: null, destination: null })) {
       if (target.givenAs === b32 && !target.veiled) veilTarget(step, target);
     }
   }
@@ -132,7 +134,7 @@ export function revertStep(step: Step, id: number): RevertResult {
   const left = new Set(inTheWay.map((course) => course.subject));
   const isFree = (course: Course<Version>): boolean => !left.has(course.subject);
   const hasRest = [...targets, ...subscriptions].some((one) => one.wasChanged && isFree(one));
-  if (inTheWay.length > 0 && !hasRest) throw blocked(id, inTheWay);
+  if (inTheWay.length > 0 && !hasRest) throw blocked(step, id, inTheWay);
 
   const sideEffects = watchSideEffects(db);
   const revived = targets.filter(isFree).flatMap((course) => takeBackTargets(step, course));

@@ -1,52 +1,53 @@
 /** What taking a step back may do beyond what the user has in mind, and must then say. */
 import { plainB33 } from "../../lib/address/b33.ts";
+import { keepsCredentials, NO_CREDENTIALS } from "../../lib/address/credentials.ts";
 import { someOf } from "../../lib/encoding/text.ts";
 import type { ErrorReport } from "../../lib/errors.ts";
-import { hasCredentials, namesOfSite } from "../read/credential_users.ts";
 import { Exposure } from "../read/exposure.ts";
 import type { Connection } from "../store/connection.ts";
-import { allMappings, findMapping } from "../store/mappings.ts";
-import { type PrivateName, privateNames } from "../store/private_names.ts";
+import { allMappings, findMapping, namesOfSite } from "../store/mappings.ts";
+import { privateNames } from "../store/private_names.ts";
 
 function watchPrivateNames(db: Connection): () => string[] {
-  const shown = new Exposure(db);
-  const shownOf = (one: PrivateName): boolean[] => [
-    shown.hasEntry(one.name, one),
-    shown.hasSite(one),
-    shown.hasDestination(one),
-  ];
-  const before = privateNames(db).map((one) => ({ one, was: shownOf(one) }));
-  return () =>
-    before.filter(({ one, was }) => shownOf(one).some((isShown, at) => isShown && !was[at]))
-      .map(({ one }) => one.name);
+  const hidden = privateNames(db);
+  if (hidden.length === 0) return () => [];
+  const before = Exposure.of(db);
+  return () => {
+    const after = Exposure.of(db);
+    const isNew = (shows: (exposure: Exposure) => boolean) => shows(after) && !shows(before);
+    return hidden.filter((one) =>
+      isNew((shown) => shown.hasEntry(one)) || isNew(({ sites }) => sites.has(one)) ||
+      isNew(({ destinations }) => destinations.has(one.b32))
+    ).map(({ name }) => name);
+  };
 }
 
 function watchCredentials(db: Connection): () => string[] {
-  const before = allMappings(db).filter(hasCredentials)
-    .map((site) => ({ site, names: namesOfSite(db, site) }));
+  const before = allMappings(db).map((site) => ({ site, names: new Set(namesOfSite(db, site)) }));
   return () =>
     before.flatMap(({ site, names }) => {
-      const now = findMapping(db, plainB33(site.b33));
-      const hasLost = site.secret && !now?.secret || site.clientKey && !now?.clientKey;
-      return hasLost ? namesOfSite(db, site).filter((name) => names.includes(name)) : [];
+      if (keepsCredentials(findMapping(db, plainB33(site.b33)) ?? NO_CREDENTIALS, site)) return [];
+      return namesOfSite(db, site).filter((name) => names.has(name));
     });
+}
+
+function warningOf(code: string, words: string, names: readonly string[]): ErrorReport[] {
+  return names.length > 0 ? [{ code, message: `${words} ${someOf([...new Set(names)])}` }] : [];
 }
 
 /** Call it before the change, and what it gives afterwards. */
 export function watchSideEffects(db: Connection): () => ErrorReport[] {
   const [published, bereft] = [watchPrivateNames(db), watchCredentials(db)];
-  const warning = (code: string, names: string[], what: string): ErrorReport[] =>
-    names.length > 0 ? [{ code, message: `${what} ${someOf([...new Set(names)])}` }] : [];
   return () => [
-    ...warning(
+    ...warningOf(
       "made_public",
+      "visitors can now see the name or site of the private",
       published(),
-      "visitors can now see the name or the site of the private",
     ),
-    ...warning(
+    ...warningOf(
       "credentials_removed",
+      "the book no longer has the same secret or key for",
       bereft(),
-      "the book no longer has the secret or client key of",
     ),
   ];
 }

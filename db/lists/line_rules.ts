@@ -172,14 +172,10 @@ class Command {
 
     const isHeld = includesSite(held, site);
     const former = action === "changename" && oldName !== name ? this.#drop(oldName!) : undefined;
+    const { note, added, modified } = former ?? {};
     let effect: Effect = { kind: "added", name };
     if (isHeld) effect = confirm(book, held, this.claim());
-    else {book.add(site, {
-        name,
-        note: former?.note,
-        added: former?.added,
-        modified: former?.modified,
-      });}
+    else book.add(site, { name, note, added, modified });
     if (former) effect = { kind: "changed", name };
     if (action === "changedest" && !includesSite([...held, site], this.#oldSite!)) {
       book.noteRemoval(name, this.#oldSite!, this.#signed);

@@ -1,40 +1,32 @@
-/** What visitors can get of a name and its site. */
-import type { Site } from "../../lib/address/site.ts";
+/** What visitors can get of a book at one moment, to compare it with another. */
+import { type Site, SiteSet } from "../../lib/address/site.ts";
 import type { Connection } from "../store/connection.ts";
-import { LookupRows } from "../store/lookup_rows.ts";
-import { Listing } from "./listing.ts";
-import { agreesWith, lookUp, type Match } from "./lookup.ts";
+import { type PublicTarget, publicTargets } from "../store/public_targets.ts";
 
 export class Exposure {
-  readonly #listing: Listing;
-  readonly #rows: LookupRows;
+  readonly names = new Set<string>();
+  /** Each public name with its sites. */
+  readonly entries = new SiteSet();
+  readonly sites = new SiteSet();
+  /** By their b32: those that are shown, and those that a public name has but keeps to itself. */
+  readonly destinations = new Set<string | null>();
+  readonly veiled = new Set<string | null>();
 
-  constructor(db: Connection) {
-    this.#listing = new Listing(db, "public");
-    this.#rows = new LookupRows(db, "public");
+  constructor(targets: readonly PublicTarget[]) {
+    for (const target of targets) {
+      this.names.add(target.name);
+      this.entries.add(target, target.name);
+      this.sites.add(target);
+      if (target.showsDestination) this.destinations.add(target.b32);
+      if (target.veiled) this.veiled.add(target.b32);
+    }
   }
 
-  /** Whether the name is public, for any site. */
-  hasName(name: string): boolean {
-    return this.#listing.entries([name]).length > 0;
+  static of(db: Connection): Exposure {
+    return new Exposure(publicTargets(db));
   }
 
-  hasEntry(name: string, site: Site): boolean {
-    return agreesWith(this.#listing.entries([name]), site);
-  }
-
-  /** Whether the site is public, under any name. */
-  hasSite(site: Site): boolean {
-    return this.#matchesOf(site).length > 0;
-  }
-
-  hasDestination(site: Site): boolean {
-    return this.#matchesOf(site).some((match) => match.destination !== null);
-  }
-
-  #matchesOf(site: Site): Match[] {
-    return [site.b32, site.plainB33]
-      .flatMap((address) => address ? lookUp(this.#rows, address).matches : [])
-      .filter((match) => agreesWith([match], site));
+  hasEntry(entry: Site & { name: string }): boolean {
+    return this.entries.has(entry, entry.name);
   }
 }

@@ -7,7 +7,7 @@ import { conflictRows } from "../store/conflicts.ts";
 import type { Connection } from "../store/connection.ts";
 import { LookupRows } from "../store/lookup_rows.ts";
 import { findProbe, lastSeenUp } from "../store/probes.ts";
-import { Exposure } from "./exposure.ts";
+import type { View } from "../store/tables.ts";
 import type { Entry, Listing } from "./listing.ts";
 import { type Lookup, lookUp } from "./lookup.ts";
 
@@ -83,8 +83,8 @@ export function publicTargets(db: Connection, ownersListing: Listing): ProbeTarg
 
 /** Whether the site at that b32 is one that {@link publicTargets} would give for a name. */
 export function isPublicSite(db: Connection, b32: string): boolean {
-  const [own] = lookUp(new LookupRows(db, "owner"), b32).matches;
-  return own !== undefined && !own.encrypted && new Exposure(db).hasSite({ b32, plainB33: null });
+  const matchIn = (view: View) => lookUp(new LookupRows(db, view), b32).matches.at(0);
+  return matchIn("public") !== undefined && matchIn("owner")?.encrypted === false;
 }
 
 /** The sites that were found up most lately, and are still public. */

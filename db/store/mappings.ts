@@ -67,6 +67,15 @@ export function namesGainedSince(db: Connection, plain: string, since: number): 
   );
 }
 
+/** The book's names for the site: by its key, or by the hash of its proven destination. */
+export function namesOfSite(db: Connection, { b33, destination }: EncryptedSite): string[] {
+  const byHash = db.column<string>(
+    "SELECT name FROM targets WHERE given_as = ? AND died IS NULL AND name IS NOT NULL",
+    destination && siteOfDestination(destination).b32,
+  );
+  return [...new Set([...namesGainedSince(db, plainB33(b33), 0), ...byHash])];
+}
+
 /** Whether the key had no mapping before this step. */
 export function isNewMapping(step: Step, b33: B33): boolean {
   return !step.db.has(

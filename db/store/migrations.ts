@@ -182,7 +182,10 @@ export const MIGRATIONS: readonly string[] = [
   -- A line's action is its field of that name. A registration has none, and gets "add".
   ALTER TABLE lines ADD COLUMN action TEXT NOT NULL DEFAULT 'add';
   WITH fields AS (
-    SELECT id, '#' || trim(substr(text, instr(text, '#') + 2), char(9, 11, 12, 32, 160)) || '#' AS text
+    -- Without the white space around them, which is all that JavaScript counts as such.
+    SELECT id, '#' || trim(substr(text, instr(text, '#') + 2), char(
+      9, 11, 12, 32, 160, 5760, 8192, 8193, 8194, 8195, 8196, 8197, 8198, 8199, 8200, 8201, 8202,
+      8232, 8233, 8239, 8287, 12288, 65279)) || '#' AS text
     FROM lines WHERE instr(text, 'action=')
   ),
   found AS (SELECT id, substr(text, instr(text, '#action=') + 8) AS rest

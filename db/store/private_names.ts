@@ -9,17 +9,25 @@ export interface PrivateName extends Site {
   readonly until: number | null;
 }
 
-/** The private targets' names and sites. One that was given as a key also has its proven hash. */
-const OF_TARGETS = `SELECT name, iif(b33 IS NULL, coalesce(d.b32, given_as), '') AS b32,
-    coalesce(iif(b33 IS NULL, d.plain_b33, given_as), '') AS plain_b33, died
-  FROM targets LEFT JOIN destinations d ON d.id = destination
-  WHERE ${IS_PRIVATE} AND ${IS_OWN} AND name IS NOT NULL
-  UNION ALL SELECT name, d.b32, m.plain_b33, coalesce(t.died, m.died)
-  FROM targets t JOIN mappings m ON m.plain_b33 = given_as
-    JOIN destinations d ON d.id = m.destination
-  WHERE ${IS_PRIVATE} AND ${IS_OWN} AND name IS NOT NULL`;
+const IS_PRIVATE_NAME = `${IS_PRIVATE} AND ${IS_OWN} AND name IS NOT NULL`;
 
-const LIVE = `SELECT name, b32, plain_b33 FROM (${OF_TARGETS}) WHERE died IS NULL`;
+/** `givenAs` is the name of that column, which format 1 calls `alias`. */
+function ofTargets(givenAs = "given_as", indexing = ""): string {
+  return `SELECT name, iif(b33 IS NULL, coalesce(d.b32, ${givenAs}), '') AS b32,
+      coalesce(iif(b33 IS NULL, d.plain_b33, ${givenAs}), '') AS plain_b33, died
+    FROM targets ${indexing} LEFT JOIN destinations d ON d.id = destination
+    WHERE ${IS_PRIVATE_NAME}`;
+}
+
+/** A target that was given as a key also has its proven hash. */
+function ofMappings(givenAs = "given_as"): string {
+  return `SELECT name, d.b32, m.plain_b33, coalesce(t.died, m.died) AS died
+    FROM targets t JOIN mappings m ON m.plain_b33 = ${givenAs}
+      JOIN destinations d ON d.id = m.destination WHERE ${IS_PRIVATE_NAME}`;
+}
+
+const LIVE = `SELECT name, b32, plain_b33 FROM (${ofTargets()} UNION ALL ${ofMappings()})
+  WHERE died IS NULL`;
 const HELD_NOW = "SELECT name, b32, plain_b33 FROM private_names WHERE until IS NULL";
 const AS_SITE = "name, nullif(b32, '') AS b32, nullif(plain_b33, '') AS plainB33";
 
@@ -28,11 +36,35 @@ export function privateNames(db: Connection): PrivateName[] {
 }
 
 /**
- * The same as far as the targets tell it, for a damaged book. When a name left is not known, and
- * counts as `now`.
+ * The same as far as other parts of a damaged book, of any format, tell it: the targets, the
+ * mappings, or an index that has only the names. When a name left is not known, and counts as now.
  */
-export function privateNamesOfTargets(db: Connection, now: number): PrivateName[] {
-  return db.all(`SELECT ${AS_SITE}, iif(died IS NULL, NULL, ?) AS until FROM (${OF_TARGETS})`, now);
+export function privateNamesFrom(
+  db: Connection,
+  part: "targets" | "mappings" | "index",
+): PrivateName[] {
+  const givenAs = db.value("PRAGMA user_version") === 1 ? "alias" : "given_as";
+  const rows = {
+    targets: ofTargets(givenAs, "NOT INDEXED"),
+    mappings: ofMappings(givenAs),
+    index: `SELECT name, '' AS b32, '' AS plain_b33, 1 AS died
+      FROM targets INDEXED BY targets_own WHERE ${IS_PRIVATE_NAME}`,
+  }[part];
+  return db.all(
+    `SELECT ${AS_SITE}, iif(died IS NULL, NULL, ?) AS until FROM (${rows})`,
+    Date.now(),
+  );
+}
+
+/** Whether the step, whose first target has that id, can have changed a private name. */
+export function touchesPrivateNames(db: Connection, step: number, firstTarget: number): boolean {
+  return db.has(
+    `SELECT 1 FROM targets NOT INDEXED WHERE id >= ?2 AND ${IS_PRIVATE}
+     UNION ALL SELECT 1 FROM targets INDEXED BY targets_died WHERE died = ?1 AND ${IS_PRIVATE}
+     UNION ALL SELECT 1 FROM mappings WHERE ?1 IN (born, died)`,
+    step,
+    firstTarget,
+  );
 }
 
 /** Brings the table level with the private book, after a change at that step and time. */

@@ -2,7 +2,7 @@ import { Bulk, BULK_AFTER } from "./bulk.ts";
 import type { Connection, Value, WriteOptions } from "./connection.ts";
 import { advanceCounter, readCounter } from "./counters.ts";
 import { indexNames } from "./name_search.ts";
-import { rememberPrivateNames } from "./private_names.ts";
+import { rememberPrivateNames, touchesPrivateNames } from "./private_names.ts";
 import { insertStep } from "./steps.ts";
 import type { HistoryTable } from "./tables.ts";
 
@@ -53,7 +53,7 @@ export class Step {
       step.#endBulk();
       if (step.changes === 0) return result;
       indexNames(db, step.#firstTarget);
-      rememberPrivateNames(db, step);
+      if (touchesPrivateNames(db, step.id, step.#firstTarget)) rememberPrivateNames(db, step);
       insertStep(db, { time: step.time, command: options.command, detail: step.detail });
       if (step.touchesPublic) advanceCounter(db, "public");
       made = step.id;

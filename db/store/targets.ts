@@ -2,7 +2,6 @@
 import {
   type LabelledSite,
   sameSite,
-  type Site,
   type SiteAddress,
   siteOfDestination,
 } from "../../lib/address/site.ts";
@@ -11,7 +10,6 @@ import { refused } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import type { Value } from "./connection.ts";
 import { findDestination, readDestination, storeDestination } from "./destinations.ts";
-import { b32Prefix, b33Prefix } from "./prefix.ts";
 import type { Step } from "./step.ts";
 import { AMONG, type Bit, BOOK, BOOK_NAME, HISTORY_COLUMNS, IS_OWN, IS_PRIVATE } from "./tables.ts";
 
@@ -120,18 +118,6 @@ export function targetsAt(step: Step, site: SiteAddress): Target[] {
   if (site.b33 || !site.plainB33) return alike;
   const byKey = read(step, select("given_as = ?"), site.plainB33);
   return [...alike, ...byKey.filter((target) => sameSite(target, site))];
-}
-
-/** The same for a site of which no more than its hash or its key is known. */
-export function targetsOfSite(step: Step, site: Site): Target[] {
-  const { b32, plainB33 } = site;
-  const condition = `t.id IN (
-    SELECT id FROM targets WHERE given_as IN (?1, ?2)
-    UNION SELECT targets.id FROM destinations d CROSS JOIN targets ON destination = d.id
-    WHERE hash_prefix = ?3 OR key_prefix = ?4)`;
-  const prefixes = [b32 && b32Prefix(b32), plainB33 && b33Prefix(plainB33)];
-  return read(step, select(condition), b32, plainB33, ...prefixes)
-    .filter((target) => sameSite(target, site));
 }
 
 /** Whether some target keeps the address in the book. A key keeps no destination there. */

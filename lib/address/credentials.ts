@@ -1,5 +1,5 @@
 import { decodePastedBase64 } from "../encoding/base64.ts";
-import { utf8 } from "../encoding/bytes.ts";
+import { equalBytes, utf8 } from "../encoding/bytes.ts";
 import { attempt, badInput, type ErrorReport, I2pError } from "../errors.ts";
 import { LIMITS, tooLarge } from "../limits.ts";
 import type { B33 } from "./b33.ts";
@@ -15,6 +15,12 @@ export interface Credentials {
 }
 
 export const NO_CREDENTIALS: Credentials = { secret: null, clientKey: null, auth: null };
+
+/** Whether `now` has the secret and the key that `before` had, as far as it had any. */
+export function keepsCredentials(now: Credentials, { secret, clientKey }: Credentials): boolean {
+  return (secret === null || secret === now.secret) &&
+    (clientKey === null || now.clientKey !== null && equalBytes(clientKey, now.clientKey));
+}
 
 /** What stands before the key in a router's configuration: an option, a client's name, or both. */
 const BEFORE_KEY = /^(?:[\w.]*i2cp\.[\w.]+\s*=\s*)?(?:[^:]*:\s*)?/;

@@ -44,6 +44,21 @@ export function includesSite(sites: readonly Site[], site: Site): boolean {
   return sites.some((one) => sameSite(one, site));
 }
 
+/** Sites, each maybe under a name, to ask {@link includesSite} of in one step. */
+export class SiteSet {
+  readonly #marks = new Set<string>();
+
+  add({ b32, plainB33 }: Site, name = ""): void {
+    if (b32) this.#marks.add(`${name} hash ${b32}`);
+    if (plainB33) this.#marks.add(`${name} ${b32 ? "whole" : "key"} ${plainB33}`);
+  }
+
+  has({ b32, plainB33 }: Site, name = ""): boolean {
+    const own = b32 ? `hash ${b32}` : `whole ${plainB33}`;
+    return this.#marks.has(`${name} ${own}`) || this.#marks.has(`${name} key ${plainB33}`);
+  }
+}
+
 /** The address that people know a site by. */
 export function labelOf(site: LabelledSite): string {
   return (site.b33 ?? site.b32)!;

@@ -166,3 +166,19 @@ Deno.test("a registration with a field such as transaction= is no command", () =
     assert.match(book.signedLines("shop.i2p").join(), /transaction=1/);
   }
 });
+
+Deno.test("the upgrade finds a line's action wherever the parser does", () => {
+  const spaces = Array.from({ length: 0x10000 }, (_, code) => String.fromCharCode(code))
+    .filter((one) => one.trim() === "" && !/[\r\n]/.test(one));
+  const command = line("addname", "b.i2p", newSite(), 0, { oldName: "a.i2p" });
+  using folder = scratch();
+  {
+    using db = new DatabaseSync(folder.write("book.db", bytesOf("format-2/book.db")));
+    db.prepare(
+      `INSERT INTO lines (born, book, digest, outcome, b32, source, time, text)
+       VALUES (1, 2, x'00', 'noted', '', '', 0, ?)`,
+    ).run(command.replace("#!", `#!${spaces.join("")}`));
+  }
+  using book = AddressBook.open(folder.db);
+  assert.deepEqual(book.check().problems, []);
+});

@@ -49,7 +49,7 @@ function privacyOf(book) {
     showsDestination,
     entries: entries.filter((entry) => !showsEntry(entry)),
     destinations: hashes.filter((b32) => !showsDestination(b32)),
-    sites: entries.flatMap(formsOf),
+    pairs: entries.flatMap((entry) => formsOf(entry).map((form) => `${entry.name} ${form}`)),
   };
 }
 
@@ -64,7 +64,7 @@ async function run(book, folder, backups, step) {
   const [kind, which, index] = step;
   if (kind === "backup") {
     const path = folder.path(`backup-${backups.length}`);
-    backups.push({ path, sites: privacyOf(book).sites });
+    backups.push({ path, pairs: privacyOf(book).pairs });
     return await book.backup(path);
   }
   if (kind === "restore") {
@@ -92,6 +92,11 @@ Deno.test("through backups, restores and reverts nothing private gets out, and n
       book.subscribe(FEED);
       book.import(`a.i2p=${addressOf(1, "destination")}\nb.i2p=${addressOf(1, "b32")}`);
       const backups = [];
+      if (format) {
+        using old = AddressBook.open(folder.write("old.db", bytesOf(`${format}/book.db`)));
+        const path = folder.write("old-backup", bytesOf(`${format}/book.db`));
+        backups.push({ path, pairs: privacyOf(old).pairs });
+      }
       // Names that have been private, until a step publishes them or the history is erased.
       let hidden = [];
       for (const step of [["backup"], ...steps]) {
@@ -105,9 +110,12 @@ Deno.test("through backups, restores and reverts nothing private gets out, and n
 
         if (!PUBLISHING.includes(kind) && !says("made_public")) {
           assert.deepEqual(hidden.filter(after.showsEntry), [], kind);
-          // A backup that had a site both in private and in public may bring that back.
+          // A backup that has the same private names for a site, and public ones, brings those back.
+          const isAsInBackup = (b32) =>
+            before.pairs.filter((pair) => pair.endsWith(b32))
+              .every((pair) => result?.backup?.pairs.includes(pair));
           const shown = before.destinations.filter(after.showsDestination)
-            .filter((b32) => !result?.backup?.sites.includes(b32));
+            .filter((b32) => !isAsInBackup(b32));
           assert.deepEqual(shown, [], kind);
         }
         hidden = kind === "forget" ? [] : hidden.filter((entry) => !after.showsEntry(entry));

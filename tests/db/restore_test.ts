@@ -1,6 +1,5 @@
 /** Restoring a backup: what it takes over from the book that it replaces, sound or damaged. */
 import assert from "node:assert/strict";
-import { DatabaseSync } from "node:sqlite";
 import { AddressBook } from "../../mod.ts";
 import { bytesOf, exported, feed, hostsList, line, namesIn, newSite, scratch } from "../helpers.ts";
 
@@ -48,6 +47,40 @@ Deno.test("a name that has been made private stays so, whatever became of it the
       [],
     ], what);
   }
+});
+
+Deno.test("so does a site whose last public name has been made private, beside an older pet name", async () => {
+  using folder = await backedUp(
+    (book) => [two(book), book.add("pet.i2p", a.base64, { book: "private" })],
+    (book) => [book.rename("x.i2p", "z.i2p"), hide(book, "z.i2p")],
+  );
+  assert.deepEqual((await folder.restore()).keptPrivate, ["x.i2p"]);
+  using book = folder.open();
+  assert.deepEqual(book.revert(1).left, ["x.i2p"]);
+  assert.throws(() => book.revert(1), /restore cannot be reverted/);
+});
+
+Deno.test("a destination that only a nameless entry holds stays private too", async () => {
+  using folder = await backedUp(two, (book) => {
+    book.remove("x.i2p");
+    book.add(null, a.base64);
+    book.add("x.i2p", a.b32);
+  });
+  await folder.restore();
+  using book = folder.open();
+  assert.equal(exported(book), `x.i2p=${a.b32}\ny.i2p=${b.base64}\n`);
+});
+
+Deno.test("private names whose keys are not on the curve are undone, reverted and restored", async () => {
+  using folder = await backedUp(two, (book) => {
+    book.import(hostsList(20), { book: "private" });
+    for (const { name } of [...book.list({ book: "private" })]) {
+      book.add(name, book.lookup(name).matches[0].destination, { secret: "s" });
+    }
+    book.undo();
+    book.revert(3);
+  });
+  assert.deepEqual(codesOf(await folder.restore()), []);
 });
 
 Deno.test("what the user had made public, or kept beside a pet name, comes back public", async () => {
@@ -165,24 +198,25 @@ Deno.test("whichever page of the book is damaged, a private name stays so, or th
   assert.deepEqual(unread, [0]);
 });
 
-Deno.test("a book of an older format that is too damaged to upgrade still gives its private names", async () => {
-  using folder = scratch();
-  const whole = bytesOf("format-2/book.db");
-  let root, name, b32;
-  {
-    using db = new DatabaseSync(folder.write("book.db", whole));
-    root = db.prepare("SELECT rootpage FROM sqlite_schema WHERE name = 'lines'").get().rootpage;
+Deno.test("a book of an older format gives its private names, whichever page but the first is damaged", async () => {
+  for (const format of ["format-1", "format-2"]) {
+    using folder = scratch();
+    const whole = bytesOf(`${format}/book.db`);
+    let name, b32;
+    {
+      using book = AddressBook.open(folder.write("sound.db", whole));
+      [{ name, b32 }] = [...book.list({ book: "private" })].filter((entry) => !entry.encrypted);
+      using backup = AddressBook.open(folder.path("backup.db"));
+      backup.add(name, b32);
+    }
+    const lost = [];
+    for (let at = PAGE; at < whole.length; at += PAGE) {
+      folder.write("book.db", whole.slice().fill(0xff, at, at + PAGE));
+      const { keptPrivate } = await AddressBook.restore(folder.path("backup.db"), folder.db);
+      if (keptPrivate[0] !== name) lost.push(at / PAGE);
+    }
+    assert.deepEqual(lost, [], format);
   }
-  {
-    using book = AddressBook.open(folder.write("sound.db", whole));
-    [{ name, b32 }] = [...book.list({ book: "private" })].filter((entry) => entry.b32);
-    using backup = AddressBook.open(folder.path("backup.db"));
-    backup.add(name, b32);
-  }
-  folder.write("book.db", whole.slice().fill(0xff, (root - 1) * PAGE, root * PAGE));
-  assert.throws(() => AddressBook.open(folder.db), { code: "book_damaged" });
-  const { keptPrivate } = await AddressBook.restore(folder.path("backup.db"), folder.db);
-  assert.deepEqual(keptPrivate, [name]);
 });
 
 Deno.test("undo forgets that an import was private, and not that a pet name was", () => {

@@ -107,6 +107,14 @@ Deno.test("neither revert nor remove takes a secret that another name needs", ()
   }
 });
 
+Deno.test("nor does revert change the secret that a later name was added with", () => {
+  using book = memoryBook();
+  for (const [name, secret] of [["a.i2p", "s"], ["a.i2p", "t"], ["b.i2p", "t"]]) {
+    book.add(name, a.b33, { secret });
+  }
+  assert.throws(() => book.revert(2), { code: "revert_blocked", message: /b\.i2p needs/ });
+});
+
 Deno.test("a name that revert brings back gets its secret, and one that goes back to none is told", () => {
   using book = memoryBook();
   book.add("a.i2p", a.b33, { secret: "s" });
@@ -118,7 +126,7 @@ Deno.test("a name that revert brings back gets its secret, and one that goes bac
   book.add("c.i2p", c.b33);
   for (const takeBack of [() => book.undo(), () => book.revert(book.lastOwnStep)]) {
     book.add("c.i2p", c.b33, { secret: "s" });
-    assert.match(takeBack().warnings[0].message, /no longer has the secret .* of c\.i2p/);
+    assert.match(takeBack().warnings[0].message, /no longer has the same secret .* c\.i2p/);
   }
 });
 
