@@ -10,7 +10,6 @@ interface Start {
 }
 
 const ROLES: Record<Role, () => Promise<{ run(port: MessagePort, setup: never): void }>> = {
-  reader: () => import("./threads/reader.ts"),
   writer: () => import("./server/writer.ts"),
   builder: () => import("./server/builder.ts"),
   finder: () => import("./server/finder.ts"),

@@ -14,7 +14,6 @@ import {
   seconds,
 } from "./measure.ts";
 import { routerWith } from "./i2pd.ts";
-import { signedHosts } from "./signatures.ts";
 
 const HOSTS = 100_000;
 
@@ -50,26 +49,5 @@ export async function importRows(folder: string): Promise<Row[]> {
     baseline: `i2pd ${seconds(median(pairs.map(({ router }) => router)))}`,
     ratio: median(pairs.map(({ whole, router }) => whole / router)),
     goal: ["≤", 0.75],
-  }];
-}
-
-export function signedImportRows(folder: string): Row[] {
-  const [list, path, lines] = [`${folder}/signed.txt`, `${folder}/signed.db`, signedHosts(20_000)];
-  Deno.writeTextFileSync(list, lines.join("\n"));
-  const timed = (parallel: boolean) => () => {
-    removeBook(path);
-    using book = AddressBook.open(path);
-    return milliseconds(() => {
-      const { added } = importPath(book, list, { parallel });
-      if (added !== lines.length) throw new Error("not every line was imported");
-    });
-  };
-  const [two, one] = inTurns(5, timed(true), timed(false));
-  return [{
-    what: "Import 20,000 signed lines",
-    ours: seconds(two),
-    baseline: `one thread ${seconds(one)}`,
-    ratio: two / one,
-    goal: ["≤", 0.65],
   }];
 }

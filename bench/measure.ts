@@ -70,19 +70,22 @@ function seededBytes(): (length: number) => Uint8Array {
 const SYLLABLES = "ba ce di fo gu ha je ki lo mu na pe qi ro su ta ve wi xo yu zan mer tor lin"
   .split(" ");
 
-/** A list in no order, all of Ed25519: the type that costs most, as each has a b33 too. */
-export function hostsFile(folder: string, count: number): string {
+/** How a list of the real network looks: in a public one of 5,221 names, 71% are DSA-SHA1. */
+export const REAL_SIZE = { count: 5000, shareOfDsa: 0.71 };
+
+/** A list in no order. By default all is of Ed25519, which costs most as each has a b33 too. */
+export function hostsFile(folder: string, count: number, shareOfDsa = 0): string {
   const path = `${folder}/hosts-${count}.txt`;
   const random = seededBytes();
   using file = Deno.openSync(path, { create: true, write: true });
   for (let start = 0; start < count; start += 1000) {
     const lines = Array.from({ length: 1000 }, (_, at) => {
       const bytes = random(396);
-      const word = [...bytes.subarray(391)].map((byte) => SYLLABLES[byte % SYLLABLES.length]).join(
-        "",
-      );
-      bytes.set([5, 0, 4, 0, 7, 0, 0], 384);
-      return `${word}${(start + at).toString(36)}.i2p=${encodeBase64(bytes.subarray(0, 391))}\n`;
+      const word = [...bytes.subarray(391)].map((byte) => SYLLABLES[byte % SYLLABLES.length]);
+      const certificate = bytes[0] < shareOfDsa * 256 ? [0, 0, 0] : [5, 0, 4, 0, 7, 0, 0];
+      bytes.set(certificate, 384);
+      const destination = encodeBase64(bytes.subarray(0, 384 + certificate.length));
+      return `${word.join("")}${(start + at).toString(36)}.i2p=${destination}\n`;
     });
     writeAll(file, new TextEncoder().encode(lines.join("")));
   }

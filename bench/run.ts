@@ -1,6 +1,6 @@
 /** Prints the table in docs/performance.md. Arguments choose benchmarks by name. */
 import { lookupRows, startRows } from "./book.ts";
-import { importRows, signedImportRows } from "./import.ts";
+import { importRows } from "./import.ts";
 import { httpRows } from "./http.ts";
 import type { Benchmark, Row } from "./measure.ts";
 import { millionRows } from "./million.ts";
@@ -12,7 +12,6 @@ import { slowReaderRows, stallRows } from "./stalls.ts";
 
 const BENCHMARKS: Record<string, Benchmark> = {
   import: importRows,
-  signed: signedImportRows,
   lookup: lookupRows,
   http: httpRows,
   naming: namingRows,

@@ -90,7 +90,6 @@ export async function update(
     urls: urls.length > 0 ? urls.map(urlOf) : undefined,
     onFetch: (url) => out.hint(`Fetching ${url}`),
     onProgress: (_, lines) => out.progress(linesRead(lines)),
-    parallel: true,
   });
   for (const one of updates) {
     printProblems(out, one);

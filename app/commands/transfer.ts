@@ -68,7 +68,7 @@ export async function importCommand(
   const at = flags.at ? parseTime(flags.at) : undefined;
   const onProgress = (lines: number) => out.progress(linesRead(lines));
   using book = AddressBook.open(context.bookPath);
-  const options = { ...flags, trust, at, onProgress, parallel: true };
+  const options = { ...flags, trust, at, onProgress };
   const report = attempt(() => importPath(book, path, options));
   if (!(report instanceof I2pError)) return printReport(out, report, flags.dryRun ?? false);
   if (report instanceof ImportError && report.code === "strict") {

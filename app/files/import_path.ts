@@ -9,7 +9,6 @@ import { LIMITS } from "../../lib/limits.ts";
 import { verifiedContent } from "../../lib/updates/su3.ts";
 import { isSu3 } from "../../lib/updates/su3_header.ts";
 import type { Trust } from "../../lib/updates/trust.ts";
-import { readAhead } from "../threads/read_ahead.ts";
 import { fileInfo, openInput } from "./input.ts";
 import { bookOfFile, readRouterFolder, withDestinationFiles } from "./router_folder.ts";
 
@@ -18,12 +17,9 @@ export interface ImportPathOptions extends ImportOptions {
   readonly trust?: Trust;
   /** The time at which that signer's certificate must be valid. Now by default. */
   readonly at?: number;
-  /** Lets a second thread decode and verify a long hosts.txt. The book comes out the same. */
+  /** @deprecated It makes no difference: every list is read on one thread. */
   readonly parallel?: boolean;
 }
-
-/** A second thread adds some 50 MB to the peak of memory, which a larger list makes high enough. */
-const MOST_PARALLEL_BYTES = 256 * 1024 * 1024;
 
 /** Imports a file, a router's data folder, or standard input for `-`. */
 export function importPath(
@@ -34,17 +30,12 @@ export function importPath(
   const { trust, at = Date.now() } = options;
   const name = path === "-" ? "standard input" : basename(resolve(path));
   const named = { ...options, source: options.source ?? name };
-  const reading = options.parallel ? readAhead : undefined;
   if (path !== "-" && fileInfo(path)?.isDirectory && !trust) {
-    return book.importLists(readRouterFolder(path, reading), named);
+    return book.importLists(readRouterFolder(path), named);
   }
   using input = openInput(path);
   if (!trust) {
-    const isHuge = input.size > MOST_PARALLEL_BYTES;
-    const list = withDestinationFiles(
-      readList(chunksOf(input), isHuge ? undefined : reading),
-      path,
-    );
+    const list = withDestinationFiles(readList(chunksOf(input)), path);
     return book.importLists([{ list, book: options.book ? undefined : bookOfFile(name) }], named);
   }
   if (!isSu3(input.read(0, 8))) throw refused("not_signed", `${path} is not a signed (SU3) list`);
@@ -53,7 +44,7 @@ export function importPath(
     at,
     expect: "addressbook",
   }, LIMITS.feedBytes);
-  return book.importLists([{ list: readFeed(chunksOf(content), reading) }], {
+  return book.importLists([{ list: readFeed(chunksOf(content)) }], {
     ...options,
     source: signer,
   });

@@ -9,7 +9,6 @@ import { chunksOf } from "../../lib/encoding/chunks.ts";
 import { decodeText, readText } from "../../lib/encoding/text.ts";
 import { attempt, badInput, type ErrorReport, I2pError } from "../../lib/errors.ts";
 import { JAVA_LISTS } from "../../lib/formats/hosts_db.ts";
-import type { HostsReading } from "../../lib/formats/hosts.ts";
 import { type List, readList } from "../../lib/formats/list.ts";
 import type { EntryItem, ListLine } from "../../lib/formats/list_item.ts";
 import { readI2pdConfFeeds } from "../../lib/formats/subscriptions.ts";
@@ -160,7 +159,7 @@ function configuredFeeds(path: string, { areUsed }: { areUsed: boolean }): List 
   };
 }
 
-export function* readRouterFolder(folder: string, reading?: HostsReading): Iterable<ListPart> {
+export function* readRouterFolder(folder: string): Iterable<ListPart> {
   listFolder(folder);
   const has = (file: string): boolean => fileInfo(join(folder, file))?.isFile ?? false;
   const inner = fileInfo(join(folder, "addressbook"))?.isDirectory ? "addressbook" : "";
@@ -180,7 +179,7 @@ export function* readRouterFolder(folder: string, reading?: HostsReading): Itera
   const i2pd = csvFiles.length > 0 ? new I2pdFiles(join(folder, inner)) : null;
   for (const file of files) {
     using input = openInput(join(folder, file));
-    const list = attempt(() => readList(chunksOf(input), reading));
+    const list = attempt(() => readList(chunksOf(input)));
     if (list instanceof I2pError) {
       throw new I2pError(list.kind, list.code, `${file}: ${list.message}`);
     }

@@ -7,7 +7,6 @@ import { chunksOf } from "../../lib/encoding/chunks.ts";
 import { attempt, failed, I2pError, messageOf, refused } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import { fileInfo, readSmallFile } from "../files/input.ts";
-import { readAhead } from "../threads/read_ahead.ts";
 import { DEFAULT_PROXY, mapLimited, parseEndpoint } from "./endpoint.ts";
 import { fetchFeed } from "./fetch_feed.ts";
 import { checkLogin, type RouterLogin } from "./login.ts";
@@ -31,7 +30,7 @@ export interface UpdateFeedsOptions {
   readonly onFetch?: (url: string) => void;
   /** Called now and then, while a feed is applied, with the number of its lines read. */
   readonly onProgress?: (url: string, lines: number) => void;
-  /** Lets a second thread decode and verify a long feed. The book comes out the same. */
+  /** @deprecated It makes no difference: every list is read on one thread. */
   readonly parallel?: boolean;
 }
 
@@ -93,9 +92,8 @@ export async function updateFeeds(
       const body = url.startsWith("file:")
         ? readFileFeed(feed)
         : await fetchFeed(feed, proxy, timeout);
-      const reading = options.parallel ? readAhead : undefined;
       const onProgress = (lines: number): void => options.onProgress?.(url, lines);
-      return { url, body: body && { ...body, reading, onProgress } };
+      return { url, body: body && { ...body, onProgress } };
     } catch (error) {
       return {
         url,

@@ -229,7 +229,6 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
     async run(book, _, { progress, ...outside }) {
       const feeds = await updateFeeds(book, {
         ...feedRoute(outside),
-        parallel: true,
         onFetch: (url) => progress(`Fetching ${url}`),
         onProgress: (url, lines) => progress(`${linesRead(lines)} of ${url}`),
       });

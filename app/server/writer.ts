@@ -14,7 +14,6 @@ import { findRouterFolders } from "../places.ts";
 import type { ProbeReport } from "../router/probe.ts";
 import { updateFeeds } from "../router/update_feeds.ts";
 import { answerCalls, type Progress } from "../threads/calls.ts";
-import { readAhead } from "../threads/read_ahead.ts";
 import { randomToken } from "./access.ts";
 import { Given } from "./given.ts";
 import { type Body, parseForm } from "./http.ts";
@@ -61,7 +60,7 @@ function offerOfFolder(folder: string): Offer {
   }
   return {
     source: folder,
-    run: (book, options) => importPath(book, folder, { ...options, parallel: true }),
+    run: (book, options) => importPath(book, folder, options),
   };
 }
 
@@ -79,7 +78,7 @@ async function offerOfUpload(form: FormData): Promise<Offer> {
     source,
     run(book, options) {
       const parts = files.map(({ name, bytes }) => ({
-        list: readList(chunksOf(bytes), readAhead),
+        list: readList(chunksOf(bytes)),
         file: files.length > 1 ? name : undefined,
         book: into ? undefined : bookOfFile(name),
       }));
@@ -105,9 +104,7 @@ export function writerJobs(withBook: WithBook, { router, proxy }: Outside): Writ
     },
 
     importList({ bytes, options }) {
-      return withBook((book) =>
-        book.importLists([{ list: readList(chunksOf(bytes), readAhead) }], options)
-      );
+      return withBook((book) => book.importLists([{ list: readList(chunksOf(bytes)) }], options));
     },
 
     async preview(body, progress) {
@@ -136,7 +133,6 @@ export function writerJobs(withBook: WithBook, { router, proxy }: Outside): Writ
       return withBook(async (book) => {
         const due = book.feeds().map(({ url }) => url).filter((url) => urls?.includes(url) ?? true);
         try {
-          // On one thread: nobody waits for it, and the other core is for answering.
           return await updateFeeds(book, { ...feedRoute({ proxy, router }), urls: due });
         } catch (error) {
           if (error instanceof I2pError) {

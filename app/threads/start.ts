@@ -2,7 +2,7 @@
 import { failed, messageOf } from "../../lib/errors.ts";
 
 /** What a thread can be started for. `app/worker.ts` has the code of each. */
-export type Role = "reader" | "writer" | "builder" | "finder";
+export type Role = "writer" | "builder" | "finder";
 
 /** A bundle has this code in its top folder, and the worker's entry where the source has it. */
 const ENTRY = import.meta.url.endsWith(".ts") ? "../worker.ts" : "./app/worker.js";

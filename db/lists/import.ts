@@ -116,7 +116,7 @@ class Importer {
   }
 
   #applyEntry(item: EntryItem, ofFile: Book | undefined): Effect {
-    const site = item.site ?? siteOf(item.address);
+    const site = siteOf(item.address);
     const marked = item.book ?? (site.b33 && ofFile !== "private" ? undefined : ofFile);
     const book = item.name ? this.#bookFor(marked, site.b33 ? "private" : "router") : "private";
     // Asking for a book is the explicit act that takes a plain list at its word.

@@ -281,11 +281,11 @@ function effectOfKnownLine(book: ListBook, text: string, outcome: LineOutcome): 
 }
 
 /** Applies a signed line. One that the book has seen is neither verified nor applied again. */
-export function applyLine(book: ListBook, { text, isVerified }: SignedItem): Effect {
+export function applyLine(book: ListBook, { text }: SignedItem): Effect {
   const known = book.outcomeOf(text);
   if (known) return effectOfKnownLine(book, text, known);
   const line = parseFeedLine(text);
-  if (!isVerified) verifyFeedLine(line);
+  verifyFeedLine(line);
   checkFeedRules(line, book.time);
   return applyVerifiedLine(book, line, text);
 }

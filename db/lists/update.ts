@@ -3,7 +3,6 @@ import { siteOf } from "../../lib/address/site.ts";
 import type { Chunks } from "../../lib/encoding/chunks.ts";
 import { attempt, I2pError, report } from "../../lib/errors.ts";
 import { describeCounts } from "../../lib/formats/import_counts.ts";
-import type { HostsReading } from "../../lib/formats/hosts.ts";
 import { readFeed } from "../../lib/formats/list.ts";
 import type { FeedItem } from "../../lib/formats/list_item.ts";
 import type { FeedResult } from "../read/feeds.ts";
@@ -17,7 +16,6 @@ import { type ImportReport, type Problem, Tally } from "./tally.ts";
 /** A feed's whole body, which may be gzipped. */
 export interface FeedBody extends Validators {
   readonly chunks: Chunks;
-  readonly reading?: HostsReading;
   /** Called now and then with the number of lines read. */
   readonly onProgress?: (lines: number) => void;
 }
@@ -38,13 +36,13 @@ export interface FeedUpdate extends FeedResult {
 function applyFeedItem(book: ListBook, item: FeedItem): Effect {
   return item.type === "signed"
     ? applyLine(book, item)
-    : applyFeedEntry(book, item, item.site ?? siteOf(item.address));
+    : applyFeedEntry(book, item, siteOf(item.address));
 }
 
-function applyFeed(book: ListBook, { chunks, reading, onProgress }: FeedBody): ImportReport {
+function applyFeed(book: ListBook, { chunks, onProgress }: FeedBody): ImportReport {
   const tally = new Tally({ onProgress });
   tally.givesUpOnJunk = true;
-  tally.read(readFeed(chunks, reading).lines, (item) => applyFeedItem(book, item));
+  tally.read(readFeed(chunks).lines, (item) => applyFeedItem(book, item));
   // Some feeds send only what is newer than the ETag, which may be nothing.
   return tally.finish({ mayBeEmpty: true });
 }

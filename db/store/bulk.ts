@@ -5,8 +5,8 @@
  */
 import type { Connection } from "./connection.ts";
 
-/** A step that adds fewer targets would not repay the change. */
-export const BULK_AFTER = 2000;
+/** A step that adds fewer targets, as any real list does, would not repay the change. */
+export const BULK_AFTER = 10_000;
 /** Nor would a larger book repay building its indexes anew. */
 const MOST_ROWS = 50_000;
 

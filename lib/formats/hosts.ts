@@ -5,7 +5,7 @@ import { isJumpLink, readJumpLink } from "../address/jump_link.ts";
 import { readPastedEntry } from "../address/pasted.ts";
 import { badInput } from "../errors.ts";
 import { isSignedLine } from "./feed_line.ts";
-import { type FeedItem, type Lines, parseNote } from "./list_item.ts";
+import { type FeedItem, parseNote } from "./list_item.ts";
 
 /** Our export has its private names between these comments, which routers pass over. */
 export const PRIVATE_START = "# i2pbook: private names start here";
@@ -35,25 +35,13 @@ export function readHostsLine(line: string): FeedItem | null {
   return { type: "entry", rules: "feed", name, address, note: parseNote(comment) };
 }
 
-/** A file's lines, and the reader of the one that they gave last. */
-export interface HostsSource {
-  readonly lines: Lines;
-  readonly read: (line: string) => FeedItem | null;
-}
-
-/** A way to go through a hosts.txt, which may have some of the work done elsewhere. */
-export type HostsReading = (lines: Lines) => HostsSource;
-
-export const readInTurn: HostsReading = (lines) => ({ lines, read: readHostsLine });
-
 /** Gives a reader for one file's lines. What stands between the two marks goes to `onPrivate`. */
 export function hostsReader(
-  { read }: HostsSource,
   onPrivate: (item: FeedItem) => FeedItem,
 ): (line: string) => FeedItem | null {
   let isPrivate = false;
   return (line) => {
-    const item = read(line);
+    const item = readHostsLine(line);
     if (item) return isPrivate ? onPrivate(item) : item;
     if (line.includes(PRIVATE_START)) isPrivate = true;
     if (line.includes(PRIVATE_END)) isPrivate = false;

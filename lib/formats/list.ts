@@ -9,21 +9,14 @@ import { BLIND_CACHE_LINE, readBlindCacheLine } from "./blind_cache.ts";
 import { isBlockfile } from "./blockfile.ts";
 import { BOOK_HEAD_BYTES, bookFormatOf } from "./book_file.ts";
 import { csvHeader, readCsv, readI2pdCsv } from "./csv.ts";
-import {
-  ADDRESS_LINE,
-  HOSTS_LINE,
-  hostsReader,
-  type HostsReading,
-  type HostsSource,
-  readAddressLine,
-  readInTurn,
-} from "./hosts.ts";
+import { ADDRESS_LINE, HOSTS_LINE, hostsReader, readAddressLine } from "./hosts.ts";
 import { readHostsDb } from "./hosts_db.ts";
 import { readJson } from "./json.ts";
 import { linksOn, readLinks } from "./links.ts";
 import {
   type FeedItem,
   type Item,
+  type Lines,
   type ListLine,
   readEachLine,
   type WarningItem,
@@ -89,18 +82,17 @@ function htmlPage(sample: string): I2pError {
 }
 
 /** Reads a feed, which is only ever hosts.txt: its publisher must not choose a book or a secret. */
-export function readFeed(input: Chunks, reading: HostsReading = readInTurn): List<FeedItem> {
+export function readFeed(input: Chunks): List<FeedItem> {
   const [sample, pieces] = sampleText(readText(unpacked(input, LIMITS.feedBytes)[1]));
   if (HTML.test(sample)) throw htmlPage(sample);
-  const source = reading(splitLines(pieces));
-  const read = hostsReader(source, () => {
+  const read = hostsReader(() => {
     throw refused("private_line", "the line is marked as private, and a feed's names are public");
   });
-  return { format: "hosts", lines: readEachLine(source.lines, read) };
+  return { format: "hosts", lines: readEachLine(splitLines(pieces), read) };
 }
 
 /** Reads a list in any format that we know, gzipped or not. */
-export function readList(input: Chunks, reading: HostsReading = readInTurn): List {
+export function readList(input: Chunks): List {
   const [start, chunks] = unpacked(input, LIMITS.listBytes);
   if (isBlockfile(start)) {
     const bytes = collectBytes(chunks, LIMITS.blockfileBytes, "the blockfile");
@@ -118,7 +110,7 @@ export function readList(input: Chunks, reading: HostsReading = readInTurn): Lis
   }
   let legacyLine: number | undefined;
   const text = readLegacyText(chunks, (line) => legacyLine ??= line);
-  const { format, lines } = readTextList(text, reading);
+  const { format, lines } = readTextList(text);
   function* withEncodingWarning(): Iterable<ListLine> {
     yield* lines;
     if (legacyLine) yield { line: legacyLine, item: LEGACY_ENCODING };
@@ -134,10 +126,10 @@ const LEGACY_ENCODING: WarningItem = {
 };
 
 /** A hosts.txt of the user's own, in which a jump link may stand in any words. */
-function* readHosts(source: HostsSource): Iterable<ListLine> {
-  const read = hostsReader(source, (item) => ({ ...item, book: "private" }));
+function* readHosts(lines: Lines): Iterable<ListLine> {
+  const read = hostsReader((item) => ({ ...item, book: "private" }));
   let last = "";
-  for (const found of readEachLine(source.lines, (text) => read(last = text))) {
+  for (const found of readEachLine(lines, (text) => read(last = text))) {
     const links = found.item instanceof I2pError ? linksOn(found.line, last) : [];
     if (links.length > 0) yield* links;
     else yield found;
@@ -145,7 +137,7 @@ function* readHosts(source: HostsSource): Iterable<ListLine> {
   }
 }
 
-function readTextList(text: Iterable<string>, reading: HostsReading): List {
+function readTextList(text: Iterable<string>): List {
   const [sample, pieces] = sampleText(text);
   const links = (none: I2pError): List => ({ format: "links", lines: readLinks(pieces, none) });
   if (HTML.test(sample)) {
@@ -183,6 +175,6 @@ function readTextList(text: Iterable<string>, reading: HostsReading): List {
     case "links":
       return links(noLinks);
     default:
-      return { format, lines: readHosts(reading(lines)) };
+      return { format, lines: readHosts(lines) };
   }
 }

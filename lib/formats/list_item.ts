@@ -2,7 +2,6 @@
 import type { Address } from "../address/address.ts";
 import type { B33 } from "../address/b33.ts";
 import type { Credentials } from "../address/credentials.ts";
-import type { SiteAddress } from "../address/site.ts";
 import type { Book } from "../books.ts";
 import { attempt, badInput, type ErrorReport, I2pError } from "../errors.ts";
 import { LIMITS, tooLarge } from "../limits.ts";
@@ -33,8 +32,6 @@ export interface EntryItem {
   readonly pinned?: boolean;
   /** The destination behind a b32 or b33, and whether the public view may show it. */
   readonly known?: { readonly destination: Destination; readonly veiled: boolean };
-  /** What `siteOf` gives for the address, if that has been worked out already. */
-  readonly site?: SiteAddress;
 }
 
 export interface MappingItem {
@@ -49,8 +46,6 @@ export interface SignedItem {
   readonly type: "signed";
   readonly text: string;
   readonly book?: Book;
-  /** Whether its signatures have been checked already, and hold. */
-  readonly isVerified?: boolean;
 }
 
 export interface SubscriptionItem {
