@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import { lookupStatements } from "../../db/store/lookup_rows.ts";
 import { addFile, AddressBook, decodeB32, encodeBase64 } from "../../mod.ts";
+import { BULK_AFTER } from "../../db/store/bulk.ts";
 import { Connection } from "../../db/store/connection.ts";
 import {
   allBytes,
@@ -221,12 +222,18 @@ Deno.test("search finds what a plain scan finds, page by page", () => {
 Deno.test("a long import still sees earlier names and destinations", () => {
   using book = memoryBook();
   book.import(`early.i2p=${a.base64}`);
-  const list = hostsList(5000);
+  const list = hostsList(BULK_AFTER + 100);
   const late = list.trim().split("\n").at(-1).split(/=(.*)/)[1];
   const report = book.import(
-    `${list}early.i2p=${b.base64}\nhost4999.i2p=${c.base64}\nsame.i2p=${a.base64}\nlate.i2p=${late}`,
+    `${list}early.i2p=${b.base64}\nhost${
+      BULK_AFTER + 99
+    }.i2p=${c.base64}\nsame.i2p=${a.base64}\nlate.i2p=${late}`,
   );
-  assert.deepEqual([report.added, report.conflicts, book.check().destinations], [5002, 2, 5001]);
+  assert.deepEqual([report.added, report.conflicts, book.check().destinations], [
+    BULK_AFTER + 102,
+    2,
+    BULK_AFTER + 101,
+  ]);
   assert.deepEqual(book.lookup(a.b33).matches[0].names, ["early.i2p", "same.i2p"]);
   assert.equal(book.lookup("late.i2p").matches[0].names.length, 2);
 });
@@ -239,11 +246,15 @@ Deno.test("a long import leaves every index in place, also when it fails", () =>
   const schema = () => db.column("SELECT sql FROM sqlite_schema ORDER BY name");
   const before = schema();
   const body = (text) => ({ chunks: [text], etag: null, lastModified: null });
-  const cut = gzipSync(hostsList(9000)).subarray(0, -9);
+  const cut = gzipSync(hostsList(BULK_AFTER + 3000)).subarray(0, -9);
   book.applyFeeds([{ url, body: body(cut) }, { url, body: body(utf8(hostsList(5).repeat(2))) }]);
   assert.throws(() => book.import(cut), { code: "damaged" });
-  book.import(hostsList(3000, "more"));
-  assert.deepEqual([schema(), book.check().ok, book.check().names], [before, true, 3005]);
+  book.import(hostsList(BULK_AFTER + 100, "more"));
+  assert.deepEqual([schema(), book.check().ok, book.check().names], [
+    before,
+    true,
+    BULK_AFTER + 105,
+  ]);
   db.close();
 });
 
