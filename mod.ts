@@ -55,10 +55,10 @@ export {
   type ExportPathReport,
 } from "./app/files/export_path.ts";
 export { importPath, type ImportPathOptions } from "./app/files/import_path.ts";
-export { defaultBookPath } from "./app/places.ts";
+export { defaultBookPath } from "./app/system/places.ts";
 export type { AddOptions, AddResult } from "./db/edit/add.ts";
 export type { BookView, Page, PageOptions } from "./db/book_view.ts";
-export { ImportError, type ImportReport, type Problem } from "./db/lists/tally.ts";
+export { ImportError, type ImportReport, type Problem } from "./db/lists/import_report.ts";
 export type { CheckReport } from "./db/read/check.ts";
 export type { Conflict, ConflictSide } from "./db/read/conflicts.ts";
 export type { Feed, FeedResult } from "./db/read/feeds.ts";

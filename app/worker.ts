@@ -1,6 +1,6 @@
 /** The entry of every worker thread. Its first message says what it is for. */
 import { messageOf } from "../lib/errors.ts";
-import type { CannotStart, Role } from "./threads/start.ts";
+import type { CannotStart, Role } from "./server/jobs/start.ts";
 
 interface Start {
   readonly role: Role;
@@ -10,9 +10,9 @@ interface Start {
 }
 
 const ROLES: Record<Role, () => Promise<{ run(port: MessagePort, setup: never): void }>> = {
-  writer: () => import("./server/writer.ts"),
-  builder: () => import("./server/builder.ts"),
-  finder: () => import("./server/finder.ts"),
+  writer: () => import("./server/jobs/writer.ts"),
+  builder: () => import("./server/jobs/reader.ts"),
+  finder: () => import("./server/jobs/finder.ts"),
 };
 
 globalThis.addEventListener("message", async (event) => {

@@ -2,7 +2,7 @@
 import { createCipheriv } from "node:crypto";
 import { fileURLToPath } from "node:url";
 import { encodeBase64 } from "../mod.ts";
-import { writeAll } from "../app/output.ts";
+import { writeAll } from "../app/cli/print/output.ts";
 
 export interface Row {
   readonly what: string;

@@ -18,7 +18,7 @@ import { subscribe, unsubscribe, type UnsubscribeResult } from "./edit/subscript
 import { forgetHistory, undoLastStep, type UndoResult } from "./edit/undo.ts";
 import { exportBook, type ExportOptions, type ExportReport } from "./lists/export.ts";
 import { importLists, type ImportOptions, type ListPart } from "./lists/import.ts";
-import type { ImportReport } from "./lists/tally.ts";
+import type { ImportReport } from "./lists/import_report.ts";
 import { applyDownloads, type FeedDownload, type FeedUpdate } from "./lists/update.ts";
 import { ProbeLog } from "./probe_log.ts";
 import { checkBook, type CheckReport } from "./read/check.ts";

@@ -10,7 +10,7 @@ import {
 import { readZip, safePathParts } from "../../lib/updates/zip.ts";
 import { fileInfo, fileSource, openUpdate } from "./input.ts";
 import { createFile, createFolder, fileExists, makeFolder, withPartial } from "./output.ts";
-import { writeAll } from "../output.ts";
+import { writeAll } from "../cli/print/output.ts";
 
 function unzip(zip: ByteSource, folder: string): void {
   for (const entry of readZip(zip)) {

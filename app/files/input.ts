@@ -9,7 +9,7 @@ import {
 } from "../../lib/encoding/chunks.ts";
 import { badInput, I2pError, messageOf } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
-import { writeAll } from "../output.ts";
+import { writeAll } from "../cli/print/output.ts";
 import { writing } from "./output.ts";
 
 export type InputFile = ByteSource & Disposable;

@@ -1,18 +1,18 @@
 import { Hono } from "hono";
 import type { AddressBook } from "../../db/address_book.ts";
-import { ImportError } from "../../db/lists/tally.ts";
+import { ImportError } from "../../db/lists/import_report.ts";
 import { badInput, failed, I2pError, messageOf, refused, report } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
 import { isLoopbackHost } from "../router/endpoint.ts";
 import { isSameOrigin } from "./access.ts";
-import { addApi } from "./api.ts";
-import { FEED_KINDS, PublishedFeed } from "./feed.ts";
+import { addApi } from "./routes/api.ts";
+import { FEED_KINDS, PublishedFeed } from "./routes/feed.ts";
 import { json, statusOf } from "./http.ts";
-import { addJump } from "./jump.ts";
-import { errorPage } from "./pages/misses.ts";
+import { addJump } from "./routes/jump.ts";
+import { errorPage } from "./pages/error_pages.ts";
 import { RateLimiter } from "./rate_limit.ts";
-import { addSite } from "./site.ts";
-import type { Routes, Service, Visit } from "./visit.ts";
+import { addSite } from "./routes/page_routes.ts";
+import type { Routes, Service, Visit } from "./context.ts";
 
 type Peer = Pick<Deno.ServeHandlerInfo<Deno.NetAddr>, "remoteAddr">;
 export type Handler = (request: Request, peer: Peer) => Response | Promise<Response>;

@@ -1,5 +1,5 @@
 /** What became of one name, address or URL from some step on, and taking that step back for it. */
-import { livedAfter } from "../store/past.ts";
+import { livedAfter } from "../store/lifetimes.ts";
 import type { Step } from "../store/step.ts";
 import type { HistoryTable } from "../store/tables.ts";
 import { endVersion, reviveVersion, type Version } from "../store/versions.ts";

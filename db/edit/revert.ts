@@ -9,7 +9,7 @@ import {
   namesGainedSince,
   saveMapping,
 } from "../store/mappings.ts";
-import { holdersAfter, shownByHashAlone } from "../store/past.ts";
+import { holdersAfter, shownByHashAlone } from "../store/lifetimes.ts";
 import type { Step } from "../store/step.ts";
 import { findStep, FORGET, RESTORE } from "../store/steps.ts";
 import { forgetValidators } from "../store/subscriptions.ts";

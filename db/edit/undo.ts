@@ -3,7 +3,7 @@ import { type ErrorReport, failed, type I2pError, refused } from "../../lib/erro
 import { type HistoryStep, listSteps } from "../read/history.ts";
 import type { Connection } from "../store/connection.ts";
 import { eraseHistory } from "../store/erase.ts";
-import { deleteLastStep } from "../store/past.ts";
+import { deleteLastStep } from "../store/lifetimes.ts";
 import { forgetPrivateNamesBornIn, rememberPrivateNames } from "../store/private_names.ts";
 import { countForgettableSteps, countUndoableSteps, FORGET, RESTORE } from "../store/steps.ts";
 import { forgetValidators } from "../store/subscriptions.ts";

@@ -37,7 +37,7 @@ import {
 import { applyBookEntry, applyFeedEntry, type Effect, heldBy, UNCHANGED } from "./entry_rules.ts";
 import { applyLine, restoreLine } from "./line_rules.ts";
 import { ListBook } from "./list_book.ts";
-import { type ImportReport, Tally, type TallyOptions } from "./tally.ts";
+import { type ImportReport, Tally, type TallyOptions } from "./import_report.ts";
 
 export interface ImportOptions extends TallyOptions {
   /** By default the book that the file names, else `router`, or `private` for a b33. */

@@ -11,7 +11,7 @@ import { isSubscribed, recordFetch, type Validators } from "../store/subscriptio
 import { applyFeedEntry, type Effect } from "./entry_rules.ts";
 import { applyLine } from "./line_rules.ts";
 import { ListBook } from "./list_book.ts";
-import { type ImportReport, type Problem, Tally } from "./tally.ts";
+import { type ImportReport, type Problem, Tally } from "./import_report.ts";
 
 /** A feed's whole body, which may be gzipped. */
 export interface FeedBody extends Validators {

@@ -1,7 +1,7 @@
 import type { Book } from "../../lib/books.ts";
 import { isoTime } from "../../lib/time.ts";
 import type { Connection } from "../store/connection.ts";
-import { livedAfter, pastSources, pastTargets } from "../store/past.ts";
+import { livedAfter, pastSources, pastTargets } from "../store/lifetimes.ts";
 import { findStep, lastSteps, type StepRow } from "../store/steps.ts";
 
 /** One command that changed the book. */

@@ -2,7 +2,7 @@
 import type { Book } from "../../lib/books.ts";
 import type { Connection, Value } from "./connection.ts";
 import { advanceCounter } from "./counters.ts";
-import type { Lifetime } from "./past.ts";
+import type { Lifetime } from "./lifetimes.ts";
 import type { Step } from "./step.ts";
 import { BOOK_NAME, HISTORY_COLUMNS, type HistoryTable } from "./tables.ts";
 

@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import { DatabaseSync } from "node:sqlite";
 import { setTimeout as sleep } from "node:timers/promises";
-import { repeat } from "../../app/server/schedule.ts";
-import { Thread } from "../../app/threads/calls.ts";
+import { repeat } from "../../app/server/jobs/schedule.ts";
+import { Thread } from "../../app/server/jobs/calls.ts";
 import { AddressBook } from "../../mod.ts";
 import {
   CLI,

@@ -1,7 +1,7 @@
 /** What a release promises. These lists only ever grow. */
 import assert from "node:assert/strict";
 import * as module from "../../mod.ts";
-import { COMMANDS } from "../../app/commands/program.ts";
+import { COMMANDS } from "../../app/cli/program.ts";
 import { buildRoutes } from "../../app/server/handler.ts";
 import { VERSION } from "../../app/version.ts";
 import { ACTIONS } from "../../lib/formats/feed_line.ts";

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { encodeBase64, importPath } from "../../mod.ts";
-import { readSecret } from "../../app/commands/secrets.ts";
+import { readSecret } from "../../app/cli/secrets.ts";
 import { parseClientKey } from "../../lib/address/credentials.ts";
 import { parseSpreadsheetTime } from "../../lib/formats/spreadsheet_time.ts";
 import {

@@ -16,7 +16,7 @@ import { chooseEntry } from "../../lib/formats/pasted_entries.ts";
 import { parseSpreadsheetTime } from "../../lib/formats/spreadsheet_time.ts";
 import { readI2pdConfFeeds } from "../../lib/formats/subscriptions.ts";
 import { parseSamReply } from "../../app/router/sam.ts";
-import { jumpTarget } from "../../app/server/jump.ts";
+import { jumpTarget } from "../../app/server/routes/jump.ts";
 import { parseClientKey } from "../../lib/address/credentials.ts";
 import { parseFeedUrl } from "../../lib/address/feed_url.ts";
 import { badInput } from "../../lib/errors.ts";

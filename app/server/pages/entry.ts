@@ -4,8 +4,8 @@ import { cautionsOf, type Lookup, type Match, shortAddress } from "../../../db/r
 import { unpackB33 } from "../../../lib/address/b33.ts";
 import { makeJumpLink } from "../../../lib/address/jump_link.ts";
 import { DSA_SHA1, sigTypeName } from "../../../lib/crypto/key_types.ts";
-import { entryPath } from "../operations.ts";
-import type { Visit } from "../visit.ts";
+import { entryPath } from "../jobs/operations.ts";
+import type { Visit } from "../context.ts";
 import { namelessPart, ownersPart } from "./editing.ts";
 import {
   badge,

@@ -1,6 +1,6 @@
 import { html, raw } from "hono/html";
 import type { AddressBook } from "../../../db/address_book.ts";
-import type { Visit } from "../visit.ts";
+import type { Visit } from "../context.ts";
 import { bookSelect, checkbox, hidden, page, type PageVisit, select } from "./layout.ts";
 
 /** `query` fills the form in, but for the secret and the client key, which are never sent back. */

@@ -3,8 +3,8 @@ import { html } from "hono/html";
 import type { AddressBook } from "../../../db/address_book.ts";
 import { counted } from "../../../lib/encoding/text.ts";
 import { attempt, I2pError } from "../../../lib/errors.ts";
-import { waysToFill } from "../../places.ts";
-import type { NameList } from "../finder.ts";
+import { waysToFill } from "../../system/places.ts";
+import type { NameList } from "../jobs/finder.ts";
 import { entryPage } from "./entry.ts";
 import {
   button,
@@ -25,7 +25,7 @@ import {
   paging,
   position,
 } from "./list_query.ts";
-import { missAdvice } from "./misses.ts";
+import { missAdvice } from "./error_pages.ts";
 import { rowsOf, tickableRows } from "./rows.ts";
 
 function emptyBook({ book, service }: PageVisit): Html {

@@ -5,9 +5,9 @@ import { BOOKS } from "../../../lib/books.ts";
 import { printable } from "../../../lib/encoding/text.ts";
 import { shortTime } from "../../../lib/time.ts";
 import { htmlResponse } from "../http.ts";
-import type { Given } from "../given.ts";
-import { entryPath } from "../operations.ts";
-import type { Visit } from "../visit.ts";
+import type { Given } from "../fields.ts";
+import { entryPath } from "../jobs/operations.ts";
+import type { Visit } from "../context.ts";
 
 /** Markup made by `html`, which escapes every value that is not such markup itself. */
 export type Html = ReturnType<typeof html>;

@@ -3,7 +3,7 @@ import { html } from "hono/html";
 import type { AddResult } from "../../../db/edit/add.ts";
 import type { Entry } from "../../../db/read/listing.ts";
 import { type Match, shortAddress } from "../../../db/read/lookup.ts";
-import type { Visit } from "../visit.ts";
+import type { Visit } from "../context.ts";
 import { badge, type Html, type Notice } from "./layout.ts";
 
 type Reachable = Pick<Match, "b32" | "b33" | "encrypted">;

@@ -1,6 +1,6 @@
 /** The page of work that is under way. */
 import { html } from "hono/html";
-import type { Visit } from "../visit.ts";
+import type { Visit } from "../context.ts";
 import { page } from "./layout.ts";
 
 export interface Underway {

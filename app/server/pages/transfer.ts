@@ -1,11 +1,11 @@
 /** The pages for importing and exporting. */
 import { html } from "hono/html";
 import type { AddressBook } from "../../../db/address_book.ts";
-import { describeProblem } from "../../../db/lists/tally.ts";
+import { describeProblem } from "../../../db/lists/import_report.ts";
 import { describeCounts } from "../../../lib/formats/import_counts.ts";
-import { findRouterFolders } from "../../places.ts";
-import type { Visit } from "../visit.ts";
-import type { Preview } from "../writer.ts";
+import { findRouterFolders } from "../../system/places.ts";
+import type { Visit } from "../context.ts";
+import type { Preview } from "../jobs/writer.ts";
 import {
   badge,
   bookSelect,

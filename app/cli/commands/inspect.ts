@@ -1,0 +1,97 @@
+import { decodeB33 } from "../../../lib/address/b33.ts";
+import { parseCredentials } from "../../../lib/address/credentials.ts";
+import { counted, decodeText } from "../../../lib/encoding/text.ts";
+import { I2pError } from "../../../lib/errors.ts";
+import { isSignedLine } from "../../../lib/formats/feed_line.ts";
+import {
+  inspect as explain,
+  type Inspection,
+  type InspectKind,
+  inspectLargeFile,
+  type InspectOptions,
+} from "../../../lib/inspect.ts";
+import { isZip } from "../../../lib/inspect/other_files.ts";
+import { contentLines, isFeedLine } from "../../../lib/inspect/text_files.ts";
+import { LIMITS, tooLarge } from "../../../lib/limits.ts";
+import { parseTime } from "../../../lib/time.ts";
+import { isSu3, isSud, MAX_HEADER_BYTES } from "../../../lib/updates/su3_header.ts";
+import { namesFile, openUpdate } from "../../files/input.ts";
+import type { Output } from "../print/output.ts";
+import type { Context, CredentialFlags } from "../context.ts";
+import { printVerdict } from "../print/details.ts";
+import { readCredentials } from "../secrets.ts";
+import type { TrustFlags } from "./su3.ts";
+
+interface InspectFlags extends CredentialFlags, TrustFlags {
+  readonly as?: InspectKind;
+  readonly b33?: string;
+}
+
+/** A zip's second entry may happen to start where a .sud file's zip does. */
+function isUpdate(head: Uint8Array): boolean {
+  return isSu3(head) || isSud(head) && !isZip(head);
+}
+
+async function inspectFile(
+  out: Output,
+  path: string,
+  options: InspectOptions,
+  flags: InspectFlags,
+): Promise<Inspection[]> {
+  using file = openUpdate(path);
+  const head = file.read(0, MAX_HEADER_BYTES);
+  if (flags.as ? flags.as === "su3" || flags.as === "sud" : isUpdate(head)) {
+    if (!flags.certs && !flags.publicKey) return [explain(head, options)];
+    const { updateOptions } = await import("./su3.ts");
+    const { verifyUpdate } = await import("../../../lib/updates/update_report.ts");
+    return [{ ...verifyUpdate(file, updateOptions(flags)) }];
+  }
+  if (file.size > LIMITS.smallFileBytes) {
+    if (flags.as) throw tooLarge(path, LIMITS.smallFileBytes);
+    return [inspectLargeFile(file, options.at)];
+  }
+  const bytes = file.read(0, file.size);
+  const text = decodeText(bytes) ?? "";
+  const signed = text.split(/[\r\n]+/).filter(isSignedLine);
+  const isFeed = flags.as === "feedline" ? signed.length > 0 : signed.some(isFeedLine);
+  if (!isFeed) return [explain(bytes, options)];
+  if (contentLines(text).length > signed.length) {
+    const checked = counted(signed.length, "signed line");
+    out.note(
+      `${path} is a list. This checks its ${checked}; \`i2pbook import FILE\` reads it all.`,
+    );
+  }
+  return signed.map((line) => explain(line, options));
+}
+
+function namingFile(error: I2pError, file: string | undefined): I2pError {
+  return file ? new I2pError(error.kind, error.code, `${file}: ${error.message}`) : error;
+}
+
+export async function inspect(
+  { out }: Context,
+  inputs: string[],
+  flags: InspectFlags,
+): Promise<void> {
+  const at = flags.at ? parseTime(flags.at) : Date.now();
+  const options = { at, as: flags.as, b33: flags.b33, ...readCredentials(flags, out) };
+  // A fault in these is the user's, and must not come out as a verdict on a LeaseSet.
+  parseCredentials(options);
+  if (flags.b33) decodeB33(flags.b33.trim());
+
+  for (const input of inputs) {
+    const file = namesFile(input) ? input : undefined;
+    try {
+      const results = file
+        ? await inspectFile(out, file, options, flags)
+        : [explain(input, options)];
+      for (const result of results) {
+        if (result.kind === null) out.fail(namingFile(result.error!, file), { file, ...result });
+        else printVerdict(out, file, result);
+      }
+    } catch (error) {
+      if (!(error instanceof I2pError)) throw error;
+      out.fail(error, { file, kind: null, valid: false });
+    }
+  }
+}

@@ -1,0 +1,62 @@
+/** `jump`. */
+import { AddressBook } from "../../../db/address_book.ts";
+import { cautionsOf, shortAddress } from "../../../db/read/lookup.ts";
+import { makeJumpLink } from "../../../lib/address/jump_link.ts";
+import { readPastedName, unwrap } from "../../../lib/address/pasted.ts";
+import { attempt, badInput, I2pError } from "../../../lib/errors.ts";
+import type { Output } from "../print/output.ts";
+import { qrText } from "../../qr.ts";
+import type { Context } from "../context.ts";
+
+/** White on black, whatever the terminal's own colours are: not every scanner reads a negative. */
+function onBlack(line: string): string {
+  return Deno.noColor ? line : `\x1b[97;40m${line}\x1b[0m`;
+}
+
+/** The code comes last, so that the long link does not push it off the screen. */
+function showOnTerminal(out: Output, columns: number, url: string, shortUrl: string): void {
+  const codes = [url, shortUrl].map((link) => qrText(link).split("\n"));
+  const lines = codes.find(([first]) => first.length <= columns);
+  out.line(url);
+  if (!lines) {
+    throw badInput("too_narrow", `the QR code needs a terminal of ${codes[1][0].length} columns`);
+  }
+  if (lines !== codes[0]) out.hint("To fit here, the code's link has the site's b32:");
+  out.raw(lines.map((line) => `${onBlack(line)}\n`).join(""));
+}
+
+export function jump(context: Context, [given]: string[], flags: { qr?: boolean }): void {
+  const { out } = context;
+  using book = AddressBook.open(context.bookPath);
+  const url = attempt(() => book.jump(given));
+  if (url instanceof I2pError) {
+    out.fail(url);
+    if (url.code === "not_found" && !context.hintIfEmpty(book)) {
+      context.hintNear(book, readPastedName(given));
+    }
+    return;
+  }
+  const name = readPastedName(given);
+  const answer = book.lookup(given);
+  const { matches: [match], answeredAs } = answer;
+  const qr = flags.qr ? qrText(url) : undefined;
+  out.result({ url, qr, answeredAs }, () => {
+    if (qr && out.columns) {
+      return showOnTerminal(
+        out,
+        out.columns,
+        url,
+        makeJumpLink(unwrap(given), shortAddress(match)),
+      );
+    }
+    if (qr) out.raw(`${qr}\n`);
+    out.line(url);
+  });
+  for (const caution of cautionsOf(answer)) out.warn(caution);
+  if (book.entries([answeredAs ?? name])[0].book === "private") {
+    out.warn(`${name} is private, and a router that opens this link keeps the name for good`);
+  }
+  if (match.hasSecret || match.hasClientKey) {
+    out.hint(`The link holds no secret or key. For Java I2P: i2pbook authorize ${name}`);
+  }
+}

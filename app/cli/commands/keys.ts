@@ -1,0 +1,185 @@
+/** `b33`, `blind`, `keygen` and `register`. */
+import { basename, extname } from "node:path";
+import { AddressBook } from "../../../db/address_book.ts";
+import { agreesWith, shortAddress } from "../../../db/read/lookup.ts";
+import { destinationB32, encodeB32 } from "../../../lib/address/b32.ts";
+import {
+  type B33,
+  checkOnCurve,
+  decodeB33,
+  destinationB33,
+  encodeB33,
+  plainB33Of,
+} from "../../../lib/address/b33.ts";
+import { generateClientKey } from "../../../lib/address/client_key.ts";
+import { checkSecret, type ClientAuth } from "../../../lib/address/credentials.ts";
+import { readPasted, readPastedName, splitPasted } from "../../../lib/address/pasted.ts";
+import { siteOfDestination } from "../../../lib/address/site.ts";
+import { blind as blindKey } from "../../../lib/crypto/blinding.ts";
+import { decodeBase64, encodeBase64 } from "../../../lib/encoding/base64.ts";
+import { utf8 } from "../../../lib/encoding/bytes.ts";
+import { attempt, badInput, quote, refused } from "../../../lib/errors.ts";
+import { type Action, type FeedLine, parseFeedLine } from "../../../lib/formats/feed_line.ts";
+import { chooseEntry } from "../../../lib/formats/pasted_entries.ts";
+import { signFeedLine } from "../../../lib/formats/registration.ts";
+import { readAddressFile, readKeyFile } from "../../../lib/structures/address_file.ts";
+import { decodeDestination } from "../../../lib/structures/destination.ts";
+import { encodeKeyFile, generateKeyFile } from "../../../lib/structures/key_file.ts";
+import { isoTime, parseTime } from "../../../lib/time.ts";
+import { readArgument } from "../../files/argument.ts";
+import { readSmallFile } from "../../files/input.ts";
+import { createFile } from "../../files/output.ts";
+import type { Output } from "../print/output.ts";
+import type { Context, CredentialFlags } from "../context.ts";
+import { readCredentials } from "../secrets.ts";
+
+/** The b33 of an address or file. Only a name or a hash needs the book, and brings its secret. */
+async function b33Of(
+  context: Context,
+  given: string,
+): Promise<{ b33: B33; secret?: string | null }> {
+  const input = await readArgument(given);
+  if (typeof input !== "string") {
+    return { b33: destinationB33(readAddressFile(input, [], 0).destination) };
+  }
+  const pasted = splitPasted(input).length === 1 ? readPasted(input) : null;
+  // A link or a line is asked about for the address that it carries.
+  const query = pasted && !pasted.carried ? pasted.query : chooseEntry(input, null).address;
+  if (query.kind === "b33") return { b33: checkOnCurve(query.b33) };
+  if (query.kind === "destination") return { b33: destinationB33(query.destination) };
+
+  using book = AddressBook.open(context.bookPath);
+  const { matches } = book.lookup(query.kind === "b32" ? encodeB32(query.hash) : input);
+  const match = matches.find((one) => one.b33) ?? matches.find((one) => one.destination);
+  if (!match) throw refused("not_found", `the book has no key for ${quote(input.trim())}`);
+  const b33 = match.b33
+    ? decodeB33(match.b33)
+    : destinationB33(decodeDestination(decodeBase64(match.destination!)));
+  return { b33, secret: book.encryptedSite(b33)?.secret };
+}
+
+export async function b33(
+  context: Context,
+  [given]: string[],
+  flags: { needsSecret?: boolean; needsKey?: boolean },
+): Promise<void> {
+  const site = (await b33Of(context, given)).b33;
+  const { needsSecret = site.needsSecret, needsKey = site.needsKey } = flags;
+  const address = encodeB33(checkOnCurve({ ...site, needsSecret, needsKey }));
+  context.out.result({ b33: address, needsSecret, needsKey }, address);
+}
+
+export async function blind(
+  context: Context,
+  [given]: string[],
+  flags: CredentialFlags & { date?: string },
+): Promise<void> {
+  const { out } = context;
+  const time = flags.date ? parseTime(flags.date) : Date.now();
+  const site = await b33Of(context, given);
+  const secret = checkSecret(readCredentials(flags, out).secret ?? site.secret ?? "");
+  if (site.b33.needsSecret && !secret) {
+    out.warn("this site needs a secret, so these keys are not its own");
+  }
+  const keys = blindKey(site.b33, time, secret);
+  const [blindedKey, storeHash, routingKey] = [keys.blindedKey, keys.storeHash, keys.routingKey]
+    .map((key) => key.toHex());
+  const date = isoTime(time).slice(0, 10);
+  out.result(
+    { date, blindedKey, storeHash, routingKey },
+    () =>
+      out.table([["date", date], ["blinded key", blindedKey], ["store hash", storeHash], [
+        "routing key",
+        routingKey,
+      ]]),
+  );
+}
+
+function keygenClient(out: Output, path: string, auth: ClientAuth): void {
+  const { clientKey, ...forOwner } = generateClientKey(auth, basename(path, extname(path)));
+  createFile(path, 0o600, (write) => write(utf8(`${clientKey}\n`)));
+  out.result({ file: path, ...forOwner }, () => {
+    out.line("The site's owner adds, to its section of i2pd's tunnels.conf:", "bold");
+    for (const line of forOwner.i2pd) out.line(`  ${line}`);
+    out.line("or to its file in Java I2P's i2ptunnel.config.d:", "bold");
+    for (const line of forOwner.java) out.line(`  ${line}`);
+  });
+  out.hint("Each of a site's clients needs a number of its own in the place of that 0.");
+  out.hint("The last Java line is only for a tunnel that has no leaseSetPrivKey yet.");
+  out.hint(`Then: i2pbook add NAME B33 --client-key-file ${path} --auth ${auth}`);
+  const opening = auth === "psk" ? "these lines hold keys" : "the last Java line holds a key";
+  out.warn(`${opening} to the site: send the lines in private`);
+}
+
+export function keygen(
+  { out }: Context,
+  [path]: string[],
+  flags: { type?: string; client?: ClientAuth },
+): void {
+  if (flags.client && flags.type) throw badInput("bad_usage", "a client key has no --type");
+  if (flags.client) return keygenClient(out, path, flags.client);
+  const file = generateKeyFile(flags.type === "red25519" || flags.type === "11" ? 11 : 7);
+  createFile(path, 0o600, (write) => write(encodeKeyFile(file)));
+  const { destination } = file;
+  const [b32, b33] = [destinationB32(destination), plainB33Of(destination)!];
+  const result = {
+    file: path,
+    b32,
+    b33,
+    sigType: destination.sigType,
+    destination: encodeBase64(destination.bytes),
+  };
+  out.result(result, () => out.table([["key file", path], ["b32", b32], ["b33", b33]]));
+  out.hint("Whoever has this file can be the site: keep it private, and keep a copy.");
+}
+
+interface RegisterFlags {
+  readonly key: string;
+  readonly action?: Action;
+  readonly oldName?: string;
+  readonly oldKey?: string;
+  readonly date?: string;
+  readonly expires?: string;
+  readonly field?: string[];
+}
+
+/** A registry keeps a name for its first holder, and so would refuse the line. */
+function warnIfTaken({ out, bookPath }: Context, line: FeedLine): void {
+  if (line.name === null) return;
+  using book = AddressBook.open(bookPath);
+  const own = [line.destination, line.oldDestination ?? line.destination].map(siteOfDestination);
+  const books = Map.groupBy(book.entries([line.name]), (entry) => entry.book).values();
+  const [other] = books.find((entries) => !own.some((site) => agreesWith(entries, site))) ?? [];
+  if (!other) return;
+  out.warn(
+    `your ${other.book} book has ${line.name} for another site, ${shortAddress(other)}. ` +
+      "If a registry has it too, it will refuse this line",
+  );
+}
+
+const REGISTRIES = ["http://reg.i2p/add", "http://stats.i2p/i2p/addkey.html"];
+
+export function register(context: Context, [name]: string[], flags: RegisterFlags): void {
+  const { out } = context;
+  const fields = (flags.field ?? []).map((text) => {
+    const at = text.indexOf("=");
+    if (at < 1) throw badInput("bad_usage", `${quote(text)} is not KEY=VALUE`);
+    return [text.slice(0, at), text.slice(at + 1)];
+  });
+  const line = signFeedLine({
+    name: readPastedName(name),
+    action: flags.action,
+    key: readKeyFile(readSmallFile(flags.key)),
+    oldName: flags.oldName && readPastedName(flags.oldName),
+    oldKey: flags.oldKey ? readKeyFile(readSmallFile(flags.oldKey)) : undefined,
+    date: flags.date ? parseTime(flags.date) : Date.now(),
+    expires: flags.expires ? parseTime(flags.expires) : undefined,
+    fields: Object.fromEntries(fields),
+  });
+  // As it is: a changed character would break the signature, and none is a control character.
+  out.result({ line }, () => out.raw(`${line}\n`));
+  // The line is good without a book, or with one that cannot be read.
+  attempt(() => warnIfTaken(context, parseFeedLine(line)));
+  out.hint("Submit this line, with your site running, to a registry:");
+  for (const url of REGISTRIES) out.hint(`  ${url}`);
+}

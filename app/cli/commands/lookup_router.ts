@@ -1,0 +1,47 @@
+import { AddressBook } from "../../../db/address_book.ts";
+import { Connection } from "../../../db/store/connection.ts";
+import { attempt } from "../../../lib/errors.ts";
+import {
+  completeWithRouter,
+  lookupWithRouter,
+  type RouterLookup,
+  type RouterOptions,
+} from "../../router/resolve.ts";
+import type { Context } from "../context.ts";
+import { failQuery, type LookupFlags, printLookup, queriesOf } from "../print/lookup.ts";
+import { routerOptions } from "../router_flags.ts";
+import { readCredentials } from "../secrets.ts";
+
+export async function lookupRouter(
+  context: Context,
+  args: string[],
+  flags: LookupFlags,
+): Promise<void> {
+  const { out } = context;
+  const options: RouterOptions = {
+    ...routerOptions(flags),
+    ...readCredentials(flags, out),
+    onProgress: (done, total) => out.progress(`Asked the router for ${done} of ${total}`),
+  };
+  using book = AddressBook.open(context.bookPath);
+  using db = new Connection(context.bookPath);
+  const ask = async (queries: string[]): Promise<RouterLookup[]> =>
+    flags.router
+      ? await lookupWithRouter(book, queries, options)
+      : queries.map((text) => book.lookup(text));
+
+  // All are asked for at once, and then printed in their order, the unreadable ones among them.
+  const queries = [...queriesOf(out, args)];
+  const faults = queries.map((text) => attempt(() => void book.lookup(text)));
+  const answers = (await ask(queries.filter((_, at) => !faults[at]))).values();
+  for (const [at, fault] of faults.entries()) {
+    if (fault) failQuery(out, queries[at], fault);
+    else await printLookup(context, db, answers.next().value!);
+  }
+  if (!flags.incomplete) return;
+  const open = flags.router
+    ? await completeWithRouter(book, options)
+    : await ask(book.incomplete());
+  for (const answer of open) await printLookup(context, db, answer);
+  if (open.length === 0) out.hint("Every hash and key in the book has its destination.");
+}

@@ -1,0 +1,152 @@
+/** `import` and `export`. */
+import { AddressBook } from "../../../db/address_book.ts";
+import { type ExportFormat, NO_DESTINATION } from "../../../db/lists/export.ts";
+import type { ImportOptions } from "../../../db/lists/import.ts";
+import {
+  describeProblem,
+  ImportError,
+  type ImportReport,
+  linesRead,
+} from "../../../db/lists/import_report.ts";
+import type { FeedUpdate } from "../../../db/lists/update.ts";
+import { counted, printableLines, someOf } from "../../../lib/encoding/text.ts";
+import { attempt, badInput, I2pError } from "../../../lib/errors.ts";
+import { describeCounts } from "../../../lib/formats/import_counts.ts";
+import { JSON_END, JSON_START } from "../../../lib/formats/json.ts";
+import { parseTime } from "../../../lib/time.ts";
+import {
+  exportPath,
+  type ExportPathOptions,
+  type ExportPathReport,
+} from "../../files/export_path.ts";
+import { importPath } from "../../files/import_path.ts";
+import type { Output } from "../print/output.ts";
+import { findRouterFolders } from "../../system/places.ts";
+import type { Context } from "../context.ts";
+
+const PROBLEMS_SHOWN = 50;
+
+export function printProblems(
+  out: Output,
+  { problems, warnings }: Pick<FeedUpdate, "problems" | "warnings">,
+): void {
+  for (const warning of warnings.slice(0, PROBLEMS_SHOWN)) out.warn(describeProblem(warning));
+  if (out.json) return;
+  for (const problem of problems.slice(0, PROBLEMS_SHOWN)) {
+    out.note(describeProblem(problem), "yellow");
+  }
+  if (Math.max(problems.length, warnings.length) > PROBLEMS_SHOWN) {
+    out.hint("There are more such lines: --json lists the first thousand.");
+  }
+}
+
+function printReport(out: Output, report: ImportReport, dryRun: boolean): void {
+  printProblems(out, report);
+  out.result(report, () => {
+    out.table(report.changes?.map(({ change, name }) => [change, name]) ?? []);
+    out.line(`${dryRun ? "Dry run, nothing is changed" : "Imported"}: ${describeCounts(report)}.`);
+  });
+  if (report.conflicts > 0 && !dryRun) out.hint("See the conflicts with `i2pbook conflicts`.");
+  if (report.subscriptions > 0 && !dryRun) {
+    out.hint("The feeds are fetched when you run `i2pbook update`.");
+  }
+}
+
+export async function importCommand(
+  context: Context,
+  [path]: string[],
+  flags: ImportOptions & { certs?: string; at?: string },
+): Promise<void> {
+  const { out } = context;
+  if (path === undefined) {
+    const found = findRouterFolders();
+    const hint = found.length > 0 ? `. Found here: ${found.join(", ")}` : "";
+    throw badInput(
+      "bad_usage",
+      `give a file, a router's data folder, or - for standard input${hint}`,
+    );
+  }
+  const trust = flags.certs
+    ? (await import("../../files/trust_folder.ts")).loadTrust(flags.certs)
+    : undefined;
+  const at = flags.at ? parseTime(flags.at) : undefined;
+  const onProgress = (lines: number) => out.progress(linesRead(lines));
+  using book = AddressBook.open(context.bookPath);
+  const options = { ...flags, trust, at, onProgress };
+  const report = attempt(() => importPath(book, path, options));
+  if (!(report instanceof I2pError)) return printReport(out, report, flags.dryRun ?? false);
+  if (report instanceof ImportError && report.code === "strict") {
+    printProblems(out, report.report);
+  }
+  out.fail(report, report instanceof ImportError ? report.report : {});
+}
+
+function printExported(out: Output, report: ExportPathReport, path: string): void {
+  const { names, kept, dropped, droppedNames = [] } = report;
+  out.result({ ...report, output: path }, () => {
+    out.line(`Exported ${counted(names, "name")} to ${path}.`);
+    if (kept) out.line(`Kept ${counted(kept, "name")} of the router's. --prune would drop them.`);
+    if (dropped) out.line(`Dropped ${counted(dropped, "name")}: ${someOf(droppedNames, dropped)}.`);
+  });
+}
+
+export function exportCommand(
+  context: Context,
+  _: string[],
+  flags: ExportPathOptions & { output?: string },
+): void {
+  const { out } = context;
+  const path = flags.output === "-" || flags.output === "/dev/stdout" ? undefined : flags.output;
+  const implied = path
+    ? /\.(csv|json)$/i.exec(path)?.[1].toLowerCase()
+    : out.json
+    ? "json"
+    : undefined;
+  const options = {
+    ...flags,
+    format: flags.format ?? implied as ExportFormat | undefined ?? "hosts",
+  };
+  if (options.format === "i2pd" && !path) {
+    throw badInput("bad_usage", "i2pd's book is a folder: give --output");
+  }
+
+  using book = AddressBook.open(context.bookPath);
+  if (!path && !book.exists) out.warn(`there is no book at ${book.path} yet`);
+  let report;
+  if (path) {
+    report = exportPath(book, path, options);
+    printExported(out, report, path);
+    if (report.kept !== undefined && (flags.all || flags.book === "private")) {
+      out.warn(`the router, and whoever may read ${path}, now has your private names`);
+    }
+  } else if (!out.json) {
+    // A signed line is written byte for byte, whatever its signer put in it.
+    const isTerminal = Deno.stdout.isTerminal();
+    report = book.export((text) => out.raw(isTerminal ? printableLines(text) : text), options);
+  } else if (options.format === "json") {
+    // Each record on a line of its own, which `import` reads as well.
+    const bare = (text: string) =>
+      text.replace(`${JSON_START}\n`, "").replace(`${JSON_END}\n`, "").replaceAll(",\n", "\n");
+    report = book.export((text) => out.raw(bare(text)), options);
+  } else {
+    const pieces: string[] = [];
+    report = book.export((text) => pieces.push(text), options);
+    out.result({ ...report, content: pieces.join("") }, "");
+  }
+  const { [NO_DESTINATION]: short, ...others } = report.omitted;
+  if (short) {
+    out.warn(
+      `${short} of ${report.names} names have no destination in this export, so routers skip them. ` +
+        "`i2pbook lookup --router --incomplete` asks the router for those of b32 addresses",
+    );
+  }
+  const omitted = Object.entries(others).map(([kind, count]) => `${kind} (${count})`);
+  if (omitted.length > 0) {
+    out.warn(
+      `this export does not hold: ${
+        omitted.join(", ")
+      }. --format json --all --secrets holds everything`,
+    );
+  }
+  if (flags.secrets) out.warn("this export holds secrets and client keys: keep it private");
+}

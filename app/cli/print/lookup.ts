@@ -1,0 +1,120 @@
+/** Reading a lookup's queries and printing its answers, with the router or without. */
+import type { BookView } from "../../../db/book_view.ts";
+import type { Entry } from "../../../db/read/listing.ts";
+import { cautionsOf, type Lookup, type Match } from "../../../db/read/lookup.ts";
+import type { Connection } from "../../../db/store/connection.ts";
+import { targetFacts } from "../../../db/store/target_facts.ts";
+import { DSA_SHA1, sigTypeName } from "../../../lib/crypto/key_types.ts";
+import { readText, splitLines } from "../../../lib/encoding/text.ts";
+import { type ErrorReport, I2pError, refused } from "../../../lib/errors.ts";
+import { LIMITS, tooLarge } from "../../../lib/limits.ts";
+import { isoTime, shortTime } from "../../../lib/time.ts";
+import type { Output } from "./output.ts";
+import type { Context, CredentialFlags, RouterFlags } from "../context.ts";
+
+export interface LookupFlags extends CredentialFlags, RouterFlags {
+  readonly router?: boolean;
+  readonly incomplete?: boolean;
+}
+
+/** Answers are sent before each wait, so that a program can ask and read in turns. */
+function* standardInput(out: Output): Iterable<Uint8Array> {
+  for (const buffer = new Uint8Array(65_536);;) {
+    out.flush();
+    const length = Deno.stdin.readSync(buffer);
+    if (length === null) return;
+    yield buffer.slice(0, length);
+  }
+}
+
+/** The queries, with standard input's lines in place of `-`. */
+export function* queriesOf(out: Output, args: readonly string[]): Iterable<string> {
+  for (const argument of args) {
+    for (
+      const line of argument === "-" ? splitLines(readText(standardInput(out), 2)) : [argument]
+    ) {
+      if (line === null) failQuery(out, "", tooLarge("the query", LIMITS.lineBytes));
+      else if (argument !== "-") yield line;
+      else if (!/^\s*(#|$)/.test(line)) yield line.trim();
+    }
+  }
+}
+
+export function failQuery(out: Output, query: string, error: I2pError): void {
+  // A long text that is no address may be a damaged private key.
+  const shown = query.length > 700 ? `${query.slice(0, 40)}…` : query;
+  out.fail(error, { query: shown, kind: null, found: false, ambiguous: false, matches: [] });
+}
+
+export function describeState({ state, lastUp }: Pick<Entry, "state" | "lastUp">): string {
+  if (lastUp) return `${state}, ${state === "up" ? "seen" : "last up"} ${shortTime(lastUp)} UTC`;
+  return state === "down" ? "down, never seen up" : state;
+}
+
+/** What the book says of the name's entry for that site. */
+function entryRows(db: Connection, match: Match): (string | null)[][] {
+  const [name] = match.names;
+  const facts = name && db.read(() => targetFacts(db, name, match));
+  if (!facts) return [];
+  const { book, source, added, note, state, lastUp } = facts;
+  return [
+    ["book", book],
+    ["source", `${source}, added ${shortTime(isoTime(added))} UTC`],
+    ["note", note],
+    [
+      "state",
+      describeState({ state: state ?? "unknown", lastUp: lastUp ? isoTime(lastUp) : null }),
+    ],
+  ];
+}
+
+function printMatch(out: Output, db: Connection, match: Match): void {
+  const { names, b32, b33, sigType, destination, encrypted } = match;
+  const type = sigType === null
+    ? null
+    : `${sigTypeName(sigType)}${sigType === DSA_SHA1 ? " (weak)" : ""}`;
+  const rows = [
+    ["also", names.slice(1).join(", ")],
+    ...entryRows(db, match),
+    ["b32", b32],
+    ["b33", b33 && encrypted ? `${b33} (an encrypted site)` : b33],
+    ["type", type],
+    ["destination", destination ?? "not known yet: ask the router with lookup --router"],
+  ];
+  out.line(names[0] ?? "(no name)", "bold");
+  out.table(rows.filter((row): row is string[] => Boolean(row[1])), { indent: "  " });
+}
+
+/** Only a miss needs the searches, so they are loaded then. */
+export async function ownersView(db: Connection): Promise<BookView> {
+  return new (await import("../../../db/book_view.ts")).BookView(db, "owner");
+}
+
+export async function printLookup(
+  context: Context,
+  db: Connection,
+  answer: Lookup & { error?: I2pError; warnings?: readonly ErrorReport[] },
+): Promise<void> {
+  const { out } = context;
+  const { query, kind, found, matches, helper, error } = answer;
+  if (!out.json) { for (const match of matches) printMatch(out, db, match); }
+  for (const caution of cautionsOf(answer)) out.warn(caution);
+  for (const warning of answer.warnings ?? []) out.warn(warning);
+  if (error) return out.fail(error, answer);
+  if (found) return out.result(answer, () => {});
+
+  const shown = query.length > 80 ? `that ${kind}` : query;
+  out.fail(refused("not_found", `${shown} is not in the book`), answer);
+  if (helper?.agrees === null) {
+    return out.hint("The link carries an address for it: `i2pbook add LINK` stores that.");
+  }
+  if (out.json) return;
+  const book = await ownersView(db);
+  if (context.hintIfEmpty(book)) return;
+  if (kind === "name") {
+    context.hintNear(book, query);
+    out.hint("Fetch new names with `i2pbook update`, or add it with `i2pbook add NAME ADDRESS`.");
+  } else if (kind !== "key" && kind !== "destination") {
+    out.hint("Ask the router for it with `i2pbook lookup --router`.");
+  }
+}

@@ -1,0 +1,45 @@
+import type { Hono } from "hono";
+import type { AddressBook } from "../../db/address_book.ts";
+import type { BookView } from "../../db/book_view.ts";
+import { refused } from "../../lib/errors.ts";
+import type { Access } from "./access.ts";
+import type { Outside } from "./jobs/operations.ts";
+import type { ScheduleState } from "./jobs/schedule.ts";
+import type { Staff } from "./jobs/threads.ts";
+
+/** What every request shares. */
+export interface Service extends Outside, Staff {
+  /** Null with `--public`, which has no token. */
+  readonly access: Access | null;
+  /** Whether the browser's proxy runs, so that a link can have a name for its host. */
+  readonly resolvesNames: boolean;
+  /** Set with `--update-every`. */
+  updates?: Readonly<ScheduleState>;
+  /** Told of each failure that is not the visitor's doing. */
+  readonly onFault: (message: string) => void;
+}
+
+/**
+ * One request. Without the token it has no `book`, so a route cannot show more by mistake.
+ * That book is only read: every change goes to the service's `writer`.
+ */
+export interface Visit {
+  readonly service: Service;
+  readonly view: BookView;
+  readonly book: AddressBook | null;
+}
+
+export type Routes = Hono<{ Bindings: Visit }>;
+
+export function ownBook({ book, service }: Visit): AddressBook {
+  if (book) return book;
+  throw service.access
+    ? refused("token_needed", "this needs the token that `i2pbook serve` printed")
+    : refused("not_found", "there is no such page");
+}
+
+/** The way to change the book, which likewise needs the token. */
+export function ownWriter(visit: Visit): Staff["writer"] {
+  ownBook(visit);
+  return visit.service.writer;
+}

@@ -1,0 +1,96 @@
+/** Work that the server repeats. */
+import { describeFeedResult } from "../../../db/lists/update.ts";
+import { someOf } from "../../../lib/encoding/text.ts";
+import { messageOf } from "../../../lib/errors.ts";
+import { isoTime } from "../../../lib/time.ts";
+import { describeProbe } from "../../router/probe.ts";
+import type { Staff } from "./threads.ts";
+
+/** Doubled after each further failure. In ms. */
+const FIRST_RETRY = 15_000;
+
+/** What the owner is told of a schedule. */
+export interface ScheduleState {
+  /** Null while it runs. */
+  next: string | null;
+  /** Why the last run failed, if it did. */
+  failure: { readonly time: string; readonly message: string } | null;
+}
+
+/** One run. `isRetry` asks it to do only what failed. It throws if anything fails. */
+export type Run = (isRetry: boolean) => Promise<void>;
+
+export interface ScheduleOptions {
+  readonly every: number;
+  readonly onFailure: (message: string) => void;
+  readonly sleep?: (milliseconds: number) => Promise<void>;
+}
+
+/** The longest wait that a timer can take. */
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+async function sleepFor(milliseconds: number): Promise<void> {
+  for (let left = milliseconds; left > 0; left -= LONGEST_TIMER) {
+    await new Promise((resolve) => setTimeout(resolve, Math.min(left, LONGEST_TIMER)));
+  }
+}
+
+/** Runs now, and then for ever. Each wait varies by a tenth, so that its times mark no user. */
+export function repeat(run: Run, options: ScheduleOptions): Readonly<ScheduleState> {
+  const { every, onFailure, sleep = sleepFor } = options;
+  const state: ScheduleState = { next: null, failure: null };
+
+  async function runOnce(isRetry: boolean): Promise<void> {
+    state.next = null;
+    try {
+      await run(isRetry);
+      state.failure = null;
+    } catch (error) {
+      state.failure = { time: isoTime(Date.now()), message: messageOf(error) };
+      onFailure(state.failure.message);
+    }
+  }
+
+  function rest(longest: number): Promise<void> {
+    const wait = longest * (1 - Math.random() / 10);
+    state.next = isoTime(Date.now() + wait);
+    return sleep(wait);
+  }
+
+  (async () => {
+    for (let retry = FIRST_RETRY;;) {
+      await runOnce(false);
+      let left = every;
+      for (; state.failure && retry < left; retry *= 2) {
+        await rest(retry);
+        left -= retry;
+        await runOnce(true);
+      }
+      if (!state.failure) retry = FIRST_RETRY;
+      await rest(left);
+    }
+  })();
+  return state;
+}
+
+/** Updates the feeds. `tell` gets each one's result. */
+export function updating({ writer }: Staff, tell: (message: string) => void): Run {
+  let due: string[] | undefined;
+  return async (isRetry) => {
+    if (!isRetry) due = undefined;
+    const feeds = await writer.call("scheduledUpdate", due);
+    for (const feed of feeds) tell(`${feed.url}: ${describeFeedResult(feed)}`);
+    due = feeds.filter(({ error }) => error).map(({ url }) => url);
+    if (due.length > 0) throw new Error(`${someOf(due)} could not be fetched or read`);
+  };
+}
+
+/** Probes the public names. A router that has only just started finds nothing, which is a failure. */
+export function probing({ writer }: Staff, tell: (message: string) => void): Run {
+  return async () => {
+    const report = await writer.call("scheduledProbe", null);
+    tell(`probed: ${describeProbe(report)}`);
+    const [warning] = report.up + report.down === 0 ? report.warnings : [];
+    if (warning) throw new Error(warning.message);
+  };
+}

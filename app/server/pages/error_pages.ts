@@ -1,0 +1,78 @@
+/** The pages for what is not there, or went wrong. */
+import { html } from "hono/html";
+import type { Lookup } from "../../../db/read/lookup.ts";
+import { readPastedName } from "../../../lib/address/pasted.ts";
+import type { I2pError } from "../../../lib/errors.ts";
+import { statusOf } from "../http.ts";
+import { entryPath } from "../jobs/operations.ts";
+import type { Visit } from "../context.ts";
+import { button, type Html, nameLink, page, sentence } from "./layout.ts";
+
+/** What to try next. `miss` is null for text that is neither a name nor an address. */
+export function missAdvice(
+  { view, book }: Visit,
+  text: string,
+  miss: Pick<Lookup, "kind" | "helper"> | null,
+): Html {
+  const kind = miss?.kind ?? null;
+  const isName = kind === "name" || kind === null;
+  const name = kind === "name" ? readPastedName(text) : text;
+  const near = isName ? view.suggest(name) : [];
+  const carries = miss?.helper?.agrees === null;
+  const field: Record<string, string> = kind === "name" && !carries ? { name } : { address: text };
+  const canAsk = kind !== "key" && kind !== "destination";
+  const actions = book && kind &&
+    html`<div class="actions">${
+      kind !== "key" &&
+      html`<a class="button" href="/add?${String(new URLSearchParams(field))}">Add it</a>`
+    }${canAsk && button("resolve", { query: text }, "Ask the router")}</div>`;
+  const suggestions = near.length > 0 &&
+    html`<p>Did you mean ${near.map((name, at) => html`${at > 0 && ", "}${nameLink(name)}`)}?</p>`;
+  const lead = kind
+    ? `That ${isName ? "name" : "address"} is not in this book.${
+      carries ? " The link carries an address for it." : ""
+    }`
+    : "No name holds that text.";
+  return html`<p>${lead}</p>${suggestions}${actions}`;
+}
+
+export function jumpMissPage(visit: Visit, name: string): Response {
+  const stem = name.replace(/^www\.|\.i2p$/g, "");
+  return page(
+    visit,
+    { title: "Unknown name", status: 404, search: name },
+    html`
+      <h1>${name} is not known here</h1>${missAdvice(visit, name, { kind: "name" })}
+      <ul>
+        <li>Check the spelling, or <a href="${entryPath(stem)}">search for “${stem}”</a>.</li>
+        <li>A new name takes some days to spread, so another jump service may have it already.</li>
+        <li>If you have the site's b32 address, it works without any name.</li>
+      </ul>
+    `,
+  );
+}
+
+const TITLES: Record<number, string | undefined> = {
+  401: "Sign in first",
+  404: "Not found",
+  429: "Slow down",
+};
+
+export function errorPage(visit: Visit, error: I2pError): Response {
+  const status = statusOf(error);
+  const title = TITLES[status] ?? "That did not work";
+  const next = status === 401
+    ? html`<p><a href="/sign-in">Sign in</a></p>`
+    : html`<p>Nothing was changed. Your browser's Back button leads to what you had typed, or go <a href="/">to the names</a>.</p>`;
+  // The owner's navigation reads the book, which may be what has failed.
+  const shown = error.code.startsWith("book_") || error.code.startsWith("disk_")
+    ? { ...visit, book: null }
+    : visit;
+  return page(
+    shown,
+    { title, status },
+    html`<h1>${title}</h1><p class="notice failed" role="alert">${
+      sentence(error.message)
+    }</p>${next}`,
+  );
+}

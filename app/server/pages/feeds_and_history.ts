@@ -1,0 +1,124 @@
+/** The pages for feeds and the history. */
+import { html } from "hono/html";
+import type { AddressBook } from "../../../db/address_book.ts";
+import { describeFeedResult } from "../../../db/lists/update.ts";
+import type { Feed } from "../../../db/read/feeds.ts";
+import { FORGET } from "../../../db/store/steps.ts";
+import { USUAL_FEEDS } from "../../../lib/address/feed_url.ts";
+import type { ScheduleState } from "../jobs/schedule.ts";
+import {
+  badge,
+  button,
+  checkbox,
+  type Html,
+  page,
+  type PageVisit,
+  sentence,
+  time,
+} from "./layout.ts";
+
+const PAGE_ROWS = 50;
+
+function row(title: Html | string, detail: Html | string, action: Html | false): Html {
+  return html`
+    <li>
+      <div>
+        <div class="title">${title}</div>
+        <p class="soft">${detail}</p>
+      </div>
+      ${action}
+    </li>
+  `;
+}
+
+function feedRow({ url, clearnet, checked, result }: Feed): Html {
+  return row(
+    html`${url} ${clearnet && badge("clearnet", "warn")} ${
+      result?.error && badge("failed", "warn")
+    }`,
+    checked && result ? html`${time(checked)}: ${describeFeedResult(result)}` : "Not fetched yet.",
+    html`${[
+      button("unsubscribe", { url }, "Unsubscribe", { label: `Unsubscribe from ${url}` }),
+      button("unsubscribe", { url, removeNames: "true" }, "Remove with its names", {
+        kind: "danger",
+        label: `Remove with its names: ${url}`,
+      }),
+    ]}`,
+  );
+}
+
+function scheduleOf({ next, failure }: ScheduleState): Html {
+  const failed = failure && html`
+    <p class="notice failed" role="alert">
+      <span>The scheduled update failed at ${time(failure.time)}. ${sentence(
+        failure.message,
+      )}</span>
+    </p>
+  `;
+  const when = next ? html`The next update is at ${time(next)}.` : "An update is running.";
+  return html`${failed}<p class="soft">${when}</p>`;
+}
+
+export function feedsPage(visit: PageVisit, book: AddressBook): Response {
+  const feeds = book.feeds();
+  const usual = Object.entries(USUAL_FEEDS)
+    .filter(([url]) => !feeds.some((feed) => feed.url === url))
+    .map(([url, about]) =>
+      row(
+        url,
+        sentence(about),
+        button("subscribe", { url }, "Subscribe", { label: `Subscribe to ${url}` }),
+      )
+    );
+  const own = feeds.length === 0
+    ? html`<p>You have no subscriptions, so nothing is fetched.</p>`
+    : html`
+      <ul class="rows card">${feeds.map(feedRow)}</ul>
+      <div
+        class="actions">${button("update", {}, "Update now", {
+          kind: "primary",
+        })}<span class="soft">Through your router's proxy. It can take some minutes.</span></div>
+    `;
+  return page(
+    visit,
+    { title: "Feeds", section: "/feeds" },
+    html`<h1>Feeds</h1>${visit.service.updates && scheduleOf(visit.service.updates)}${own}
+<h2>Subscribe</h2>
+<form class="card stack" method="post" action="/do/subscribe">
+<label>The feed's URL <input name="url" required placeholder="http://example.i2p/hosts.txt" spellcheck="false"></label>
+${checkbox("clearnet", "Allow it to be outside I2P, where it sees my IP address")}
+<div><button>Subscribe</button></div>
+</form>
+${
+      usual.length > 0 && html`
+        <h2>The usual feeds</h2>
+        <ul class="rows card">${usual}</ul>
+      `
+    }`,
+  );
+}
+
+export function historyPage(visit: PageVisit, book: AddressBook): Response {
+  const before = visit.query.number("before");
+  const steps = book.history({ before, limit: PAGE_ROWS + 1 });
+  const rows = steps.slice(0, PAGE_ROWS).map(({ step, time: when, command, detail }) => {
+    const undo = command !== FORGET &&
+      button("revert", { step }, "Undo", { label: `Undo ${command} ${detail}` });
+    const title = html`${badge(command, "")} <bdi>${detail}</bdi>`;
+    return row(title, html`Step ${step}, ${time(when)}`, undo);
+  });
+  const next = steps.length > PAGE_ROWS && html`
+    <nav class="pages" id="pages" tabindex="-1"
+      aria-label="Pages"><a rel="next" href="/history?before=${steps[PAGE_ROWS - 1]
+        .step}">Older steps</a></nav>
+  `;
+  const list = rows.length === 0 ? html`<p>Nothing has been changed yet.</p>` : html`
+    <p>Any step can be undone, unless a later one has changed the same names. Undoing is a step too.</p>
+    <ul class="rows card">${rows}</ul>
+  `;
+  return page(
+    visit,
+    { title: "History", section: "/history", hasPages: Boolean(next) },
+    html`<h1>History</h1>${list}${next}`,
+  );
+}

@@ -1,0 +1,46 @@
+/** A form's work that takes long. Its page shows how far it is, and reloads itself. */
+import { refused } from "../../../lib/errors.ts";
+import type { Progress } from "../jobs/calls.ts";
+import { within } from "../../waiting.ts";
+import { randomToken } from "../access.ts";
+import { redirect } from "../http.ts";
+import { progressPage, type Underway } from "../pages/progress.ts";
+import type { Visit } from "../context.ts";
+
+/** Makes the page that says how it ended, or throws what it failed with. */
+export type Ending = () => Response;
+
+interface Task extends Underway {
+  ending?: Ending;
+}
+
+/** What ends sooner than this needs no page of its own. In ms. */
+const PATIENCE = 1500;
+const TASKS_KEPT = 20;
+
+export class Tasks {
+  readonly #tasks = new Map<string, Task>();
+
+  /** Gives the work's own response if it comes soon, and else leads to the page of its progress. */
+  async start(title: string, work: (progress: Progress) => Promise<Ending>): Promise<Response> {
+    const task: Task = { title, started: Date.now(), progress: null };
+    const failing = (error: unknown): Ending => () => {
+      throw error;
+    };
+    const ended = work((text) => task.progress = text).catch(failing)
+      .then((ending) => task.ending = ending);
+    await within(PATIENCE, ended);
+    if (task.ending) return task.ending();
+
+    const id = randomToken().slice(0, 12);
+    this.#tasks.set(id, task);
+    if (this.#tasks.size > TASKS_KEPT) this.#tasks.delete(this.#tasks.keys().next().value!);
+    return redirect(303, `/progress?task=${id}`);
+  }
+
+  show(visit: Visit, id: string): Response {
+    const task = this.#tasks.get(id);
+    if (!task) throw refused("not_found", "that work is no longer known: see the history");
+    return task.ending ? task.ending() : progressPage(visit, task);
+  }
+}

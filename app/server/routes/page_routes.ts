@@ -1,0 +1,154 @@
+/** The page's routes. Every edit is a form that posts and then redirects. */
+import type { Context } from "hono";
+import type { AddResult } from "../../../db/edit/add.ts";
+import { I2pError, refused } from "../../../lib/errors.ts";
+import { LIMITS } from "../../../lib/limits.ts";
+import { type Access, randomToken } from "../access.ts";
+import { Given } from "../fields.ts";
+import { parseForm, readBody, redirect, respond, statusOf } from "../http.ts";
+import { fieldNames, OPERATIONS } from "../jobs/operations.ts";
+import { conflictsPage } from "../pages/conflicts.ts";
+import { addPage, arrivalPage, signInPage } from "../pages/forms.ts";
+import { homePage } from "../pages/home.ts";
+import type { Notice, PageVisit } from "../pages/layout.ts";
+import { feedsPage, historyPage } from "../pages/feeds_and_history.ts";
+import { onwardOf } from "../pages/open.ts";
+import { ICON, STYLE } from "../pages/style.ts";
+import { previewPage, transferPage } from "../pages/transfer.ts";
+import { type Ending, Tasks } from "./long_forms.ts";
+import { ownBook, ownWriter, type Routes, type Visit } from "../context.ts";
+import type { Edited } from "../jobs/writer.ts";
+
+type Call = Context<{ Bindings: Visit }>;
+
+const NOTICES_KEPT = 20;
+
+async function formOf(c: Call): Promise<Given> {
+  return Given.inForm(await parseForm(await readBody(c.req.raw, LIMITS.bodyBytes)));
+}
+
+function accessOf({ service }: Visit): Access {
+  if (service.access) return service.access;
+  throw refused("not_found", "there is no such page");
+}
+
+/** The one place that a sign-in may lead on to: the Add form, as a jump link has filled it in. */
+function nextOf(given: Given): string | undefined {
+  const next = given.optional("next");
+  return next && /^\/add\?[!-~]*$/.test(next) ? next : undefined;
+}
+
+/** The page of ours that a form asks to be led back to. */
+function backOf(given: Given): string | undefined {
+  const back = given.optional("back");
+  return back && /^\/(conflicts)?(\?[!-~]*)?$/.test(back) ? back : undefined;
+}
+
+function signIn(c: Call, token: string, next?: string): Response {
+  const cookie = accessOf(c.env).signIn(c.req.raw.headers, token.trim());
+  if (cookie) return redirect(303, next ?? "/", { "Set-Cookie": cookie });
+  return redirect(303, `/sign-in?wrong${next ? `&next=${encodeURIComponent(next)}` : ""}`);
+}
+
+export function addSite(routes: Routes): void {
+  // Kept here and not in the URL, so that no link can put words on the page.
+  const notices = new Map<string, Notice>();
+  const tasks = new Tasks();
+
+  const visitOf = (c: Call): PageVisit => ({
+    ...c.env,
+    query: Given.inQuery(c.req),
+    notice: c.env.book ? notices.get(c.req.query("done") ?? "") : undefined,
+  });
+  /** Leads to the page that says what was done, and offers to undo it if it made a step. */
+  const announce = ({ message, failed, next, step }: Edited, onward?: Notice["onward"]): Ending => {
+    const id = randomToken().slice(0, 12);
+    notices.set(id, { text: message, failed, undo: step, onward });
+    if (notices.size > NOTICES_KEPT) notices.delete(notices.keys().next().value!);
+    return () => redirect(303, `${next}${next.includes("?") ? "&" : "?"}done=${id}`);
+  };
+
+  routes.get("/", (c) => {
+    const token = c.req.query("token");
+    return token === undefined || !c.env.service.access ? homePage(visitOf(c)) : signIn(c, token);
+  });
+  const asset = (body: string, type: string) => () =>
+    respond(body, 200, { "Content-Type": type, "Cache-Control": "max-age=3600" });
+  routes.get("/style.css", asset(STYLE, "text/css; charset=utf-8"));
+  routes.get("/icon.svg", asset(ICON, "image/svg+xml"));
+
+  routes.get(
+    "/sign-in",
+    (c) =>
+      accessOf(c.env) &&
+      signInPage(c.env, {
+        wasWrong: c.req.query("wrong") !== undefined,
+        next: nextOf(Given.inQuery(c.req)),
+      }),
+  );
+  routes.post(
+    "/sign-in",
+    async (c) => {
+      const given = await formOf(c);
+      return signIn(c, given.optional("token") ?? "", nextOf(given));
+    },
+  );
+  routes.post(
+    "/sign-out",
+    (c) => redirect(303, "/", { "Set-Cookie": accessOf(c.env).signOut(c.req.raw.headers) }),
+  );
+
+  routes.get("/add", (c) => {
+    if (c.env.book || !c.env.service.access) return addPage(visitOf(c), ownBook(c.env));
+    const next = `/add${new URL(c.req.url).search}`;
+    const isFromElsewhere = c.req.header("sec-fetch-site") === "cross-site";
+    return isFromElsewhere ? arrivalPage(c.env, next) : signInPage(c.env, { next, status: 401 });
+  });
+  const pages = {
+    feeds: feedsPage,
+    conflicts: conflictsPage,
+    history: historyPage,
+    transfer: transferPage,
+  };
+  for (const [name, page] of Object.entries(pages)) {
+    routes.get(`/${name}`, (c) => page(visitOf(c), ownBook(c.env)));
+  }
+
+  routes.get("/progress", (c) => ownBook(c.env) && tasks.show(c.env, c.req.query("task") ?? ""));
+
+  for (const [name, operation] of Object.entries(OPERATIONS)) {
+    routes.post(`/do/${name}`, async (c) => {
+      const [writer, given] = [ownWriter(c.env), await formOf(c)];
+      const fields = given.pick(fieldNames(operation));
+      return tasks.start(operation.doing ?? "Saving", async (progress) => {
+        try {
+          const edited = await writer.call("operate", { name, fields }, progress);
+          const onward = name === "add"
+            ? onwardOf(c.env, edited.result as AddResult, given.optional("path"))
+            : undefined;
+          return announce({ ...edited, next: backOf(given) ?? edited.next }, onward);
+        } catch (error) {
+          if (!(error instanceof I2pError) || name !== "add") throw error;
+          // The form comes back as it was filled in.
+          const visit = { ...c.env, query: given, notice: { text: error.message, failed: true } };
+          return () => addPage(visit, ownBook(visit), statusOf(error));
+        }
+      });
+    });
+  }
+
+  routes.post("/do/preview", async (c) => {
+    const [writer, form] = [ownWriter(c.env), await readBody(c.req.raw, LIMITS.uploadBytes)];
+    return tasks.start("Reading the list", async (progress) => {
+      const preview = await writer.call("preview", form, progress);
+      return () => previewPage(c.env, preview);
+    });
+  });
+  routes.post("/do/import", async (c) => {
+    const [writer, id] = [ownWriter(c.env), (await formOf(c)).text("id")];
+    return tasks.start(
+      "Importing",
+      async (progress) => announce(await writer.call("importPreviewed", id, progress)),
+    );
+  });
+}
