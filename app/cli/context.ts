@@ -1,4 +1,4 @@
-import type { BookView } from "../../db/book_view.ts";
+import type { BookView } from "../../db/mod.ts";
 import type { Book } from "../../lib/books.ts";
 import type { ClientAuth } from "../../lib/address/credentials.ts";
 import type { Output } from "./print/output.ts";

@@ -1,8 +1,7 @@
 import { decodeB33, encodeB33, plainB33 } from "../../lib/address/b33.ts";
 import { NO_CREDENTIALS, parseCredentials } from "../../lib/address/credentials.ts";
 import { readAddressFile } from "../../lib/structures/address_file.ts";
-import type { AddOptions, AddResult } from "../../db/edit/add.ts";
-import type { AddressBook } from "../../db/address_book.ts";
+import type { AddOptions, AddressBook, AddResult } from "../../db/mod.ts";
 
 /**
  * Adds the destination in a key file or a LeaseSet, if the file verifies `at` that time. An

@@ -1,5 +1,4 @@
-import type { AddressBook } from "../../db/address_book.ts";
-import type { ExportOptions, ExportReport } from "../../db/lists/export.ts";
+import type { AddressBook, ExportOptions, ExportReport } from "../../db/mod.ts";
 import { utf8 } from "../../lib/encoding/bytes.ts";
 import { badInput, refused } from "../../lib/errors.ts";
 import { exportI2pdFolder, type MergeReport } from "./i2pd_export.ts";

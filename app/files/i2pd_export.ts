@@ -1,7 +1,6 @@
 /** Merges the book into i2pd's `addressbook` folder, which loses only what the user has removed. */
 import { dirname, join } from "node:path";
-import type { AddressBook } from "../../db/address_book.ts";
-import type { ExportOptions, ExportReport } from "../../db/lists/export.ts";
+import type { AddressBook, ExportOptions, ExportReport } from "../../db/mod.ts";
 import { B32_SUFFIX } from "../../lib/address/b32.ts";
 import { decodeBase64 } from "../../lib/encoding/base64.ts";
 import { fromUtf8, utf8 } from "../../lib/encoding/bytes.ts";

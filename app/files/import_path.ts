@@ -1,7 +1,5 @@
 import { basename, resolve } from "node:path";
-import type { AddressBook } from "../../db/address_book.ts";
-import type { ImportOptions } from "../../db/lists/import.ts";
-import type { ImportReport } from "../../db/lists/import_report.ts";
+import type { AddressBook, ImportOptions, ImportReport } from "../../db/mod.ts";
 import { chunksOf } from "../../lib/encoding/chunks.ts";
 import { refused } from "../../lib/errors.ts";
 import { readFeed, readList } from "../../lib/formats/list.ts";

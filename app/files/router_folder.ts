@@ -1,6 +1,6 @@
 /** The lists in a router's data folder. */
 import { basename, dirname, join } from "node:path";
-import type { ListPart } from "../../db/lists/import.ts";
+import type { ListPart } from "../../db/mod.ts";
 import { destinationB32, encodeB32 } from "../../lib/address/b32.ts";
 import { labelOf, siteOf } from "../../lib/address/site.ts";
 import type { Book } from "../../lib/books.ts";

@@ -1,5 +1,5 @@
 /** Lets a site with a secret or a client key open through Java I2P with no prompt. */
-import type { AddressBook } from "../../db/address_book.ts";
+import type { AddressBook } from "../../db/mod.ts";
 import { unpackB33 } from "../../lib/address/b33.ts";
 import { I2pError } from "../../lib/errors.ts";
 import { askOverI2cp } from "../router/keyring.ts";

@@ -1,5 +1,5 @@
 /** The proxy as `serve` runs it: with its questions to the router, and its warnings. */
-import type { AddressBook } from "../../db/address_book.ts";
+import type { AddressBook } from "../../db/mod.ts";
 import type { I2pError } from "../../lib/errors.ts";
 import type { Endpoint } from "../router/endpoint.ts";
 import { Naming } from "../router/naming.ts";

@@ -1,6 +1,5 @@
 /** The one explicit way to replace the secret and client key that a router has. */
-import type { AddressBook } from "../../db/address_book.ts";
-import { checkAnswer } from "../../db/edit/answers.ts";
+import { type AddressBook, checkAnswer } from "../../db/mod.ts";
 import { type B33, checkOnCurve, encodeB33, unpackB33 } from "../../lib/address/b33.ts";
 import {
   type ClientAuth,

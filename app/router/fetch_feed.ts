@@ -4,8 +4,7 @@
  */
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
-import type { FeedBody } from "../../db/lists/update.ts";
-import type { Feed } from "../../db/read/feeds.ts";
+import type { Feed, FeedBody } from "../../db/mod.ts";
 import { isI2pUrl, parseFeedUrl } from "../../lib/address/feed_url.ts";
 import { isGzip } from "../../lib/encoding/compression.ts";
 import { attempt, failed, I2pError, messageOf } from "../../lib/errors.ts";

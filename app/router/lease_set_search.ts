@@ -4,8 +4,7 @@
  * Over SAM both routers answer for a b32 from what they remember, and Java I2P does so for a b33
  * on either protocol. i2pd takes a b33 only over SAM.
  */
-import { checkAnswer } from "../../db/edit/answers.ts";
-import type { ProbeTarget } from "../../db/read/probe_targets.ts";
+import { checkAnswer, type ProbeTarget } from "../../db/mod.ts";
 import { decodeB32 } from "../../lib/address/b32.ts";
 import { decodeB33 } from "../../lib/address/b33.ts";
 import { I2pError } from "../../lib/errors.ts";

@@ -1,6 +1,11 @@
 /** Which host the router is given for a site: for a browser, a SOCKS program and a feed alike. */
-import type { AddressBook } from "../../db/address_book.ts";
-import { agreesWith, type Match, shortAddress, siteOfMatch } from "../../db/read/lookup.ts";
+import {
+  type AddressBook,
+  agreesWith,
+  type Match,
+  shortAddress,
+  siteOfMatch,
+} from "../../db/mod.ts";
 import { parseAddress } from "../../lib/address/address.ts";
 import { B32_SUFFIX } from "../../lib/address/b32.ts";
 import { hasHelper, takeHelper } from "../../lib/address/helper_parameter.ts";

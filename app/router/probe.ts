@@ -4,10 +4,7 @@
  * A router that has no network misses every site. So sites are asked for in rounds, and a round's
  * misses count only if the router has found a live site both before and after it.
  */
-import type { AddressBook } from "../../db/address_book.ts";
-import type { Finding } from "../../db/edit/probe_results.ts";
-import type { ProbeTarget } from "../../db/read/probe_targets.ts";
-import type { SiteState } from "../../db/store/ordered_names.ts";
+import type { AddressBook, Finding, ProbeTarget, SiteState } from "../../db/mod.ts";
 import { counted } from "../../lib/encoding/text.ts";
 import { type ErrorReport, I2pError } from "../../lib/errors.ts";
 import { isoTime } from "../../lib/time.ts";

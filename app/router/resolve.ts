@@ -1,7 +1,5 @@
 /** Asks a router for what the book lacks, and stores the answers that check out. */
-import type { AddressBook } from "../../db/address_book.ts";
-import { checkAnswer, type RouterAnswer } from "../../db/edit/answers.ts";
-import type { Lookup } from "../../db/read/lookup.ts";
+import { type AddressBook, checkAnswer, type Lookup, type RouterAnswer } from "../../db/mod.ts";
 import { encodeB32 } from "../../lib/address/b32.ts";
 import { type B33, encodeB33 } from "../../lib/address/b33.ts";
 import {

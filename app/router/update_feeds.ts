@@ -1,7 +1,5 @@
 import { fileURLToPath } from "node:url";
-import type { AddressBook } from "../../db/address_book.ts";
-import type { FeedBody, FeedUpdate } from "../../db/lists/update.ts";
-import type { Feed } from "../../db/read/feeds.ts";
+import type { AddressBook, Feed, FeedBody, FeedUpdate } from "../../db/mod.ts";
 import { parseFeedUrl, sameFeed } from "../../lib/address/feed_url.ts";
 import { chunksOf } from "../../lib/encoding/chunks.ts";
 import { attempt, failed, I2pError, messageOf, refused } from "../../lib/errors.ts";

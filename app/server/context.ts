@@ -1,6 +1,5 @@
 import type { Hono } from "hono";
-import type { AddressBook } from "../../db/address_book.ts";
-import type { BookView } from "../../db/book_view.ts";
+import type { AddressBook, BookView } from "../../db/mod.ts";
 import { refused } from "../../lib/errors.ts";
 import type { Access } from "./access.ts";
 import type { Outside } from "./jobs/operations.ts";

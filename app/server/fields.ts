@@ -1,4 +1,4 @@
-import type { NameFilter, SiteState, Sort } from "../../db/store/ordered_names.ts";
+import type { NameFilter, SiteState, Sort } from "../../db/mod.ts";
 import { type Book, parseBook } from "../../lib/books.ts";
 import { badInput } from "../../lib/errors.ts";
 import type { Fields } from "../../lib/formats/entry_fields.ts";

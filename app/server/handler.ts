@@ -1,6 +1,5 @@
 import { Hono } from "hono";
-import type { AddressBook } from "../../db/address_book.ts";
-import { ImportError } from "../../db/lists/import_report.ts";
+import { type AddressBook, ImportError } from "../../db/mod.ts";
 import { badInput, failed, I2pError, messageOf, refused, report } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
 import { isLoopbackHost } from "../router/endpoint.ts";

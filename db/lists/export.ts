@@ -19,7 +19,7 @@ import type { View } from "../store/tables.ts";
 import { entryRecord, lineRecords, mappingRecords, memoryRecords } from "./export_records.ts";
 import { type Publication, Publisher } from "./publish.ts";
 
-const EXPORT_FORMATS = ["hosts", "csv", "json", "i2pd"] as const;
+export const EXPORT_FORMATS = ["hosts", "csv", "json", "i2pd"] as const;
 export type ExportFormat = typeof EXPORT_FORMATS[number];
 
 export interface ExportOptions {

@@ -14,6 +14,10 @@ export const FORGET = "forget";
 /** Nor can the step in which a restored backup takes over what has become private since. */
 export const RESTORE = "restore";
 
+export function isFinal({ command }: Pick<StepRow, "command">): boolean {
+  return command === FORGET || command === RESTORE;
+}
+
 /** Records a step under the next number. */
 export function insertStep(db: Connection, { time, command, detail }: Omit<StepRow, "id">): void {
   const id = advanceCounter(db, "step");

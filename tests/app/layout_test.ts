@@ -25,7 +25,7 @@ const MAY_IMPORT = {
   "db/edit/": ["lib/", "db/store/", "db/read/", "db/edit/"],
   "db/lists/": ["lib/", "db/store/", "db/read/", "db/lists/"],
   "db/": ["lib/", "db/"],
-  "app/": ["lib/", "db/", "app/"],
+  "app/": ["lib/", "db/mod.ts", "db/reading.ts", "app/"],
 };
 
 Deno.test("imports run one way, and never in a circle", () => {

@@ -1,4 +1,4 @@
-import { AddressBook } from "../../../db/address_book.ts";
+import { AddressBook } from "../../../db/mod.ts";
 import { authorize as giveToRouter } from "../../router/authorize.ts";
 import type { Context, CredentialFlags, RouterFlags } from "../context.ts";
 import { routerOptions } from "../router_flags.ts";

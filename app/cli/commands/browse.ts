@@ -1,7 +1,5 @@
 /** `list` and `search`. */
-import { AddressBook } from "../../../db/address_book.ts";
-import type { Entry } from "../../../db/read/listing.ts";
-import type { NameFilter } from "../../../db/store/ordered_names.ts";
+import { AddressBook, type Entry, type NameFilter } from "../../../db/mod.ts";
 import { badInput } from "../../../lib/errors.ts";
 import type { Output } from "../print/output.ts";
 import type { Context } from "../context.ts";

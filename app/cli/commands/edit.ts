@@ -1,8 +1,11 @@
 /** `add`, `remove`, `move`, `rename` and `note`. */
-import type { AddOptions, AddResult } from "../../../db/edit/add.ts";
-import { AddressBook } from "../../../db/address_book.ts";
-import type { MoveOptions } from "../../../db/edit/move.ts";
-import type { EditResult } from "../../../db/edit/names.ts";
+import {
+  type AddOptions,
+  AddressBook,
+  type AddResult,
+  type EditResult,
+  type MoveOptions,
+} from "../../../db/mod.ts";
 import { splitPasted } from "../../../lib/address/pasted.ts";
 import { attempt, I2pError } from "../../../lib/errors.ts";
 import { chooseEntry } from "../../../lib/formats/pasted_entries.ts";

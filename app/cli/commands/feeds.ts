@@ -1,9 +1,6 @@
 /** `subscribe`, `unsubscribe`, `feeds` and `update`. */
 import { pathToFileURL } from "node:url";
-import { AddressBook } from "../../../db/address_book.ts";
-import { describeKept } from "../../../db/edit/subscriptions.ts";
-import { linesRead } from "../../../db/lists/import_report.ts";
-import { describeFeedResult } from "../../../db/lists/update.ts";
+import { AddressBook, describeFeedResult, describeKept, linesRead } from "../../../db/mod.ts";
 import { parseFeedUrl, splitFeedUrls } from "../../../lib/address/feed_url.ts";
 import { counted } from "../../../lib/encoding/text.ts";
 import { parseDuration, shortTime } from "../../../lib/time.ts";

@@ -1,7 +1,5 @@
 /** `conflicts`, `history`, `undo`, `revert`, `check`, `backup` and `restore`. */
-import { AddressBook } from "../../../db/address_book.ts";
-import type { ConflictSide } from "../../../db/read/conflicts.ts";
-import { describeStep } from "../../../db/read/history.ts";
+import { AddressBook, type ConflictSide, describeStep } from "../../../db/mod.ts";
 import { counted } from "../../../lib/encoding/text.ts";
 import { badInput, failed } from "../../../lib/errors.ts";
 import { shortTime } from "../../../lib/time.ts";

@@ -1,6 +1,5 @@
 /** `jump`. */
-import { AddressBook } from "../../../db/address_book.ts";
-import { cautionsOf, shortAddress } from "../../../db/read/lookup.ts";
+import { AddressBook, cautionsOf, shortAddress } from "../../../db/mod.ts";
 import { makeJumpLink } from "../../../lib/address/jump_link.ts";
 import { readPastedName, unwrap } from "../../../lib/address/pasted.ts";
 import { attempt, badInput, I2pError } from "../../../lib/errors.ts";

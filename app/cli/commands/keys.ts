@@ -1,7 +1,6 @@
 /** `b33`, `blind`, `keygen` and `register`. */
 import { basename, extname } from "node:path";
-import { AddressBook } from "../../../db/address_book.ts";
-import { agreesWith, shortAddress } from "../../../db/read/lookup.ts";
+import { AddressBook, agreesWith, shortAddress } from "../../../db/mod.ts";
 import { destinationB32, encodeB32 } from "../../../lib/address/b32.ts";
 import {
   type B33,

@@ -1,5 +1,4 @@
-import { AddressBook } from "../../../db/address_book.ts";
-import { Connection } from "../../../db/store/connection.ts";
+import { AddressBook } from "../../../db/mod.ts";
 import { attempt } from "../../../lib/errors.ts";
 import {
   completeWithRouter,
@@ -24,7 +23,6 @@ export async function lookupRouter(
     onProgress: (done, total) => out.progress(`Asked the router for ${done} of ${total}`),
   };
   using book = AddressBook.open(context.bookPath);
-  using db = new Connection(context.bookPath);
   const ask = async (queries: string[]): Promise<RouterLookup[]> =>
     flags.router
       ? await lookupWithRouter(book, queries, options)
@@ -36,12 +34,12 @@ export async function lookupRouter(
   const answers = (await ask(queries.filter((_, at) => !faults[at]))).values();
   for (const [at, fault] of faults.entries()) {
     if (fault) failQuery(out, queries[at], fault);
-    else await printLookup(context, db, answers.next().value!);
+    else printLookup(context, book, answers.next().value!);
   }
   if (!flags.incomplete) return;
   const open = flags.router
     ? await completeWithRouter(book, options)
     : await ask(book.incomplete());
-  for (const answer of open) await printLookup(context, db, answer);
+  for (const answer of open) printLookup(context, book, answer);
   if (open.length === 0) out.hint("Every hash and key in the book has its destination.");
 }

@@ -1,5 +1,5 @@
 /** `probe`. */
-import { AddressBook } from "../../../db/address_book.ts";
+import { AddressBook } from "../../../db/mod.ts";
 import { badInput } from "../../../lib/errors.ts";
 import { shortTime } from "../../../lib/time.ts";
 import { describeProbe, type ProbeResult, probeSites } from "../../router/probe.ts";

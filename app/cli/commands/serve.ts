@@ -1,5 +1,4 @@
-import { AddressBook } from "../../../db/address_book.ts";
-import { IN_MEMORY } from "../../../db/store/book_file.ts";
+import { AddressBook, IN_MEMORY } from "../../../db/mod.ts";
 import { attempt, badInput, failed, I2pError, messageOf } from "../../../lib/errors.ts";
 import { parseDuration } from "../../../lib/time.ts";
 import type { Output } from "../print/output.ts";

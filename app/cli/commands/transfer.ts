@@ -1,14 +1,15 @@
 /** `import` and `export`. */
-import { AddressBook } from "../../../db/address_book.ts";
-import { type ExportFormat, NO_DESTINATION } from "../../../db/lists/export.ts";
-import type { ImportOptions } from "../../../db/lists/import.ts";
 import {
+  AddressBook,
   describeProblem,
+  type ExportFormat,
+  type FeedUpdate,
   ImportError,
+  type ImportOptions,
   type ImportReport,
   linesRead,
-} from "../../../db/lists/import_report.ts";
-import type { FeedUpdate } from "../../../db/lists/update.ts";
+  NO_DESTINATION,
+} from "../../../db/mod.ts";
 import { counted, printableLines, someOf } from "../../../lib/encoding/text.ts";
 import { attempt, badInput, I2pError } from "../../../lib/errors.ts";
 import { describeCounts } from "../../../lib/formats/import_counts.ts";

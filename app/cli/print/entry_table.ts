@@ -1,7 +1,6 @@
 /** The rows of `list` and `search`. At a terminal they are fitted to its width, and nowhere else. */
 import stringWidth from "string-width";
-import type { Entry } from "../../../db/read/listing.ts";
-import { shortAddress } from "../../../db/read/lookup.ts";
+import { type Entry, shortAddress } from "../../../db/mod.ts";
 import { printable } from "../../../lib/encoding/text.ts";
 import type { Output } from "./output.ts";
 

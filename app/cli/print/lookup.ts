@@ -1,14 +1,11 @@
 /** Reading a lookup's queries and printing its answers, with the router or without. */
-import type { BookView } from "../../../db/book_view.ts";
-import type { Entry } from "../../../db/read/listing.ts";
-import { cautionsOf, type Lookup, type Match } from "../../../db/read/lookup.ts";
-import type { Connection } from "../../../db/store/connection.ts";
-import { targetFacts } from "../../../db/store/target_facts.ts";
+import type { BookView, Entry, Lookup, Match } from "../../../db/mod.ts";
+import { agreesWith, cautionsOf, siteOfMatch } from "../../../db/reading.ts";
 import { DSA_SHA1, sigTypeName } from "../../../lib/crypto/key_types.ts";
 import { readText, splitLines } from "../../../lib/encoding/text.ts";
 import { type ErrorReport, I2pError, refused } from "../../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../../lib/limits.ts";
-import { isoTime, shortTime } from "../../../lib/time.ts";
+import { shortTime } from "../../../lib/time.ts";
 import type { Output } from "./output.ts";
 import type { Context, CredentialFlags, RouterFlags } from "../context.ts";
 
@@ -52,30 +49,26 @@ export function describeState({ state, lastUp }: Pick<Entry, "state" | "lastUp">
 }
 
 /** What the book says of the name's entry for that site. */
-function entryRows(db: Connection, match: Match): (string | null)[][] {
-  const [name] = match.names;
-  const facts = name && db.read(() => targetFacts(db, name, match));
-  if (!facts) return [];
-  const { book, source, added, note, state, lastUp } = facts;
+function entryRows(book: BookView, match: Match): (string | null)[][] {
+  const entries = book.entries(match.names.slice(0, 1));
+  const entry = entries.find((one) => agreesWith([one], siteOfMatch(match)));
+  if (!entry) return [];
   return [
-    ["book", book],
-    ["source", `${source}, added ${shortTime(isoTime(added))} UTC`],
-    ["note", note],
-    [
-      "state",
-      describeState({ state: state ?? "unknown", lastUp: lastUp ? isoTime(lastUp) : null }),
-    ],
+    ["book", entry.book],
+    ["source", `${entry.source}, added ${shortTime(entry.added!)} UTC`],
+    ["note", entry.note],
+    ["state", describeState(entry)],
   ];
 }
 
-function printMatch(out: Output, db: Connection, match: Match): void {
+function printMatch(out: Output, book: BookView, match: Match): void {
   const { names, b32, b33, sigType, destination, encrypted } = match;
   const type = sigType === null
     ? null
     : `${sigTypeName(sigType)}${sigType === DSA_SHA1 ? " (weak)" : ""}`;
   const rows = [
     ["also", names.slice(1).join(", ")],
-    ...entryRows(db, match),
+    ...entryRows(book, match),
     ["b32", b32],
     ["b33", b33 && encrypted ? `${b33} (an encrypted site)` : b33],
     ["type", type],
@@ -85,19 +78,14 @@ function printMatch(out: Output, db: Connection, match: Match): void {
   out.table(rows.filter((row): row is string[] => Boolean(row[1])), { indent: "  " });
 }
 
-/** Only a miss needs the searches, so they are loaded then. */
-export async function ownersView(db: Connection): Promise<BookView> {
-  return new (await import("../../../db/book_view.ts")).BookView(db, "owner");
-}
-
-export async function printLookup(
+export function printLookup(
   context: Context,
-  db: Connection,
+  book: BookView,
   answer: Lookup & { error?: I2pError; warnings?: readonly ErrorReport[] },
-): Promise<void> {
+): void {
   const { out } = context;
   const { query, kind, found, matches, helper, error } = answer;
-  if (!out.json) { for (const match of matches) printMatch(out, db, match); }
+  if (!out.json) { for (const match of matches) printMatch(out, book, match); }
   for (const caution of cautionsOf(answer)) out.warn(caution);
   for (const warning of answer.warnings ?? []) out.warn(warning);
   if (error) return out.fail(error, answer);
@@ -109,7 +97,6 @@ export async function printLookup(
     return out.hint("The link carries an address for it: `i2pbook add LINK` stores that.");
   }
   if (out.json) return;
-  const book = await ownersView(db);
   if (context.hintIfEmpty(book)) return;
   if (kind === "name") {
     context.hintNear(book, query);

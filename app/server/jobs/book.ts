@@ -1,6 +1,5 @@
 /** How a job gets the book. */
-import { AddressBook } from "../../../db/address_book.ts";
-import type { BookView } from "../../../db/book_view.ts";
+import { AddressBook, type BookView } from "../../../db/mod.ts";
 
 /** What a thread is told of the book. */
 export interface BookSetup {

@@ -1,5 +1,5 @@
 /** Calling functions that run on another thread. */
-import { ImportError, type ImportReport } from "../../../db/lists/import_report.ts";
+import { ImportError, type ImportReport } from "../../../db/mod.ts";
 import { type ErrorKind, failed, I2pError, messageOf } from "../../../lib/errors.ts";
 import { type CannotStart, type Role, type Started, startThread } from "./start.ts";
 

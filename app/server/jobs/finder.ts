@@ -1,8 +1,5 @@
 /** The thread that searches, sorts and counts names, which in a large book takes its time. */
-import type { AddressBook } from "../../../db/address_book.ts";
-import type { Page, PageOptions } from "../../../db/book_view.ts";
-import type { Entry } from "../../../db/read/listing.ts";
-import type { NameFilter } from "../../../db/store/ordered_names.ts";
+import type { AddressBook, Entry, NameFilter, Page, PageOptions } from "../../../db/mod.ts";
 import { answerCalls } from "./calls.ts";
 import { bookAt, type BookSetup, viewOf, type WithBook } from "./book.ts";
 

@@ -1,8 +1,5 @@
 /** The edits. The page's forms, the JSON API and its description all come from this table. */
-import type { AddressBook } from "../../../db/address_book.ts";
-import { describeKept } from "../../../db/edit/subscriptions.ts";
-import { linesRead } from "../../../db/lists/import_report.ts";
-import { describeFeedResult } from "../../../db/lists/update.ts";
+import { type AddressBook, describeFeedResult, describeKept, linesRead } from "../../../db/mod.ts";
 import type { ClientAuth } from "../../../lib/address/credentials.ts";
 import { parseBook } from "../../../lib/books.ts";
 import { counted } from "../../../lib/encoding/text.ts";

@@ -1,5 +1,5 @@
 /** The server's probes. */
-import type { AddressBook } from "../../../db/address_book.ts";
+import type { AddressBook } from "../../../db/mod.ts";
 import { refused } from "../../../lib/errors.ts";
 import { type ProbeOptions, type ProbeReport, probeSites } from "../../router/probe.ts";
 

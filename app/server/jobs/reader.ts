@@ -1,8 +1,6 @@
 /** The thread that builds long answers: the published feed, and downloads. It only reads. */
 import { gzipSync } from "node:zlib";
-import type { AddressBook } from "../../../db/address_book.ts";
-import type { ExportOptions } from "../../../db/lists/export.ts";
-import type { NameFilter } from "../../../db/store/ordered_names.ts";
+import type { AddressBook, ExportOptions, NameFilter } from "../../../db/mod.ts";
 import { sha256 } from "../../../lib/crypto/hash.ts";
 import { concatBytes, utf8 } from "../../../lib/encoding/bytes.ts";
 import { chunksOf } from "../../../lib/encoding/chunks.ts";

@@ -1,5 +1,5 @@
 /** Work that the server repeats. */
-import { describeFeedResult } from "../../../db/lists/update.ts";
+import { describeFeedResult } from "../../../db/mod.ts";
 import { someOf } from "../../../lib/encoding/text.ts";
 import { messageOf } from "../../../lib/errors.ts";
 import { isoTime } from "../../../lib/time.ts";

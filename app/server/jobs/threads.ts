@@ -1,6 +1,5 @@
 /** The threads that work for the server, so that the one that answers only ever reads a little. */
-import type { AddressBook } from "../../../db/address_book.ts";
-import { IN_MEMORY } from "../../../db/store/book_file.ts";
+import { type AddressBook, IN_MEMORY } from "../../../db/mod.ts";
 import { type Caller, callHere, Thread } from "./calls.ts";
 import { type BuilderJobs, builderJobs } from "./reader.ts";
 import { type FinderJobs, finderJobs } from "./finder.ts";

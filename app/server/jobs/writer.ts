@@ -1,9 +1,12 @@
 /** The thread that makes all of the server's changes to the book, and so waits for all its locks. */
-import type { AddressBook } from "../../../db/address_book.ts";
-import type { ImportOptions } from "../../../db/lists/import.ts";
-import { type ImportReport, linesRead } from "../../../db/lists/import_report.ts";
-import type { FeedUpdate } from "../../../db/lists/update.ts";
-import type { EditionRecord } from "../../../db/store/editions.ts";
+import {
+  type AddressBook,
+  type EditionRecord,
+  type FeedUpdate,
+  type ImportOptions,
+  type ImportReport,
+  linesRead,
+} from "../../../db/mod.ts";
 import { chunksOf } from "../../../lib/encoding/chunks.ts";
 import { attempt, badInput, I2pError, quote, refused } from "../../../lib/errors.ts";
 import { describeCounts } from "../../../lib/formats/import_counts.ts";

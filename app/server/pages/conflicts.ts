@@ -1,7 +1,6 @@
 /** The page of conflicts, each with its two sides next to each other. */
 import { html } from "hono/html";
-import type { AddressBook } from "../../../db/address_book.ts";
-import type { Conflict, ConflictSide } from "../../../db/read/conflicts.ts";
+import type { AddressBook, Conflict, ConflictSide } from "../../../db/mod.ts";
 import { REMOVALS } from "../../../lib/formats/feed_line.ts";
 import { button, copyable, type Html, nameLink, page, type PageVisit, time } from "./layout.ts";
 import { stateOf } from "./open.ts";

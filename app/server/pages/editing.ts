@@ -1,9 +1,12 @@
 /** The part of an entry's page that only its owner gets: the forms, and the history. */
 import { html } from "hono/html";
-import type { AddressBook } from "../../../db/address_book.ts";
-import { describeStep } from "../../../db/read/history.ts";
-import type { Entry } from "../../../db/read/listing.ts";
-import { type Match, shortAddress } from "../../../db/read/lookup.ts";
+import {
+  type AddressBook,
+  describeStep,
+  type Entry,
+  type Match,
+  shortAddress,
+} from "../../../db/mod.ts";
 import { BOOKS } from "../../../lib/books.ts";
 import { button, checkbox, copyable, hidden, type Html, originOf, select, time } from "./layout.ts";
 

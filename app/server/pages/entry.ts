@@ -1,6 +1,5 @@
 import { html } from "hono/html";
-import { jumpValue } from "../../../db/book_view.ts";
-import { cautionsOf, type Lookup, type Match, shortAddress } from "../../../db/read/lookup.ts";
+import { cautionsOf, jumpValue, type Lookup, type Match, shortAddress } from "../../../db/mod.ts";
 import { unpackB33 } from "../../../lib/address/b33.ts";
 import { makeJumpLink } from "../../../lib/address/jump_link.ts";
 import { DSA_SHA1, sigTypeName } from "../../../lib/crypto/key_types.ts";

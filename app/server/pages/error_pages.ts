@@ -1,6 +1,6 @@
 /** The pages for what is not there, or went wrong. */
 import { html } from "hono/html";
-import type { Lookup } from "../../../db/read/lookup.ts";
+import type { Lookup } from "../../../db/mod.ts";
 import { readPastedName } from "../../../lib/address/pasted.ts";
 import type { I2pError } from "../../../lib/errors.ts";
 import { statusOf } from "../http.ts";

@@ -1,9 +1,6 @@
 /** The pages for feeds and the history. */
 import { html } from "hono/html";
-import type { AddressBook } from "../../../db/address_book.ts";
-import { describeFeedResult } from "../../../db/lists/update.ts";
-import type { Feed } from "../../../db/read/feeds.ts";
-import { FORGET } from "../../../db/store/steps.ts";
+import { type AddressBook, describeFeedResult, type Feed, isFinal } from "../../../db/mod.ts";
 import { USUAL_FEEDS } from "../../../lib/address/feed_url.ts";
 import type { ScheduleState } from "../jobs/schedule.ts";
 import {
@@ -102,7 +99,7 @@ export function historyPage(visit: PageVisit, book: AddressBook): Response {
   const before = visit.query.number("before");
   const steps = book.history({ before, limit: PAGE_ROWS + 1 });
   const rows = steps.slice(0, PAGE_ROWS).map(({ step, time: when, command, detail }) => {
-    const undo = command !== FORGET &&
+    const undo = !isFinal({ command }) &&
       button("revert", { step }, "Undo", { label: `Undo ${command} ${detail}` });
     const title = html`${badge(command, "")} <bdi>${detail}</bdi>`;
     return row(title, html`Step ${step}, ${time(when)}`, undo);

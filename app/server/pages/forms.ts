@@ -1,5 +1,5 @@
 import { html, raw } from "hono/html";
-import type { AddressBook } from "../../../db/address_book.ts";
+import type { AddressBook } from "../../../db/mod.ts";
 import type { Visit } from "../context.ts";
 import { bookSelect, checkbox, hidden, page, type PageVisit, select } from "./layout.ts";
 

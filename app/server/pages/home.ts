@@ -1,6 +1,6 @@
 /** The one box: an entry where something matches exactly, else a list. */
 import { html } from "hono/html";
-import type { AddressBook } from "../../../db/address_book.ts";
+import type { AddressBook } from "../../../db/mod.ts";
 import { counted } from "../../../lib/encoding/text.ts";
 import { attempt, I2pError } from "../../../lib/errors.ts";
 import { waysToFill } from "../../system/places.ts";

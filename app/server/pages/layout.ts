@@ -1,5 +1,5 @@
 import { html, raw } from "hono/html";
-import type { Entry } from "../../../db/read/listing.ts";
+import type { Entry } from "../../../db/mod.ts";
 import { unicodeName } from "../../../lib/address/host_name.ts";
 import { BOOKS } from "../../../lib/books.ts";
 import { printable } from "../../../lib/encoding/text.ts";

@@ -1,6 +1,6 @@
 /** What a list's URL says, and the links and the form that change it. */
 import { html, raw } from "hono/html";
-import type { NameFilter } from "../../../db/store/ordered_names.ts";
+import type { NameFilter } from "../../../db/mod.ts";
 import { BOOKS } from "../../../lib/books.ts";
 import { counted } from "../../../lib/encoding/text.ts";
 import { LIST_ROWS, type NameList } from "../jobs/finder.ts";

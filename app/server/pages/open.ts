@@ -1,8 +1,6 @@
 /** The link that opens a site, and whether it is likely to work. */
 import { html } from "hono/html";
-import type { AddResult } from "../../../db/edit/add.ts";
-import type { Entry } from "../../../db/read/listing.ts";
-import { type Match, shortAddress } from "../../../db/read/lookup.ts";
+import { type AddResult, type Entry, type Match, shortAddress } from "../../../db/mod.ts";
 import type { Visit } from "../context.ts";
 import { badge, type Html, type Notice } from "./layout.ts";
 

@@ -1,7 +1,6 @@
 /** The rows of a list, and what can be done with the ticked ones. */
 import { html } from "hono/html";
-import type { Entry } from "../../../db/read/listing.ts";
-import { shortAddress } from "../../../db/read/lookup.ts";
+import { type Entry, shortAddress } from "../../../db/mod.ts";
 import { type Book, BOOKS } from "../../../lib/books.ts";
 import { entryPath } from "../jobs/operations.ts";
 import type { Visit } from "../context.ts";

@@ -1,7 +1,6 @@
 /** The pages for importing and exporting. */
 import { html } from "hono/html";
-import type { AddressBook } from "../../../db/address_book.ts";
-import { describeProblem } from "../../../db/lists/import_report.ts";
+import { type AddressBook, describeProblem } from "../../../db/mod.ts";
 import { describeCounts } from "../../../lib/formats/import_counts.ts";
 import { findRouterFolders } from "../../system/places.ts";
 import type { Visit } from "../context.ts";

@@ -1,6 +1,6 @@
 /** The JSON API. */
 import { setImmediate } from "node:timers";
-import type { ExportFormat } from "../../../db/lists/export.ts";
+import type { ExportFormat } from "../../../db/mod.ts";
 import { fromUtf8 } from "../../../lib/encoding/bytes.ts";
 import { attempt, badInput, I2pError, report } from "../../../lib/errors.ts";
 import { fieldsOf, parseJson } from "../../../lib/formats/json.ts";

@@ -1,5 +1,5 @@
 /** A published feed, such as /hosts.txt. */
-import type { AddressBook } from "../../../db/address_book.ts";
+import type { AddressBook } from "../../../db/mod.ts";
 import { messageOf } from "../../../lib/errors.ts";
 import { within } from "../../waiting.ts";
 import type { ExportRequest, FeedText } from "../jobs/reader.ts";

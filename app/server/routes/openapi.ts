@@ -1,4 +1,4 @@
-import { SITE_STATES, SORTS } from "../../../db/store/ordered_names.ts";
+import { SITE_STATES, SORTS } from "../../../db/mod.ts";
 import { BOOKS } from "../../../lib/books.ts";
 import { VERSION } from "../../version.ts";
 import { OPERATIONS } from "../jobs/operations.ts";

@@ -1,6 +1,6 @@
 /** The page's routes. Every edit is a form that posts and then redirects. */
 import type { Context } from "hono";
-import type { AddResult } from "../../../db/edit/add.ts";
+import type { AddResult } from "../../../db/mod.ts";
 import { I2pError, refused } from "../../../lib/errors.ts";
 import { LIMITS } from "../../../lib/limits.ts";
 import { type Access, randomToken } from "../access.ts";
