@@ -1,45 +1,25 @@
-import type { BookView } from "../../db/mod.ts";
-import type { Book } from "../../lib/books.ts";
-import type { ClientAuth } from "../../lib/address/credentials.ts";
-import type { Output } from "./print/output.ts";
+import type { BookView, OpenOptions } from "../../db/mod.ts";
 import { defaultBookPath, waysToFill } from "../system/places.ts";
-import type { CommandOutline } from "./outline.ts";
+import type { Output } from "./print/output.ts";
 
-/** The flags that several commands share. Each command's own are typed where it is written. */
-export interface BookFlags {
-  readonly book?: Book;
-}
-
-export interface CredentialFlags {
-  readonly secret?: string;
-  readonly secretFile?: string;
-  readonly askSecret?: boolean;
-  readonly clientKey?: string;
-  readonly clientKeyFile?: string;
-  readonly askClientKey?: boolean;
-  readonly auth?: ClientAuth;
-}
-
-export interface LoginFlags {
-  readonly routerUser?: string;
-  readonly routerPasswordFile?: string;
-}
-
-export interface RouterFlags extends LoginFlags {
-  readonly sam?: string;
-  readonly i2cp?: string;
-  readonly samOption?: string[];
-  readonly timeout?: string;
+/** For opening a book. A server of release 1.0 or 1.1 cannot tell that it has been upgraded. */
+export function upgradeNotice(out: Output): OpenOptions {
+  const onUpgrade = (): void =>
+    out.warn(
+      "the book has been upgraded. If an older i2pbook is serving it, restart that now: " +
+        "it may go on showing names that you make private",
+    );
+  return { onUpgrade };
 }
 
 /** What every command gets. */
-export class Context {
+export class Context<Declared = unknown> {
   readonly out: Output;
-  /** The declarations of all commands. A plain lookup runs without them. */
-  readonly commands: readonly CommandOutline[];
+  /** The declarations of the commands that have been loaded. */
+  readonly commands: readonly Declared[];
   readonly #db: string | undefined;
 
-  constructor(out: Output, db: string | undefined, commands: readonly CommandOutline[] = []) {
+  constructor(out: Output, db: string | undefined, commands: readonly Declared[] = []) {
     this.commands = commands;
     this.out = out;
     this.#db = db;

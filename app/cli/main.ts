@@ -1,7 +1,7 @@
 import { failed, I2pError, messageOf } from "../../lib/errors.ts";
 import { Context } from "./context.ts";
-import { lookup } from "./commands/lookup.ts";
 import { Output } from "./print/output.ts";
+import lookupCommands from "./commands/lookup.ts";
 
 /**
  * The arguments of a lookup that has no flag but `--json` and `--db`. Loading the argument parser
@@ -30,7 +30,7 @@ export async function main(args: readonly string[]): Promise<number> {
   const out = new Output(flags.includes("--json"));
   try {
     const plain = plainLookup(args);
-    if (plain) await lookup(new Context(out, plain.db), plain.queries, {});
+    if (plain) await lookupCommands[0].run!(new Context(out, plain.db), plain.queries, {});
     else await (await import("./program.ts")).run(args, out);
   } catch (error) {
     out.fail(explain(error));

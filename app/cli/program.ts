@@ -1,70 +1,102 @@
-import { Command, CommanderError, Option } from "commander";
+/** The argument parser and the help. */
+import { Command as Parser, CommanderError, Option } from "commander";
 import { badInput } from "../../lib/errors.ts";
-import type { Output } from "./print/output.ts";
 import { VERSION } from "../version.ts";
-import { CARE_COMMANDS, LIST_COMMANDS, NAME_COMMANDS } from "./book_specs.ts";
+import { type Command, type Flag, flagUsage, GLOBAL_FLAGS, longName } from "./command.ts";
 import { Context } from "./context.ts";
-import type { Flag } from "./outline.ts";
-import { type CommandSpec, GLOBAL_FLAGS } from "./spec.ts";
-import { TOOL_COMMANDS } from "./tool_specs.ts";
+import type { Output } from "./print/output.ts";
 
-const GROUPS: Record<string, readonly CommandSpec[]> = {
-  "Names:": NAME_COMMANDS,
-  "Lists and feeds:": LIST_COMMANDS,
-  "The book:": CARE_COMMANDS,
-  "Tools:": TOOL_COMMANDS,
+/** The files that declare the commands, each with the commands' names, as the help lists them. */
+const GROUPS: Record<string, [names: string, load: () => Promise<{ default: Command[] }>][]> = {
+  "Names:": [
+    ["lookup", () => import("./commands/lookup.ts")],
+    ["add remove move rename note", () => import("./commands/edit.ts")],
+    ["list search", () => import("./commands/browse.ts")],
+    ["probe", () => import("./commands/probe.ts")],
+    ["jump", () => import("./commands/jump.ts")],
+    ["authorize", () => import("./commands/authorize.ts")],
+  ],
+  "Lists and feeds:": [
+    ["import export", () => import("./commands/transfer.ts")],
+    ["subscribe unsubscribe feeds update", () => import("./commands/feeds.ts")],
+  ],
+  "The book:": [
+    ["conflicts history undo revert", () => import("./commands/history.ts")],
+    ["check backup restore", () => import("./commands/backups.ts")],
+    ["serve", () => import("./commands/serve.ts")],
+  ],
+  "Tools:": [
+    ["inspect", () => import("./commands/inspect.ts")],
+    ["b33 blind keygen register", () => import("./commands/keys.ts")],
+    ["su3", () => import("./commands/su3.ts")],
+    // It has no name here, as it needs all the others loaded.
+    ["", () => import("./commands/completion.ts")],
+  ],
 };
 
-export const COMMANDS: readonly CommandSpec[] = Object.values(GROUPS).flat();
+/** The commands of the file that has this one, or else all. To load them all takes 0.1 s. */
+export async function loadCommands(name = ""): Promise<(Command & { group: string })[]> {
+  const files = Object.entries(GROUPS).flatMap(([group, ofGroup]) =>
+    ofGroup.map(([names, load]) => ({ group, load, isAsked: names.split(" ").includes(name) }))
+  );
+  const asked = files.filter(({ isAsked }) => isAsked && name !== "");
+  const loading = (asked.length > 0 ? asked : files).map(async ({ group, load }) =>
+    (await load()).default.map((one) => ({ ...one, group }))
+  );
+  return (await Promise.all(loading)).flat();
+}
 
 /** One destination in 64 starts with "-". The parser gets it behind a mark that no argument has. */
 const DASHED_BASE64 = /^-([\w~\s-]|%7e){42,}(=|%3d){0,2}\s*$/i;
 const MARK = "\0";
 
-function unmarked<T>(value: T): T {
-  if (Array.isArray(value)) return value.map(unmarked) as T;
-  return (typeof value === "string" ? value.replace(MARK, "") : value) as T;
+function unmarked(text: string): string {
+  return text.replace(MARK, "");
 }
 
-function optionOf({ flag, help, choices, required, repeats }: Flag): Option {
-  const option = new Option(flag, help).makeOptionMandatory(required ?? false);
-  if (choices) option.choices(choices);
-  if (repeats) option.argParser((value, earlier: string[] = []) => [...earlier, value]);
-  return option;
+function optionOf([key, flag]: [string, Flag]): Option {
+  const { help, takes, choices, parse, required = false, repeats } = flag;
+  const option = new Option(flagUsage(key, flag), help).makeOptionMandatory(required);
+  if (choices) return option.choices(choices);
+  if (repeats) return option.argParser((text, earlier: string[] = []) => [...earlier, text]);
+  if (!takes) return option;
+  return option.argParser((text) => parse ? parse(text, longName(key)) : unmarked(text));
 }
 
 function exampleText(examples: readonly string[]): string {
   return `\nExamples:\n${examples.map((example) => `  i2pbook ${example}`).join("\n")}`;
 }
 
-function declare(parent: Command, spec: CommandSpec, out: Output): Command {
-  const { usage, summary, details, flags = [], examples, load, commands = [] } = spec;
-  const command = parent.command(spec.repeats ? usage.replace(/>$/, "...>") : usage).summary(
-    summary,
-  )
-    .description(
-      `${summary[0].toUpperCase()}${summary.slice(1)}.${details ? `\n\n${details}` : ""}`,
-    );
-  for (const flag of flags) command.addOption(optionOf(flag));
-  for (const inner of commands) declare(command, inner, out);
-  if (!load) return command;
-  return command.addHelpText("after", exampleText(examples)).action(async () => {
-    const { db, ...given } = command.optsWithGlobals();
-    const values = Object.fromEntries(
-      Object.entries(given).map(([key, value]) => [key, unmarked(value)]),
-    );
-    const context = new Context(out, unmarked(db), COMMANDS);
-    await (await load())(context, unmarked(command.args), values as never);
-  });
+function declare(
+  parent: Parser,
+  command: Command,
+  contextOf: (db?: string) => Context<Command>,
+): Parser {
+  const { usage, repeats, summary, details, flags = {}, examples = [], commands = [], run } =
+    command;
+  const description = `${summary[0].toUpperCase()}${summary.slice(1)}.`;
+  const parser = parent.command(repeats ? usage.replace(/>$/, "...>") : usage)
+    .summary(summary)
+    .description(details ? `${description}\n\n${details}` : description);
+  for (const flag of Object.entries(flags)) parser.addOption(optionOf(flag));
+  for (const inner of commands) declare(parser, inner, contextOf);
+  if (!run) return parser;
+  return parser.addHelpText("after", exampleText(examples)).action(() =>
+    run(contextOf(parser.optsWithGlobals().db), parser.args.map(unmarked), parser.opts())
+  );
+}
+
+/** The first argument that is none of the flags which every command takes. */
+function firstWord(args: readonly string[]): string | undefined {
+  return args.find((one, at) => !/^--(json$|db($|=))/.test(one) && args[at - 1] !== "--db");
 }
 
 export async function run(args: readonly string[], out: Output): Promise<void> {
+  const first = firstWord(args);
   // Not an option of the parser, which would then take it from `su3 create` too.
-  if (["--version", "-V"].includes(args.find((one) => one !== "--json") ?? "")) {
-    return out.result({ version: VERSION }, VERSION);
-  }
+  if (first === "--version" || first === "-V") return out.result({ version: VERSION }, VERSION);
   let help = "";
-  const program = new Command("i2pbook")
+  const program = new Parser("i2pbook")
     .description("An I2P address book that belongs to you, and not to one router.")
     .exitOverride()
     .configureHelp({ showGlobalOptions: true, subcommandTerm: (command) => command.name() })
@@ -81,9 +113,10 @@ export async function run(args: readonly string[], out: Output): Promise<void> {
 
 Exit status: 0 done, 1 a clean no, 2 bad usage or input, 3 the book, disk or router failed.`,
     );
-  for (const flag of GLOBAL_FLAGS) program.addOption(optionOf(flag));
-  for (const [heading, specs] of Object.entries(GROUPS)) {
-    for (const spec of specs) declare(program, spec, out).helpGroup(heading);
+  for (const flag of Object.entries(GLOBAL_FLAGS)) program.addOption(optionOf(flag));
+  const commands = await loadCommands(first);
+  for (const command of commands) {
+    declare(program, command, (db) => new Context(out, db, commands)).helpGroup(command.group);
   }
   try {
     await program.parseAsync(args.map((one) => DASHED_BASE64.test(one) ? MARK + one : one), {

@@ -205,17 +205,19 @@ export function openCopy(path: string, busyTimeout: number): Database {
 }
 
 /** Opens a book, and brings it to the current format. */
-export function openBook(path: string, busyTimeout: number): Database {
+export function openBook(path: string, busyTimeout: number, onUpgrade?: () => void): Database {
   return connect(path, busyTimeout, (db) => {
     // A copy that was made from memory has no log yet.
     const hasLog = () => db.prepare("PRAGMA journal_mode").get()!.journal_mode === "wal";
-    if (formatOf(db, path) === FORMAT_VERSION && hasLog()) return;
+    const format = formatOf(db, path);
+    if (format === FORMAT_VERSION && hasLog()) return;
     if (path !== IN_MEMORY && Deno.build.os !== "windows" && sizeOf(path) === 0) {
       // An empty file that something else made, such as mktemp or touch.
       Deno.chmodSync(path, 0o600);
     }
     startLog(db, busyTimeout);
     migrate(db, path);
+    if (format > 0 && format < FORMAT_VERSION) onUpgrade?.();
   });
 }
 

@@ -25,6 +25,8 @@ export interface OpenOptions {
   readonly busyTimeout?: number;
   /** Refuses every change, with `book_read_only`. An older format is still upgraded on opening. */
   readonly queryOnly?: boolean;
+  /** Called when a file of an older format has been upgraded. */
+  readonly onUpgrade?: () => void;
 }
 
 export interface WriteOptions {
@@ -75,7 +77,7 @@ export class Connection {
   readonly #wholePath: string;
   readonly #busyTimeout: number;
   readonly #queryOnly: boolean;
-  readonly #openFile: typeof openBook;
+  readonly #openFile: (path: string, busyTimeout: number) => Database;
   readonly #statements = new Map<string, StatementSync>();
   #db!: Database;
   #source: Source = { kind: "memory" };
@@ -90,7 +92,7 @@ export class Connection {
     this.#wholePath = wholePathOf(path);
     this.#busyTimeout = Math.trunc(busyTimeout);
     this.#queryOnly = queryOnly;
-    this.#openFile = asItIs ? openAsItIs : openBook;
+    this.#openFile = asItIs ? openAsItIs : (...where) => openBook(...where, options.onUpgrade);
     this.#guard(() => {
       if (!copy && path !== IN_MEMORY) return this.#open({ orCopy: true });
       this.#use((copy ? openCopy : openBook)(path, this.#busyTimeout), { kind: "memory" });

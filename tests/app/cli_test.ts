@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { AddressBook, decodeB32, inspect } from "../../mod.ts";
 import {
+  bytesOf,
   CLI,
   cli,
   cliOn,
@@ -294,4 +295,14 @@ Deno.test("bash completes commands, flags and their values", async () => {
     [["import", ""], ""],
   ];
   for (const [words, due] of cases) assert.equal((await complete(...words)).out.trim(), due);
+});
+
+Deno.test("the command that upgrades a book says so, once, and --version may follow --db", async () => {
+  using folder = scratch();
+  for (const args of [["lookup", "x.i2p"], ["list"]]) {
+    const ib = cliOn(folder.write(`${args[0]}.db`, bytesOf("format-2/book.db")));
+    assert.match((await ib(...args)).err, /upgraded.*older i2pbook/);
+    assert.equal((await ib(...args)).err, "");
+  }
+  assert.match((await cliOn(folder.db)("--version")).json.version, /^\d+\.\d+\.\d+$/);
 });

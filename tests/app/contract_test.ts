@@ -1,19 +1,22 @@
 /** What a release promises. These lists only ever grow. */
 import assert from "node:assert/strict";
 import * as module from "../../mod.ts";
-import { COMMANDS } from "../../app/cli/program.ts";
+import { flagUsage } from "../../app/cli/command.ts";
+import { loadCommands } from "../../app/cli/program.ts";
 import { buildRoutes } from "../../app/server/handler.ts";
 import { VERSION } from "../../app/version.ts";
-import { ACTIONS } from "../../lib/formats/feed_line.ts";
-import { INSPECT_KINDS } from "../../lib/inspect.ts";
 import { formatBytes, LIMITS } from "../../lib/limits.ts";
 import { jsonOf, memoryBook, textOf } from "../helpers.ts";
 
+const COMMANDS = await loadCommands();
+
 function flagsOf(commands, parent = "") {
-  return commands.flatMap(({ usage, flags = [], commands: inner = [] }) => [
+  return commands.flatMap(({ usage, flags = {}, commands: inner = [] }) => [
     [
       parent + usage,
-      flags.map(({ flag, choices }) => choices ? `${flag} ${choices.join("|")}` : flag),
+      Object.entries(flags).map(([key, flag]) =>
+        [flagUsage(key, flag), flag.choices?.join("|")].filter(Boolean).join(" ")
+      ),
     ],
     ...flagsOf(inner, `${usage} `),
   ]);
@@ -36,15 +39,11 @@ Deno.test("the exports, commands, flags and routes are those that were promised"
   assert.deepEqual(surface(), jsonOf("../app/contract.json"));
 });
 
-Deno.test("what is written in two places agrees", () => {
-  const choices = (command, flag) =>
-    COMMANDS.find(({ usage }) => usage.startsWith(command)).flags.find((one) =>
-      one.flag.startsWith(flag)
-    ).choices;
-  assert.deepEqual([choices("inspect", "--as"), choices("register", "--action")], [
-    INSPECT_KINDS,
-    ACTIONS,
-  ]);
+Deno.test("what is written in two places agrees", async () => {
+  for (const { usage } of COMMANDS.slice(0, -1)) {
+    const ofItsFile = await loadCommands(usage.split(" ")[0]);
+    assert.ok(ofItsFile.length <= 5 && ofItsFile.some((one) => one.usage === usage), usage);
+  }
   assert.equal(VERSION, jsonOf("../../package.json").version);
   const table = textOf("../../docs/limits.md").split("\n");
   for (const [name, value] of Object.entries(LIMITS)) {

@@ -1,19 +1,17 @@
 /** `add`, `remove`, `move`, `rename` and `note`. */
-import {
-  type AddOptions,
-  AddressBook,
-  type AddResult,
-  type EditResult,
-  type MoveOptions,
-} from "../../../db/mod.ts";
+import type { AddResult, EditResult } from "../../../db/mod.ts";
 import { splitPasted } from "../../../lib/address/pasted.ts";
 import { attempt, I2pError } from "../../../lib/errors.ts";
 import { chooseEntry } from "../../../lib/formats/pasted_entries.ts";
-import { parseTime } from "../../../lib/time.ts";
 import { readArgument } from "../../files/argument.ts";
+import { openBook } from "../book.ts";
+import { command } from "../command.ts";
+import type { Context } from "../context.ts";
+import { AT, BOOK, CREDENTIAL_FLAGS } from "../flags.ts";
 import type { Output } from "../print/output.ts";
-import type { BookFlags, Context, CredentialFlags } from "../context.ts";
 import { readCredentials } from "../secrets.ts";
+
+const WHICH_BOOK = { ...BOOK, help: "the book to change, if the name is in several" };
 
 /** A file with more entries than this is a list, and is for `import`. */
 const MOST_ENTRIES = 20;
@@ -39,29 +37,44 @@ function printAdded(out: Output, result: AddResult): void {
   for (const warning of result.warnings) out.warn(warning);
 }
 
-export async function add(
-  { out, bookPath }: Context,
-  args: string[],
-  flags: AddOptions & CredentialFlags & { at?: string },
-): Promise<void> {
-  const options = {
-    ...flags,
-    ...readCredentials(flags),
-    at: flags.at ? parseTime(flags.at) : undefined,
-  };
-  const name = args.length > 1 ? args[0] : null;
-  const input = await readArgument(args.at(-1)!);
-  using book = AddressBook.open(bookPath);
-  if (typeof input !== "string") {
-    const { addFile } = await import("../../files/add_file.ts");
-    return printAdded(out, addFile(book, name, input, options));
-  }
-  for (const text of entriesOf(input, name)) {
-    const result = attempt(() => book.add(name, text, options));
-    if (result instanceof I2pError) out.fail(result);
-    else printAdded(out, result);
-  }
-}
+const add = command({
+  usage: "add <name> [address]",
+  summary: "add a name, a jump link, or an address with no name",
+  details: "An address is a destination, b32, b33 or hash, or the path of a key file or LeaseSet.",
+  flags: {
+    book: {
+      ...BOOK,
+      help: "the book to add to (default local, and private for an encrypted site)",
+    },
+    note: { takes: "text", help: "a note, which only you see" },
+    replace: { help: "replace what the name points to" },
+    append: { help: "add a further target to the name" },
+    b33: { takes: "b33", help: "the b33 of this destination or encrypted LeaseSet" },
+    ...CREDENTIAL_FLAGS,
+    at: AT,
+  },
+  examples: [
+    "add example.i2p DESTINATION",
+    "add 'http://example.i2p/?i2paddresshelper=DESTINATION'",
+    "add club.i2p B33 --ask-client-key --auth dh",
+    "add mine.i2p site-keys.dat",
+  ],
+  async run({ out, bookPath }, args, flags) {
+    const options = { ...flags, ...readCredentials(flags) };
+    const name = args.length > 1 ? args[0] : null;
+    const input = await readArgument(args.at(-1)!);
+    using book = openBook({ out, bookPath });
+    if (typeof input !== "string") {
+      const { addFile } = await import("../../files/add_file.ts");
+      return printAdded(out, addFile(book, name, input, options));
+    }
+    for (const text of entriesOf(input, name)) {
+      const result = attempt(() => book.add(name, text, options));
+      if (result instanceof I2pError) out.fail(result);
+      else printAdded(out, result);
+    }
+  },
+});
 
 function finish({ out }: Context, result: EditResult, done: string, oldName: string): void {
   out.result(result, `${done} (${result.books.join(" and ") || "no change"}).`);
@@ -70,47 +83,73 @@ function finish({ out }: Context, result: EditResult, done: string, oldName: str
   }
 }
 
-export function remove(context: Context, names: string[], flags: BookFlags): void {
-  using book = AddressBook.open(context.bookPath);
-  const results = book.removeAll(names, flags);
-  for (const result of results) {
-    finish(context, result, `Removed ${result.name ?? "the address"}`, result.name ?? "");
-  }
-  context.out.hint(`\`i2pbook undo\` brings ${results.length > 1 ? "them" : "it"} back.`);
-}
+const remove = command({
+  usage: "remove <name>",
+  repeats: true,
+  summary: "remove names, or addresses that have none",
+  details: "It is one step: if one of them is not in the book, none is removed.",
+  flags: { book: WHICH_BOOK },
+  examples: ["remove example.i2p", "remove old.i2p older.i2p"],
+  run(context, names, flags) {
+    using book = openBook(context);
+    const results = book.removeAll(names, flags);
+    for (const result of results) {
+      finish(context, result, `Removed ${result.name ?? "the address"}`, result.name ?? "");
+    }
+    context.out.hint(`\`i2pbook undo\` brings ${results.length > 1 ? "them" : "it"} back.`);
+  },
+});
 
-export function move(
-  { out, bookPath }: Context,
-  names: string[],
-  flags: MoveOptions & Required<BookFlags>,
-): void {
-  using book = AddressBook.open(bookPath);
-  for (const result of book.moveAll(names, flags.book, flags)) {
-    const { name, from, book: to } = result;
-    out.result(
-      result,
-      from === to
-        ? `${name} is already in the ${to} book.`
-        : `Moved ${name} from ${from} to ${to}.`,
-    );
-    for (const warning of result.warnings) out.warn(warning);
-    if (from === "private" && to !== from) out.hint("It is public now: it is served and exported.");
-  }
-}
+const move = command({
+  usage: "move <name...>",
+  summary: "move names to another book, with their notes and dates",
+  flags: {
+    book: { ...BOOK, help: "the book to move to", required: true },
+    from: { ...BOOK, help: "the book to take from, if it is in several" },
+    replace: { help: "move even if that book has the name for another site" },
+  },
+  examples: ["move example.i2p --book private"],
+  run({ out, bookPath }, names, flags) {
+    using book = openBook({ out, bookPath });
+    for (const result of book.moveAll(names, flags.book, flags)) {
+      const { name, from, book: to } = result;
+      out.result(
+        result,
+        from === to
+          ? `${name} is already in the ${to} book.`
+          : `Moved ${name} from ${from} to ${to}.`,
+      );
+      for (const warning of result.warnings) out.warn(warning);
+      if (from === "private" && to !== from) {
+        out.hint("It is public now: it is served and exported.");
+      }
+    }
+  },
+});
 
-export function rename(
-  context: Context,
-  [from, to]: string[],
-  flags: BookFlags & { replace?: boolean },
-): void {
-  using book = AddressBook.open(context.bookPath);
-  const result = book.rename(from, to, flags);
-  finish(context, result, `Renamed ${from} to ${result.name}`, from);
-}
+const rename = command({
+  usage: "rename <old> <new>",
+  summary: "give an entry another name",
+  flags: { book: WHICH_BOOK, replace: { help: "take the new name even if it is in use" } },
+  examples: ["rename example.i2p sample.i2p"],
+  run(context, [from, to], flags) {
+    using book = openBook(context);
+    const result = book.rename(from, to, flags);
+    finish(context, result, `Renamed ${from} to ${result.name}`, from);
+  },
+});
 
-export function note(context: Context, [name, ...words]: string[], flags: BookFlags): void {
-  using book = AddressBook.open(context.bookPath);
-  const text = words.join(" ");
-  const result = book.note(name, text, flags);
-  finish(context, result, `${text ? "Set" : "Removed"} the note of ${result.name}`, name);
-}
+const note = command({
+  usage: "note <name> <text...>",
+  summary: "set a name's note; empty text removes it",
+  flags: { book: WHICH_BOOK },
+  examples: ['note example.i2p "slow at night"'],
+  run(context, [name, ...words], flags) {
+    using book = openBook(context);
+    const text = words.join(" ");
+    const result = book.note(name, text, flags);
+    finish(context, result, `${text ? "Set" : "Removed"} the note of ${result.name}`, name);
+  },
+});
+
+export default [add, remove, move, rename, note];

@@ -1,11 +1,11 @@
-/** `conflicts`, `history`, `undo`, `revert`, `check`, `backup` and `restore`. */
-import { AddressBook, type ConflictSide, describeStep } from "../../../db/mod.ts";
+/** `conflicts`, `history`, `undo` and `revert`. */
+import { type ConflictSide, describeStep } from "../../../db/mod.ts";
 import { counted } from "../../../lib/encoding/text.ts";
-import { badInput, failed } from "../../../lib/errors.ts";
+import { badInput } from "../../../lib/errors.ts";
 import { shortTime } from "../../../lib/time.ts";
-import { fileInfo } from "../../files/input.ts";
-import { parseCount } from "../counts.ts";
-import type { Context } from "../context.ts";
+import { openBook } from "../book.ts";
+import { command } from "../command.ts";
+import { COUNT, parseCount } from "../flags.ts";
 import { describeState } from "../print/lookup.ts";
 
 function sideRows(label: string, side: ConflictSide, remark: string | false): string[][] {
@@ -18,119 +18,116 @@ function sideRows(label: string, side: ConflictSide, remark: string | false): st
   ];
 }
 
-export function conflicts(
-  { out, bookPath }: Context,
-  _: string[],
-  flags: { accept?: string; dismiss?: string; all?: boolean },
-): void {
-  if (flags.accept && flags.dismiss) throw badInput("bad_usage", "accept or dismiss, not both");
-  using book = AddressBook.open(bookPath);
-  if (flags.accept !== undefined) {
-    const conflict = book.acceptConflict(parseCount(flags.accept, "--accept"));
-    return out.result({ ...conflict, accepted: true }, `Accepted the claim on ${conflict.name}.`);
-  }
-  if (flags.dismiss !== undefined) {
-    const conflict = book.dismissConflict(parseCount(flags.dismiss, "--dismiss"));
-    return out.result(conflict, `Dismissed the claim on ${conflict.name}.`);
-  }
-  const all = book.conflicts({ dismissed: flags.all });
-  for (const conflict of all) {
-    const { id, name, action, claim, held, heldName, dismissed } = conflict;
-    out.result(conflict, () => {
-      out.line(`${id}  ${name}${dismissed ? " (dismissed)" : ""}`, "bold");
-      out.table([
-        ...sideRows("book has", held, heldName !== name && `for ${heldName}`),
-        ...sideRows("claim", claim, action !== "add" && action),
-      ], { indent: "  " });
-    });
-  }
-  out.hint(
-    all.length > 0
-      ? "Settle one with `i2pbook conflicts --accept ID` or `--dismiss ID`."
-      : "There are no conflicts.",
-  );
-}
-
-export function history(
-  { out, bookPath }: Context,
-  [name]: string[],
-  flags: { limit?: string; forget?: boolean },
-): void {
-  if (flags.forget && name) {
-    throw badInput("bad_usage", "--forget erases the whole history, and takes no name");
-  }
-  using book = AddressBook.open(bookPath);
-  if (flags.forget) {
-    const result = book.forgetHistory();
-    return out.result(
-      result,
-      `Erased ${counted(result.forgotten, "step")}, and all that they had removed.`,
+const conflicts = command({
+  usage: "conflicts",
+  summary: "list and settle the claims to names that were taken",
+  flags: {
+    accept: { takes: "id", parse: parseCount, help: "do what the claim asks" },
+    dismiss: {
+      takes: "id",
+      parse: parseCount,
+      help: "keep the book as it is, and do not ask again",
+    },
+    all: { help: "list dismissed ones too" },
+  },
+  examples: ["conflicts", "conflicts --accept 3"],
+  run({ out, bookPath }, _, flags) {
+    if (flags.accept && flags.dismiss) throw badInput("bad_usage", "accept or dismiss, not both");
+    using book = openBook({ out, bookPath });
+    if (flags.accept !== undefined) {
+      const conflict = book.acceptConflict(flags.accept);
+      return out.result({ ...conflict, accepted: true }, `Accepted the claim on ${conflict.name}.`);
+    }
+    if (flags.dismiss !== undefined) {
+      const conflict = book.dismissConflict(flags.dismiss);
+      return out.result(conflict, `Dismissed the claim on ${conflict.name}.`);
+    }
+    const all = book.conflicts({ dismissed: flags.all });
+    for (const conflict of all) {
+      const { id, name, action, claim, held, heldName, dismissed } = conflict;
+      out.result(conflict, () => {
+        out.line(`${id}  ${name}${dismissed ? " (dismissed)" : ""}`, "bold");
+        out.table([
+          ...sideRows("book has", held, heldName !== name && `for ${heldName}`),
+          ...sideRows("claim", claim, action !== "add" && action),
+        ], { indent: "  " });
+      });
+    }
+    out.hint(
+      all.length > 0
+        ? "Settle one with `i2pbook conflicts --accept ID` or `--dismiss ID`."
+        : "There are no conflicts.",
     );
-  }
-  const limit = parseCount(flags.limit ?? "50", "--limit");
-  const steps = name ? book.nameHistory(name).slice(0, limit) : book.history({ limit });
-  const rows = [["STEP", "TIME (UTC)", "COMMAND", "WHAT"]];
-  for (const one of steps) {
+  },
+});
+
+const history = command({
+  usage: "history [name]",
+  summary: "show the last steps, or what has changed one name",
+  flags: {
+    limit: { ...COUNT, help: "print at most this many rows (default 50)" },
+    forget: { help: "erase the history, and with it all that was removed, for good" },
+  },
+  examples: ["history", "history example.i2p"],
+  run({ out, bookPath }, [name], flags) {
+    if (flags.forget && name) {
+      throw badInput("bad_usage", "--forget erases the whole history, and takes no name");
+    }
+    using book = openBook({ out, bookPath });
+    if (flags.forget) {
+      const result = book.forgetHistory();
+      return out.result(
+        result,
+        `Erased ${counted(result.forgotten, "step")}, and all that they had removed.`,
+      );
+    }
+    const limit = flags.limit ?? 50;
+    const steps = name ? book.nameHistory(name).slice(0, limit) : book.history({ limit });
+    const rows = [["STEP", "TIME (UTC)", "COMMAND", "WHAT"]];
+    for (const one of steps) {
+      out.result(
+        one,
+        () => rows.push([String(one.step), shortTime(one.time), one.command, describeStep(one)]),
+      );
+    }
+    if (steps.length === 0) out.hint(`There is no history${name ? ` of ${name}` : ""}.`);
+    else if (!out.json) out.table(rows, { heading: true });
+  },
+});
+
+const undo = command({
+  usage: "undo",
+  summary: "take back the last step, even a whole import",
+  details: "It can be repeated, back to the book's first step or the last history --forget.",
+  examples: ["undo"],
+  run({ out, bookPath }) {
+    using book = openBook({ out, bookPath });
+    const undone = book.undo();
+    const { step, command, detail, remaining } = undone;
     out.result(
-      one,
-      () => rows.push([String(one.step), shortTime(one.time), one.command, describeStep(one)]),
+      undone,
+      `Undid step ${step}: ${command} ${detail}. Steps left to undo: ${remaining}.`,
     );
-  }
-  if (steps.length === 0) out.hint(`There is no history${name ? ` of ${name}` : ""}.`);
-  else if (!out.json) out.table(rows, { heading: true });
-}
+    for (const warning of undone.warnings) out.warn(warning);
+  },
+});
 
-export function undo({ out, bookPath }: Context): void {
-  using book = AddressBook.open(bookPath);
-  const undone = book.undo();
-  const { step, command, detail, remaining } = undone;
-  out.result(undone, `Undid step ${step}: ${command} ${detail}. Steps left to undo: ${remaining}.`);
-  for (const warning of undone.warnings) out.warn(warning);
-}
+const revert = command({
+  usage: "revert <step>",
+  summary: "take back any earlier step, as a new step",
+  details: "history gives the steps' numbers. To redo a step, revert the one that took it back.",
+  examples: ["revert 12"],
+  run({ out, bookPath }, [given]) {
+    using book = openBook({ out, bookPath });
+    const result = book.revert(parseCount(given, "revert"));
+    const { step, command, detail } = result.reverted;
+    out.result(result, `Took back step ${step}: ${command} ${detail}.`);
+    for (const warning of result.warnings) out.warn(warning);
+    out.hint(`\`i2pbook revert ${result.step}\` does it again.`);
+    if (command === "update") {
+      out.hint("The next update brings it again, unless you unsubscribe from that feed.");
+    }
+  },
+});
 
-export function revert({ out, bookPath }: Context, [given]: string[]): void {
-  using book = AddressBook.open(bookPath);
-  const result = book.revert(parseCount(given, "revert"));
-  const { step, command, detail } = result.reverted;
-  out.result(result, `Took back step ${step}: ${command} ${detail}.`);
-  for (const warning of result.warnings) out.warn(warning);
-  out.hint(`\`i2pbook revert ${result.step}\` does it again.`);
-  if (command === "update") {
-    out.hint("The next update brings it again, unless you unsubscribe from that feed.");
-  }
-}
-
-export function check({ out, bookPath }: Context): void {
-  using book = AddressBook.open(bookPath);
-  if (!fileInfo(bookPath)) out.warn(`there is no book at ${bookPath} yet`);
-  const report = book.check();
-  const { ok, names, destinations, problems } = report;
-  if (ok) {
-    return out.result(report, `The book is sound: ${names} names, ${destinations} destinations.`);
-  }
-  if (!out.json) { for (const problem of problems) out.line(problem); }
-  out.fail(
-    failed(
-      "book_damaged",
-      `the book at ${bookPath} is damaged: put a backup in its place with \`i2pbook restore\``,
-    ),
-    report,
-  );
-}
-
-export async function backup({ out, bookPath }: Context, [path]: string[]): Promise<void> {
-  using book = AddressBook.open(bookPath);
-  await book.backup(path);
-  out.result({ path }, `Copied the book to ${path}. It holds your private names and secrets.`);
-}
-
-export async function restore({ out, bookPath }: Context, [path]: string[]): Promise<void> {
-  const result = await AddressBook.restore(path, bookPath);
-  const { names, previous, keptPrivate, warnings } = result;
-  out.result(result, () => {
-    out.line(`Restored ${counted(names, "name")} from ${path}.`);
-    if (previous) out.line(`The book as it was is now ${previous}`);
-  });
-  for (const name of keptPrivate) out.warn(`${name} is public in the backup, but stays private`);
-  for (const warning of warnings) out.warn(warning);
-}
+export default [conflicts, history, undo, revert];

@@ -5,6 +5,7 @@ import { I2pError } from "../../../lib/errors.ts";
 import { isSignedLine } from "../../../lib/formats/feed_line.ts";
 import {
   inspect as explain,
+  INSPECT_KINDS,
   type Inspection,
   type InspectKind,
   inspectLargeFile,
@@ -13,19 +14,14 @@ import {
 import { isZip } from "../../../lib/inspect/other_files.ts";
 import { contentLines, isFeedLine } from "../../../lib/inspect/text_files.ts";
 import { LIMITS, tooLarge } from "../../../lib/limits.ts";
-import { parseTime } from "../../../lib/time.ts";
 import { isSu3, isSud, MAX_HEADER_BYTES } from "../../../lib/updates/su3_header.ts";
 import { namesFile, openUpdate } from "../../files/input.ts";
-import type { Output } from "../print/output.ts";
-import type { Context, CredentialFlags } from "../context.ts";
+import { command } from "../command.ts";
+import { AT, CERTS, CREDENTIAL_FLAGS, PUBLIC_KEY } from "../flags.ts";
 import { printVerdict } from "../print/details.ts";
+import type { Output } from "../print/output.ts";
 import { readCredentials } from "../secrets.ts";
-import type { TrustFlags } from "./su3.ts";
-
-interface InspectFlags extends CredentialFlags, TrustFlags {
-  readonly as?: InspectKind;
-  readonly b33?: string;
-}
+import type { TrustFlags } from "../trust.ts";
 
 /** A zip's second entry may happen to start where a .sud file's zip does. */
 function isUpdate(head: Uint8Array): boolean {
@@ -36,13 +32,13 @@ async function inspectFile(
   out: Output,
   path: string,
   options: InspectOptions,
-  flags: InspectFlags,
+  flags: TrustFlags & { as?: InspectKind },
 ): Promise<Inspection[]> {
   using file = openUpdate(path);
   const head = file.read(0, MAX_HEADER_BYTES);
   if (flags.as ? flags.as === "su3" || flags.as === "sud" : isUpdate(head)) {
     if (!flags.certs && !flags.publicKey) return [explain(head, options)];
-    const { updateOptions } = await import("./su3.ts");
+    const { updateOptions } = await import("../trust.ts");
     const { verifyUpdate } = await import("../../../lib/updates/update_report.ts");
     return [{ ...verifyUpdate(file, updateOptions(flags)) }];
   }
@@ -68,30 +64,49 @@ function namingFile(error: I2pError, file: string | undefined): I2pError {
   return file ? new I2pError(error.kind, error.code, `${file}: ${error.message}`) : error;
 }
 
-export async function inspect(
-  { out }: Context,
-  inputs: string[],
-  flags: InspectFlags,
-): Promise<void> {
-  const at = flags.at ? parseTime(flags.at) : Date.now();
-  const options = { at, as: flags.as, b33: flags.b33, ...readCredentials(flags, out) };
-  // A fault in these is the user's, and must not come out as a verdict on a LeaseSet.
-  parseCredentials(options);
-  if (flags.b33) decodeB33(flags.b33.trim());
+const inspect = command({
+  usage: "inspect <input...>",
+  summary: "explain and verify an address, a signed line or a file",
+  flags: {
+    as: {
+      takes: "kind",
+      help: "what the input is, if it is not to be recognised",
+      choices: INSPECT_KINDS,
+    },
+    at: AT,
+    b33: { takes: "b33", help: "the b33 that opens an encrypted LeaseSet" },
+    ...CREDENTIAL_FLAGS,
+    certs: CERTS,
+    publicKey: PUBLIC_KEY,
+  },
+  examples: [
+    "inspect DESTINATION",
+    "inspect router.info",
+    "inspect leaseset.bin --b33 B33 --ask-secret",
+  ],
+  async run({ out }, inputs, flags) {
+    const at = flags.at ?? Date.now();
+    const options = { at, as: flags.as, b33: flags.b33, ...readCredentials(flags, out) };
+    // A fault in these is the user's, and must not come out as a verdict on a LeaseSet.
+    parseCredentials(options);
+    if (flags.b33) decodeB33(flags.b33.trim());
 
-  for (const input of inputs) {
-    const file = namesFile(input) ? input : undefined;
-    try {
-      const results = file
-        ? await inspectFile(out, file, options, flags)
-        : [explain(input, options)];
-      for (const result of results) {
-        if (result.kind === null) out.fail(namingFile(result.error!, file), { file, ...result });
-        else printVerdict(out, file, result);
+    for (const input of inputs) {
+      const file = namesFile(input) ? input : undefined;
+      try {
+        const results = file
+          ? await inspectFile(out, file, options, flags)
+          : [explain(input, options)];
+        for (const result of results) {
+          if (result.kind === null) out.fail(namingFile(result.error!, file), { file, ...result });
+          else printVerdict(out, file, result);
+        }
+      } catch (error) {
+        if (!(error instanceof I2pError)) throw error;
+        out.fail(error, { file, kind: null, valid: false });
       }
-    } catch (error) {
-      if (!(error instanceof I2pError)) throw error;
-      out.fail(error, { file, kind: null, valid: false });
     }
-  }
-}
+  },
+});
+
+export default [inspect];

@@ -1,11 +1,12 @@
 /** `jump`. */
-import { AddressBook, cautionsOf, shortAddress } from "../../../db/mod.ts";
+import { cautionsOf, shortAddress } from "../../../db/mod.ts";
 import { makeJumpLink } from "../../../lib/address/jump_link.ts";
 import { readPastedName, unwrap } from "../../../lib/address/pasted.ts";
 import { attempt, badInput, I2pError } from "../../../lib/errors.ts";
-import type { Output } from "../print/output.ts";
 import { qrText } from "../../qr.ts";
-import type { Context } from "../context.ts";
+import { openBook } from "../book.ts";
+import { command } from "../command.ts";
+import type { Output } from "../print/output.ts";
 
 /** White on black, whatever the terminal's own colours are: not every scanner reads a negative. */
 function onBlack(line: string): string {
@@ -24,38 +25,46 @@ function showOnTerminal(out: Output, columns: number, url: string, shortUrl: str
   out.raw(lines.map((line) => `${onBlack(line)}\n`).join(""));
 }
 
-export function jump(context: Context, [given]: string[], flags: { qr?: boolean }): void {
-  const { out } = context;
-  using book = AddressBook.open(context.bookPath);
-  const url = attempt(() => book.jump(given));
-  if (url instanceof I2pError) {
-    out.fail(url);
-    if (url.code === "not_found" && !context.hintIfEmpty(book)) {
-      context.hintNear(book, readPastedName(given));
+const jump = command({
+  usage: "jump <name-or-url>",
+  summary: "print the link that teaches a router's proxy the name",
+  flags: { qr: { help: "print it as a QR code too" } },
+  examples: ["jump example.i2p", "jump 'http://example.i2p/wiki?page=2' --qr"],
+  run(context, [given], flags) {
+    const { out } = context;
+    using book = openBook(context);
+    const url = attempt(() => book.jump(given));
+    if (url instanceof I2pError) {
+      out.fail(url);
+      if (url.code === "not_found" && !context.hintIfEmpty(book)) {
+        context.hintNear(book, readPastedName(given));
+      }
+      return;
     }
-    return;
-  }
-  const name = readPastedName(given);
-  const answer = book.lookup(given);
-  const { matches: [match], answeredAs } = answer;
-  const qr = flags.qr ? qrText(url) : undefined;
-  out.result({ url, qr, answeredAs }, () => {
-    if (qr && out.columns) {
-      return showOnTerminal(
-        out,
-        out.columns,
-        url,
-        makeJumpLink(unwrap(given), shortAddress(match)),
-      );
+    const name = readPastedName(given);
+    const answer = book.lookup(given);
+    const { matches: [match], answeredAs } = answer;
+    const qr = flags.qr ? qrText(url) : undefined;
+    out.result({ url, qr, answeredAs }, () => {
+      if (qr && out.columns) {
+        return showOnTerminal(
+          out,
+          out.columns,
+          url,
+          makeJumpLink(unwrap(given), shortAddress(match)),
+        );
+      }
+      if (qr) out.raw(`${qr}\n`);
+      out.line(url);
+    });
+    for (const caution of cautionsOf(answer)) out.warn(caution);
+    if (book.entries([answeredAs ?? name])[0].book === "private") {
+      out.warn(`${name} is private, and a router that opens this link keeps the name for good`);
     }
-    if (qr) out.raw(`${qr}\n`);
-    out.line(url);
-  });
-  for (const caution of cautionsOf(answer)) out.warn(caution);
-  if (book.entries([answeredAs ?? name])[0].book === "private") {
-    out.warn(`${name} is private, and a router that opens this link keeps the name for good`);
-  }
-  if (match.hasSecret || match.hasClientKey) {
-    out.hint(`The link holds no secret or key. For Java I2P: i2pbook authorize ${name}`);
-  }
-}
+    if (match.hasSecret || match.hasClientKey) {
+      out.hint(`The link holds no secret or key. For Java I2P: i2pbook authorize ${name}`);
+    }
+  },
+});
+
+export default [jump];

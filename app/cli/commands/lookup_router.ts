@@ -1,4 +1,3 @@
-import { AddressBook } from "../../../db/mod.ts";
 import { attempt } from "../../../lib/errors.ts";
 import {
   completeWithRouter,
@@ -6,15 +5,17 @@ import {
   type RouterLookup,
   type RouterOptions,
 } from "../../router/resolve.ts";
+import { openBook } from "../book.ts";
+import type { Values } from "../command.ts";
 import type { Context } from "../context.ts";
-import { failQuery, type LookupFlags, printLookup, queriesOf } from "../print/lookup.ts";
-import { routerOptions } from "../router_flags.ts";
-import { readCredentials } from "../secrets.ts";
+import type { LOOKUP_FLAGS } from "../flags.ts";
+import { failQuery, printLookup, queriesOf } from "../print/lookup.ts";
+import { readCredentials, routerOptions } from "../secrets.ts";
 
 export async function lookupRouter(
   context: Context,
   args: string[],
-  flags: LookupFlags,
+  flags: Values<typeof LOOKUP_FLAGS>,
 ): Promise<void> {
   const { out } = context;
   const options: RouterOptions = {
@@ -22,7 +23,7 @@ export async function lookupRouter(
     ...readCredentials(flags, out),
     onProgress: (done, total) => out.progress(`Asked the router for ${done} of ${total}`),
   };
-  using book = AddressBook.open(context.bookPath);
+  using book = openBook(context);
   const ask = async (queries: string[]): Promise<RouterLookup[]> =>
     flags.router
       ? await lookupWithRouter(book, queries, options)

@@ -1,33 +1,20 @@
 import { AddressBook, IN_MEMORY } from "../../../db/mod.ts";
 import { attempt, badInput, failed, I2pError, messageOf } from "../../../lib/errors.ts";
-import { parseDuration } from "../../../lib/time.ts";
-import type { Output } from "../print/output.ts";
 import { serveProxy } from "../../proxy/service.ts";
 import { DEFAULT_PROXY, isLoopbackHost, parseEndpoint } from "../../router/endpoint.ts";
 import { Access, randomToken } from "../../server/access.ts";
+import type { Service } from "../../server/context.ts";
 import { createHandler, type Handler } from "../../server/handler.ts";
-import { listen } from "../../server/listen.ts";
 import { probing, repeat, type Run, updating } from "../../server/jobs/schedule.ts";
 import { staffFor } from "../../server/jobs/threads.ts";
-import type { Service } from "../../server/context.ts";
-import { parseCount } from "../counts.ts";
+import { listen } from "../../server/listen.ts";
 import { within } from "../../waiting.ts";
-import type { Context, RouterFlags } from "../context.ts";
-import { routerOptions } from "../router_flags.ts";
+import { openBook } from "../book.ts";
+import { command } from "../command.ts";
+import { COUNT, DURATION, LOGIN_FLAGS, parseCount, PROXY, ROUTER_FLAGS } from "../flags.ts";
+import type { Output } from "../print/output.ts";
+import { routerOptions } from "../secrets.ts";
 import { onStopSignal } from "../signals.ts";
-
-interface ServeFlags extends RouterFlags {
-  readonly port?: string;
-  readonly host?: string;
-  readonly public?: boolean;
-  readonly open?: boolean;
-  readonly updateEvery?: string;
-  readonly probeEvery?: string;
-  readonly rateLimit?: string;
-  readonly log?: boolean;
-  readonly proxy?: string;
-  readonly proxyPort?: string;
-}
 
 /** A reader waits for no writer, but for the instant in which SQLite recovers its log. */
 const BUSY_TIMEOUT = 1000;
@@ -47,124 +34,147 @@ function openBrowser(out: Output, url: string): void {
     darwin: ["open"],
     windows: ["rundll32", "url.dll,FileProtocolHandler"],
   };
-  const [command, ...args] = openers[Deno.build.os] ?? ["xdg-open"];
+  const [opener, ...args] = openers[Deno.build.os] ?? ["xdg-open"];
   try {
-    new Deno.Command(command, {
+    new Deno.Command(opener, {
       args: [...args, url],
       stdin: "null",
       stdout: "null",
       stderr: "null",
     }).spawn().unref();
   } catch (error) {
-    out.warn(`the browser could not be opened with ${command}: ${messageOf(error)}`);
+    out.warn(`the browser could not be opened with ${opener}: ${messageOf(error)}`);
   }
 }
 
-export async function serve(
-  { out, bookPath }: Context,
-  _: string[],
-  flags: ServeFlags,
-): Promise<void> {
-  const { host = "127.0.0.1", sam, i2cp, proxy } = flags;
-  const port = parsePort(flags.port ?? "7690", "--port");
-  const proxyPort = flags.proxyPort === undefined
-    ? null
-    : parsePort(flags.proxyPort, "--proxy-port");
-  const routersProxy = parseEndpoint(proxy ?? DEFAULT_PROXY);
-  if (proxyPort !== null && flags.public) {
-    throw badInput(
-      "bad_usage",
-      "--proxy-port is for your own browser, and cannot go with --public",
+const serve = command({
+  usage: "serve",
+  summary: "serve the page, the API, jump links and hosts.txt",
+  details: "The token that allows edits is I2PBOOK_TOKEN, or else a random one that is printed.",
+  flags: {
+    port: {
+      takes: "number",
+      parse: parsePort,
+      help: "the port; 0 picks a free one (default 7690)",
+    },
+    host: { takes: "address", help: "the address to listen on (default 127.0.0.1)" },
+    public: { help: "a jump service for others: read-only, with no token" },
+    open: { help: "open the page in the browser, signed in" },
+    updateEvery: { ...DURATION, help: "fetch the feeds at the start, and then this often" },
+    rateLimit: {
+      ...COUNT,
+      help: "requests a minute for each visitor; 0 is off (default 120 with --public)",
+    },
+    log: { help: "print each request, with its query, to standard error" },
+    proxy: PROXY,
+    ...ROUTER_FLAGS,
+    ...LOGIN_FLAGS,
+    proxyPort: {
+      takes: "number",
+      parse: parsePort,
+      help: "also be an HTTP and SOCKS proxy, so that names open",
+    },
+    probeEvery: { ...DURATION, help: "probe the public names at the start, and then this often" },
+  },
+  examples: ["serve --open --proxy-port 7691", "serve --public --update-every 12h"],
+  async run({ out, bookPath }, _, flags) {
+    const { host = "127.0.0.1", port = 7690, proxyPort = null, proxy, updateEvery, probeEvery } =
+      flags;
+    const routersProxy = parseEndpoint(proxy ?? DEFAULT_PROXY);
+    if (proxyPort !== null && flags.public) {
+      throw badInput(
+        "bad_usage",
+        "--proxy-port is for your own browser, and cannot go with --public",
+      );
+    }
+    if (proxyPort === routersProxy.port && isLoopbackHost(routersProxy.text)) {
+      throw badInput("bad_usage", "--proxy-port must differ from the port of the router's proxy");
+    }
+    const router = routerOptions(flags);
+    const given = flags.public ? undefined : Deno.env.get("I2PBOOK_TOKEN")?.trim();
+    const token = flags.public ? null : given || randomToken();
+    const access = token === null ? null : new Access(token);
+
+    const rateLimit = flags.rateLimit ?? (flags.public ? 120 : 0);
+
+    // This waits as any command does, if the book is of an older format and is being upgraded.
+    openBook({ out, bookPath }).close();
+    const queryOnly = bookPath !== IN_MEMORY;
+    using book = AddressBook.open(bookPath, { busyTimeout: BUSY_TIMEOUT, queryOnly });
+    const onFault = (message: string): void => out.warn(message);
+    const service: Service = {
+      ...staffFor(book, { router, proxy }),
+      access,
+      router,
+      proxy,
+      resolvesNames: proxyPort !== null,
+      onFault,
+    };
+    const handle = createHandler(book, service, rateLimit);
+    const logged: Handler = async (request, peer) => {
+      const response = await handle(request, peer);
+      out.note(
+        `${response.status} ${request.method} ${
+          request.url.replace(/(?<=[?&]token=)[^&]*/g, "…").slice(0, 300)
+        }`,
+      );
+      return response;
+    };
+    const stopped = Promise.withResolvers<I2pError | null>();
+    onStopSignal(() => stopped.resolve(null));
+    const server = listen(
+      { hostname: host.replace(/[[\]]/g, ""), port },
+      flags.log ? logged : handle,
+      onFault,
     );
-  }
-  if (proxyPort === routersProxy.port && isLoopbackHost(routersProxy.text)) {
-    throw badInput("bad_usage", "--proxy-port must differ from the port of the router's proxy");
-  }
-  const updateEvery = flags.updateEvery ? parseDuration(flags.updateEvery) : null;
-  const probeEvery = flags.probeEvery ? parseDuration(flags.probeEvery) : null;
-  for (const endpoint of [sam, i2cp, proxy]) if (endpoint) parseEndpoint(endpoint);
-  const router = routerOptions(flags);
-  const given = flags.public ? undefined : Deno.env.get("I2PBOOK_TOKEN")?.trim();
-  const token = flags.public ? null : given || randomToken();
-  const access = token === null ? null : new Access(token);
 
-  const rateLimit = parseCount(flags.rateLimit ?? (flags.public ? "120" : "0"), "--rate-limit");
+    const bound = server.address.hostname;
+    const shown = ["0.0.0.0", "::"].includes(bound)
+      ? "127.0.0.1"
+      : bound.includes(":")
+      ? `[${bound}]`
+      : bound;
+    const url = `http://${shown}:${server.address.port}`;
+    using browserProxy = proxyPort === null ? null : serveProxy({
+      book,
+      port: proxyPort,
+      proxy: routersProxy,
+      access: router,
+      pageUrl: url,
+      warn: onFault,
+    });
+    const printed = token && !given ? { token, signIn: `${url}/?token=${token}` } : null;
+    out.result({ url, ...printed, proxy: browserProxy?.address }, () => {
+      out.line(`Serving ${flags.public ? "the public names" : "the book"} at ${url}`);
+      if (printed) out.line(`Sign in to edit it: ${printed.signIn}`);
+      if (!browserProxy) return;
+      out.line(
+        `Set your browser's HTTP proxy to ${browserProxy.address}, and the book's names open.`,
+      );
+      out.line("Other programs can use the same address as a SOCKS proxy.");
+      out.line(`Every request goes on to the router's proxy at ${routersProxy.text}.`);
+    });
+    out.flush();
+    if (access && (shown !== bound && !bound.includes(":") || !isLoopbackHost(shown))) {
+      out.warn("only requests addressed to localhost are answered: --public answers to any name");
+    }
+    if (flags.open) openBrowser(out, access ? `${url}/?token=${access.issueTicket()}` : url);
+    const tell = (message: string): void => out.note(message);
+    const schedule = (what: string, every: number, run: Run) =>
+      repeat(run, { every, onFailure: (message) => out.warn(`the ${what} failed: ${message}`) });
+    if (updateEvery) service.updates = schedule("update", updateEvery, updating(service, tell));
+    if (probeEvery) schedule("probe", probeEvery, probing(service, tell));
 
-  // This waits as any command does, if the book is of an older format and is being upgraded.
-  AddressBook.open(bookPath).close();
-  const queryOnly = bookPath !== IN_MEMORY;
-  using book = AddressBook.open(bookPath, { busyTimeout: BUSY_TIMEOUT, queryOnly });
-  const onFault = (message: string): void => out.warn(message);
-  const service: Service = {
-    ...staffFor(book, { router, proxy }),
-    access,
-    router,
-    proxy,
-    resolvesNames: proxyPort !== null,
-    onFault,
-  };
-  const handle = createHandler(book, service, rateLimit);
-  const logged: Handler = async (request, peer) => {
-    const response = await handle(request, peer);
-    out.note(
-      `${response.status} ${request.method} ${
-        request.url.replace(/(?<=[?&]token=)[^&]*/g, "…").slice(0, 300)
-      }`,
-    );
-    return response;
-  };
-  const stopped = Promise.withResolvers<I2pError | null>();
-  onStopSignal(() => stopped.resolve(null));
-  const server = listen(
-    { hostname: host.replace(/[[\]]/g, ""), port },
-    flags.log ? logged : handle,
-    onFault,
-  );
+    const watch = setInterval(() => {
+      // Looking at the book also lets go of a file that has been replaced.
+      const found = attempt(() => book.version);
+      if (found instanceof I2pError && found.code === "newer_book") stopped.resolve(found);
+    }, WATCH_INTERVAL);
+    const cause = await stopped.promise;
+    clearInterval(watch);
+    await within(GRACE, server.stop());
+    if (cause) throw failed(cause.code, `the server has stopped, as ${cause.message}`);
+  },
+});
 
-  const bound = server.address.hostname;
-  const shown = ["0.0.0.0", "::"].includes(bound)
-    ? "127.0.0.1"
-    : bound.includes(":")
-    ? `[${bound}]`
-    : bound;
-  const url = `http://${shown}:${server.address.port}`;
-  using browserProxy = proxyPort === null ? null : serveProxy({
-    book,
-    port: proxyPort,
-    proxy: routersProxy,
-    access: router,
-    pageUrl: url,
-    warn: onFault,
-  });
-  const printed = token && !given ? { token, signIn: `${url}/?token=${token}` } : null;
-  out.result({ url, ...printed, proxy: browserProxy?.address }, () => {
-    out.line(`Serving ${flags.public ? "the public names" : "the book"} at ${url}`);
-    if (printed) out.line(`Sign in to edit it: ${printed.signIn}`);
-    if (!browserProxy) return;
-    out.line(
-      `Set your browser's HTTP proxy to ${browserProxy.address}, and the book's names open.`,
-    );
-    out.line("Other programs can use the same address as a SOCKS proxy.");
-    out.line(`Every request goes on to the router's proxy at ${routersProxy.text}.`);
-  });
-  out.flush();
-  if (access && (shown !== bound && !bound.includes(":") || !isLoopbackHost(shown))) {
-    out.warn("only requests addressed to localhost are answered: --public answers to any name");
-  }
-  if (flags.open) openBrowser(out, access ? `${url}/?token=${access.issueTicket()}` : url);
-  const tell = (message: string): void => out.note(message);
-  const schedule = (what: string, every: number, run: Run) =>
-    repeat(run, { every, onFailure: (message) => out.warn(`the ${what} failed: ${message}`) });
-  if (updateEvery) service.updates = schedule("update", updateEvery, updating(service, tell));
-  if (probeEvery) schedule("probe", probeEvery, probing(service, tell));
-
-  const watch = setInterval(() => {
-    // Looking at the book also lets go of a file that has been replaced.
-    const found = attempt(() => book.version);
-    if (found instanceof I2pError && found.code === "newer_book") stopped.resolve(found);
-  }, WATCH_INTERVAL);
-  const cause = await stopped.promise;
-  clearInterval(watch);
-  await within(GRACE, server.stop());
-  if (cause) throw failed(cause.code, `the server has stopped, as ${cause.message}`);
-}
+export default [serve];

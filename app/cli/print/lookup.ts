@@ -6,13 +6,8 @@ import { readText, splitLines } from "../../../lib/encoding/text.ts";
 import { type ErrorReport, I2pError, refused } from "../../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../../lib/limits.ts";
 import { shortTime } from "../../../lib/time.ts";
+import type { Context } from "../context.ts";
 import type { Output } from "./output.ts";
-import type { Context, CredentialFlags, RouterFlags } from "../context.ts";
-
-export interface LookupFlags extends CredentialFlags, RouterFlags {
-  readonly router?: boolean;
-  readonly incomplete?: boolean;
-}
 
 /** Answers are sent before each wait, so that a program can ask and read in turns. */
 function* standardInput(out: Output): Iterable<Uint8Array> {

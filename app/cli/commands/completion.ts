@@ -1,27 +1,33 @@
-import { badInput, quote } from "../../lib/errors.ts";
-import type { Context } from "./context.ts";
-import type { CommandOutline, Flag } from "./outline.ts";
-import { GLOBAL_FLAGS } from "./spec.ts";
+import { badInput, quote } from "../../../lib/errors.ts";
+import {
+  type Command,
+  command,
+  type Flag,
+  type Flags,
+  GLOBAL_FLAGS,
+  longName,
+} from "../command.ts";
 
 /** A place on the command line: the commands that lead to it, and what may follow. */
 interface Place {
   readonly path: string;
-  readonly commands: readonly CommandOutline[];
-  readonly flags: readonly Flag[];
+  readonly commands: readonly Command[];
+  readonly flags: readonly (Flag & { readonly name: string })[];
 }
 
-const nameOf = (spec: CommandOutline): string => spec.usage.split(" ")[0];
-const longName = ({ flag }: Flag): string => /--[\w-]+/.exec(flag)![0];
+const nameOf = (spec: Command): string => spec.usage.split(" ")[0];
 
 function placesUnder(
   path: string,
-  commands: readonly CommandOutline[],
-  flags: readonly Flag[],
+  commands: readonly Command[],
+  own: Flags = {},
 ): Place[] {
+  const flags = Object.entries({ ...own, ...GLOBAL_FLAGS, help: { help: "show help" } })
+    .map(([key, flag]) => ({ ...flag, name: longName(key) }));
   return [
-    { path, commands, flags: [...flags, ...GLOBAL_FLAGS, { flag: "--help", help: "show help" }] },
+    { path, commands, flags },
     ...commands.flatMap((spec) =>
-      placesUnder(`${path}/${nameOf(spec)}`, spec.commands ?? [], spec.flags ?? [])
+      placesUnder(`${path}/${nameOf(spec)}`, spec.commands ?? [], spec.flags)
     ),
   ];
 }
@@ -33,9 +39,9 @@ function pathsOf(places: readonly Place[]): string[] {
 /** Shell code for bash and zsh alike. It sets `offer`, and leaves it empty where a file is due. */
 function posixBody(places: readonly Place[]): string {
   const cases = places.flatMap(({ path, commands, flags }) => [
-    ...flags.filter(({ flag }) => flag.includes("<"))
-      .map((flag) => `"${path} ${longName(flag)} "*) offer="${flag.choices?.join(" ") ?? ""}" ;;`),
-    `"${path} "*" -"*) offer="${flags.map(longName).join(" ")}" ;;`,
+    ...flags.filter(({ takes }) => takes)
+      .map((flag) => `"${path} ${flag.name} "*) offer="${flag.choices?.join(" ") ?? ""}" ;;`),
+    `"${path} "*" -"*) offer="${flags.map(({ name }) => name).join(" ")}" ;;`,
     ...commands.length > 0 ? [`"${path} "*) offer="${commands.map(nameOf).join(" ")}" ;;`] : [],
   ]);
   return `  for word in "\${typed[@]}"; do
@@ -54,12 +60,8 @@ function fish(places: readonly Place[]): string {
     return [
       ...commands.map((spec) => `${start} -f -a ${nameOf(spec)} ${described(spec.summary)}`),
       ...flags.map((flag) => {
-        const value = flag.choices
-          ? ` -x -a '${flag.choices.join(" ")}'`
-          : flag.flag.includes("<")
-          ? " -r"
-          : "";
-        return `${start} -l ${longName(flag).slice(2)}${value} ${described(flag.help)}`;
+        const value = flag.choices ? ` -x -a '${flag.choices.join(" ")}'` : flag.takes ? " -r" : "";
+        return `${start} -l ${flag.name.slice(2)}${value} ${described(flag.help)}`;
       }),
     ];
   });
@@ -97,10 +99,20 @@ if [[ $funcstack[1] == _i2pbook ]]; then _i2pbook "$@"; else compdef _i2pbook i2
   fish,
 };
 
-export function completion({ out, commands }: Context, [shell]: string[]): void {
-  if (!Object.hasOwn(SCRIPTS, shell)) {
-    throw badInput("bad_usage", `${quote(shell)} is not bash, zsh or fish`);
-  }
-  const script = SCRIPTS[shell](placesUnder("", commands, []));
-  out.result({ shell, script }, () => out.raw(script));
-}
+const completion = command({
+  usage: "completion <shell>",
+  summary: "print the completion script for bash, zsh or fish",
+  examples: [
+    "completion bash >> ~/.bashrc",
+    "completion fish | source",
+  ],
+  run({ out, commands }, [shell]) {
+    if (!Object.hasOwn(SCRIPTS, shell)) {
+      throw badInput("bad_usage", `${quote(shell)} is not bash, zsh or fish`);
+    }
+    const script = SCRIPTS[shell](placesUnder("", commands));
+    out.result({ shell, script }, () => out.raw(script));
+  },
+});
+
+export default [completion];

@@ -8,10 +8,11 @@ import { isSu3 } from "../../../lib/updates/su3_header.ts";
 import { readUnsignedNews } from "../../../lib/updates/unsigned_news.ts";
 import { openInput } from "../../files/input.ts";
 import { saveRevocation } from "../../files/trust_folder.ts";
-import type { Output } from "../print/output.ts";
-import type { Context } from "../context.ts";
+import { command } from "../command.ts";
+import { AT, CERTS } from "../flags.ts";
 import { printDetails } from "../print/details.ts";
-import { type TrustFlags, updateOptions } from "./su3.ts";
+import type { Output } from "../print/output.ts";
+import { updateOptions } from "../trust.ts";
 
 function printNews(out: Output, news: News): void {
   const heading = (text: string): void => {
@@ -39,36 +40,42 @@ function printNews(out: Output, news: News): void {
   if (verified) printDetails(out, { signer, updated, block, unblock });
 }
 
-export function news(
-  { out }: Context,
-  [path]: string[],
-  flags: TrustFlags & { saveRevocations?: boolean },
-): void {
-  using file = openInput(path, 2 * LIMITS.xmlBytes);
-  let result;
-  if (isSu3(file.read(0, 8))) {
-    const { trust, at } = updateOptions(flags);
-    result = readNews(chunksOf(file), { trust: trust!, at });
-  } else {
-    if (flags.certs) {
-      throw refused("not_signed", `${path} is not signed: read it without --certs`);
+export const news = command({
+  usage: "news <file>",
+  summary: "verify and print a news file, or print an unsigned one",
+  flags: {
+    certs: CERTS,
+    saveRevocations: { help: "save its revocations in the certificates folder" },
+    at: AT,
+  },
+  examples: ["su3 news news.su3 --certs certificates"],
+  run({ out }, [path], flags) {
+    using file = openInput(path, 2 * LIMITS.xmlBytes);
+    let result;
+    if (isSu3(file.read(0, 8))) {
+      const { trust, at } = updateOptions(flags);
+      result = readNews(chunksOf(file), { trust: trust!, at });
+    } else {
+      if (flags.certs) {
+        throw refused("not_signed", `${path} is not signed: read it without --certs`);
+      }
+      result = readUnsignedNews(file.read(0, file.size));
+      if (flags.saveRevocations && result.revocations.length > 0) {
+        throw refused("not_signed", `${path} is not signed, so its revocations are not saved`);
+      }
     }
-    result = readUnsignedNews(file.read(0, file.size));
-    if (flags.saveRevocations && result.revocations.length > 0) {
-      throw refused("not_signed", `${path} is not signed, so its revocations are not saved`);
+    const saved = flags.saveRevocations
+      ? result.revocations.map((one) => saveRevocation(flags.certs!, one))
+      : [];
+    out.result(
+      { valid: result.signer === null ? null : true, ...result, saved },
+      () => printNews(out, result),
+    );
+    for (const warning of result.warnings) out.warn(warning);
+    if (result.blocklist?.error) out.warn(result.blocklist.error);
+    for (const one of saved) out.hint(`Saved ${one}`);
+    if (result.signer !== null && result.revocations.length > saved.length) {
+      out.hint("--save-revocations makes the revocations take effect.");
     }
-  }
-  const saved = flags.saveRevocations
-    ? result.revocations.map((one) => saveRevocation(flags.certs!, one))
-    : [];
-  out.result(
-    { valid: result.signer === null ? null : true, ...result, saved },
-    () => printNews(out, result),
-  );
-  for (const warning of result.warnings) out.warn(warning);
-  if (result.blocklist?.error) out.warn(result.blocklist.error);
-  for (const one of saved) out.hint(`Saved ${one}`);
-  if (result.signer !== null && result.revocations.length > saved.length) {
-    out.hint("--save-revocations makes the revocations take effect.");
-  }
-}
+  },
+});

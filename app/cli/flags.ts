@@ -1,0 +1,80 @@
+/** The flags that several commands share, and what their values come to. */
+import { BOOKS } from "../../lib/books.ts";
+import { badInput, quote } from "../../lib/errors.ts";
+import { parseDuration, parseTime } from "../../lib/time.ts";
+import { DEFAULT_I2CP, DEFAULT_PROXY, DEFAULT_SAM, parseEndpoint } from "../router/endpoint.ts";
+
+export function parseCount(text: string, flag: string): number {
+  if (/^\d{1,15}$/.test(text)) return Number(text);
+  throw badInput("bad_usage", `${flag} takes a whole number, not ${quote(text)}`);
+}
+
+/** Kinds of value, each to be given its `help`. */
+export const BOOK = { takes: "name", choices: BOOKS } as const;
+export const COUNT = { takes: "count", parse: parseCount } as const;
+export const TIME = { takes: "time", parse: parseTime } as const;
+export const DURATION = { takes: "time", parse: parseDuration } as const;
+export const ENDPOINT = {
+  takes: "host:port",
+  parse: (text: string): string => parseEndpoint(text).text,
+} as const;
+
+export const AT = { ...TIME, help: "judge expiry dates at this time, not now" } as const;
+export const PROXY = {
+  ...ENDPOINT,
+  help: `the router's HTTP proxy (default ${DEFAULT_PROXY})`,
+} as const;
+export const I2CP = { ...ENDPOINT, help: `the router's I2CP (default ${DEFAULT_I2CP})` } as const;
+export const CERTS = {
+  takes: "folder",
+  help: "the trusted certificates, laid out as a router's",
+} as const;
+export const PUBLIC_KEY = {
+  takes: "path",
+  help: "for a .sud or .su2: its signer's DSA key, in I2P base64",
+} as const;
+
+export const SECRET_FLAGS = {
+  secret: { takes: "text", help: "an encrypted site's secret" },
+  secretFile: { takes: "path", help: "the same, from a file" },
+  askSecret: { help: "the same, from a prompt" },
+} as const;
+
+export const CREDENTIAL_FLAGS = {
+  ...SECRET_FLAGS,
+  clientKey: {
+    takes: "key",
+    help: "your key for an encrypted site, in hex or base64, or as name:key",
+  },
+  clientKeyFile: { takes: "path", help: "the same, from a file" },
+  askClientKey: { help: "the same, from a prompt" },
+  auth: { takes: "kind", help: "the kind of client key", choices: ["dh", "psk"] },
+} as const;
+
+export const DOOR_FLAGS = {
+  sam: { ...ENDPOINT, help: `the router's SAM (by default ${DEFAULT_SAM}, then I2CP)` },
+  i2cp: { ...ENDPOINT, help: `use I2CP in place of SAM (usually ${DEFAULT_I2CP})` },
+} as const;
+
+export const ROUTER_FLAGS = {
+  ...DOOR_FLAGS,
+  samOption: {
+    takes: "key=value",
+    help: "an option for the session that a client key needs",
+    repeats: true,
+  },
+} as const;
+
+export const LOGIN_FLAGS = {
+  routerUser: { takes: "name", help: "the router's login (or set I2PBOOK_ROUTER_USER)" },
+  routerPasswordFile: { takes: "path", help: "its password (or set I2PBOOK_ROUTER_PASSWORD)" },
+} as const;
+
+export const LOOKUP_FLAGS = {
+  router: { help: "ask the router for what the book lacks, and store its answer" },
+  incomplete: { help: "look up every hash and key that lacks its destination" },
+  ...ROUTER_FLAGS,
+  timeout: { ...DURATION, help: "how long the router may take for each address (default 90s)" },
+  ...CREDENTIAL_FLAGS,
+  ...LOGIN_FLAGS,
+} as const;
