@@ -11,7 +11,13 @@ import {
   namesContaining,
   notesAfter,
 } from "../store/name_search.ts";
-import { type NameFilter, orderedNames, SITE_STATES, SORTS } from "../store/ordered_names.ts";
+import {
+  hasInSource,
+  type NameFilter,
+  orderedNames,
+  SITE_STATES,
+  SORTS,
+} from "../store/ordered_names.ts";
 import type { View } from "../store/tables.ts";
 import type { FullEntry } from "./listing.ts";
 
@@ -81,7 +87,7 @@ export function findNames(db: Connection, view: View, text: string, filter: Name
 export function passes(entry: FullEntry, { source, from, state }: NameFilter): boolean {
   return (state === undefined || entry.state === state) &&
     (from === undefined || entry.source === from) &&
-    (source === undefined || entry.source!.toLowerCase().includes(source.toLowerCase()));
+    (source === undefined || hasInSource(entry.source!, source));
 }
 
 /** Names that a mistyped one may stand for, the nearest first. */

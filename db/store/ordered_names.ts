@@ -30,6 +30,17 @@ const ORDER: Readonly<Record<Sort, string>> = {
   seen: "max(p.last_up) DESC, name",
 };
 
+/** Compared here, as SQLite knows the case of ASCII letters only. */
+function sourcesWith(db: Connection, text: string): string[] {
+  const sources = db.column<string>("SELECT DISTINCT source FROM targets WHERE died IS NULL");
+  return sources.filter((source) => hasInSource(source, text));
+}
+
+/** In any case, and however a letter is put together: macOS stores a file's name decomposed. */
+export function hasInSource(source: string, text: string): boolean {
+  return source.normalize().toLowerCase().includes(text.normalize().toLowerCase());
+}
+
 /** `among` narrows it to those names. */
 export function orderedNames(
   db: Connection,
@@ -38,7 +49,7 @@ export function orderedNames(
   among?: readonly string[],
 ): string[] {
   const optional: [condition: string, value: Value | undefined][] = [
-    ["instr(lower(source), lower(?))", source],
+    [`source ${AMONG}`, source === undefined ? source : JSON.stringify(sourcesWith(db, source))],
     ["source = ?", from],
     ["coalesce(p.state, 'unknown') = ?", state],
     ["p.last_up >= ?", upSince],

@@ -115,3 +115,13 @@ Deno.test("whoever imports a feed of some names ends with just those", async () 
     RUNS,
   );
 });
+
+Deno.test("a source is found in any case, also outside ASCII", () => {
+  using book = memoryBook();
+  book.import(`x.i2p=${newSite().b32}`, { source: "Übersicht.txt" });
+  book.import(`y.i2p=${newSite().b32}`, { source: "U\u0308bersicht.csv" });
+  assert.deepEqual([...book.list({ source: "übersicht" })].map(({ name }) => name), [
+    "x.i2p",
+    "y.i2p",
+  ]);
+});
