@@ -48,12 +48,16 @@ export function stampOf(path: string): string {
     .map((info) => info && [info.ino, info.size, info.mtime?.getTime()]).join();
 }
 
+function folderOf(path: string): string {
+  return path.replace(Deno.build.os === "windows" ? /[^\\/]*$/ : /[^/]*$/, "");
+}
+
 /**
  * Creates an empty file that only its owner can read, unless another program has just done so.
  * SQLite gives its own files the same mode.
  */
 export function createPrivateFile(path: string): void {
-  const folder = path.replace(Deno.build.os === "windows" ? /[^\\/]*$/ : /[^/]*$/, "");
+  const folder = folderOf(path);
   const create = () => Deno.openSync(path, { createNew: true, write: true, mode: 0o600 }).close();
   try {
     try {
@@ -233,4 +237,16 @@ export function openAsItIs(path: string, busyTimeout: number): Database {
     db.enableDefensive(false);
     db.exec("PRAGMA writable_schema = ON");
   });
+}
+
+/** SQLite says only that it cannot open a file. A book takes three. */
+export function checkSpareFiles(path: string): void {
+  using files = new DisposableStack();
+  try {
+    // Its folder, as to close the book's own file would end this program's locks on it.
+    for (let count = 0; count < 3; count++) files.use(Deno.openSync(folderOf(path)));
+  } catch (error) {
+    if (!/too many open files/i.test(messageOf(error))) return;
+    throw failed("too_many_files", `the book at ${path} cannot be opened: ${messageOf(error)}`);
+  }
 }

@@ -3,6 +3,7 @@ import { failed } from "../../lib/errors.ts";
 import {
   cannotWriteThere,
   checkNotNewer,
+  checkSpareFiles,
   createPrivateFile,
   type Database,
   hasFormat,
@@ -324,6 +325,7 @@ export class Connection {
     } catch (error) {
       if (identityOf(path) !== identity) return this.#open({ orCopy });
       if (!cannotWriteThere(error)) throw error;
+      checkSpareFiles(path);
       if (!orCopy) throw explainedAsUnwritable(error, this.path);
       const stamp = stampOf(path);
       this.#use(openCopy(path, busyTimeout), { kind: "copy", stamp });
