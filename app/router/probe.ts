@@ -1,8 +1,8 @@
 /**
  * Finds out which sites are up, by asking the router for their LeaseSets. No site is connected to.
  *
- * A router that has no network misses every site. So sites are asked for in rounds, and a round's
- * misses count only if the router has found a live site both before and after it.
+ * A router that has no network misses every site. So sites are asked for in rounds, and a miss
+ * counts only if the router has found a live site both before it and after its round.
  */
 import type { AddressBook, Finding, ProbeTarget, SiteState } from "../../db/mod.ts";
 import { counted } from "../../lib/encoding/text.ts";
@@ -111,15 +111,19 @@ class Probe {
     const queue = [...this.#sites];
     const askedAgain = new Set<Site>();
     let doubtful: Site[] = [];
-    let works = false;
+    let works = await this.#findsWitness();
     while (queue.length > 0 && !this.#error && !this.#isOver) {
-      const round = queue.splice(0, ROUND);
-      const searches = await mapLimited(round, CONCURRENCY, (site) => this.#ask(site));
-      const missed = round.filter((_, at) => searches[at] === "missed");
-      const workedBefore: boolean = works;
-      works = missed.length > 0 ? await this.#findsWitness() : works || searches.includes("found");
-      if (workedBefore && works) { for (const site of missed) this.#settle(site, "down"); }
-      else doubtful.push(...missed.filter((site) => !askedAgain.has(site)));
+      const missed: { site: Site; workedThen: boolean }[] = [];
+      await mapLimited(queue.splice(0, ROUND), CONCURRENCY, async (site) => {
+        const search = await this.#ask(site);
+        if (search === "found") works = true;
+        if (search === "missed") missed.push({ site, workedThen: works });
+      });
+      if (missed.length > 0) works = await this.#findsWitness();
+      for (const { site, workedThen } of missed) {
+        if (workedThen && works) this.#settle(site, "down");
+        else if (!askedAgain.has(site)) doubtful.push(site);
+      }
       if (works) {
         for (const site of doubtful) askedAgain.add(site);
         queue.splice(0, 0, ...doubtful.slice(0, ROUND));

@@ -1,7 +1,7 @@
 /** `probe`, against fakes of the routers. tests/interop has a real i2pd. */
 import assert from "node:assert/strict";
 import { LeaseSetSearch } from "../../app/router/lease_set_search.ts";
-import { AddressBook, encodeB32, probeSites } from "../../mod.ts";
+import { AddressBook, decodeB32, encodeB32, probeSites } from "../../mod.ts";
 import { fakeI2cp, fakeSam } from "../fake_routers.ts";
 import {
   CLI,
@@ -255,4 +255,17 @@ Deno.test("a site that has been made private is asked for no more, not even by a
   const onResult = () => long.move(names.at(-1), "private");
   const { up } = await probeSites(long, { i2cp: third.address, onResult });
   assert.deepEqual([up, hashesAsked(third).includes(sites.at(-1).b32)], [11, false]);
+});
+
+Deno.test("a miss is asked for once, where the router is known to find sites", async () => {
+  using book = memoryBook();
+  book.add("a-live.i2p", live.b32);
+  book.add("dead.i2p", dead.b32);
+  // First by a site of the same round, and then by one that an earlier probe has found.
+  for (const names of [undefined, ["dead.i2p"]]) {
+    await using router = fakeI2cp([live]);
+    const { states } = await statesOf(book, { i2cp: router.address, names });
+    const asked = router.heard.filter(([, body]) => body.endsWith(decodeB32(dead.b32).toHex()));
+    assert.deepEqual([states["dead.i2p"], asked.length], ["down", 1]);
+  }
 });
