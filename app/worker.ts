@@ -1,27 +1,55 @@
-/** The entry of every worker thread. Its first message says what it is for. */
-import { messageOf } from "../lib/errors.ts";
-import type { CannotStart, Role } from "./server/jobs/start.ts";
+/** The entry of the server's two threads. It runs the jobs that `Thread` calls for. */
+import { getHeapStatistics } from "node:v8";
+import { parentPort, workerData } from "node:worker_threads";
+import { AddressBook, ImportError } from "../db/mod.ts";
+import { failed, I2pError, messageOf, report } from "../lib/errors.ts";
+import { buffersIn, type Call, type Failure, type Jobs, type Reply } from "./server/jobs/calls.ts";
+import type { ThreadSetup } from "./server/jobs/threads.ts";
 
-interface Start {
-  readonly role: Role;
-  /** Each role has its own kind. */
-  readonly setup: never;
-  readonly port: MessagePort;
+/** While a job waits for another program's write, the jobs behind it wait too. */
+const BUSY_TIMEOUT = 10_000;
+const HEAP_CHECK_INTERVAL = 500;
+
+const { role, path, outside } = workerData as ThreadSetup;
+const reply = (message: Reply, moved: ArrayBuffer[] = []) =>
+  parentPort!.postMessage(message, moved);
+
+const ROLES: Record<ThreadSetup["role"], () => Promise<Jobs>> = {
+  reader: async () => (await import("./server/jobs/reader.ts")).READER_JOBS,
+  writer: async () => (await import("./server/jobs/writer.ts")).WRITER_JOBS,
+};
+const loading = Promise.try(() => ROLES[role]());
+// Left uncaught, it would be printed with its stack.
+loading.catch((error) => reply({ fatal: messageOf(error) }));
+
+/** Jobs that overlap have a connection each, so that each can tell its own step from another's. */
+const idleBooks: AddressBook[] = [];
+
+function failureOf(cause: unknown): Failure {
+  const error = cause instanceof I2pError
+    ? cause
+    : failed("internal", `an unexpected fault: ${messageOf(cause)}`);
+  const ofImport = error instanceof ImportError ? error.report : undefined;
+  return { ...report(error), kind: error.kind, report: ofImport };
 }
 
-const ROLES: Record<Role, () => Promise<{ run(port: MessagePort, setup: never): void }>> = {
-  writer: () => import("./server/jobs/writer.ts"),
-  builder: () => import("./server/jobs/reader.ts"),
-  finder: () => import("./server/jobs/finder.ts"),
-};
-
-globalThis.addEventListener("message", async (event) => {
-  const { role, setup, port } = (event as MessageEvent<Start>).data;
+parentPort!.on("message", async ({ id, job, input }: Call) => {
+  let book;
   try {
-    (await ROLES[role]()).run(port, setup);
+    const jobs = await loading;
+    book = idleBooks.pop() ?? AddressBook.open(path, { busyTimeout: BUSY_TIMEOUT });
+    const progress = (text: string): void => reply({ id, progress: text });
+    const result = await jobs[job](book, input as never, { ...outside, progress });
+    reply({ id, result }, buffersIn(result));
   } catch (error) {
-    // Left uncaught, it would be printed with its stack.
-    const notice: CannotStart = { cannotStart: messageOf(error) };
-    port.postMessage(notice);
+    reply({ id, failure: failureOf(error) });
   }
+  if (book) idleBooks.push(book);
 });
+
+// Where the heap runs out, Deno drops the job without a word, and leaves only a higher limit to
+// show for it. The job may hold the book's lock, so the thread must end.
+const heapLimit = getHeapStatistics().heap_size_limit;
+setInterval(() => {
+  if (getHeapStatistics().heap_size_limit > heapLimit) reply({ fatal: "it ran out of memory" });
+}, HEAP_CHECK_INTERVAL);

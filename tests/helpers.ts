@@ -198,12 +198,18 @@ export async function serve(
   const first = JSON.parse(await firstLine(child.stdout));
   assert.ok(first.url, JSON.stringify(first));
   let isStopped = false;
-  const ended = child.output().finally(() => isStopped = true);
+  let errors = "";
+  const ended = Promise.all([
+    child.status.finally(() => isStopped = true),
+    new Response(child.stdout.pipeThrough(new TransformStream())).text(),
+    child.stderr.pipeThrough(new TextDecoderStream())
+      .pipeTo(new WritableStream({ write: (text) => void (errors += text) })),
+  ]).then(([{ code }, out]) => ({ status: code, out, err: errors }));
   const stop = async () => {
     if (!isStopped) child.kill("SIGTERM");
     isStopped = true;
-    const { code, stderr } = await ended;
-    return { status: code, err: new TextDecoder().decode(stderr) };
+    const { status, err } = await ended;
+    return { status, err };
   };
   async function request(path, { token, ...init } = {}) {
     const headers = { ...token && { Authorization: `Bearer ${token}` }, ...init.headers };
@@ -217,7 +223,7 @@ export async function serve(
       json: isJson ? JSON.parse(text) : null,
     };
   }
-  return { ...first, ended, request, stop, [Symbol.asyncDispose]: stop };
+  return { ...first, ended, errors: () => errors, request, stop, [Symbol.asyncDispose]: stop };
 }
 
 /** Sends bytes as they are, and gives all that comes back. */

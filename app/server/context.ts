@@ -2,12 +2,12 @@ import type { Hono } from "hono";
 import type { AddressBook, BookView } from "../../db/mod.ts";
 import { refused } from "../../lib/errors.ts";
 import type { Access } from "./access.ts";
-import type { Outside } from "./jobs/operations.ts";
+import type { Outside } from "./jobs/calls.ts";
 import type { ScheduleState } from "./jobs/schedule.ts";
-import type { Staff } from "./jobs/threads.ts";
+import type { Threads } from "./jobs/threads.ts";
 
 /** What every request shares. */
-export interface Service extends Outside, Staff {
+export interface Service extends Outside, Threads {
   /** Null with `--public`, which has no token. */
   readonly access: Access | null;
   /** Whether the browser's proxy runs, so that a link can have a name for its host. */
@@ -38,7 +38,7 @@ export function ownBook({ book, service }: Visit): AddressBook {
 }
 
 /** The way to change the book, which likewise needs the token. */
-export function ownWriter(visit: Visit): Staff["writer"] {
+export function ownWriter(visit: Visit): Threads["writer"] {
   ownBook(visit);
   return visit.service.writer;
 }

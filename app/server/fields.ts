@@ -1,76 +1,149 @@
-import type { NameFilter, SiteState, Sort } from "../../db/mod.ts";
-import { type Book, parseBook } from "../../lib/books.ts";
-import { badInput } from "../../lib/errors.ts";
-import type { Fields } from "../../lib/formats/entry_fields.ts";
+/**
+ * A request's fields. One declaration checks them, gives their values' types, and describes them
+ * in the API's description. An empty field counts as missing.
+ */
+import { SITE_STATES, SORTS } from "../../db/mod.ts";
+import { type Book, BOOKS, parseBook } from "../../lib/books.ts";
+import { editDistance } from "../../lib/edit_distance.ts";
+import { badInput, type ErrorReport, quote } from "../../lib/errors.ts";
 
-/** A request's fields, from a form, a query or JSON. An empty one counts as missing. */
-export class Given {
-  readonly #get: Fields;
+export interface Field<Value = unknown> {
+  /** As JSON Schema. */
+  readonly schema: object;
+  readonly required?: boolean;
+  read(text: string, name: string): Value;
+}
 
-  constructor(get: Fields) {
-    this.#get = get;
-  }
+export type Fields = Readonly<Record<string, Field>>;
 
-  static inQuery(request: { query: Fields }): Given {
-    return new Given((field) => request.query(field));
-  }
+export type Values<Declared extends Fields> = {
+  readonly [Name in keyof Declared]:
+    | ReturnType<Declared[Name]["read"]>
+    | (Declared[Name] extends { required: true } ? never : undefined);
+};
 
-  static inForm(form: FormData): Given {
-    return new Given((field) => {
-      // Each ticked box is one more value.
-      const value = field === "names" ? form.getAll(field).join(" ") : form.get(field);
-      // A browser sends every line's end as CRLF.
-      return typeof value === "string" ? value.replaceAll("\r\n", "\n") : undefined;
-    });
-  }
+/** What a query, a form or a JSON object holds. */
+export type Sent = Iterable<readonly [name: string, value: unknown]>;
 
-  /** Those fields as plain values, which another thread can take. */
-  pick(fields: readonly string[]): Record<string, string | undefined> {
-    return Object.fromEntries(fields.map((field) => [field, this.#get(field)]));
-  }
+export const TEXT: Field<string> = { schema: { type: "string" }, read: (text) => text };
 
-  optional(field: string): string | undefined {
-    return this.#get(field) || undefined;
-  }
+export const YES_OR_NO: Field<boolean> = {
+  schema: { type: "boolean" },
+  read(text, name) {
+    if (/^(true|yes|on|1|t|y)$/i.test(text)) return true;
+    if (/^(false|no|off|0|f|n)$/i.test(text)) return false;
+    throw badInput("bad_usage", `the ${name} is true or false, not ${quote(text)}`);
+  },
+};
 
-  text(field: string): string {
-    const text = this.optional(field);
-    if (text) return text;
-    throw badInput("bad_usage", `the ${field} is missing`);
-  }
+export const WHOLE_NUMBER: Field<number> = {
+  schema: { type: "integer" },
+  read(text, name) {
+    if (/^\d{1,15}$/.test(text)) return Number(text);
+    throw badInput("bad_usage", `the ${name} must be a whole number`);
+  },
+};
 
-  flag(field: string): boolean {
-    return !["", "false", "0"].includes(this.#get(field) ?? "");
-  }
+/** It may also be sent several times, as a form's ticked boxes are. */
+export const NAMES: Field<string[]> = {
+  schema: { type: "string", description: "Names, parted by spaces or commas" },
+  read: (text) => text.split(/[\s,]+/).filter(Boolean),
+};
 
-  number(field: string): number | undefined {
-    const text = this.optional(field);
-    if (text === undefined || /^\d{1,15}$/.test(text)) {
-      return text === undefined ? text : Number(text);
+export const BOOK: Field<Book> = { schema: { type: "string", enum: BOOKS }, read: parseBook };
+
+export function oneOf<const Choice extends string>(choices: readonly Choice[]): Field<Choice> {
+  return {
+    schema: { type: "string", enum: choices },
+    read(text, name) {
+      const choice = choices.find((one) => one === text);
+      if (choice) return choice;
+      throw badInput(
+        "bad_usage",
+        `the ${name} is one of ${choices.join(", ")}, not ${quote(text)}`,
+      );
+    },
+  };
+}
+
+export function required<Value>(field: Field<Value>): Field<Value> & { required: true } {
+  return { ...field, required: true };
+}
+
+/** Which names a list has, and in which order. */
+export const FILTER = {
+  book: BOOK,
+  sort: oneOf(SORTS),
+  state: oneOf(SITE_STATES),
+  source: TEXT,
+  from: TEXT,
+};
+
+/** Another case or separator, or one slip of the hand. */
+function isNearMiss(sent: string, known: string): boolean {
+  const [a, b] = [sent, known].map((name) => name.toLowerCase().replace(/[\s_[\]-]/g, ""));
+  return a === b || b.length > 3 && a.length <= b.length + 1 && editDistance(a, b) === 1;
+}
+
+/** The text of each field that is declared, and the names of the others. */
+function sortOut(
+  declared: Fields,
+  sent: Sent,
+): { texts: Map<string, string>; others: Set<string> } {
+  const [texts, others] = [new Map<string, string>(), new Set<string>()];
+  for (const [name, value] of sent) {
+    if (value === null || value === "") continue;
+    if (!Object.hasOwn(declared, name)) {
+      others.add(name);
+      continue;
     }
-    throw badInput("bad_usage", `the ${field} must be a whole number`);
+    if (typeof value === "object") {
+      throw badInput("bad_json", `the field ${quote(name)} must be plain text`);
+    }
+    const [text, earlier] = [String(value), texts.get(name)];
+    if (earlier === undefined || earlier === text) texts.set(name, text);
+    else if (declared[name].read === NAMES.read) texts.set(name, `${earlier} ${text}`);
+    else throw badInput("bad_usage", `the ${name} is given twice`);
   }
+  return { texts, others };
+}
 
-  /** Names parted by spaces or commas. */
-  names(field: string): string[] {
-    const names = this.optional(field)?.split(/[\s,]+/).filter(Boolean);
-    if (names?.length) return names;
-    throw badInput("bad_usage", "no names are ticked or given");
+/** A field that is nearly a missing one is refused, as to pass over it would guess at its meaning. */
+export function readFields<Declared extends Fields>(
+  declared: Declared,
+  sent: Sent,
+): { values: Values<Declared>; warnings: ErrorReport[] } {
+  const { texts, others } = sortOut(declared, sent);
+  const warnings = [...others].map((other) => {
+    const meant = Object.keys(declared).find((name) => !texts.has(name) && isNearMiss(other, name));
+    const message = `there is no field ${quote(other)}`;
+    if (meant) throw badInput("unknown_field", `${message}: it may stand for ${quote(meant)}`);
+    return { code: "unknown_field", message: `${message}, so it is passed over` };
+  });
+  const values: Record<string, unknown> = {};
+  for (const [name, field] of Object.entries(declared)) {
+    const text = texts.get(name);
+    if (text !== undefined) values[name] = field.read(text, name);
+    else if (field.required) throw missing(name);
   }
+  return { values: values as Values<Declared>, warnings };
+}
 
-  /** The book checks the values. */
-  filter(): NameFilter {
-    return {
-      book: this.book(),
-      sort: this.optional("sort") as Sort | undefined,
-      state: this.optional("state") as SiteState | undefined,
-      source: this.optional("source"),
-      from: this.optional("from"),
-    };
-  }
+export function missing(name: string): Error {
+  const cause = name === "names" ? "no names are ticked or given" : `the ${name} is missing`;
+  return badInput("bad_usage", cause);
+}
 
-  book(field = "book"): Book | undefined {
-    const text = this.optional(field);
-    return text === undefined ? text : parseBook(text);
-  }
+export function queryOf({ url }: Request): URLSearchParams {
+  const start = url.indexOf("?");
+  return new URLSearchParams(start < 0 ? "" : url.slice(start));
+}
+
+/** A form's texts. A browser sends every line's end as CRLF. */
+export function textsOf(form: FormData): URLSearchParams {
+  return new URLSearchParams(
+    [...form].flatMap(([name, value]) =>
+      typeof value === "string" ? [[name, value.replaceAll("\r\n", "\n")]] : []
+    ),
+  );
 }

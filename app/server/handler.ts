@@ -4,14 +4,14 @@ import { badInput, failed, I2pError, messageOf, refused, report } from "../../li
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
 import { isLoopbackHost } from "../router/endpoint.ts";
 import { isSameOrigin } from "./access.ts";
-import { addApi } from "./routes/api.ts";
-import { FEED_KINDS, PublishedFeed } from "./routes/feed.ts";
+import type { Routes, Service, Visit } from "./context.ts";
 import { json, statusOf } from "./http.ts";
-import { addJump } from "./routes/jump.ts";
 import { errorPage } from "./pages/error_pages.ts";
 import { RateLimiter } from "./rate_limit.ts";
-import { addSite } from "./routes/page_routes.ts";
-import type { Routes, Service, Visit } from "./context.ts";
+import { addApi } from "./routes/api.ts";
+import { FEED_KINDS, PublishedFeed } from "./routes/feed.ts";
+import { addJump } from "./routes/jump.ts";
+import { addPageRoutes } from "./routes/page_routes.ts";
 
 type Peer = Pick<Deno.ServeHandlerInfo<Deno.NetAddr>, "remoteAddr">;
 export type Handler = (request: Request, peer: Peer) => Response | Promise<Response>;
@@ -23,7 +23,7 @@ export function buildRoutes(book: AddressBook, service: Service): Routes {
   const routes: Routes = new Hono();
   addApi(routes);
   addJump(routes);
-  addSite(routes);
+  addPageRoutes(routes);
   for (const kind of FEED_KINDS) {
     const feed = new PublishedFeed(kind, book, service);
     routes.get(`/${kind.name}`, (c) => feed.respond(c.req.raw.headers));

@@ -1,9 +1,10 @@
 /** The server while it works, waits, or lacks files. bench/stalls.ts has the times. */
 import assert from "node:assert/strict";
 import { DatabaseSync } from "node:sqlite";
-import { setTimeout as sleep } from "node:timers/promises";
 import { repeat } from "../../app/server/jobs/schedule.ts";
 import { Thread } from "../../app/server/jobs/calls.ts";
+import { inTurns } from "../../app/server/jobs/threads.ts";
+import { LIMITS } from "../../lib/limits.ts";
 import { AddressBook } from "../../mod.ts";
 import {
   CLI,
@@ -11,12 +12,15 @@ import {
   eventually,
   hostsList,
   newSite,
+  ROOT,
+  run,
   scratch,
   serve,
   tcpServer,
   TOKEN,
   utf8,
 } from "../helpers.ts";
+import { fakeI2cp } from "../fake_routers.ts";
 
 const site = newSite();
 
@@ -150,10 +154,10 @@ Deno.test("the server outlives running out of files, and then answers and edits 
     await connection?.write(utf8("GET / HTT")).catch(() => {});
     if (connection) crowd.push(connection);
   }
-  await sleep(300);
+  await eventually(() => server.errors().includes("no connection can be taken"));
   // This needs a thread, whose start without files would end the process.
   await early.write(utf8("GET /hosts.txt HTTP/1.1\r\nHost: localhost\r\n\r\n")).catch(() => {});
-  await sleep(300);
+  await early.read(new Uint8Array(1)).catch(() => {});
   for (const connection of crowd) connection.close();
 
   await eventually(async () => (await server.request("/health")).status === 200);
@@ -184,7 +188,7 @@ Deno.test("a book opened only for queries makes no file, and refuses every chang
 });
 
 Deno.test("a thread that fails ends its calls with an error, and is started anew", async () => {
-  const thread = new Thread("no such role", {});
+  const thread = new Thread({ role: "no such role" });
   for (const _ of [1, 2]) await assert.rejects(thread.call("feed", {}), { code: "no_thread" });
 });
 
@@ -222,4 +226,74 @@ Deno.test("a scheduled update that fails is recorded, and shown with its next tr
   assert.equal(rows[0].result.error.code, "feed_unreachable");
   assert.ok(Date.parse(schedule.next) - Date.parse(schedule.failure.time) <= 16_000);
   assert.match((await server.request("/feeds", { token: TOKEN })).text, /scheduled update failed/);
+});
+
+Deno.test("a read whose visitor has gone is dropped, and only so many wait", async () => {
+  const [ran, mayEnd] = [[], Promise.withResolvers()];
+  const reader = inTurns({ call: (_, input) => ran.push(input) && mayEnd.promise });
+  const call = (input, signal) =>
+    reader.call("search", input, { signal }).catch(({ code }) => code);
+  const first = call("first");
+  await eventually(() => ran.length > 0);
+  const leaving = new AbortController();
+  const gone = Array.from({ length: LIMITS.waitingReads }, () => call("gone", leaving.signal));
+  assert.equal(await call("one too many"), "server_busy");
+  leaving.abort();
+  const last = call("last");
+  mayEnd.resolve();
+  await Promise.all([first, last, ...gone]);
+  assert.deepEqual(ran, ["first", "last"]);
+});
+
+Deno.test("under a limit of 1 GiB on its data, a list is imported and the server works", async () => {
+  using folder = scratch();
+  const limited = ["sh", "-c", 'ulimit -d 1048576 && exec "$@"', "sh", Deno.execPath(), ...CLI];
+  const list = folder.write("hosts.txt", hostsList(5000));
+  assert.equal(
+    (await run("sh", [...limited.slice(1), "--db", folder.db, "import", list])).status,
+    0,
+  );
+  await using server = await serve(folder.db, [], { command: limited });
+  assert.equal((await add(server, "a.i2p")).status, 200);
+  assert.match((await server.request("/hosts.txt")).text, /^a\.i2p=/);
+  assert.equal((await server.request("/api/search?q=host4999")).json.rows.length, 1);
+});
+
+Deno.test("a thread that runs out of heap fails its job, and the server goes on", async () => {
+  using folder = scratch();
+  const small = [Deno.execPath(), CLI[0], "--v8-flags=--max-old-space-size=60", ...CLI.slice(1)];
+  await using server = await serve(folder.db, [], { command: small });
+  const rows = Array.from({ length: 300_000 }, (_, at) => `{"name":"${at}.i2p"}`);
+  const { status, json } = await post(server, "/api/import", `[${rows}]`);
+  assert.deepEqual([status, json.error.code], [503, "no_thread"]);
+  assert.match(json.error.message, /memory/);
+  assert.equal((await add(server, "after.i2p")).status, 200);
+});
+
+Deno.test("without files to spare, a book says that, and does not blame its folder", async () => {
+  using folder = scratch();
+  await cliOn(folder.db)("add", "a.i2p", site.b32);
+  const script = folder.write(
+    "starved.ts",
+    `import { AddressBook } from ${JSON.stringify(import.meta.resolve("../../mod.ts"))};
+    const files = [];
+    try { while (true) files.push(Deno.openSync("/dev/null")); } catch { files.pop().close(); }
+    try { AddressBook.open(Deno.args[0]).note("a.i2p", "x"); } catch (e) { console.log(e.code); }`,
+  );
+  const deno = [Deno.execPath(), "run", "-A", "--config", `${ROOT}deno.json`, script, folder.db];
+  const { out, err } = await run("sh", ["-c", 'ulimit -n 200 && exec "$@"', "sh", ...deno]);
+  assert.equal(out, "too_many_files\n", err);
+});
+
+Deno.test("on a new book the first probe waits for the first update's names", async () => {
+  using folder = scratch();
+  const feed = folder.write("feed.txt", `a.i2p=${site.base64}`);
+  await cliOn(folder.db)("subscribe", feed);
+  await using router = fakeI2cp([site]);
+  const flags = ["--update-every", "12h", "--probe-every", "24h", "--i2cp", router.address];
+  await using server = await serve(folder.db, flags);
+  assert.equal(
+    await eventually(() => /probed: .*/.exec(server.errors())?.[0]),
+    "probed: 1 up, 0 down, 0 unknown",
+  );
 });

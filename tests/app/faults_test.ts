@@ -257,9 +257,9 @@ Deno.test("a server stops when a newer i2pbook upgrades its book, and no open bo
     db.exec("PRAGMA busy_timeout = 9000; PRAGMA user_version = 99");
   }
   assert.throws(() => book.add("y.i2p", site.base64), { code: "newer_book" });
-  const { code, stdout } = await server.ended;
-  const { error } = JSON.parse(new TextDecoder().decode(stdout));
-  assert.deepEqual([code, error.code], [3, "newer_book"]);
+  const { status, out } = await server.ended;
+  const { error } = JSON.parse(out);
+  assert.deepEqual([status, error.code], [3, "newer_book"]);
   assert.match(error.message, /has stopped.*format 99.*upgrade i2pbook/);
 });
 

@@ -6,7 +6,7 @@ import { Access, randomToken } from "../../server/access.ts";
 import type { Service } from "../../server/context.ts";
 import { createHandler, type Handler } from "../../server/handler.ts";
 import { probing, repeat, type Run, updating } from "../../server/jobs/schedule.ts";
-import { staffFor } from "../../server/jobs/threads.ts";
+import { threadsFor } from "../../server/jobs/threads.ts";
 import { listen } from "../../server/listen.ts";
 import { within } from "../../waiting.ts";
 import { openBook } from "../book.ts";
@@ -103,7 +103,7 @@ const serve = command({
     using book = AddressBook.open(bookPath, { busyTimeout: BUSY_TIMEOUT, queryOnly });
     const onFault = (message: string): void => out.warn(message);
     const service: Service = {
-      ...staffFor(book, { router, proxy }),
+      ...threadsFor(book, { router, proxy }),
       access,
       router,
       proxy,
@@ -163,7 +163,7 @@ const serve = command({
     const schedule = (what: string, every: number, run: Run) =>
       repeat(run, { every, onFailure: (message) => out.warn(`the ${what} failed: ${message}`) });
     if (updateEvery) service.updates = schedule("update", updateEvery, updating(service, tell));
-    if (probeEvery) schedule("probe", probeEvery, probing(service, tell));
+    if (probeEvery) schedule("probe", probeEvery, probing(service, tell, service.updates));
 
     const watch = setInterval(() => {
       // Looking at the book also lets go of a file that has been replaced.

@@ -1,126 +1,148 @@
 /** Calling functions that run on another thread. */
-import { ImportError, type ImportReport } from "../../../db/mod.ts";
-import { type ErrorKind, failed, I2pError, messageOf } from "../../../lib/errors.ts";
-import { type CannotStart, type Role, type Started, startThread } from "./start.ts";
+
+import { Worker } from "node:worker_threads";
+import { AddressBook, ImportError, type ImportReport } from "../../../db/mod.ts";
+import {
+  type ErrorKind,
+  type ErrorReport,
+  failed,
+  I2pError,
+  messageOf,
+} from "../../../lib/errors.ts";
+import type { RouterOptions } from "../../router/resolve.ts";
 
 /** Told, in a few words, how far a job has come. */
 export type Progress = (text: string) => void;
 
-/** Each takes one value and gives one. Bytes in their fields are moved, not copied. */
-export type Jobs = Record<string, (input: never, progress: Progress) => unknown>;
+/** Where the router is. */
+export interface Outside {
+  readonly router: RouterOptions;
+  readonly proxy?: string;
+}
+
+export interface Job extends Outside {
+  readonly progress: Progress;
+}
+
+/** Each takes the book and one value, and gives one. Bytes in their fields are moved, not copied. */
+export type Jobs = Record<string, (book: AddressBook, input: never, job: Job) => unknown>;
+
+export interface CallOptions {
+  readonly progress?: Progress;
+  /** Ends a call that is still waiting for its turn. */
+  readonly signal?: AbortSignal;
+}
 
 export interface Caller<Offered extends Jobs> {
   call<Name extends keyof Offered & string>(
     job: Name,
-    input: Parameters<Offered[Name]>[0],
-    progress?: Progress,
+    input: Parameters<Offered[Name]>[1],
+    options?: CallOptions,
   ): Promise<Awaited<ReturnType<Offered[Name]>>>;
 }
 
-interface Call {
+export interface Call {
   readonly id: number;
   readonly job: string;
   readonly input: unknown;
 }
 
 /** An error as plain values, since its class does not cross over. */
-interface Failure {
+export interface Failure extends ErrorReport {
   readonly kind: ErrorKind;
-  readonly code: string;
-  readonly message: string;
   readonly report?: ImportReport;
 }
 
-type Reply = { id: number } & ({ progress: string } | { result: unknown } | { failure: Failure });
+export type Reply =
+  | { id: number } & ({ progress: string } | { result: unknown } | { failure: Failure })
+  /** Why the thread cannot go on. */
+  | { fatal: string };
 
-function buffersIn(value: unknown): ArrayBuffer[] {
+export function buffersIn(value: unknown): ArrayBuffer[] {
   return Object.values(value ?? {}).flat().flatMap((field) =>
     field instanceof Uint8Array ? field.buffer as ArrayBuffer : []
   );
 }
 
-function failureOf(error: unknown): Failure {
-  const { kind, code, message } = error instanceof I2pError
-    ? error
-    : failed("internal", `an unexpected fault: ${messageOf(error)}`);
-  return { kind, code, message, report: error instanceof ImportError ? error.report : undefined };
+/** A bundle has this code in its top folder, and the worker's entry where the source has it. */
+const ENTRY = new URL(
+  import.meta.url.endsWith(".ts") ? "../../worker.ts" : "./app/worker.js",
+  import.meta.url,
+);
+/** A thread needs eight files to start, and some for its code. */
+const SPARE_FILES = 24;
+/**
+ * By default each thread reserves 512 MiB for compiled code, and V8 ends the process where a limit
+ * forbids that. With any limit given, a thread that runs out of heap no longer ends it either.
+ */
+const RESOURCE_LIMITS = { codeRangeSizeMb: 16, maxYoungGenerationSizeMb: 2 };
+/** A thread that has had no call for so many milliseconds ends, which gives its memory back. */
+const IDLE_TIME = 30_000;
+
+/** Deno ends the whole process if a thread that is starting cannot open a file. */
+function checkSpareFiles(): void {
+  using files = new DisposableStack();
+  try {
+    for (let count = 0; count < SPARE_FILES; count++) files.use(Deno.openSync(ENTRY));
+  } catch (error) {
+    throw failed("no_thread", `a thread cannot be started: ${messageOf(error)}`);
+  }
 }
 
-function errorOf({ kind, code, message, report }: Failure): I2pError {
-  const error = new I2pError(kind, code, message);
-  return report ? new ImportError(error, report) : error;
-}
-
-/** The thread's side. */
-export function answerCalls(port: MessagePort, jobs: Jobs): void {
-  const reply = (message: Reply, moved: ArrayBuffer[] = []) => port.postMessage(message, moved);
-  port.onmessage = async ({ data: { id, job, input } }: MessageEvent<Call>) => {
-    try {
-      const result = await jobs[job](input as never, (progress) => reply({ id, progress }));
-      reply({ id, result }, buffersIn(result));
-    } catch (error) {
-      reply({ id, failure: failureOf(error) });
-    }
-  };
-}
-
-/** Runs the jobs on this thread after all. */
-export function callHere<Offered extends Jobs>(jobs: Offered): Caller<Offered> {
-  return {
-    call: async (job, input, progress = () => {}) => await jobs[job](input, progress) as never,
-  };
-}
-
-interface Waiting extends PromiseWithResolvers<unknown> {
-  readonly progress?: Progress;
-}
-
-/** A thread that starts with the first call, and again with the first one after it has failed. */
-export class Thread<Offered extends Jobs, Setup> implements Caller<Offered> {
-  readonly #role: Role;
-  readonly #setup: Setup;
-  readonly #waiting = new Map<number, Waiting>();
-  #started: Started | null = null;
+/** A thread that runs only while it has work. `app/worker.ts` is its other side. */
+export class Thread<Offered extends Jobs> implements Caller<Offered> {
+  readonly #setup: { readonly role: string };
+  readonly #waiting = new Map<number, PromiseWithResolvers<unknown> & CallOptions>();
+  #worker: Worker | null = null;
+  #idleTimer?: ReturnType<typeof setTimeout>;
   #lastId = 0;
 
-  constructor(role: Role, setup: Setup) {
-    this.#role = role;
+  constructor(setup: { readonly role: string }) {
     this.#setup = setup;
   }
 
-  async call(job: string, input: unknown, progress?: Progress): Promise<never> {
-    const { port } = this.#started ??= this.#start();
+  async call(job: string, input: unknown, options?: CallOptions): Promise<never> {
+    const worker = this.#worker ??= this.#start();
+    clearTimeout(this.#idleTimer);
     const call: Call = { id: ++this.#lastId, job, input };
-    port.postMessage(call, buffersIn(input));
-    const waiting = { ...Promise.withResolvers(), progress };
+    worker.postMessage(call, buffersIn(input));
+    const waiting = { ...Promise.withResolvers(), ...options };
     this.#waiting.set(call.id, waiting);
     return await waiting.promise as never;
   }
 
-  #start(): Started {
-    const { worker, port } = startThread(this.#role, this.#setup);
-    const giveUp = (cause: string): void => {
-      port.close();
-      worker.terminate();
-      this.#started = null;
-      const error = failed("no_thread", `the ${this.#role} thread has failed: ${cause}`);
-      for (const { reject } of this.#waiting.values()) reject(error);
-      this.#waiting.clear();
-    };
-    port.onmessage = ({ data }: MessageEvent<Reply | CannotStart>) =>
-      "cannotStart" in data ? giveUp(data.cannotStart) : this.#receive(data);
-    worker.onerror = (event) => {
-      event.preventDefault();
-      giveUp(event.message);
-    };
-    return { worker, port };
+  #start(): Worker {
+    checkSpareFiles();
+    const worker = new Worker(ENTRY, { workerData: this.#setup, resourceLimits: RESOURCE_LIMITS });
+    const receive = (reply: Reply): void => void (worker === this.#worker && this.#receive(reply));
+    return worker.on("message", receive).on(
+      "error",
+      (error) => receive({ fatal: messageOf(error) }),
+    );
+  }
+
+  #stop(): void {
+    this.#worker?.terminate();
+    this.#worker = null;
   }
 
   #receive(reply: Reply): void {
-    const waiting = this.#waiting.get(reply.id);
+    if ("fatal" in reply) {
+      this.#stop();
+      const error = failed(
+        "no_thread",
+        `the ${this.#setup.role} thread has failed: ${reply.fatal}`,
+      );
+      for (const { reject } of this.#waiting.values()) reject(error);
+      return this.#waiting.clear();
+    }
+    const waiting = this.#waiting.get(reply.id)!;
     if ("progress" in reply) return waiting?.progress?.(reply.progress);
     this.#waiting.delete(reply.id);
-    if ("failure" in reply) waiting?.reject(errorOf(reply.failure));
-    else waiting?.resolve(reply.result);
+    if (this.#waiting.size === 0) this.#idleTimer = setTimeout(() => this.#stop(), IDLE_TIME);
+    if ("result" in reply) return waiting.resolve(reply.result);
+    const { kind, code, message, report } = reply.failure;
+    const error = new I2pError(kind, code, message);
+    waiting.reject(report ? new ImportError(error, report) : error);
   }
 }

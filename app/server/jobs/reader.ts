@@ -1,11 +1,18 @@
-/** The thread that builds long answers: the published feed, and downloads. It only reads. */
+/** The jobs of the thread that only reads: lists, searches, the published feed and downloads. */
 import { gzipSync } from "node:zlib";
-import type { AddressBook, ExportOptions, NameFilter } from "../../../db/mod.ts";
+import {
+  type AddressBook,
+  BookView,
+  type ExportOptions,
+  type NameFilter,
+  type Page,
+  type PageOptions,
+} from "../../../db/mod.ts";
 import { sha256 } from "../../../lib/crypto/hash.ts";
 import { concatBytes, utf8 } from "../../../lib/encoding/bytes.ts";
 import { chunksOf } from "../../../lib/encoding/chunks.ts";
-import { answerCalls } from "./calls.ts";
-import { bookAt, type BookSetup, viewOf, type WithBook } from "./book.ts";
+import type { Jobs } from "./calls.ts";
+import { listOf } from "./name_list.ts";
 
 /** An export, of the names that a search finds if `found` is given. */
 export interface ExportRequest extends ExportOptions {
@@ -23,15 +30,12 @@ export interface FeedText {
   readonly gzipped: Uint8Array[];
 }
 
-export type BuilderJobs = {
-  /** Null if the text still has the tag that is known. */
-  feed(input: { request: ExportRequest; knownTag?: string }): Promise<FeedText | null>;
-  export(request: ExportRequest): Promise<{ pieces: Uint8Array[] }>;
-  backup(nothing: null): Promise<{ pieces: Uint8Array[] }>;
-};
-
 /** Keys are random, so a higher level gains next to nothing. */
 const GZIP_LEVEL = 1;
+
+function viewOf(book: AddressBook, isOwner: boolean): BookView {
+  return isOwner ? book : book.publicView;
+}
 
 function exported(book: AddressBook, { found, ...options }: ExportRequest): Uint8Array[] {
   const names = found && viewOf(book, found.isOwner).names(found.text, found.filter);
@@ -45,23 +49,25 @@ function inPieces(bytes: Uint8Array): Uint8Array[] {
   return Array.from(chunksOf(bytes), (chunk) => new Uint8Array(chunk));
 }
 
-export function builderJobs(withBook: WithBook): BuilderJobs {
-  return {
-    feed: ({ request, knownTag }) =>
-      withBook((book) => {
-        const plain = exported(book, request);
-        const tag = sha256(...plain).toHex().slice(0, 32);
-        if (tag === knownTag) return null;
-        const gzipped = gzipSync(concatBytes(plain), { level: GZIP_LEVEL });
-        return { tag, plain, gzipped: inPieces(gzipped) };
-      }),
+export const READER_JOBS = {
+  list: listOf,
 
-    export: (request) => withBook((book) => ({ pieces: exported(book, request) })),
+  search(book, request: { isOwner: boolean; text: string; options: PageOptions }): Page {
+    return viewOf(book, request.isOwner).search(request.text, request.options);
+  },
 
-    backup: () => withBook((book) => ({ pieces: inPieces(book.backupBytes()) })),
-  };
-}
+  /** Null if the text still has the tag that is known. */
+  feed(
+    book,
+    { request, knownTag }: { request: ExportRequest; knownTag?: string },
+  ): FeedText | null {
+    const plain = exported(book, request);
+    const tag = sha256(...plain).toHex().slice(0, 32);
+    if (tag === knownTag) return null;
+    return { tag, plain, gzipped: inPieces(gzipSync(concatBytes(plain), { level: GZIP_LEVEL })) };
+  },
 
-export function run(port: MessagePort, { path }: BookSetup): void {
-  answerCalls(port, builderJobs(bookAt(path)));
-}
+  export: (book, request: ExportRequest) => ({ pieces: exported(book, request) }),
+
+  backup: (book, _: null) => ({ pieces: inPieces(book.backupBytes()) }),
+} satisfies Jobs;

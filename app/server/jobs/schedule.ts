@@ -4,10 +4,11 @@ import { someOf } from "../../../lib/encoding/text.ts";
 import { messageOf } from "../../../lib/errors.ts";
 import { isoTime } from "../../../lib/time.ts";
 import { describeProbe } from "../../router/probe.ts";
-import type { Staff } from "./threads.ts";
+import type { Threads } from "./threads.ts";
 
 /** Doubled after each further failure. In ms. */
 const FIRST_RETRY = 15_000;
+const UPDATE_POLL = 200;
 
 /** What the owner is told of a schedule. */
 export interface ScheduleState {
@@ -74,7 +75,7 @@ export function repeat(run: Run, options: ScheduleOptions): Readonly<ScheduleSta
 }
 
 /** Updates the feeds. `tell` gets each one's result. */
-export function updating({ writer }: Staff, tell: (message: string) => void): Run {
+export function updating({ writer }: Threads, tell: (message: string) => void): Run {
   let due: string[] | undefined;
   return async (isRetry) => {
     if (!isRetry) due = undefined;
@@ -86,11 +87,19 @@ export function updating({ writer }: Staff, tell: (message: string) => void): Ru
 }
 
 /** Probes the public names. A router that has only just started finds nothing, which is a failure. */
-export function probing({ writer }: Staff, tell: (message: string) => void): Run {
+export function probing(
+  { writer }: Threads,
+  tell: (message: string) => void,
+  updates?: Readonly<ScheduleState>,
+): Run {
   return async () => {
+    // An update that is under way may bring a new book its first names.
+    while (updates && updates.next === null) await sleepFor(UPDATE_POLL);
     const report = await writer.call("scheduledProbe", null);
     tell(`probed: ${describeProbe(report)}`);
     const [warning] = report.up + report.down === 0 ? report.warnings : [];
     if (warning) throw new Error(warning.message);
+    const hasNoNames = report.up + report.down + report.unknown === 0;
+    if (hasNoNames && updates?.failure) throw new Error("the feeds have brought no names yet");
   };
 }

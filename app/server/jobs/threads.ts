@@ -1,32 +1,54 @@
-/** The threads that work for the server, so that the one that answers only ever reads a little. */
-import { type AddressBook, IN_MEMORY } from "../../../db/mod.ts";
-import { type Caller, callHere, Thread } from "./calls.ts";
-import { type BuilderJobs, builderJobs } from "./reader.ts";
-import { type FinderJobs, finderJobs } from "./finder.ts";
-import type { BookSetup, WithBook } from "./book.ts";
-import type { Outside } from "./operations.ts";
-import { type WriterJobs, writerJobs, type WriterSetup } from "./writer.ts";
+/** One thread writes and one reads, so that the one that answers only ever reads a little. */
+import { AddressBook, IN_MEMORY } from "../../../db/mod.ts";
+import { failed, refused } from "../../../lib/errors.ts";
+import { LIMITS } from "../../../lib/limits.ts";
+import { type Caller, type CallOptions, type Jobs, type Outside, Thread } from "./calls.ts";
+import { READER_JOBS } from "./reader.ts";
+import { WRITER_JOBS } from "./writer.ts";
 
-export interface Staff {
-  readonly writer: Caller<WriterJobs>;
-  readonly builder: Caller<BuilderJobs>;
-  readonly finder: Caller<FinderJobs>;
+export interface Threads {
+  readonly writer: Caller<typeof WRITER_JOBS>;
+  readonly reader: Caller<typeof READER_JOBS>;
+}
+
+export interface ThreadSetup {
+  readonly role: keyof Threads;
+  readonly path: string;
+  readonly outside: Outside;
+}
+
+/** Has the calls wait on this side, one behind the other, so that one whose visitor has gone is dropped. */
+export function inTurns<Offered extends Jobs>(caller: Caller<Offered>): Caller<Offered> {
+  const waiting = new Set<CallOptions>();
+  let last: Promise<unknown> = Promise.resolve();
+  return {
+    async call(job, input, options = {}): Promise<never> {
+      for (const other of waiting) if (other.signal?.aborted) waiting.delete(other);
+      if (waiting.size >= LIMITS.waitingReads) {
+        throw failed("server_busy", "too many searches are waiting: try again");
+      }
+      waiting.add(options);
+      const turn = last.then(() => {
+        waiting.delete(options);
+        if (options.signal?.aborted) throw refused("visitor_gone", "nobody waits for this answer");
+        return caller.call(job, input);
+      });
+      last = turn.catch(() => {});
+      return await turn as never;
+    },
+  };
 }
 
 /** No other thread can reach a book that has no file, so its jobs run on this one. */
-export function staffFor(book: AddressBook, outside: Outside): Staff {
+export function threadsFor(book: AddressBook, outside: Outside): Threads {
   const { path } = book;
   if (path === IN_MEMORY) {
-    const withBook: WithBook = async (job) => await job(book);
-    return {
-      writer: callHere(writerJobs(withBook, outside)),
-      builder: callHere(builderJobs(withBook)),
-      finder: callHere(finderJobs(withBook)),
-    };
+    const here = <Offered extends Jobs>(jobs: Offered): Caller<Offered> => ({
+      call: async (job, input, { progress = () => {} } = {}) =>
+        await jobs[job](book, input, { ...outside, progress }) as never,
+    });
+    return { writer: here(WRITER_JOBS), reader: here(READER_JOBS) };
   }
-  return {
-    writer: new Thread<WriterJobs, WriterSetup>("writer", { ...outside, path }),
-    builder: new Thread<BuilderJobs, BookSetup>("builder", { path }),
-    finder: new Thread<FinderJobs, BookSetup>("finder", { path }),
-  };
+  const setupOf = (role: keyof Threads): ThreadSetup => ({ role, path, outside });
+  return { writer: new Thread(setupOf("writer")), reader: inTurns(new Thread(setupOf("reader"))) };
 }

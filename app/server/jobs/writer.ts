@@ -1,4 +1,4 @@
-/** The thread that makes all of the server's changes to the book, and so waits for all its locks. */
+/** The jobs of the thread that makes all of the server's changes, and so waits for the locks. */
 import {
   type AddressBook,
   type EditionRecord,
@@ -13,145 +13,93 @@ import { describeCounts } from "../../../lib/formats/import_counts.ts";
 import { readList } from "../../../lib/formats/list.ts";
 import { importPath } from "../../files/import_path.ts";
 import { bookOfFile } from "../../files/router_folder.ts";
-import { findRouterFolders } from "../../system/places.ts";
-import type { ProbeReport } from "../../router/probe.ts";
 import { updateFeeds } from "../../router/update_feeds.ts";
-import { answerCalls, type Progress } from "./calls.ts";
-import { randomToken } from "../access.ts";
-import { Given } from "../fields.ts";
+import { findRouterFolders } from "../../system/places.ts";
+import { BOOK, type Fields, readFields, TEXT, textsOf, type Values } from "../fields.ts";
 import { type Body, parseForm } from "../http.ts";
-import { bookAt, type BookSetup, type WithBook } from "./book.ts";
-import { type Done, feedRoute, OPERATIONS, type Outside } from "./operations.ts";
+import type { Jobs } from "./calls.ts";
+import { type Done, feedRoute, OPERATIONS } from "./operations.ts";
 import { probeInTurn } from "./probing.ts";
-
-export type WriterSetup = BookSetup & Outside;
 
 /** `step` is the one that the edit made, if it made one. */
 export type Edited = Done & { readonly step?: number };
 
-export interface Preview {
-  readonly id: string;
+/** The form comes back with it, to be sent again for the import itself. */
+export interface Preview extends Body {
   readonly source: string;
   readonly report: ImportReport;
 }
 
-export type WriterJobs = {
-  operate(
-    input: { name: string; fields: Record<string, string | undefined> },
-    progress: Progress,
-  ): Promise<Edited>;
-  importList(input: { bytes: Uint8Array; options: ImportOptions }): Promise<ImportReport>;
-  /** Takes the form with the files or a router's folder, and holds them for `importPreviewed`. */
-  preview(form: Body, progress: Progress): Promise<Preview>;
-  importPreviewed(id: string, progress: Progress): Promise<Edited>;
-  /** Of some feeds, or of all. A failure of the whole is recorded with each, if it can be. */
-  scheduledUpdate(urls: readonly string[] | undefined): Promise<FeedUpdate[]>;
-  scheduledProbe(nothing: null): Promise<ProbeReport>;
-  saveEdition(edition: EditionRecord): Promise<void>;
-};
-
-/** An import that can be tried first. */
-interface Offer {
-  readonly source: string;
-  run(book: AddressBook, options: ImportOptions): ImportReport;
-}
-
-/** Only a folder that the page has offered: a form must not be able to name any path. */
-function offerOfFolder(folder: string): Offer {
-  if (!findRouterFolders().includes(folder)) {
-    throw refused("not_found", `${quote(folder)} is not a router's folder on this machine`);
+/** Imports what the page's form holds: files, or the path of a router's folder. */
+async function importForm(
+  book: AddressBook,
+  body: Body,
+  options: ImportOptions,
+): Promise<{ source: string; report: ImportReport }> {
+  const form = await parseForm(body);
+  const { folder, book: into } = readFields({ folder: TEXT, book: BOOK }, textsOf(form)).values;
+  if (folder) {
+    // Only a folder that the page has offered: a form must not be able to name any path.
+    if (!findRouterFolders().includes(folder)) {
+      throw refused("not_found", `${quote(folder)} is not a router's folder on this machine`);
+    }
+    return { source: folder, report: importPath(book, folder, options) };
   }
-  return {
-    source: folder,
-    run: (book, options) => importPath(book, folder, options),
-  };
-}
-
-async function offerOfUpload(form: FormData): Promise<Offer> {
-  const chosen = form.getAll("file").filter((file): file is File =>
+  const files = form.getAll("file").filter((file): file is File =>
     file instanceof File && file.name !== ""
   );
-  if (chosen.length === 0) throw badInput("bad_usage", "choose a file to import");
-  const files = await Promise.all(
-    chosen.map(async (file) => ({ name: file.name, bytes: await file.bytes() })),
-  );
+  if (files.length === 0) throw badInput("bad_usage", "choose a file to import");
   const source = files.map(({ name }) => name).join(", ").slice(0, 200);
-  const into = Given.inForm(form).book();
-  return {
-    source,
-    run(book, options) {
-      const parts = files.map(({ name, bytes }) => ({
-        list: readList(chunksOf(bytes)),
-        file: files.length > 1 ? name : undefined,
-        book: into ? undefined : bookOfFile(name),
-      }));
-      return book.importLists(parts, { ...options, book: into, source });
-    },
-  };
+  const parts = await Promise.all(files.map(async (file) => ({
+    list: readList(chunksOf(await file.bytes())),
+    file: files.length > 1 ? file.name : undefined,
+    book: into ? undefined : bookOfFile(file.name),
+  })));
+  return { source, report: book.importLists(parts, { ...options, book: into, source }) };
 }
 
-export function writerJobs(withBook: WithBook, { router, proxy }: Outside): WriterJobs {
-  let previewed: { id: string; offer: Offer } | null = null;
+async function edit(book: AddressBook, run: () => Done | Promise<Done>): Promise<Edited> {
+  const before = book.lastOwnStep;
+  const done = await run();
+  return { ...done, step: book.lastOwnStep === before ? undefined : book.lastOwnStep! };
+}
 
-  const edit = (run: (book: AddressBook) => Done | Promise<Done>): Promise<Edited> =>
-    withBook(async (book) => {
-      const before = book.lastOwnStep;
-      const done = await run(book);
-      return { ...done, step: book.lastOwnStep === before ? undefined : book.lastOwnStep! };
-    });
+export const WRITER_JOBS = {
+  operate(book, { name, values }: { name: string; values: Values<Fields> }, job) {
+    return edit(book, () => OPERATIONS[name].run(book, values, job));
+  },
 
-  return {
-    operate({ name, fields }, progress) {
-      const given = new Given((field) => fields[field]);
-      return edit((book) => OPERATIONS[name].run(book, given, { router, proxy, progress }));
-    },
+  importList(book, { bytes, options }: { bytes: Uint8Array; options: ImportOptions }) {
+    return book.import(bytes, options);
+  },
 
-    importList({ bytes, options }) {
-      return withBook((book) => book.importLists([{ list: readList(chunksOf(bytes)) }], options));
-    },
+  async preview(book, form: Body, { progress }): Promise<Preview> {
+    const onProgress = (lines: number): void => progress(linesRead(lines));
+    return { ...form, ...await importForm(book, form, { dryRun: true, onProgress }) };
+  },
 
-    async preview(body, progress) {
-      const form = await parseForm(body);
-      const folder = Given.inForm(form).optional("folder");
-      const offer = folder ? offerOfFolder(folder) : await offerOfUpload(form);
+  importPreviewed(book, form: Body, { progress }) {
+    return edit(book, async () => {
       const onProgress = (lines: number): void => progress(linesRead(lines));
-      const report = await withBook((book) => offer.run(book, { dryRun: true, onProgress }));
-      previewed = { id: randomToken(), offer };
-      return { id: previewed.id, source: offer.source, report };
-    },
+      const { report } = await importForm(book, form, { onProgress });
+      return { result: report, message: `Imported: ${describeCounts(report)}.`, next: "/" };
+    });
+  },
 
-    importPreviewed(id, progress) {
-      return edit((book) => {
-        if (previewed?.id !== id) {
-          throw refused("upload_gone", "that upload is no longer held: upload it again");
-        }
-        const onProgress = (lines: number): void => progress(linesRead(lines));
-        const result = previewed.offer.run(book, { onProgress });
-        previewed = null;
-        return { result, message: `Imported: ${describeCounts(result)}.`, next: "/" };
-      });
-    },
+  /** Of some feeds, or of all. A failure of the whole is recorded with each, if it can be. */
+  async scheduledUpdate(book, urls: readonly string[] | undefined, job): Promise<FeedUpdate[]> {
+    const due = book.feeds().map(({ url }) => url).filter((url) => urls?.includes(url) ?? true);
+    try {
+      return await updateFeeds(book, { ...feedRoute(job), urls: due });
+    } catch (error) {
+      if (error instanceof I2pError) {
+        attempt(() => book.applyFeeds(due.map((url) => ({ url, body: error }))));
+      }
+      throw error;
+    }
+  },
 
-    scheduledUpdate(urls) {
-      return withBook(async (book) => {
-        const due = book.feeds().map(({ url }) => url).filter((url) => urls?.includes(url) ?? true);
-        try {
-          return await updateFeeds(book, { ...feedRoute({ proxy, router }), urls: due });
-        } catch (error) {
-          if (error instanceof I2pError) {
-            attempt(() => book.applyFeeds(due.map((url) => ({ url, body: error }))));
-          }
-          throw error;
-        }
-      });
-    },
+  scheduledProbe: (book, _: null, { router }) => probeInTurn(book, router),
 
-    scheduledProbe: () => withBook((book) => probeInTurn(book, router)),
-
-    saveEdition: (edition) => withBook((book) => book.saveEdition(edition)),
-  };
-}
-
-export function run(port: MessagePort, setup: WriterSetup): void {
-  answerCalls(port, writerJobs(bookAt(setup.path), setup));
-}
+  saveEdition: (book, edition: EditionRecord) => book.saveEdition(edition),
+} satisfies Jobs;

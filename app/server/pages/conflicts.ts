@@ -2,6 +2,7 @@
 import { html } from "hono/html";
 import type { AddressBook, Conflict, ConflictSide } from "../../../db/mod.ts";
 import { REMOVALS } from "../../../lib/formats/feed_line.ts";
+import { readFields, WHOLE_NUMBER } from "../fields.ts";
 import { button, copyable, type Html, nameLink, page, type PageVisit, time } from "./layout.ts";
 import { stateOf } from "./open.ts";
 import { identicon } from "./pictures.ts";
@@ -61,7 +62,8 @@ function conflictCard({ id, name, action, claim, held, heldName }: Conflict): Ht
 }
 
 export function conflictsPage(visit: PageVisit, book: AddressBook): Response {
-  const conflicts = book.conflicts({ after: visit.query.number("after"), limit: PAGE_ROWS + 1 });
+  const { after } = readFields({ after: WHOLE_NUMBER }, visit.query).values;
+  const conflicts = book.conflicts({ after, limit: PAGE_ROWS + 1 });
   const shown = conflicts.slice(0, PAGE_ROWS);
   const lead = shown.length === 0
     ? "There are no conflicts. One arises when a list gives a name of yours to another site."

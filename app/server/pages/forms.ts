@@ -6,16 +6,16 @@ import { bookSelect, checkbox, hidden, page, type PageVisit, select } from "./la
 /** `query` fills the form in, but for the secret and the client key, which are never sent back. */
 export function addPage(visit: PageVisit, _book: AddressBook, status = 200): Response {
   const { query } = visit;
-  const value = (field: string): string => query.optional(field) ?? "";
+  const value = (field: string): string => query.get(field) ?? "";
   const isEncrypted = ["b33", "secret", "clientKey", "credentials"].some((field) =>
-    query.optional(field)
+    query.get(field)
   );
   return page(
     visit,
     { title: "Add", section: "/add", status },
     html`<h1>Add to the book</h1>
 <form class="card stack" method="post" action="/do/add" autocomplete="off">
-${hidden({ path: query.optional("path") ?? null })}
+${hidden({ path: query.get("path") })}
 <label>Address <span class="soft">A destination, a b32, a b33, a hash, or a whole jump link</span>
 <textarea name="address" rows="4" required spellcheck="false">${value("address")}</textarea></label>
 <label>Name <span class="soft">Leave it empty for a jump link, or to keep an address with no name</span>
@@ -33,7 +33,7 @@ ${bookSelect("local, or private for an encrypted site", value("book"))}
 <label>Client key <span class="soft">In hex or I2P base64</span> <input type="password" name="clientKey" autocomplete="off"></label>
 ${select("auth", "Kind of key", { "": "not known", dh: "DH", psk: "PSK" }, value("auth"))}
 </div></details>
-${checkbox("replace", "Replace what the name points to now", query.flag("replace"))}
+${checkbox("replace", "Replace what the name points to now", query.get("replace") === "on")}
 <div><button class="primary">Add</button></div>
 </form>`,
   );

@@ -4,8 +4,10 @@ import type { AddressBook } from "../../../db/mod.ts";
 import { counted } from "../../../lib/encoding/text.ts";
 import { attempt, I2pError } from "../../../lib/errors.ts";
 import { waysToFill } from "../../system/places.ts";
-import type { NameList } from "../jobs/finder.ts";
+import { FILTER, readFields, TEXT, WHOLE_NUMBER } from "../fields.ts";
+import type { NameList } from "../jobs/name_list.ts";
 import { entryPage } from "./entry.ts";
+import { missAdvice } from "./error_pages.ts";
 import {
   button,
   checkbox,
@@ -25,7 +27,6 @@ import {
   paging,
   position,
 } from "./list_query.ts";
-import { missAdvice } from "./error_pages.ts";
 import { rowsOf, tickableRows } from "./rows.ts";
 
 function emptyBook({ book, service }: PageVisit): Html {
@@ -98,21 +99,20 @@ function wholeListForms(query: ListQuery, list: NameList): Html {
   `;
 }
 
+const LIST_FIELDS = { ...FILTER, cursor: TEXT, start: WHOLE_NUMBER };
+
 async function listPage(
   visit: PageVisit,
   text: string,
   advice: (isEmpty: boolean) => Html | null,
 ): Promise<Response> {
-  const { query: given, service, book: own } = visit;
-  if (own && given.optional("book") === "nameless") return namelessPage(visit, own);
-  const { book, sort, state, from } = given.filter();
-  const list = await service.finder.call("list", {
-    isOwner: own !== null,
-    text,
-    filter: { book, sort, state, from },
-    start: given.optional("cursor") ?? given.number("start") ?? 0,
-  });
-  const query: ListQuery = { search: text, book, sort, state, from, start: list.start };
+  const { query: sent, service, book: own, signal } = visit;
+  if (own && sent.get("book") === "nameless") return namelessPage(visit, own);
+  const { book, sort, state, from, cursor, start = 0 } = readFields(LIST_FIELDS, sent).values;
+  const filter = { book, sort, state, from };
+  const request = { isOwner: own !== null, text, filter, start: cursor ?? start };
+  const list = await service.reader.call("list", request, { signal });
+  const query: ListQuery = { search: text, ...filter, start: list.start };
   const [isEmpty, isFiltered] = [list.total === 0, (book ?? state ?? from) !== undefined];
   const hasPages = list.rows.length < list.total;
   const options = { title: text ? "Search" : "Names", section: "/", search: text, hasPages };
@@ -144,8 +144,8 @@ async function listPage(
 
 export function homePage(visit: PageVisit): Response | Promise<Response> {
   const { view, query } = visit;
-  const text = query.optional("q")?.trim();
-  if (!text) return listPage(visit, query.optional("search") ?? "", () => null);
+  const text = query.get("q")?.trim();
+  if (!text) return listPage(visit, query.get("search") ?? "", () => null);
 
   const answer = attempt(() => view.lookup(text));
   if (answer instanceof I2pError) {

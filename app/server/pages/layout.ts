@@ -3,11 +3,11 @@ import type { Entry } from "../../../db/mod.ts";
 import { unicodeName } from "../../../lib/address/host_name.ts";
 import { BOOKS } from "../../../lib/books.ts";
 import { printable } from "../../../lib/encoding/text.ts";
+import type { ErrorReport } from "../../../lib/errors.ts";
 import { shortTime } from "../../../lib/time.ts";
-import { htmlResponse } from "../http.ts";
-import type { Given } from "../fields.ts";
-import { entryPath } from "../jobs/operations.ts";
 import type { Visit } from "../context.ts";
+import { htmlResponse } from "../http.ts";
+import { entryPath } from "../jobs/operations.ts";
 
 /** Markup made by `html`, which escapes every value that is not such markup itself. */
 export type Html = ReturnType<typeof html>;
@@ -15,6 +15,7 @@ export type Html = ReturnType<typeof html>;
 /** What came of an edit. `undo` is the step that it made. */
 export interface Notice {
   readonly text: string;
+  readonly warnings?: readonly ErrorReport[];
   readonly failed?: boolean;
   readonly undo?: number;
   /** The page that a jump link was for. `atOnce` is that there is nothing to read first. */
@@ -22,7 +23,9 @@ export interface Notice {
 }
 
 export interface PageVisit extends Visit {
-  readonly query: Given;
+  readonly query: URLSearchParams;
+  /** Tells when the visitor has gone. */
+  readonly signal: AbortSignal;
   readonly notice?: Notice;
 }
 
@@ -151,9 +154,10 @@ function navigation({ book, service }: Visit, section: string | undefined): Html
   ]}<form method="post" action="/sign-out"><button class="plain">Sign out</button></form>`;
 }
 
-function noticeOf({ text, failed, undo, onward }: Notice): Html {
+function noticeOf({ text, warnings = [], failed, undo, onward }: Notice): Html {
+  const minding = warnings.map(({ message }) => ` Mind that ${message}.`);
   return html`<div class="notice ${failed && "failed"}" role="${failed ? "alert" : "status"}"><p>${
-    sentence(text)
+    [sentence(text), ...minding].join("")
   }</p>${onward && html`<a class="button primary" href="${onward.url}">Go on to the site</a>`}${
     undo && button("revert", { step: undo }, "Undo")
   }</div>`;

@@ -3,7 +3,7 @@ import { html, raw } from "hono/html";
 import type { NameFilter } from "../../../db/mod.ts";
 import { BOOKS } from "../../../lib/books.ts";
 import { counted } from "../../../lib/encoding/text.ts";
-import { LIST_ROWS, type NameList } from "../jobs/finder.ts";
+import { LIST_ROWS, type NameList } from "../jobs/name_list.ts";
 import { hidden, type Html, type PageVisit, select } from "./layout.ts";
 
 export interface ListQuery extends Pick<NameFilter, "sort" | "state" | "from"> {

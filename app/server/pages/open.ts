@@ -14,7 +14,7 @@ export function siteUrl({ service, view }: Visit, site: Reachable, name?: string
 }
 
 /** Where to go once a name has been added, if a jump link has given its port, path and query. */
-export function onwardOf(visit: Visit, added: AddResult, path = ""): Notice["onward"] {
+export function onwardOf(visit: Visit, added: AddResult, path: string): Notice["onward"] {
   if (!/^(:\d{1,5})?(\/[!-~]*)?$/.test(path) || path === "") return undefined;
   const site = { ...added, encrypted: added.b33 !== null };
   const url = siteUrl(visit, site, added.name).slice(0, -1) + path;

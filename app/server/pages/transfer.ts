@@ -4,6 +4,7 @@ import { type AddressBook, describeProblem } from "../../../db/mod.ts";
 import { describeCounts } from "../../../lib/formats/import_counts.ts";
 import { findRouterFolders } from "../../system/places.ts";
 import type { Visit } from "../context.ts";
+import type { Body } from "../http.ts";
 import type { Preview } from "../jobs/writer.ts";
 import {
   badge,
@@ -99,7 +100,11 @@ function listOf(heading: string, items: Html[]): Html | false {
   `;
 }
 
-export function previewPage(visit: Visit, { id, source, report }: Preview): Response {
+export function previewPage(
+  visit: Visit,
+  id: string,
+  { source, report }: Omit<Preview, keyof Body>,
+): Response {
   const changes = report.changes!.map(({ change, name }) =>
     html`<li>${badge(change, change === "added" ? "" : "warn")} ${name}</li>`
   );

@@ -1,126 +1,190 @@
-/** The JSON API. */
-import { setImmediate } from "node:timers";
-import type { ExportFormat } from "../../../db/mod.ts";
+/** The JSON API. Its routes and its description come from one table. */
 import { fromUtf8 } from "../../../lib/encoding/bytes.ts";
-import { attempt, badInput, I2pError, report } from "../../../lib/errors.ts";
-import { fieldsOf, parseJson } from "../../../lib/formats/json.ts";
+import { attempt, badInput, type ErrorReport, I2pError, report } from "../../../lib/errors.ts";
+import { parseJson } from "../../../lib/formats/json.ts";
 import { LIMITS } from "../../../lib/limits.ts";
 import { isoTime } from "../../../lib/time.ts";
-import { Given } from "../fields.ts";
+import { ownBook, type Routes, type Visit } from "../context.ts";
+import {
+  BOOK,
+  type Fields,
+  FILTER,
+  oneOf,
+  queryOf,
+  readFields,
+  type Sent,
+  TEXT,
+  type Values,
+  WHOLE_NUMBER,
+  YES_OR_NO,
+} from "../fields.ts";
 import { attachment, json, readBody } from "../http.ts";
-import { openApi } from "./openapi.ts";
-import { fieldNames, OPERATIONS } from "../jobs/operations.ts";
-import { ownBook, ownWriter, type Routes, type Visit } from "../context.ts";
+import { type Operation, OPERATIONS } from "../jobs/operations.ts";
+import { type Described, openApi } from "./openapi.ts";
 
-const DOWNLOADS: Record<string, [file: string, type: string] | undefined> = {
+interface Endpoint<Declared extends Fields = Fields> extends Described {
+  readonly fields: Declared;
+  answer(visit: Visit, values: Values<Declared>, request: Request): Answer | Promise<Answer>;
+}
+
+/** A value for JSON with its status, or a whole response. */
+type Answer = { readonly value: object; readonly status?: number } | Response;
+
+function endpoint<Declared extends Fields>(declaration: Endpoint<Declared>): Endpoint {
+  return declaration as Endpoint;
+}
+
+const DOWNLOADS = {
   hosts: ["hosts.txt", "text/plain"],
   csv: ["i2pbook.csv", "text/csv"],
   json: ["i2pbook.json", "application/json"],
+} as const;
+
+const READS: Record<string, Endpoint> = {
+  lookup: endpoint({
+    summary: "Look up a name, URL, b32, b33, destination, hash or key",
+    isPublic: true,
+    fields: { q: TEXT },
+    gives: "Lookup",
+    answer({ view }, { q = "" }) {
+      const answer = attempt(() => view.lookup(q));
+      if (answer instanceof I2pError) {
+        if (answer.kind === "environment") throw answer;
+        const nothing = { kind: null, found: false, ambiguous: false, matches: [] };
+        return {
+          value: { query: q.slice(0, 700), ...nothing, error: report(answer) },
+          status: 400,
+        };
+      }
+      if (answer.found) return { value: answer };
+      const error = { code: "not_found", message: "that is not in the book" };
+      return { value: { ...answer, error }, status: 404 };
+    },
+  }),
+  search: endpoint({
+    summary: "A page of names",
+    isPublic: true,
+    fields: { q: TEXT, cursor: TEXT, limit: WHOLE_NUMBER, ...FILTER },
+    gives: "Page",
+    async answer({ book, service }, { q: text = "", ...options }, { signal }) {
+      const search = { isOwner: book !== null, text, options };
+      return { value: await service.reader.call("search", search, { signal }) };
+    },
+  }),
+  feeds: endpoint({
+    summary: "The subscriptions, with their last results",
+    fields: {},
+    answer: (visit) => ({
+      value: { rows: ownBook(visit).feeds(), schedule: visit.service.updates },
+    }),
+  }),
+  conflicts: endpoint({
+    summary: "The open conflicts, from the id `after`",
+    fields: { after: WHOLE_NUMBER },
+    answer: (visit, { after }) => (
+      { value: { rows: ownBook(visit).conflicts({ after, limit: LIMITS.pageRows }) } }
+    ),
+  }),
+  history: endpoint({
+    summary: "The last steps, or the changes to one name",
+    fields: { name: TEXT, before: WHOLE_NUMBER },
+    answer(visit, { name, before }) {
+      const book = ownBook(visit);
+      return { value: { rows: name ? book.nameHistory(name) : book.history({ before }) } };
+    },
+  }),
+  export: endpoint({
+    summary:
+      "Download the book, or with `q`, `source`, `from` or `state` the names that a search finds",
+    fields: {
+      format: oneOf(["hosts", "csv", "json"]),
+      all: YES_OR_NO,
+      secrets: YES_OR_NO,
+      q: TEXT,
+      ...FILTER,
+    },
+    async answer({ service }, { format = "hosts", all, secrets, q, ...filter }, { signal }) {
+      const isSearch = (q ?? filter.state ?? filter.source ?? filter.from) !== undefined;
+      const found = isSearch ? { isOwner: true, text: q ?? "", filter } : undefined;
+      const request = { format, book: filter.book, all, secrets, found };
+      const { pieces } = await service.reader.call("export", request, { signal });
+      const [file, type] = DOWNLOADS[format];
+      return attachment(pieces, file, `${type}; charset=utf-8`);
+    },
+  }),
+  backup: endpoint({
+    summary: "Download a copy of the book's file",
+    fields: {},
+    async answer({ service }, _, { signal }) {
+      const { pieces } = await service.reader.call("backup", null, { signal });
+      const day = isoTime(Date.now()).slice(0, 10);
+      return attachment(pieces, `i2pbook-${day}.db`, "application/vnd.sqlite3");
+    },
+  }),
 };
 
-async function download(visit: Visit, given: Given): Promise<Response> {
-  ownBook(visit);
-  const format = given.optional("format") ?? "hosts";
-  if (!Object.hasOwn(DOWNLOADS, format)) {
-    throw badInput("bad_usage", "the format is hosts, csv or json");
-  }
-  const [file, type] = DOWNLOADS[format]!;
-  const [text, filter] = [given.optional("q") ?? "", given.filter()];
-  const isSearch = text !== "" || (filter.state ?? filter.source ?? filter.from) !== undefined;
-  const { pieces } = await visit.service.builder.call("export", {
-    format: format as ExportFormat,
-    book: given.book(),
-    all: given.flag("all"),
-    secrets: given.flag("secrets"),
-    found: isSearch ? { isOwner: true, text, filter } : undefined,
-  });
-  return attachment(pieces, file, `${type}; charset=utf-8`);
+const IMPORT = endpoint({
+  summary: "Import the list that is the body",
+  body: "list",
+  fields: { book: BOOK, source: TEXT, dryRun: YES_OR_NO, strict: YES_OR_NO },
+  async answer({ service }, { source = "upload", ...options }, request) {
+    const { bytes } = await readBody(request, LIMITS.uploadBytes);
+    return {
+      value: await service.writer.call("importList", { bytes, options: { source, ...options } }),
+    };
+  },
+});
+
+function editing([name, { summary, fields }]: [string, Operation]): [string, Endpoint] {
+  const answer: Endpoint["answer"] = async ({ service }, values) => (
+    { value: (await service.writer.call("operate", { name, values })).result }
+  );
+  return [name, { summary, body: "fields", fields, answer }];
 }
 
-let turn: Promise<void> | null = null;
+const ENDPOINTS: Readonly<Record<string, Endpoint>> = {
+  ...READS,
+  import: IMPORT,
+  ...Object.fromEntries(Object.entries(OPERATIONS).map(editing)),
+};
 
-/**
- * Lookups that arrive together are answered back to back, and not each between the system's work
- * on two sockets. With its code still in the processor's cache, SQLite is a third faster.
- */
-function endOfTurn(): Promise<void> {
-  return turn ??= new Promise((resolve) => setImmediate(resolve)).then(() => void (turn = null));
+async function fieldsInBody(request: Request): Promise<Sent> {
+  const body = parseJson(
+    fromUtf8((await readBody(request, LIMITS.bodyBytes)).bytes).trim() || "{}",
+  );
+  if (typeof body === "object" && body !== null && !Array.isArray(body)) {
+    return Object.entries(body);
+  }
+  throw badInput("bad_json", "a JSON object is due here");
+}
+
+async function serve(one: Endpoint, visit: Visit, request: Request): Promise<Response> {
+  if (!one.isPublic) ownBook(visit);
+  const sent = one.body === "fields" ? await fieldsInBody(request) : queryOf(request);
+  const { values, warnings } = readFields(one.fields, sent);
+  const answer = await one.answer(visit, values, request);
+  if (answer instanceof Response) {
+    // A download has no other place for them.
+    for (const { message } of warnings.slice(0, 10)) {
+      answer.headers.append("I2pbook-Warning", message.replace(/[^ -~]/g, "?"));
+    }
+    return answer;
+  }
+  const { value, status } = answer;
+  if (warnings.length === 0) return json(value, status);
+  const own = "warnings" in value ? value.warnings as ErrorReport[] : [];
+  return json({ ...value, warnings: [...own, ...warnings] }, status);
 }
 
 export function addApi(routes: Routes): void {
-  routes.get("/api/lookup", async (c) => {
-    await endOfTurn();
-    const query = c.req.query("q") ?? "";
-    const answer = attempt(() => c.env.view.lookup(query));
-    if (!(answer instanceof I2pError)) {
-      if (answer.found) return json(answer);
-      return json(
-        { ...answer, error: { code: "not_found", message: "that is not in the book" } },
-        404,
-      );
-    }
-    if (answer.kind === "environment") throw answer;
-    return json({
-      query: query.slice(0, 700),
-      kind: null,
-      found: false,
-      ambiguous: false,
-      matches: [],
-      error: report(answer),
-    }, 400);
-  });
-  routes.get("/api/search", async (c) => {
-    const given = Given.inQuery(c.req);
-    const options = {
-      ...given.filter(),
-      cursor: given.optional("cursor"),
-      limit: given.number("limit"),
-    };
-    const request = { isOwner: c.env.book !== null, text: given.optional("q") ?? "", options };
-    return json(await c.env.service.finder.call("search", request));
-  });
-  routes.get("/api/openapi.json", (c) => json(openApi(c.env.service.access !== null)));
-
-  routes.get(
-    "/api/feeds",
-    (c) => json({ rows: ownBook(c.env).feeds(), schedule: c.env.service.updates }),
-  );
-  routes.get("/api/conflicts", (c) => {
-    const [book, given] = [ownBook(c.env), Given.inQuery(c.req)];
-    return json({ rows: book.conflicts({ after: given.number("after"), limit: LIMITS.pageRows }) });
-  });
-  routes.get("/api/history", (c) => {
-    const [book, given] = [ownBook(c.env), Given.inQuery(c.req)];
-    const name = given.optional("name");
-    return json({
-      rows: name ? book.nameHistory(name) : book.history({ before: given.number("before") }),
-    });
-  });
-  routes.get("/api/export", (c) => download(c.env, Given.inQuery(c.req)));
-  routes.get("/api/backup", async (c) => {
-    ownBook(c.env);
-    const { pieces } = await c.env.service.builder.call("backup", null);
-    const day = isoTime(Date.now()).slice(0, 10);
-    return attachment(pieces, `i2pbook-${day}.db`, "application/vnd.sqlite3");
-  });
-
-  routes.post("/api/import", async (c) => {
-    const [writer, given] = [ownWriter(c.env), Given.inQuery(c.req)];
-    const options = {
-      book: given.book(),
-      source: given.optional("source") ?? "upload",
-      dryRun: given.flag("dryRun"),
-      strict: given.flag("strict"),
-    };
-    const { bytes } = await readBody(c.req.raw, LIMITS.uploadBytes);
-    return json(await writer.call("importList", { bytes, options }));
-  });
-  for (const [name, operation] of Object.entries(OPERATIONS)) {
-    routes.post(`/api/${name}`, async (c) => {
-      const writer = ownWriter(c.env);
-      const body = fromUtf8((await readBody(c.req.raw, LIMITS.bodyBytes)).bytes).trim() || "{}";
-      const fields = new Given(fieldsOf(parseJson(body))).pick(fieldNames(operation));
-      return json((await writer.call("operate", { name, fields })).result);
-    });
+  for (const [name, one] of Object.entries(ENDPOINTS)) {
+    routes.on(one.body ? "POST" : "GET", `/api/${name}`, (c) => serve(one, c.env, c.req.raw));
   }
+  routes.get("/api/openapi.json", (c) => {
+    // A public service describes only what it offers.
+    const offered = Object.entries(ENDPOINTS).filter(([, one]) =>
+      one.isPublic || c.env.service.access
+    );
+    return json(openApi(offered));
+  });
 }

@@ -2,9 +2,9 @@
 import type { AddressBook } from "../../../db/mod.ts";
 import { messageOf } from "../../../lib/errors.ts";
 import { within } from "../../waiting.ts";
-import type { ExportRequest, FeedText } from "../jobs/reader.ts";
-import { lengthOf, respond, sharedBody } from "../http.ts";
 import type { Service } from "../context.ts";
+import { lengthOf, respond, sharedBody } from "../http.ts";
+import type { ExportRequest, FeedText } from "../jobs/reader.ts";
 
 export interface FeedKind {
   readonly name: string;
@@ -126,7 +126,7 @@ export class PublishedFeed {
 
   async #build(version: string): Promise<void> {
     const [request, knownTag] = [this.#kind.request(), this.#edition?.tag];
-    const text = await this.#service.builder.call("feed", { request, knownTag });
+    const text = await this.#service.reader.call("feed", { request, knownTag });
     if (text) this.#publish(text);
     this.#builtFrom = version;
   }

@@ -1,130 +1,118 @@
-import { SITE_STATES, SORTS } from "../../../db/mod.ts";
-import { BOOKS } from "../../../lib/books.ts";
+/** The API's description, in OpenAPI 3.1. */
 import { VERSION } from "../../version.ts";
-import { OPERATIONS } from "../jobs/operations.ts";
+import { BOOK, type Fields, FILTER } from "../fields.ts";
 
-const ENUMS: Record<string, readonly string[] | undefined> = {
-  book: BOOKS,
-  sort: SORTS,
-  state: SITE_STATES,
-  auth: ["dh", "psk"],
-  format: ["hosts", "csv", "json"],
-};
-
-/** Reads the notation of `Operation.fields`. A type may also end in `?` (or null) or `[]`. */
-function fieldsIn(text: string): { name: string; required: boolean; schema: object }[] {
-  return text.split(" ").filter(Boolean).map((field) => {
-    const [, name, type = "string", mark] = /^(\w+)(?::(\w+))?(.*)$/.exec(field)!;
-    const one = /^[A-Z]/.test(type)
-      ? reference(type)
-      : { type: mark === "?" ? [type, "null"] : type, enum: ENUMS[name] };
-    return {
-      name,
-      required: mark === "!",
-      schema: mark === "[]" ? { type: "array", items: one } : one,
-    };
-  });
+/** What is told of a route. */
+export interface Described {
+  readonly summary: string;
+  /** Whether it answers without the token. */
+  readonly isPublic?: boolean;
+  /** What a POST's body is: a JSON object that has the fields, or a list, with them in the query. */
+  readonly body?: "fields" | "list";
+  readonly fields: Fields;
+  /** The name of its answer's schema, where the description has one. */
+  readonly gives?: keyof typeof SCHEMAS;
 }
 
-function reference(name: string): object {
-  return { $ref: `#/components/schemas/${name}` };
+const [STRING, BOOLEAN] = [{ type: "string" }, { type: "boolean" }];
+const orNull = (type: string): object => ({ type: [type, "null"] });
+const MAYBE_STRING = orNull("string");
+const named = (name: string): object => ({ $ref: `#/components/schemas/${name}` });
+const listOf = (items: object): object => ({ type: "array", items });
+
+function objectOf(properties: Record<string, object>, required: string[] = []): object {
+  return { type: "object", properties, required };
 }
 
-function objectOf(text: string): object {
-  const fields = fieldsIn(text);
-  return {
-    type: "object",
-    properties: Object.fromEntries(fields.map(({ name, schema }) => [name, schema])),
-    required: fields.filter(({ required }) => required).map(({ name }) => name),
-  };
-}
+const ADDRESSES = { b32: MAYBE_STRING, b33: MAYBE_STRING, encrypted: BOOLEAN };
 
 const SCHEMAS = {
-  Cause: "code! message!",
-  Failure: "error:Cause!",
-  Match: "names[] b32? b33? destination? sigType:integer? signingKey? encrypted:boolean " +
-    "hasSecret:boolean hasClientKey:boolean",
-  Helper: "b32? b33 agrees:boolean? error:Cause",
-  Lookup: "query kind? found:boolean ambiguous:boolean matches:Match[] answeredAs helper:Helper " +
-    "truncated:boolean error:Cause",
-  Entry: "name? book b32? b33? encrypted:boolean source? added? modified? note? state lastUp?",
-  Page: "rows:Entry[] cursor?",
+  Cause: objectOf({ code: STRING, message: STRING }, ["code", "message"]),
+  Failure: objectOf({ error: named("Cause") }, ["error"]),
+  Match: objectOf({
+    names: listOf(STRING),
+    ...ADDRESSES,
+    destination: MAYBE_STRING,
+    sigType: orNull("integer"),
+    signingKey: MAYBE_STRING,
+    hasSecret: BOOLEAN,
+    hasClientKey: BOOLEAN,
+  }),
+  Helper: objectOf({
+    b32: MAYBE_STRING,
+    b33: STRING,
+    agrees: orNull("boolean"),
+    error: named("Cause"),
+  }),
+  Lookup: objectOf({
+    query: STRING,
+    kind: MAYBE_STRING,
+    found: BOOLEAN,
+    ambiguous: BOOLEAN,
+    matches: listOf(named("Match")),
+    answeredAs: STRING,
+    helper: named("Helper"),
+    truncated: BOOLEAN,
+    error: named("Cause"),
+  }),
+  Entry: objectOf({
+    name: MAYBE_STRING,
+    book: BOOK.schema,
+    ...ADDRESSES,
+    source: MAYBE_STRING,
+    added: MAYBE_STRING,
+    modified: MAYBE_STRING,
+    note: MAYBE_STRING,
+    state: FILTER.state.schema,
+    lastUp: MAYBE_STRING,
+  }),
+  Page: objectOf({ rows: listOf(named("Entry")), cursor: MAYBE_STRING }),
 };
 
-function content(schema: object): object {
-  return { "application/json": { schema } };
+function inJson(schema: object): object {
+  return { content: { "application/json": { schema } } };
 }
 
-function operation(summary: string, query: string, schema?: string): object {
+function describe({ summary, isPublic, body, fields, gives }: Described): object {
+  const all = Object.entries(fields).map(([name, { schema, required = false }]) => (
+    { name, in: "query", required, schema }
+  ));
+  const inBody = objectOf(
+    Object.fromEntries(all.map(({ name, schema }) => [name, schema])),
+    all.filter(({ required }) => required).map(({ name }) => name),
+  );
+  const bodies = { fields: inJson(inBody), list: { content: { "application/octet-stream": {} } } };
   return {
-    summary,
-    parameters: fieldsIn(query).map((field) => ({ ...field, in: "query" })),
-    responses: {
-      200: { description: "Done", ...schema && { content: content(reference(schema)) } },
-      default: { description: "A failure", content: content(reference("Failure")) },
+    [body ? "post" : "get"]: {
+      summary,
+      parameters: body === "fields" ? [] : all,
+      requestBody: body && bodies[body],
+      security: isPublic ? undefined : [{ token: [] }],
+      responses: {
+        200: { description: "Done", ...gives && inJson(named(gives)) },
+        default: { description: "A failure", ...inJson(named("Failure")) },
+      },
     },
   };
 }
 
-function ownersPaths(): object {
-  const security = [{ token: [] }];
-  const get = (summary: string, query: string) => ({
-    get: { ...operation(summary, query), security },
-  });
-  const post = (summary: string, query: string, body: object) => (
-    { post: { ...operation(summary, query), security, requestBody: { content: body } } }
-  );
-  return {
-    "/api/feeds": get("The subscriptions, with their last results", ""),
-    "/api/conflicts": get("The open conflicts, from the id `after`", "after:integer"),
-    "/api/history": get("The last steps, or the changes to one name", "name before:integer"),
-    "/api/export": get(
-      "Download the book, or with `q`, `source`, `from` or `state` the names that a search finds",
-      "format book all:boolean secrets:boolean q source from state",
-    ),
-    "/api/backup": get("Download a copy of the book's file", ""),
-    "/api/import": post(
-      "Import the list that is the body",
-      "book source dryRun:boolean strict:boolean",
-      {
-        "application/octet-stream": {},
-      },
-    ),
-    ...Object.fromEntries(
-      Object.entries(OPERATIONS).map((
-        [name, { summary, fields }],
-      ) => [`/api/${name}`, post(summary, "", content(objectOf(fields)))]),
-    ),
-  };
-}
+const OTHER_PATHS = {
+  "/hosts.txt": "The public names as a feed, with their signed lines",
+  "/alive-hosts.txt": "Those of them that were up in the last three days",
+  "/health": "Whether the service can read its book",
+};
 
-/** The API's description. A public service describes only what it offers. */
-export function openApi(hasToken: boolean): object {
+export function openApi(endpoints: readonly [name: string, Described][]): object {
   return {
     openapi: "3.1.0",
     info: { title: "i2pbook", version: VERSION },
-    paths: {
-      "/api/lookup": {
-        get: operation("Look up a name, URL, b32, b33, destination, hash or key", "q!", "Lookup"),
-      },
-      "/api/search": {
-        get: operation(
-          "A page of names",
-          "q book cursor limit:integer sort source from state",
-          "Page",
-        ),
-      },
-      "/hosts.txt": { get: operation("The public names as a feed, with their signed lines", "") },
-      "/alive-hosts.txt": {
-        get: operation("Those of them that were up in the last three days", ""),
-      },
-      "/health": { get: operation("Whether the service can read its book", "") },
-      ...hasToken && ownersPaths(),
-    },
+    paths: Object.fromEntries([
+      ...endpoints.map(([name, one]) => [`/api/${name}`, describe(one)]),
+      ...Object.entries(OTHER_PATHS)
+        .map(([path, summary]) => [path, describe({ summary, isPublic: true, fields: {} })]),
+    ]),
     components: {
-      schemas: Object.fromEntries(
-        Object.entries(SCHEMAS).map(([name, text]) => [name, objectOf(text)]),
-      ),
+      schemas: SCHEMAS,
       securitySchemes: { token: { type: "http", scheme: "bearer" } },
     },
   };

@@ -4,27 +4,27 @@ import type { AddResult } from "../../../db/mod.ts";
 import { I2pError, refused } from "../../../lib/errors.ts";
 import { LIMITS } from "../../../lib/limits.ts";
 import { type Access, randomToken } from "../access.ts";
-import { Given } from "../fields.ts";
+import { ownBook, ownWriter, type Routes, type Visit } from "../context.ts";
+import { queryOf, readFields, textsOf } from "../fields.ts";
 import { parseForm, readBody, redirect, respond, statusOf } from "../http.ts";
-import { fieldNames, OPERATIONS } from "../jobs/operations.ts";
+import { OPERATIONS } from "../jobs/operations.ts";
+import type { Edited, Preview } from "../jobs/writer.ts";
 import { conflictsPage } from "../pages/conflicts.ts";
+import { feedsPage, historyPage } from "../pages/feeds_and_history.ts";
 import { addPage, arrivalPage, signInPage } from "../pages/forms.ts";
 import { homePage } from "../pages/home.ts";
 import type { Notice, PageVisit } from "../pages/layout.ts";
-import { feedsPage, historyPage } from "../pages/feeds_and_history.ts";
 import { onwardOf } from "../pages/open.ts";
 import { ICON, STYLE } from "../pages/style.ts";
 import { previewPage, transferPage } from "../pages/transfer.ts";
 import { type Ending, Tasks } from "./long_forms.ts";
-import { ownBook, ownWriter, type Routes, type Visit } from "../context.ts";
-import type { Edited } from "../jobs/writer.ts";
 
 type Call = Context<{ Bindings: Visit }>;
 
 const NOTICES_KEPT = 20;
 
-async function formOf(c: Call): Promise<Given> {
-  return Given.inForm(await parseForm(await readBody(c.req.raw, LIMITS.bodyBytes)));
+async function formOf(c: Call): Promise<URLSearchParams> {
+  return textsOf(await parseForm(await readBody(c.req.raw, LIMITS.bodyBytes)));
 }
 
 function accessOf({ service }: Visit): Access {
@@ -33,14 +33,14 @@ function accessOf({ service }: Visit): Access {
 }
 
 /** The one place that a sign-in may lead on to: the Add form, as a jump link has filled it in. */
-function nextOf(given: Given): string | undefined {
-  const next = given.optional("next");
+function nextOf(given: URLSearchParams): string | undefined {
+  const next = given.get("next");
   return next && /^\/add\?[!-~]*$/.test(next) ? next : undefined;
 }
 
 /** The page of ours that a form asks to be led back to. */
-function backOf(given: Given): string | undefined {
-  const back = given.optional("back");
+function backOf(given: URLSearchParams): string | undefined {
+  const back = given.get("back");
   return back && /^\/(conflicts)?(\?[!-~]*)?$/.test(back) ? back : undefined;
 }
 
@@ -50,20 +50,24 @@ function signIn(c: Call, token: string, next?: string): Response {
   return redirect(303, `/sign-in?wrong${next ? `&next=${encodeURIComponent(next)}` : ""}`);
 }
 
-export function addSite(routes: Routes): void {
+export function addPageRoutes(routes: Routes): void {
   // Kept here and not in the URL, so that no link can put words on the page.
   const notices = new Map<string, Notice>();
   const tasks = new Tasks();
 
   const visitOf = (c: Call): PageVisit => ({
     ...c.env,
-    query: Given.inQuery(c.req),
+    query: queryOf(c.req.raw),
+    signal: c.req.raw.signal,
     notice: c.env.book ? notices.get(c.req.query("done") ?? "") : undefined,
   });
   /** Leads to the page that says what was done, and offers to undo it if it made a step. */
-  const announce = ({ message, failed, next, step }: Edited, onward?: Notice["onward"]): Ending => {
+  const announce = (
+    { message, warnings, failed, next, step }: Edited,
+    onward?: Notice["onward"],
+  ): Ending => {
     const id = randomToken().slice(0, 12);
-    notices.set(id, { text: message, failed, undo: step, onward });
+    notices.set(id, { text: message, warnings, failed, undo: step, onward });
     if (notices.size > NOTICES_KEPT) notices.delete(notices.keys().next().value!);
     return () => redirect(303, `${next}${next.includes("?") ? "&" : "?"}done=${id}`);
   };
@@ -83,14 +87,14 @@ export function addSite(routes: Routes): void {
       accessOf(c.env) &&
       signInPage(c.env, {
         wasWrong: c.req.query("wrong") !== undefined,
-        next: nextOf(Given.inQuery(c.req)),
+        next: nextOf(queryOf(c.req.raw)),
       }),
   );
   routes.post(
     "/sign-in",
     async (c) => {
       const given = await formOf(c);
-      return signIn(c, given.optional("token") ?? "", nextOf(given));
+      return signIn(c, given.get("token") ?? "", nextOf(given));
     },
   );
   routes.post(
@@ -119,36 +123,50 @@ export function addSite(routes: Routes): void {
   for (const [name, operation] of Object.entries(OPERATIONS)) {
     routes.post(`/do/${name}`, async (c) => {
       const [writer, given] = [ownWriter(c.env), await formOf(c)];
-      const fields = given.pick(fieldNames(operation));
       return tasks.start(operation.doing ?? "Saving", async (progress) => {
         try {
-          const edited = await writer.call("operate", { name, fields }, progress);
+          // The page's forms share fields, so one that this edit lacks is no cause for a warning.
+          const { values } = readFields(operation.fields, given);
+          const edited = await writer.call("operate", { name, values }, { progress });
           const onward = name === "add"
-            ? onwardOf(c.env, edited.result as AddResult, given.optional("path"))
+            ? onwardOf(c.env, edited.result as AddResult, given.get("path") ?? "")
             : undefined;
           return announce({ ...edited, next: backOf(given) ?? edited.next }, onward);
         } catch (error) {
           if (!(error instanceof I2pError) || name !== "add") throw error;
           // The form comes back as it was filled in.
-          const visit = { ...c.env, query: given, notice: { text: error.message, failed: true } };
+          const visit = {
+            ...visitOf(c),
+            query: given,
+            notice: { text: error.message, failed: true },
+          };
           return () => addPage(visit, ownBook(visit), statusOf(error));
         }
       });
     });
   }
 
+  let previewed: Preview & { id: string } | null = null;
   routes.post("/do/preview", async (c) => {
     const [writer, form] = [ownWriter(c.env), await readBody(c.req.raw, LIMITS.uploadBytes)];
     return tasks.start("Reading the list", async (progress) => {
-      const preview = await writer.call("preview", form, progress);
-      return () => previewPage(c.env, preview);
+      const [id, preview] = [randomToken(), await writer.call("preview", form, { progress })];
+      previewed = { id, ...preview };
+      const { source, report } = preview;
+      return () => previewPage(c.env, id, { source, report });
     });
   });
   routes.post("/do/import", async (c) => {
-    const [writer, id] = [ownWriter(c.env), (await formOf(c)).text("id")];
-    return tasks.start(
-      "Importing",
-      async (progress) => announce(await writer.call("importPreviewed", id, progress)),
-    );
+    const [writer, id] = [ownWriter(c.env), (await formOf(c)).get("id")];
+    if (previewed?.id !== id) {
+      throw refused("upload_gone", "that upload is no longer held: upload it again");
+    }
+    // A copy, so that the upload is still here if the import fails.
+    const form = { bytes: previewed.bytes.slice(), type: previewed.type };
+    return tasks.start("Importing", async (progress) => {
+      const edited = await writer.call("importPreviewed", form, { progress });
+      if (previewed?.id === id) previewed = null;
+      return announce(edited);
+    });
   });
 }

@@ -1,7 +1,5 @@
-/** The thread that searches, sorts and counts names, which in a large book takes its time. */
-import type { AddressBook, Entry, NameFilter, Page, PageOptions } from "../../../db/mod.ts";
-import { answerCalls } from "./calls.ts";
-import { bookAt, type BookSetup, viewOf, type WithBook } from "./book.ts";
+/** One page of the list of names. To sort and count them takes its time in a large book. */
+import type { AddressBook, Entry, NameFilter } from "../../../db/mod.ts";
 
 export const LIST_ROWS = 50;
 
@@ -24,11 +22,6 @@ export interface NameList {
   readonly sources: readonly string[];
 }
 
-export type FinderJobs = {
-  list(request: ListRequest): Promise<NameList>;
-  search(request: { isOwner: boolean; text: string; options: PageOptions }): Promise<Page>;
-};
-
 function initialsOf(names: readonly string[]): Map<string, number> {
   const initials = new Map<string, number>();
   for (const [at, [initial]] of names.entries()) {
@@ -37,9 +30,9 @@ function initialsOf(names: readonly string[]): Map<string, number> {
   return initials;
 }
 
-function listOf(book: AddressBook, request: ListRequest): NameList {
+export function listOf(book: AddressBook, request: ListRequest): NameList {
   const { isOwner, text, filter, start: wanted } = request;
-  const view = viewOf(book, isOwner);
+  const view = isOwner ? book : book.publicView;
   const names = view.names(text, filter);
   const found = typeof wanted === "number" ? wanted : names.findIndex((name) => name > wanted);
   // Past the end, as after the last page's names are removed, the last page is shown.
@@ -53,16 +46,4 @@ function listOf(book: AddressBook, request: ListRequest): NameList {
     initials: initialsOf((filter.sort ?? "name") === "name" ? names : []),
     sources: isOwner ? book.sources() : [],
   };
-}
-
-export function finderJobs(withBook: WithBook): FinderJobs {
-  return {
-    list: (request) => withBook((book) => listOf(book, request)),
-    search: ({ isOwner, text, options }) =>
-      withBook((book) => viewOf(book, isOwner).search(text, options)),
-  };
-}
-
-export function run(port: MessagePort, { path }: BookSetup): void {
-  answerCalls(port, finderJobs(bookAt(path)));
 }
