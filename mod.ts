@@ -82,7 +82,7 @@ export type { Helper, Lookup, Match } from "./db/read/lookup.ts";
 export type { EncryptedSite } from "./db/store/mappings.ts";
 export type { FeedUpdate } from "./db/lists/update.ts";
 export type { Book } from "./lib/books.ts";
-export { type ErrorKind, type ErrorReport, I2pError } from "./lib/errors.ts";
+export { type ErrorKind, type ErrorReport, I2pError, type Remedy } from "./lib/errors.ts";
 
 // The router
 export { authorize, type AuthorizeOptions, type AuthorizeResult } from "./app/router/authorize.ts";

@@ -4,16 +4,37 @@
  */
 export type ErrorKind = "refused" | "input" | "environment";
 
+/** What would get past an error. Each program words it for its own users. */
+export type Remedy =
+  | "replace"
+  | "clearnet"
+  | "secret"
+  | "client_key"
+  | "import"
+  | "restore"
+  | "restore_or_export"
+  | "export_all"
+  | "certificates"
+  | "inspect"
+  | "inspect_as"
+  | "router_address"
+  | "router_i2cp"
+  | "router_proxy"
+  | "router_login"
+  | "more_time";
+
 /** The one error that i2pbook throws. Programs match `code`; `message` is for people. */
 export class I2pError extends Error {
   override readonly name = "I2pError";
   readonly kind: ErrorKind;
   readonly code: string;
+  readonly remedy?: Remedy;
 
-  constructor(kind: ErrorKind, code: string, message: string) {
+  constructor(kind: ErrorKind, code: string, message: string, remedy?: Remedy) {
     super(message);
     this.kind = kind;
     this.code = code;
+    this.remedy = remedy;
   }
 
   toJSON(): ErrorReport {
@@ -21,16 +42,16 @@ export class I2pError extends Error {
   }
 }
 
-export function refused(code: string, message: string): I2pError {
-  return new I2pError("refused", code, message);
+export function refused(code: string, message: string, remedy?: Remedy): I2pError {
+  return new I2pError("refused", code, message, remedy);
 }
 
-export function badInput(code: string, message: string): I2pError {
-  return new I2pError("input", code, message);
+export function badInput(code: string, message: string, remedy?: Remedy): I2pError {
+  return new I2pError("input", code, message, remedy);
 }
 
-export function failed(code: string, message: string): I2pError {
-  return new I2pError("environment", code, message);
+export function failed(code: string, message: string, remedy?: Remedy): I2pError {
+  return new I2pError("environment", code, message, remedy);
 }
 
 /** Returns what `run` returns, or the {@link I2pError} that it throws. Faults still throw. */
@@ -47,10 +68,16 @@ export function attempt<T>(run: () => T): T | I2pError {
 export interface ErrorReport {
   readonly code: string;
   readonly message: string;
+  readonly remedy?: Remedy;
 }
 
-export function report({ code, message }: ErrorReport): ErrorReport {
-  return { code, message };
+export function report({ code, message, remedy }: ErrorReport): ErrorReport {
+  return { code, message, ...remedy && { remedy } };
+}
+
+/** The same error in other words. */
+export function reworded({ kind, code, remedy }: I2pError, message: string): I2pError {
+  return new I2pError(kind, code, message, remedy);
 }
 
 /** An error's message, without the number and the call that the runtime adds to a system's. */

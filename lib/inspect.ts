@@ -46,7 +46,8 @@ const UNKNOWN = "i2pbook does not know what this is";
 function unrecognised(): I2pError {
   return badInput(
     "unrecognised",
-    `${UNKNOWN}. If it is a damaged structure, --as KIND shows where it goes wrong`,
+    UNKNOWN,
+    "inspect_as",
   );
 }
 
@@ -128,7 +129,8 @@ function inspectBytes(result: Inspection, bytes: Uint8Array, options: InspectOpt
   result.valid = null;
   result.warnings.push({
     code: "not_verified",
-    message: "the signature is not checked: give --certs",
+    message: "the signature is not checked",
+    remedy: "certificates",
   });
 }
 

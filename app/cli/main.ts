@@ -1,4 +1,5 @@
 import { failed, I2pError, messageOf } from "../../lib/errors.ts";
+import { forCommand } from "../advice.ts";
 import { Context } from "./context.ts";
 import { Output } from "./print/output.ts";
 import lookupCommands from "./commands/lookup.ts";
@@ -38,7 +39,7 @@ export async function main(args: readonly string[]): Promise<number> {
   try {
     out.flush();
   } catch (error) {
-    out.note(`i2pbook: ${explain(error).message}`, "red");
+    out.note(`i2pbook: ${forCommand(explain(error))}`, "red");
     return 3;
   }
   return out.status;

@@ -7,7 +7,7 @@ import type { Book } from "../../lib/books.ts";
 import { decodePastedBase64 } from "../../lib/encoding/base64.ts";
 import { chunksOf } from "../../lib/encoding/chunks.ts";
 import { decodeText, readText } from "../../lib/encoding/text.ts";
-import { attempt, badInput, type ErrorReport, I2pError } from "../../lib/errors.ts";
+import { attempt, badInput, type ErrorReport, I2pError, reworded } from "../../lib/errors.ts";
 import { JAVA_LISTS } from "../../lib/formats/hosts_db.ts";
 import { type List, readList } from "../../lib/formats/list.ts";
 import type { EntryItem, ListLine } from "../../lib/formats/list_item.ts";
@@ -181,7 +181,7 @@ export function* readRouterFolder(folder: string): Iterable<ListPart> {
     using input = openInput(join(folder, file));
     const list = attempt(() => readList(chunksOf(input)));
     if (list instanceof I2pError) {
-      throw new I2pError(list.kind, list.code, `${file}: ${list.message}`);
+      throw reworded(list, `${file}: ${list.message}`);
     }
     const whole = i2pd && csvFiles.includes(file)
       ? { ...list, lines: i2pd.complete(list.lines) }

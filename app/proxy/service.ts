@@ -1,6 +1,7 @@
 /** The proxy as `serve` runs it: with its questions to the router, and its warnings. */
 import type { AddressBook } from "../../db/mod.ts";
 import type { I2pError } from "../../lib/errors.ts";
+import { forCommand } from "../advice.ts";
 import type { Endpoint } from "../router/endpoint.ts";
 import { Naming } from "../router/naming.ts";
 import type { RouterAccess } from "../router/router.ts";
@@ -24,8 +25,8 @@ const REPEAT_WARNINGS_AFTER = 60 * 60 * 1000;
 export function serveProxy(options: ProxyServiceOptions): BrowserProxy {
   const { book, port, proxy, access, pageUrl, warn } = options;
   const lastTold = new Map<string, number>();
-  const warnOf = (effect: string) => ({ message }: I2pError): void => {
-    const text = `${effect}: ${message}`;
+  const warnOf = (effect: string) => (error: I2pError): void => {
+    const text = `${effect}: ${forCommand(error)}`;
     if (Date.now() - (lastTold.get(text) ?? 0) < REPEAT_WARNINGS_AFTER) return;
     lastTold.set(text, Date.now());
     warn(text);

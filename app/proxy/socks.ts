@@ -1,7 +1,7 @@
 /** A client that speaks SOCKS. The router gets an HTTP CONNECT, and so needs no SOCKS tunnel. */
 import { normalizeHost } from "../../lib/address/host_name.ts";
-import { failed, I2pError } from "../../lib/errors.ts";
-import { loginAdvice } from "../router/login.ts";
+import { I2pError } from "../../lib/errors.ts";
+import { loginFailure } from "../router/login.ts";
 import { LOGIN_NEEDED, proxyAuthorization } from "../router/proxy_login.ts";
 import type { Client } from "./client.ts";
 import { isSuccess, parseResponseHead, type ResponseHead, valuesOf } from "./head.ts";
@@ -36,9 +36,10 @@ async function connectWithLogin(client: Client, target: string): Promise<Attempt
     if (authorization) attempt = await connect(client, target, authorization);
   }
   if (attempt.answer.status !== LOGIN_NEEDED) return attempt;
-  throw failed(
+  throw loginFailure(
     "router_declined",
-    `the router's HTTP proxy at ${router.text} turned a SOCKS program away. ${loginAdvice(login)}`,
+    `the router's HTTP proxy at ${router.text} turned a SOCKS program away`,
+    login,
   );
 }
 

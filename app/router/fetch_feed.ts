@@ -10,7 +10,7 @@ import { isGzip } from "../../lib/encoding/compression.ts";
 import { attempt, failed, I2pError, messageOf } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
 import type { Endpoint } from "./endpoint.ts";
-import { loginAdvice, type RouterLogin } from "./login.ts";
+import { loginFailure, type RouterLogin } from "./login.ts";
 import type { Naming } from "./naming.ts";
 import { LOGIN_NEEDED, proxyAuthorization } from "./proxy_login.ts";
 
@@ -46,9 +46,9 @@ function request(
       ? http.get({ ...common, host: proxy.hostname, port: proxy.port, path: url.href }, resolve)
       : (url.protocol === "https:" ? https : http).get(url, common, resolve);
     outgoing.on("error", (error) => {
-      const viaProxy = `the router's HTTP proxy at ${proxy.text} gave no answer (see --proxy)`;
-      const cause = isI2pUrl(url) ? viaProxy : `${url.host} gave no answer`;
-      reject(failed("feed_unreachable", `${cause}: ${messageOf(error)}`));
+      const asked = isI2pUrl(url) ? `the router's HTTP proxy at ${proxy.text}` : url.host;
+      const remedy = isI2pUrl(url) ? "router_proxy" : undefined;
+      reject(failed("feed_unreachable", `${asked} gave no answer: ${messageOf(error)}`, remedy));
     });
   });
 }
@@ -71,9 +71,10 @@ async function requestWithLogin(
     if (response.statusCode !== LOGIN_NEEDED) return response;
     response.destroy();
   }
-  throw failed(
+  throw loginFailure(
     "feed_status",
-    `the router's HTTP proxy at ${proxy.text} answered HTTP 407. ${loginAdvice(proxy.login)}`,
+    `the router's HTTP proxy at ${proxy.text} answered HTTP 407`,
+    proxy.login,
   );
 }
 

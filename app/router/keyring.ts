@@ -49,9 +49,9 @@ export function requireCredentials(
   if (lacksSecret && lacksKey) {
     throw refused("secret_needed", "the site needs a secret and a client key: give both");
   }
-  if (lacksSecret) throw refused("secret_needed", "the site needs a secret: give --secret");
+  if (lacksSecret) throw refused("secret_needed", "the site needs a secret", "secret");
   if (lacksKey) {
-    throw refused("client_key_needed", "the site needs a client key: give --client-key");
+    throw refused("client_key_needed", "the site needs a client key", "client_key");
   }
 }
 
@@ -84,7 +84,7 @@ function notFoundOverI2cp(
     );
   }
   if (router === "i2pd") {
-    const cause = b33.needsSecret ? "cannot use a secret" : "finds a b33 only over SAM (see --sam)";
+    const cause = b33.needsSecret ? "cannot use a secret" : "finds a b33 only over SAM";
     return refused("not_found", `${start}: it is i2pd, which ${cause}`);
   }
   if (!what) return refused("not_found", start);
@@ -159,29 +159,27 @@ export async function askOverI2cp(
 function notFoundOverSam({ b33: given, credentials }: SiteQuestion, router: RouterKind): I2pError {
   const b33 = flaggedFor(given, credentials);
   const start = `the router did not find ${encodeB33(given)}`;
-  const overI2cp = "give --i2cp 127.0.0.1:7654";
+  const isJava = router !== "i2pd";
+  const overI2cp = (code: string, what: string): I2pError =>
+    refused(
+      code,
+      `${start}. It needs ${what}, which Java I2P takes over I2CP and not SAM`,
+      "router_i2cp",
+    );
   if (b33.needsSecret) {
-    return refused(
+    return isJava ? overI2cp("secret_unsupported", "a secret") : refused(
       "secret_unsupported",
-      router === "i2pd"
-        ? `${start}. It needs a secret, and i2pd cannot use one: only Java I2P can`
-        : `${start}. It needs a secret, which Java I2P takes over I2CP and not SAM: ${overI2cp}`,
+      `${start}. It needs a secret, and i2pd cannot use one: only Java I2P can`,
     );
   }
   if (!b33.needsKey) return refused("not_found", start);
   if (!credentials.clientKey) {
-    const how = router === "i2pd" ? "" : " and --i2cp 127.0.0.1:7654";
-    return refused(
-      "client_key_needed",
-      `${start}, which needs a client key: give --client-key${how}`,
-    );
+    const how = isJava ? ", and Java I2P takes one over I2CP only" : "";
+    return refused("client_key_needed", `${start}, which needs a client key${how}`, "client_key");
   }
-  return refused(
-    "not_found",
-    router === "i2pd"
-      ? `${start}: the site is down, or the client key is wrong`
-      : `${start}. Java I2P ignores a client key over SAM, and takes it over I2CP: ${overI2cp}`,
-  );
+  return isJava
+    ? overI2cp("not_found", "a client key")
+    : refused("not_found", `${start}: the site is down, or the client key is wrong`);
 }
 
 export async function askOverSam(

@@ -1,6 +1,6 @@
 /** The login that a router may ask for on SAM, I2CP and its HTTP proxy. */
 import { utf8 } from "../../lib/encoding/bytes.ts";
-import { badInput } from "../../lib/errors.ts";
+import { badInput, failed, I2pError } from "../../lib/errors.ts";
 
 /** It is sent to the router alone, and never printed or stored. */
 export interface RouterLogin {
@@ -23,9 +23,13 @@ export function checkLogin(login: RouterLogin | undefined): RouterLogin | undefi
   return login;
 }
 
-/** What to do about a login that was refused, or missing. */
-export function loginAdvice(login: RouterLogin | undefined): string {
+/** The error for a login that was refused, or missing. `start` says who turned us away. */
+export function loginFailure(
+  code: string,
+  start: string,
+  login: RouterLogin | undefined,
+): I2pError {
   return login
-    ? "It does not take that user name and password"
-    : "It needs a login: give --router-user and --router-password-file";
+    ? failed(code, `${start}. It does not take that user name and password`)
+    : failed(code, `${start}. It needs a login`, "router_login");
 }

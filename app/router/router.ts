@@ -32,7 +32,7 @@ export const USUAL_DOORS: readonly (readonly [Protocol, string])[] = [
 ];
 
 export function noRouterToAsk(): I2pError {
-  return failed("router_unreachable", "the router is on another machine: give its --sam or --i2cp");
+  return failed("router_unreachable", "the router is on another machine", "router_address");
 }
 
 export class Router {
@@ -63,7 +63,8 @@ export class Router {
     const tried = doors.map(({ protocol, endpoint }) => `${protocol} at ${endpoint.text}`);
     throw failed(
       "router_unreachable",
-      `no router answers, on ${tried.join(" or ")}. Start it, or give --sam or --i2cp`,
+      `no router answers, on ${tried.join(" or ")}. It is not running, or is elsewhere`,
+      "router_address",
     );
   }
 }

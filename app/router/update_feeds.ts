@@ -2,7 +2,7 @@ import { fileURLToPath } from "node:url";
 import type { AddressBook, Feed, FeedBody, FeedUpdate } from "../../db/mod.ts";
 import { parseFeedUrl, sameFeed } from "../../lib/address/feed_url.ts";
 import { chunksOf } from "../../lib/encoding/chunks.ts";
-import { attempt, failed, I2pError, messageOf, refused } from "../../lib/errors.ts";
+import { attempt, failed, I2pError, messageOf, refused, reworded } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import { fileInfo, readSmallFile } from "../files/input.ts";
 import { DEFAULT_PROXY, mapLimited, parseEndpoint } from "./endpoint.ts";
@@ -54,15 +54,15 @@ function withAdvice(book: AddressBook, url: string, error: I2pError): I2pError {
   const advice = `If the router lacks this site's secret or key: i2pbook authorize ${
     new URL(url).hostname
   }`;
-  return failed(error.code, `${error.message}. ${advice}`);
+  return reworded(error, `${error.message}. ${advice}`);
 }
 
 /** `unasked` is why the router could not be asked for a name, if it could not. */
 function withUnasked(error: I2pError, unasked: I2pError | null): I2pError {
   if (!unasked || error.code !== "feed_status" && error.code !== "redirect_refused") return error;
   const advice = "The site may refuse to be asked by its address. For its name to be used, " +
-    `give a working --sam or --i2cp (${unasked.message})`;
-  return failed(error.code, `${error.message}. ${advice}`);
+    `the router must be asked first, but ${unasked.message}`;
+  return failed(error.code, `${error.message}. ${advice}`, unasked.remedy ?? "router_address");
 }
 
 /** Fetches the subscribed feeds, and applies them as one step. One that fails stops no other. */

@@ -2,7 +2,7 @@ import { concatBytes, fromUtf8 } from "../../lib/encoding/bytes.ts";
 import { failed, I2pError, messageOf, quote } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import type { Endpoint } from "./endpoint.ts";
-import { loginAdvice, type RouterLogin } from "./login.ts";
+import { loginFailure, type RouterLogin } from "./login.ts";
 
 const HOW_TO_ENABLE = {
   SAM: 'To turn SAM on: in Java I2P, start "SAM application bridge" under Configure Clients; ' +
@@ -65,7 +65,7 @@ export class Wire {
         const failure = wire.#failure("router_unreachable", `${what}: ${messageOf(error)}`);
         throw wire.#connection
           ? failure
-          : new NothingListens(failure.kind, failure.code, failure.message);
+          : new NothingListens(failure.kind, failure.code, failure.message, failure.remedy);
       }
       throw error.kind === "input" ? wire.nonsense(error.message) : error;
     } finally {
@@ -85,8 +85,10 @@ export class Wire {
     const { login } = this.door;
     const cause = quote(login ? words.replaceAll(login.password, "…") : words);
     const isLogin = !this.greeted && /auth|password/i.test(words);
-    const advice = isLogin ? loginAdvice(login) : "Its log may say more";
-    return this.#failure("router_declined", `declined: ${cause}`, advice);
+    const start = `${this.#place} declined: ${cause}`;
+    return isLogin
+      ? loginFailure("router_declined", start, login)
+      : failed("router_declined", `${start}. Its log may say more`);
   }
 
   async sayGoodbye(): Promise<void> {
@@ -129,15 +131,19 @@ export class Wire {
     this.#buffer = concatBytes([this.#buffer, chunk.subarray(0, length)]);
   }
 
-  #failure(code: string, what: string, advice = this.#usualAdvice()): I2pError {
-    const { protocol, endpoint } = this.door;
-    return failed(code, `the router's ${protocol} at ${endpoint.text} ${what}. ${advice}`);
+  get #place(): string {
+    return `the router's ${this.door.protocol} at ${this.door.endpoint.text}`;
   }
 
-  #usualAdvice(): string {
+  #failure(code: string, what: string): I2pError {
     const { protocol } = this.door;
+    const start = `${this.#place} ${what}`;
     return this.greeted
-      ? `${protocol} is on, but the router may still be starting, or need a longer --timeout`
-      : HOW_TO_ENABLE[protocol];
+      ? failed(
+        code,
+        `${start}. ${protocol} is on, but the router may still be starting`,
+        "more_time",
+      )
+      : failed(code, `${start}. ${HOW_TO_ENABLE[protocol]}`);
   }
 }

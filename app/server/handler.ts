@@ -2,6 +2,7 @@ import { Hono } from "hono";
 import { type AddressBook, ImportError } from "../../db/mod.ts";
 import { badInput, failed, I2pError, messageOf, refused, report } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
+import { forCommand } from "../advice.ts";
 import { isLoopbackHost } from "../router/endpoint.ts";
 import { isSameOrigin } from "./access.ts";
 import type { Routes, Service, Visit } from "./context.ts";
@@ -44,7 +45,7 @@ export function createHandler(book: AddressBook, service: Service, rateLimit: nu
       ? cause
       : failed("internal", `an unexpected fault: ${messageOf(cause)}`);
     if (error.kind === "environment") {
-      onFault(error.message);
+      onFault(forCommand(error));
       // The message may name the book's path, and with it the user.
       if (!visit.book) error = failed("unavailable", "the service cannot answer just now");
     }

@@ -217,7 +217,7 @@ function inputWarnings(
 function checkProven(given: EncryptedSite | null, stored: EncryptedSite | null): void {
   const [proven, claimed] = [stored?.destination, given?.destination];
   if (!proven || !claimed || equalBytes(proven.bytes, claimed.bytes)) return;
-  throw refused("already_proven", "that b33 has another proven destination: give --replace");
+  throw refused("already_proven", "that b33 has another proven destination", "replace");
 }
 
 export function addAddress(

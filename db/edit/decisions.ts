@@ -73,7 +73,7 @@ export function freeName(step: Step, name: string, book: Book, since = 0): void 
 export function nameTaken(target: Target): I2pError {
   return refused(
     "name_taken",
-    `${target.name} is taken: in the ${target.book} book it points to ${labelOf(target)}. ` +
-      "Give --replace to change that",
+    `${target.name} is taken: in the ${target.book} book it points to ${labelOf(target)}`,
+    "replace",
   );
 }

@@ -4,7 +4,7 @@ import { readPasted } from "../../lib/address/pasted.ts";
 import { includesSite, labelOf, siteOf } from "../../lib/address/site.ts";
 import { type Book, comesBefore, parseBook } from "../../lib/books.ts";
 import { someOf } from "../../lib/encoding/text.ts";
-import { attempt, badInput, I2pError, refused } from "../../lib/errors.ts";
+import { attempt, badInput, I2pError, refused, reworded } from "../../lib/errors.ts";
 import { endLooseMappings } from "../store/mappings.ts";
 import type { Step } from "../store/step.ts";
 import { changeTarget, type Target, targetsAt, targetsOf } from "../store/targets.ts";
@@ -72,7 +72,7 @@ export function editEach<T, Result>(things: readonly T[], edit: (thing: T) => Re
   const [first] = errors;
   if (things.length === 1) throw first;
   const causes = someOf(errors.map(({ message }) => message));
-  throw new I2pError(first.kind, first.code, `nothing was changed: ${causes}`);
+  throw reworded(first, `nothing was changed: ${causes}`);
 }
 
 /** Removes names, and addresses that have none: all of them, or nothing. */

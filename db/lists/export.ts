@@ -225,7 +225,11 @@ export function exportBook(
     );
   }
   if (secrets && !(format === "json" && all)) {
-    throw badInput("bad_usage", "secrets are exported only with --format json --all");
+    throw badInput(
+      "bad_usage",
+      "secrets are exported only with the whole book, as JSON",
+      "export_all",
+    );
   }
   if (options.names && format !== "hosts" && format !== "csv") {
     throw badInput("bad_usage", "a choice of names is exported as hosts or csv");

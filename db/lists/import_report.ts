@@ -35,7 +35,7 @@ export class ImportError extends I2pError {
   readonly report: ImportReport;
 
   constructor(cause: I2pError, report: ImportReport) {
-    super(cause.kind, cause.code, cause.message);
+    super(cause.kind, cause.code, cause.message, cause.remedy);
     this.report = report;
   }
 }

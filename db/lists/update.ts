@@ -1,7 +1,7 @@
 /** Applies downloaded feeds, all in one step. A feed is given the `router` book and no more. */
 import { siteOf } from "../../lib/address/site.ts";
 import type { Chunks } from "../../lib/encoding/chunks.ts";
-import { attempt, I2pError, report } from "../../lib/errors.ts";
+import { attempt, type ErrorReport, I2pError, report } from "../../lib/errors.ts";
 import { describeCounts } from "../../lib/formats/import_counts.ts";
 import { readFeed } from "../../lib/formats/list.ts";
 import type { FeedItem } from "../../lib/formats/list_item.ts";
@@ -9,9 +9,9 @@ import type { FeedResult } from "../read/feeds.ts";
 import type { Step } from "../store/step.ts";
 import { isSubscribed, recordFetch, type Validators } from "../store/subscriptions.ts";
 import { applyFeedEntry, type Effect } from "./entry_rules.ts";
+import { type ImportReport, type Problem, Tally } from "./import_report.ts";
 import { applyLine } from "./line_rules.ts";
 import { ListBook } from "./list_book.ts";
-import { type ImportReport, type Problem, Tally } from "./import_report.ts";
 
 /** A feed's whole body, which may be gzipped. */
 export interface FeedBody extends Validators {
@@ -71,7 +71,10 @@ export function applyDownloads(step: Step, downloads: readonly FeedDownload[]): 
   return updates;
 }
 
-export function describeFeedResult(result: FeedResult): string {
-  if (result.error) return `failed: ${result.error.message}`;
+export function describeFeedResult(
+  result: FeedResult,
+  word: (error: ErrorReport) => string,
+): string {
+  if (result.error) return `failed: ${word(result.error)}`;
   return result.status === "unchanged" ? "not modified" : describeCounts(result);
 }

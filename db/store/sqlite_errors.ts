@@ -1,5 +1,5 @@
 /** SQLite's errors that have a cause outside the program, in plain words. */
-import { failed, I2pError } from "../../lib/errors.ts";
+import { failed, I2pError, type Remedy } from "../../lib/errors.ts";
 
 interface Failure {
   /** SQLite's primary result code. Deno gives it with some errors only, hence `message`. */
@@ -7,6 +7,7 @@ interface Failure {
   readonly message: RegExp;
   readonly code: string;
   readonly cause: string;
+  readonly remedy?: Remedy;
 }
 
 const FAILURES: readonly Failure[] = [{
@@ -28,7 +29,8 @@ const FAILURES: readonly Failure[] = [{
   number: 11,
   message: /malformed|corrupt|no such (table|column)|vtable constructor/,
   code: "book_damaged",
-  cause: "is damaged: put a backup in its place with `i2pbook restore`",
+  cause: "is damaged",
+  remedy: "restore",
 }, {
   number: 13,
   message: /disk is full/,
@@ -61,7 +63,9 @@ export function failureCode(error: unknown): string | undefined {
 /** The error as the user should see it. Any other than SQLite's stays as it is. */
 export function explained(error: unknown, path: string): unknown {
   const failure = failureOf(error);
-  return failure ? failed(failure.code, `the book at ${path} ${failure.cause}`) : error;
+  return failure
+    ? failed(failure.code, `the book at ${path} ${failure.cause}`, failure.remedy)
+    : error;
 }
 
 /** The same for a book that can be read. In a read-only folder SQLite says that it cannot open it. */

@@ -33,8 +33,8 @@ export function parseFeedUrl(text: string, clearnet: boolean): string {
   } else if (!clearnet) {
     throw refused(
       "clearnet_refused",
-      `${url.hostname} is outside I2P, and fetching from it shows it your IP address: ` +
-        "give --clearnet to allow that",
+      `${url.hostname} is outside I2P, and fetching from it shows it your IP address`,
+      "clearnet",
     );
   }
   url.hash = "";

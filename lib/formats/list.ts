@@ -101,12 +101,16 @@ export function readList(input: Chunks): List {
   if (bookFormatOf(start) !== null) {
     throw badInput(
       "book_file",
-      "this is a book or its backup, not a list: `i2pbook restore FILE` puts it in your book's " +
-        "place, and `i2pbook --db FILE export --format json --all --secrets` makes a list of it",
+      "this is a book or its backup, not a list",
+      "restore_or_export",
     );
   }
   if (isSu3(start)) {
-    throw badInput("needs_certificates", "a signed list is imported from a file, with --certs DIR");
+    throw badInput(
+      "needs_certificates",
+      "a signed list is imported from a file, with its signers' certificates",
+      "certificates",
+    );
   }
   let legacyLine: number | undefined;
   const text = readLegacyText(chunks, (line) => legacyLine ??= line);

@@ -8,7 +8,7 @@ function readEntry(text: string): PastedEntry {
   if (!isSignedLine(text) || /^\w+:\/\//.test(text)) return readPastedEntry(text);
   const line = parseFeedLine(text.replace(/[\r\n]/g, ""));
   if (REMOVALS.includes(line.action)) {
-    throw refused("bad_line", "this signed line removes a name: `i2pbook import` applies it");
+    throw refused("bad_line", "this signed line removes a name", "import");
   }
   verifyFeedLine(line);
   return { name: line.name, address: { kind: "destination", destination: line.destination } };
@@ -30,6 +30,7 @@ export function chooseEntry(text: string, name: string | null): PastedEntry {
   throw badInput(
     "several_addresses",
     `this holds ${count} ${kind}${name ? `, and does not say which one is ${name}` : ""}: ` +
-      "give one alone, or `i2pbook import` them all",
+      "give one alone, or treat it as a list",
+    "import",
   );
 }

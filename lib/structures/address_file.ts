@@ -54,7 +54,8 @@ export function readAddressFile<Site extends SiteAccess & { readonly b33: B33 }>
   if (kind === null) {
     throw badInput(
       "unrecognised",
-      "this is no destination, key file or LeaseSet: `i2pbook inspect FILE` may name it",
+      "this is no destination, key file or LeaseSet",
+      "inspect",
     );
   }
   if (kind === "destination") {

@@ -1,5 +1,6 @@
 /** Subscriptions, through a fake of the router's proxy. tests/interop has the real one. */
 import assert from "node:assert/strict";
+import { forCommand } from "../../app/advice.ts";
 import { gzipSync } from "node:zlib";
 import { AddressBook, signFeedLine, updateFeeds } from "../../mod.ts";
 import { fakeSam } from "../fake_routers.ts";
@@ -204,7 +205,7 @@ Deno.test("a proxy that asks for a login gets it, and one that refuses it is nam
     const update = async (login) => (await updateFeeds(book, { proxy: proxy.address, login }))[0];
     assert.equal((await update({ user: "alice", password: "pw" })).status, "updated");
     assert.doesNotMatch(proxy.heard[0], /Authorization/);
-    assert.match((await update()).error.message, /407.*give --router-user/);
+    assert.match(forCommand((await update()).error), /407.*Give --router-user/);
     assert.match(
       (await update({ user: "bob", password: "pw" })).error.message,
       /does not take that user/,
@@ -294,5 +295,6 @@ Deno.test("a feed that fails by its address says so, if the router could not be 
   book.subscribe("http://shop.i2p/");
   await using proxy = fakeProxy(() => reply(302, { Location: "http://shop.i2p/" }));
   const [{ error }] = await updateFeeds(book, { proxy: proxy.address, sam: await closedPort() });
-  assert.match(error.message, /redirects more.*by its address.*--sam or --i2cp.*cannot be reached/);
+  assert.match(error.message, /redirects more.*by its address.*cannot be reached/);
+  assert.equal(error.remedy, "router_address");
 });

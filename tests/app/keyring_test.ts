@@ -1,5 +1,6 @@
 /** Credentials and logins: against the recorded bytes of Java I2P, and a fake that follows them. */
 import assert from "node:assert/strict";
+import { forCommand } from "../../app/advice.ts";
 import { authorize, lookupWithRouter } from "../../mod.ts";
 import { proxyAuthorization } from "../../app/router/proxy_login.ts";
 import { Router } from "../../app/router/router.ts";
@@ -211,7 +212,7 @@ Deno.test("over SAM, Java is told from i2pd, and only a key that i2pd needed is 
   const [hello, , notFound] = recorded("sam-dh-key-zero-hop", "router");
   await using java = replaying("sam", [hello, notFound]);
   const [{ error }] = await lookupWithRouter(book, [b33], { sam: java.address, clientKey });
-  assert.match(error.message, /Java I2P ignores a client key over SAM.*--i2cp/);
+  assert.match(forCommand(error), /client key, which Java I2P takes over I2CP.*--i2cp/);
 
   await using knowing = replaying("sam", recorded("sam-secret-in-keyring", "router"));
   const [known] = jsonOf("java-wire/sam-secret-in-keyring.json").args;
@@ -273,8 +274,8 @@ Deno.test("a login and the goodbye are the bytes that Java took, and no password
 
 Deno.test("a refused login says so, and not how to turn the router's port on", async () => {
   const cases = [
-    ["i2cp", "i2cp-auth-required", undefined, /give --router-user/],
-    ["sam", "sam-auth-required", undefined, /give --router-user/],
+    ["i2cp", "i2cp-auth-required", undefined, /Give --router-user/],
+    ["sam", "sam-auth-required", undefined, /Give --router-user/],
     [
       "i2cp",
       "scripted-i2cp-wrong-password",
@@ -295,7 +296,7 @@ Deno.test("a refused login says so, and not how to turn the router's port on", a
       [protocol]: java.address,
       login,
     });
-    assert.match(error.message, advice);
+    assert.match(forCommand(error), advice);
     assert.doesNotMatch(error.message, /enabled = true/);
   }
 });

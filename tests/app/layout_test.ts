@@ -53,3 +53,12 @@ Deno.test("all SQL is in db/store, and the rules for lists hold no step or conne
     assert.deepEqual(importsOf(path).filter((other) => /(step|connection)\.ts$/.test(other)), []);
   }
 });
+
+Deno.test("below the command line, no message names a flag", () => {
+  // These say which command reads a kind of file, which is what `inspect` is asked for.
+  const checked = [...sources].filter(([path]) =>
+    /^(lib|db|app\/router)\//.test(path) && path !== "lib/inspect/other_files.ts"
+  );
+  const naming = checked.filter(([, text]) => /^(?! *(\/\/|\/?\*)).*[ ("`]--[a-z]{2}/m.test(text));
+  assert.deepEqual(naming.map(([path]) => path), []);
+});

@@ -508,7 +508,7 @@ Deno.test("serve says once that the router wants a login, and names no site", as
     assert.match(await rawRequest(server.proxy, request), /^HTTP\/1.1 200 /);
   }
   const { err } = await server.stop();
-  assert.match(err, /secret or key.*give --router-user.*\n.*public names.*give --router-user.*\n$/);
+  assert.match(err, /secret or key.*Give --router-user.*\n.*public names.*Give --router-user.*\n$/);
   assert.doesNotMatch(err, /\.i2p|sesame/);
 });
 

@@ -1,5 +1,6 @@
 /** SOCKS on the proxy's port. The bytes are those of RFC 1928, RFC 1929 and SOCKS4a. */
 import assert from "node:assert/strict";
+import { forCommand } from "../../app/advice.ts";
 import { fakeSam } from "../fake_routers.ts";
 import { hex, run, utf8 } from "../helpers.ts";
 import { closedPort, club, HEAD_END, OK, open, pet, proxyBefore } from "./proxy_setup.ts";
@@ -103,12 +104,12 @@ Deno.test("a router's proxy that asks for a login gets ours, and without one the
     );
   };
   const faults = [];
-  const onFault = ({ message }) => faults.push(message);
+  const onFault = (error) => faults.push(forCommand(error));
   for (const [login, code] of [[{ user: "alice", password: "pw" }, 0], [undefined, 1]]) {
     await using proxy = proxyBefore(guarded, { login, onFault });
     assert.equal((await proxy.ask(hex(socks5(named("pet.i2p"))))).charCodeAt(3), code);
   }
-  assert.match(faults.join("\n"), /^.*turned a SOCKS program away.*give --router-user.*$/);
+  assert.match(faults.join("\n"), /^.*turned a SOCKS program away.*Give --router-user.*$/);
 });
 
 Deno.test("curl's request inside SOCKS has no private name", { ignore: !HAS_CURL }, async () => {

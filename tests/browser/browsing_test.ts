@@ -108,6 +108,19 @@ Deno.test("browsing a book of thousands", async (t) => {
     },
   );
 
+  await t.step("a refused move offers to replace, and names no flag", async () => {
+    book.add("mid77.i2p", club.b32, { book: "local" });
+    await find("mid77");
+    await tick("mid77.i2p");
+    await page.getByLabel("Move to").selectOption("router");
+    await press("Move");
+    await says(/mid77.i2p is taken.*You can replace that, below/);
+    await press("Replace");
+    await says(/Moved 1 name to the router book/);
+    await press("Undo");
+    book.remove("mid77.i2p", { book: "local" });
+  });
+
   await t.step("what a search found is exported, with private names only if asked", async () => {
     await find("mid259");
     await unfold("Export these 11 names");

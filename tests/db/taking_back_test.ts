@@ -267,5 +267,5 @@ Deno.test("restore replaces a damaged book, and refuses a damaged backup", async
   }
   using book = AddressBook.open(folder.db);
   assert.equal(book.check().names, 13);
-  assert.throws(() => book.import(whole), { code: "book_file", message: /i2pbook restore/ });
+  assert.throws(() => book.import(whole), { code: "book_file", remedy: "restore_or_export" });
 });

@@ -4,6 +4,7 @@ import { describeFeedResult, describeKept, linesRead } from "../../../db/mod.ts"
 import { parseFeedUrl, splitFeedUrls, USUAL_FEEDS } from "../../../lib/address/feed_url.ts";
 import { counted } from "../../../lib/encoding/text.ts";
 import { shortTime } from "../../../lib/time.ts";
+import { advised, forCommand } from "../../advice.ts";
 import { fileInfo } from "../../files/input.ts";
 import { openBook } from "../book.ts";
 import { command } from "../command.ts";
@@ -77,7 +78,7 @@ const feeds = command({
           rows.push([
             clearnet ? `${url} (clearnet)` : url,
             tried,
-            result ? describeFeedResult(result) : "",
+            result ? describeFeedResult(result, forCommand) : "",
           ]),
       );
     }
@@ -108,7 +109,10 @@ const update = command({
     });
     for (const one of updates) {
       printProblems(out, one);
-      out.result(one, () => out.line(`${one.url}: ${describeFeedResult(one)}`, one.error && "red"));
+      out.result(
+        { ...one, ...one.error && { error: advised(one.error) } },
+        () => out.line(`${one.url}: ${describeFeedResult(one, forCommand)}`, one.error && "red"),
+      );
       if (one.error) out.raise({ kind: "environment" });
     }
     if (updates.length === 0) out.hint(NO_FEEDS);

@@ -1,7 +1,7 @@
 import { decodeB33 } from "../../../lib/address/b33.ts";
 import { parseCredentials } from "../../../lib/address/credentials.ts";
 import { counted, decodeText } from "../../../lib/encoding/text.ts";
-import { I2pError } from "../../../lib/errors.ts";
+import { I2pError, reworded } from "../../../lib/errors.ts";
 import { isSignedLine } from "../../../lib/formats/feed_line.ts";
 import {
   inspect as explain,
@@ -61,7 +61,7 @@ async function inspectFile(
 }
 
 function namingFile(error: I2pError, file: string | undefined): I2pError {
-  return file ? new I2pError(error.kind, error.code, `${file}: ${error.message}`) : error;
+  return file ? reworded(error, `${file}: ${error.message}`) : error;
 }
 
 const inspect = command({

@@ -1,5 +1,6 @@
 import { AddressBook, IN_MEMORY } from "../../../db/mod.ts";
 import { attempt, badInput, failed, I2pError, messageOf } from "../../../lib/errors.ts";
+import { forCommand } from "../../advice.ts";
 import { serveProxy } from "../../proxy/service.ts";
 import { DEFAULT_PROXY, isLoopbackHost, parseEndpoint } from "../../router/endpoint.ts";
 import { Access, randomToken } from "../../server/access.ts";
@@ -173,7 +174,7 @@ const serve = command({
     const cause = await stopped.promise;
     clearInterval(watch);
     await within(GRACE, server.stop());
-    if (cause) throw failed(cause.code, `the server has stopped, as ${cause.message}`);
+    if (cause) throw failed(cause.code, `the server has stopped, as ${forCommand(cause)}`);
   },
 });
 

@@ -1,4 +1,5 @@
 import type { Inspection } from "../../../lib/inspect.ts";
+import { advised, forCommand } from "../../advice.ts";
 import type { Output } from "./output.ts";
 
 /** "sigTypeName" as "sig type name". Keys that come from the input stay as they are. */
@@ -39,14 +40,19 @@ export function printDetails(out: Output, details: object, indent = "  ", verbat
 
 export function printVerdict(out: Output, file: string | undefined, result: Inspection): void {
   const { kind, valid, error, warnings, ...details } = result;
-  out.result({ file, ...result }, () => {
+  out.result({
+    file,
+    ...result,
+    ...error && { error: advised(error) },
+    warnings: warnings.map(advised),
+  }, () => {
     const verdict = valid === null ? "not verified" : valid ? "valid" : "not valid";
     const isOnlyNamed = "readWith" in details;
     out.line(
       `${file ? `${file}: ` : ""}${kind ?? "unknown"}${isOnlyNamed ? "" : `, ${verdict}`}`,
       valid === false ? "red" : "bold",
     );
-    if (error) out.line(`  ${error.message}`);
+    if (error) out.line(`  ${forCommand(error)}`);
     printDetails(out, details);
   });
   for (const warning of warnings) out.warn(warning);

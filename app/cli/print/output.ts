@@ -1,6 +1,7 @@
 import { utf8 } from "../../../lib/encoding/bytes.ts";
 import { jsonLine, printable } from "../../../lib/encoding/text.ts";
-import { type ErrorReport, failed, type I2pError, messageOf, report } from "../../../lib/errors.ts";
+import { type ErrorReport, failed, type I2pError, messageOf } from "../../../lib/errors.ts";
+import { advised, forCommand } from "../../advice.ts";
 
 const STATUS = { refused: 1, input: 2, environment: 3 };
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 };
@@ -77,7 +78,7 @@ export class Output {
   }
 
   warn(warning: string | ErrorReport): void {
-    this.note(`warning: ${typeof warning === "string" ? warning : warning.message}`, "yellow");
+    this.note(`warning: ${typeof warning === "string" ? warning : forCommand(warning)}`, "yellow");
   }
 
   /** Raises the exit status to what the error calls for. */
@@ -88,8 +89,8 @@ export class Output {
   /** Reports a failure. `fields` go on its line of JSON. */
   fail(error: I2pError, fields: object = {}): void {
     this.raise(error);
-    if (this.json) this.#pending += `${jsonLine({ ...fields, error: report(error) })}\n`;
-    else this.note(`i2pbook: ${error.message}`, "red");
+    if (this.json) this.#pending += `${jsonLine({ ...fields, error: advised(error) })}\n`;
+    else this.note(`i2pbook: ${forCommand(error)}`, "red");
   }
 
   /** A line that rewrites itself on a terminal. Elsewhere it is printed every few seconds. */

@@ -141,8 +141,8 @@ export class Thread<Offered extends Jobs> implements Caller<Offered> {
     this.#waiting.delete(reply.id);
     if (this.#waiting.size === 0) this.#idleTimer = setTimeout(() => this.#stop(), IDLE_TIME);
     if ("result" in reply) return waiting.resolve(reply.result);
-    const { kind, code, message, report } = reply.failure;
-    const error = new I2pError(kind, code, message);
+    const { kind, code, message, remedy, report } = reply.failure;
+    const error = new I2pError(kind, code, message, remedy);
     waiting.reject(report ? new ImportError(error, report) : error);
   }
 }

@@ -2,6 +2,7 @@
 import { AddressBook, describeFeedResult, describeKept, linesRead } from "../../../db/mod.ts";
 import { counted } from "../../../lib/encoding/text.ts";
 import { badInput, type ErrorReport } from "../../../lib/errors.ts";
+import { forPage } from "../../advice.ts";
 import { authorize } from "../../router/authorize.ts";
 import { describeProbe, type ProbeResult } from "../../router/probe.ts";
 import { lookupWithRouter } from "../../router/resolve.ts";
@@ -228,7 +229,7 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
         onFetch: (url) => progress(`Fetching ${url}`),
         onProgress: (url, lines) => progress(`${linesRead(lines)} of ${url}`),
       });
-      const said = feeds.map((feed) => `${feed.url}: ${describeFeedResult(feed)}.`);
+      const said = feeds.map((feed) => `${feed.url}: ${describeFeedResult(feed, forPage)}.`);
       const message = said.join(" ") || "There are no feeds.";
       return {
         result: { feeds },

@@ -1,8 +1,9 @@
 /** Work that the server repeats. */
 import { describeFeedResult } from "../../../db/mod.ts";
 import { someOf } from "../../../lib/encoding/text.ts";
-import { messageOf } from "../../../lib/errors.ts";
+import { type ErrorReport, failed, I2pError, messageOf, report } from "../../../lib/errors.ts";
 import { isoTime } from "../../../lib/time.ts";
+import { forCommand } from "../../advice.ts";
 import { describeProbe } from "../../router/probe.ts";
 import type { Threads } from "./threads.ts";
 
@@ -15,7 +16,7 @@ export interface ScheduleState {
   /** Null while it runs. */
   next: string | null;
   /** Why the last run failed, if it did. */
-  failure: { readonly time: string; readonly message: string } | null;
+  failure: ErrorReport & { readonly time: string } | null;
 }
 
 /** One run. `isRetry` asks it to do only what failed. It throws if anything fails. */
@@ -47,8 +48,9 @@ export function repeat(run: Run, options: ScheduleOptions): Readonly<ScheduleSta
       await run(isRetry);
       state.failure = null;
     } catch (error) {
-      state.failure = { time: isoTime(Date.now()), message: messageOf(error) };
-      onFailure(state.failure.message);
+      const cause = error instanceof I2pError ? error : failed("run_failed", messageOf(error));
+      state.failure = { time: isoTime(Date.now()), ...report(cause) };
+      onFailure(forCommand(cause));
     }
   }
 
@@ -80,7 +82,7 @@ export function updating({ writer }: Threads, tell: (message: string) => void): 
   return async (isRetry) => {
     if (!isRetry) due = undefined;
     const feeds = await writer.call("scheduledUpdate", due);
-    for (const feed of feeds) tell(`${feed.url}: ${describeFeedResult(feed)}`);
+    for (const feed of feeds) tell(`${feed.url}: ${describeFeedResult(feed, forCommand)}`);
     due = feeds.filter(({ error }) => error).map(({ url }) => url);
     if (due.length > 0) throw new Error(`${someOf(due)} could not be fetched or read`);
   };

@@ -3,10 +3,11 @@ import { html } from "hono/html";
 import type { Lookup } from "../../../db/mod.ts";
 import { readPastedName } from "../../../lib/address/pasted.ts";
 import type { I2pError } from "../../../lib/errors.ts";
+import { forPage } from "../../advice.ts";
+import type { Visit } from "../context.ts";
 import { statusOf } from "../http.ts";
 import { entryPath } from "../jobs/operations.ts";
-import type { Visit } from "../context.ts";
-import { button, type Html, nameLink, page, sentence } from "./layout.ts";
+import { button, hidden, type Html, nameLink, page, sentence } from "./layout.ts";
 
 /** What to try next. `miss` is null for text that is neither a name nor an address. */
 export function missAdvice(
@@ -58,7 +59,17 @@ const TITLES: Record<number, string | undefined> = {
   429: "Slow down",
 };
 
-export function errorPage(visit: Visit, error: I2pError): Response {
+/** Sends a refused form again, with leave to replace. */
+export function replaceForm(operation: string, given: URLSearchParams): Html {
+  const fields = [...given].filter(([name]) => name !== "replace")
+    .map(([name, value]) => hidden({ [name]: value }));
+  return html`
+    <form method="post"
+      action="/do/${operation}">${fields}<button class="danger" name="replace" value="true">Replace</button></form>
+  `;
+}
+
+export function errorPage(visit: Visit, error: I2pError, offer?: Html): Response {
   const status = statusOf(error);
   const title = TITLES[status] ?? "That did not work";
   const next = status === 401
@@ -72,7 +83,7 @@ export function errorPage(visit: Visit, error: I2pError): Response {
     shown,
     { title, status },
     html`<h1>${title}</h1><p class="notice failed" role="alert">${
-      sentence(error.message)
-    }</p>${next}`,
+      sentence(forPage(error))
+    }</p>${offer}${next}`,
   );
 }

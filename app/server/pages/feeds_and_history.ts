@@ -2,6 +2,7 @@
 import { html } from "hono/html";
 import { type AddressBook, describeFeedResult, type Feed, isFinal } from "../../../db/mod.ts";
 import { USUAL_FEEDS } from "../../../lib/address/feed_url.ts";
+import { forPage } from "../../advice.ts";
 import { readFields, WHOLE_NUMBER } from "../fields.ts";
 import type { ScheduleState } from "../jobs/schedule.ts";
 import {
@@ -34,7 +35,9 @@ function feedRow({ url, clearnet, checked, result }: Feed): Html {
     html`${url} ${clearnet && badge("clearnet", "warn")} ${
       result?.error && badge("failed", "warn")
     }`,
-    checked && result ? html`${time(checked)}: ${describeFeedResult(result)}` : "Not fetched yet.",
+    checked && result
+      ? html`${time(checked)}: ${describeFeedResult(result, forPage)}`
+      : "Not fetched yet.",
     html`${[
       button("unsubscribe", { url }, "Unsubscribe", { label: `Unsubscribe from ${url}` }),
       button("unsubscribe", { url, removeNames: "true" }, "Remove with its names", {
@@ -49,7 +52,7 @@ function scheduleOf({ next, failure }: ScheduleState): Html {
   const failed = failure && html`
     <p class="notice failed" role="alert">
       <span>The scheduled update failed at ${time(failure.time)}. ${sentence(
-        failure.message,
+        forPage(failure),
       )}</span>
     </p>
   `;

@@ -3,6 +3,7 @@ import { html } from "hono/html";
 import type { AddressBook } from "../../../db/mod.ts";
 import { counted } from "../../../lib/encoding/text.ts";
 import { attempt, I2pError } from "../../../lib/errors.ts";
+import { forPage } from "../../advice.ts";
 import { waysToFill } from "../../system/places.ts";
 import { FILTER, readFields, TEXT, WHOLE_NUMBER } from "../fields.ts";
 import type { NameList } from "../jobs/name_list.ts";
@@ -152,7 +153,7 @@ export function homePage(visit: PageVisit): Response | Promise<Response> {
     if (answer.kind === "environment") throw answer;
     // A part of a name is no query, but a mistyped address deserves its reason.
     const isWord = ["bad_query", "bad_name"].includes(answer.code);
-    const cause = html`<p class="notice failed" role="alert">${sentence(answer.message)}</p>`;
+    const cause = html`<p class="notice failed" role="alert">${sentence(forPage(answer))}</p>`;
     return listPage(
       visit,
       text.slice(0, 100),

@@ -5,6 +5,7 @@ import { BOOKS } from "../../../lib/books.ts";
 import { printable } from "../../../lib/encoding/text.ts";
 import type { ErrorReport } from "../../../lib/errors.ts";
 import { shortTime } from "../../../lib/time.ts";
+import { forPage } from "../../advice.ts";
 import type { Visit } from "../context.ts";
 import { htmlResponse } from "../http.ts";
 import { entryPath } from "../jobs/operations.ts";
@@ -39,13 +40,7 @@ export interface PageOptions {
   readonly hasPages?: boolean;
 }
 
-/** A message that was worded for the command line, as a sentence for the page. */
-export function sentence(message: string): string {
-  const text = message.replace(/give --(replace|clearnet)/, "tick the box").replace(
-    "Give --replace",
-    "Tick the box below",
-  )
-    .replace(/give --(secret|client-key)/, "add the site with it first");
+export function sentence(text: string): string {
   // A name or a URL at the start keeps its case.
   const start = /^\S*[./]\w/.test(text) ? text : text[0].toUpperCase() + text.slice(1);
   return /[.?]$/.test(start) ? start : `${start}.`;
@@ -155,7 +150,7 @@ function navigation({ book, service }: Visit, section: string | undefined): Html
 }
 
 function noticeOf({ text, warnings = [], failed, undo, onward }: Notice): Html {
-  const minding = warnings.map(({ message }) => ` Mind that ${message}.`);
+  const minding = warnings.map((warning) => ` Mind that ${forPage(warning)}.`);
   return html`<div class="notice ${failed && "failed"}" role="${failed ? "alert" : "status"}"><p>${
     [sentence(text), ...minding].join("")
   }</p>${onward && html`<a class="button primary" href="${onward.url}">Go on to the site</a>`}${

@@ -27,7 +27,7 @@ function objectOf(properties: Record<string, object>, required: string[] = []): 
 const ADDRESSES = { b32: MAYBE_STRING, b33: MAYBE_STRING, encrypted: BOOLEAN };
 
 const SCHEMAS = {
-  Cause: objectOf({ code: STRING, message: STRING }, ["code", "message"]),
+  Cause: objectOf({ code: STRING, message: STRING, remedy: STRING }, ["code", "message"]),
   Failure: objectOf({ error: named("Cause") }, ["error"]),
   Match: objectOf({
     names: listOf(STRING),

@@ -3,6 +3,7 @@ import type { Context } from "hono";
 import type { AddResult } from "../../../db/mod.ts";
 import { I2pError, refused } from "../../../lib/errors.ts";
 import { LIMITS } from "../../../lib/limits.ts";
+import { forPage } from "../../advice.ts";
 import { type Access, randomToken } from "../access.ts";
 import { ownBook, ownWriter, type Routes, type Visit } from "../context.ts";
 import { queryOf, readFields, textsOf } from "../fields.ts";
@@ -10,6 +11,7 @@ import { parseForm, readBody, redirect, respond, statusOf } from "../http.ts";
 import { OPERATIONS } from "../jobs/operations.ts";
 import type { Edited, Preview } from "../jobs/writer.ts";
 import { conflictsPage } from "../pages/conflicts.ts";
+import { errorPage, replaceForm } from "../pages/error_pages.ts";
 import { feedsPage, historyPage } from "../pages/feeds_and_history.ts";
 import { addPage, arrivalPage, signInPage } from "../pages/forms.ts";
 import { homePage } from "../pages/home.ts";
@@ -133,12 +135,16 @@ export function addPageRoutes(routes: Routes): void {
             : undefined;
           return announce({ ...edited, next: backOf(given) ?? edited.next }, onward);
         } catch (error) {
-          if (!(error instanceof I2pError) || name !== "add") throw error;
+          if (!(error instanceof I2pError)) throw error;
+          if (name !== "add") {
+            if (error.remedy !== "replace") throw error;
+            return () => errorPage(c.env, error, replaceForm(name, given));
+          }
           // The form comes back as it was filled in.
           const visit = {
             ...visitOf(c),
             query: given,
-            notice: { text: error.message, failed: true },
+            notice: { text: forPage(error), failed: true },
           };
           return () => addPage(visit, ownBook(visit), statusOf(error));
         }

@@ -1,0 +1,56 @@
+/** What to tell people of an error's remedy. The command names its flags, and the page its controls. */
+import type { ErrorReport, Remedy } from "../lib/errors.ts";
+
+/** `page` is left out where the page has no way of its own, and the command's advice serves. */
+const ADVICE: Readonly<Record<Remedy, { command: string; page?: string }>> = {
+  replace: { command: "Give --replace to change that", page: "You can replace that, below" },
+  clearnet: { command: "Give --clearnet to allow that", page: "Go back, and tick the box for it" },
+  secret: { command: "Give --secret", page: "Add the site with its secret first" },
+  client_key: { command: "Give --client-key", page: "Add the site with its client key first" },
+  import: {
+    command: "`i2pbook import` takes it",
+    page: "“Import and export” takes it",
+  },
+  restore: { command: "`i2pbook restore FILE` puts a backup in your book's place" },
+  restore_or_export: {
+    command: "`i2pbook restore FILE` puts it in your book's place, and " +
+      "`i2pbook --db FILE export --format json --all --secrets` makes a list of it",
+  },
+  export_all: {
+    command: "Give --format json --all",
+    page: "Choose JSON, and tick “Private names too”",
+  },
+  certificates: { command: "Give --certs DIR", page: "Use `i2pbook import FILE --certs DIR`" },
+  inspect: { command: "`i2pbook inspect FILE` may name it" },
+  inspect_as: { command: "If it is a damaged structure, --as KIND shows where it goes wrong" },
+  router_address: {
+    command: "Give its address with --sam or --i2cp",
+    page: "Give its address to `i2pbook serve`",
+  },
+  router_i2cp: {
+    command: "Give --i2cp 127.0.0.1:7654",
+    page: "Give `i2pbook serve` the router's I2CP address",
+  },
+  router_proxy: {
+    command: "If it is elsewhere, give --proxy",
+    page: "If it is elsewhere, give its address to `i2pbook serve`",
+  },
+  router_login: {
+    command: "Give --router-user and --router-password-file",
+    page: "Give the login to `i2pbook serve`",
+  },
+  more_time: { command: "It may need a longer --timeout", page: "Try again in a few minutes" },
+};
+
+export function forCommand({ message, remedy }: ErrorReport): string {
+  return remedy ? `${message}. ${ADVICE[remedy].command}` : message;
+}
+
+/** An error as a command prints it in JSON. */
+export function advised(error: ErrorReport): ErrorReport {
+  return { code: error.code, message: forCommand(error) };
+}
+
+export function forPage({ message, remedy }: ErrorReport): string {
+  return remedy ? `${message}. ${ADVICE[remedy].page ?? ADVICE[remedy].command}` : message;
+}
