@@ -198,13 +198,8 @@ export { extractUpdate } from "./app/files/extract.ts";
 export { loadTrust } from "./app/files/trust_folder.ts";
 export { type ByteSource, type Chunks, sourceOf } from "./lib/encoding/chunks.ts";
 export { type News, readNews } from "./lib/updates/news.ts";
-export {
-  createSu3,
-  type Su3Signing,
-  type VerifiedSu3,
-  type VerifyOptions,
-  verifySu3,
-} from "./lib/updates/su3.ts";
+export { createSu3, type Su3Signing } from "./lib/updates/su3_create.ts";
+export { type VerifiedSu3, type VerifyOptions, verifySu3 } from "./lib/updates/su3.ts";
 export { readSu3Header, type Su3Header } from "./lib/updates/su3_header.ts";
 export { Trust, type TrustFile } from "./lib/updates/trust.ts";
 export {

@@ -5,7 +5,7 @@ import { attempt, badInput, I2pError, refused } from "../../../lib/errors.ts";
 import { checkContent } from "../../../lib/updates/content_rules.ts";
 import { buildReseedZip } from "../../../lib/updates/reseed.ts";
 import { keyFileWarnings } from "../../../lib/updates/signing_key.ts";
-import { createSu3 } from "../../../lib/updates/su3.ts";
+import { createSu3 } from "../../../lib/updates/su3_create.ts";
 import {
   CONTENT_TYPES,
   FILE_TYPES,
