@@ -5,7 +5,7 @@
  * counts only if the router has found a live site both before it and after its round.
  */
 import type { AddressBook, Finding, ProbeTarget, SiteState } from "../../db/mod.ts";
-import { counted } from "../../lib/encoding/text.ts";
+import { counted, withCommas } from "../../lib/encoding/text.ts";
 import { type ErrorReport, I2pError } from "../../lib/errors.ts";
 import { isoTime } from "../../lib/time.ts";
 import { mapLimited } from "./endpoint.ts";
@@ -214,7 +214,6 @@ export async function probeSites(
 }
 
 export function describeProbe({ up, down, unknown, claims }: ProbeReport): string {
-  const inWords = (count: number): string => count.toLocaleString("en");
   const besides = claims > 0 ? `, besides ${counted(claims, "claim")} in conflicts` : "";
-  return `${inWords(up)} up, ${inWords(down)} down, ${inWords(unknown)} unknown${besides}`;
+  return `${withCommas(up)} up, ${withCommas(down)} down, ${withCommas(unknown)} unknown${besides}`;
 }

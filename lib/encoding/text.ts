@@ -138,9 +138,14 @@ export function jsonLine(value: unknown): string {
   );
 }
 
+/** Such as "5,200". `toLocaleString` would take 15 ms to load its tables. */
+export function withCommas(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
 /** Such as "1 name" and "5,200 names". */
 export function counted(count: number, thing: string): string {
-  return `${count.toLocaleString("en")} ${thing}${count === 1 ? "" : "s"}`;
+  return `${withCommas(count)} ${thing}${count === 1 ? "" : "s"}`;
 }
 
 const MOST_NAMED = 5;

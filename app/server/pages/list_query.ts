@@ -2,7 +2,7 @@
 import { html, raw } from "hono/html";
 import type { NameFilter } from "../../../db/mod.ts";
 import { BOOKS } from "../../../lib/books.ts";
-import { counted } from "../../../lib/encoding/text.ts";
+import { counted, withCommas } from "../../../lib/encoding/text.ts";
 import { LIST_ROWS, type NameList } from "../jobs/name_list.ts";
 import { hidden, type Html, type PageVisit, select } from "./layout.ts";
 
@@ -62,7 +62,7 @@ export function letterLinks(query: ListQuery, { total, initials }: NameList): Ht
 /** Such as "51–100 of 5,200 names". */
 export function position({ total, start, rows }: NameList): string {
   const all = counted(total, "name");
-  const [first, last] = [start + 1, start + rows.length].map((one) => one.toLocaleString("en"));
+  const [first, last] = [start + 1, start + rows.length].map(withCommas);
   return rows.length === total ? all : `${first}–${last} of ${all}`;
 }
 
