@@ -3,8 +3,15 @@ import { getHeapStatistics } from "node:v8";
 import { parentPort, workerData } from "node:worker_threads";
 import { AddressBook, ImportError } from "../db/mod.ts";
 import { failed, I2pError, messageOf, report } from "../lib/errors.ts";
-import { buffersIn, type Call, type Failure, type Jobs, type Reply } from "./server/jobs/calls.ts";
-import type { ThreadSetup } from "./server/jobs/threads.ts";
+import {
+  buffersIn,
+  type Call,
+  type Failure,
+  type Reply,
+  type Sealed,
+} from "./server/jobs/calls.ts";
+import { jobsOf, type ThreadSetup } from "./server/jobs/threads.ts";
+import { tidyMemory } from "./system/memory.ts";
 
 /** While a job waits for another program's write, the jobs behind it wait too. */
 const BUSY_TIMEOUT = 10_000;
@@ -14,11 +21,7 @@ const { role, path, outside } = workerData as ThreadSetup;
 const reply = (message: Reply, moved: ArrayBuffer[] = []) =>
   parentPort!.postMessage(message, moved);
 
-const ROLES: Record<ThreadSetup["role"], () => Promise<Jobs>> = {
-  reader: async () => (await import("./server/jobs/reader.ts")).READER_JOBS,
-  writer: async () => (await import("./server/jobs/writer.ts")).WRITER_JOBS,
-};
-const loading = Promise.try(() => ROLES[role]());
+const loading = jobsOf(role);
 // Left uncaught, it would be printed with its stack.
 loading.catch((error) => reply({ fatal: messageOf(error) }));
 
@@ -33,7 +36,7 @@ function failureOf(cause: unknown): Failure {
   return { ...report(error), kind: error.kind, report: ofImport };
 }
 
-parentPort!.on("message", async ({ id, job, input }: Call) => {
+parentPort!.on("message", async ([{ id, job, input }]: Sealed<Call>) => {
   let book;
   try {
     const jobs = await loading;
@@ -45,6 +48,7 @@ parentPort!.on("message", async ({ id, job, input }: Call) => {
     reply({ id, failure: failureOf(error) });
   }
   if (book) idleBooks.push(book);
+  setTimeout(tidyMemory);
 });
 
 // Where the heap runs out, Deno drops the job without a word, and leaves only a higher limit to

@@ -10,6 +10,13 @@ const ROOT = fileURLToPath(new URL("..", import.meta.url));
  */
 export const RUN_FLAGS: readonly string[] = ["run", "--no-config", "--no-remote", "--allow-all"];
 
+export const RUN_ENVIRONMENT: Readonly<Record<string, string>> = {
+  // Left on, Deno would look for its own updates: a connection that no one asked for.
+  DENO_NO_UPDATE_CHECK: "1",
+  // With a pool for each thread, glibc's allocator makes a server a tenth larger.
+  MALLOC_ARENA_MAX: "1",
+};
+
 function deno(...args: string[]): string {
   const { success, stdout } = new Deno.Command(Deno.execPath(), {
     args,
@@ -75,5 +82,6 @@ if (import.meta.main) {
   bundle(dist);
   declarations(join(dist, "types"));
   Deno.writeTextFileSync(join(dist, "node.js"), moduleForNode());
-  Deno.writeTextFileSync(join(dist, "flags.json"), JSON.stringify(RUN_FLAGS));
+  const start = { flags: RUN_FLAGS, environment: RUN_ENVIRONMENT };
+  Deno.writeTextFileSync(join(dist, "start.json"), JSON.stringify(start));
 }

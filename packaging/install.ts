@@ -3,7 +3,7 @@
  * PATH and the clone in its place, and with Deno from npx there is neither for long.
  */
 import { delimiter, join, resolve } from "node:path";
-import { bundle, RUN_FLAGS } from "./build.ts";
+import { bundle, RUN_ENVIRONMENT, RUN_FLAGS } from "./build.ts";
 
 const isWindows = Deno.build.os === "windows";
 const home = Deno.env.get(isWindows ? "USERPROFILE" : "HOME") ?? ".";
@@ -18,12 +18,12 @@ Deno.mkdirSync(bin, { recursive: true });
 
 const words = [runtime, ...RUN_FLAGS, program];
 const command = join(bin, isWindows ? "i2pbook.cmd" : "i2pbook");
-// Left on, Deno would look for its own updates: a connection that no one asked for.
+const settings = Object.entries(RUN_ENVIRONMENT).map(([name, value]) => `${name}=${value}`);
 const launcher = isWindows
-  ? `@setlocal\r\n@set DENO_NO_UPDATE_CHECK=1\r\n@${
+  ? `@setlocal\r\n${settings.map((one) => `@set ${one}\r\n`).join("")}@${
     words.map((word) => `"${word}"`).join(" ")
   } %*\r\n`
-  : `#!/bin/sh\nDENO_NO_UPDATE_CHECK=1 exec ${
+  : `#!/bin/sh\n${settings.join(" ")} exec ${
     words.map((word) => `'${word.replaceAll("'", `'\\''`)}'`).join(" ")
   } "$@"\n`;
 Deno.writeTextFileSync(command, launcher, { mode: 0o755 });

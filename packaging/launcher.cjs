@@ -7,7 +7,7 @@ const { join } = require("node:path");
 const process = require("node:process");
 
 const dist = join(__dirname, "..", "dist");
-const flags = JSON.parse(readFileSync(join(dist, "flags.json"), "utf8"));
+const { flags, environment } = JSON.parse(readFileSync(join(dist, "start.json"), "utf8"));
 // The package "deno" is not used: as a dependency, it would take the place of Deno in our tasks.
 const { platform, arch } = process;
 const runtime = `@deno/${platform}-${arch}${platform === "linux" ? "-glibc" : ""}`;
@@ -20,7 +20,7 @@ try {
 
 const child = spawn(deno, [...flags, join(dist, "cli.js"), ...process.argv.slice(2)], {
   stdio: "inherit",
-  env: { ...process.env, DENO_NO_UPDATE_CHECK: "1" },
+  env: { ...process.env, ...environment },
 });
 
 child.on("error", () => {

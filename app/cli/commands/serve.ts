@@ -39,6 +39,8 @@ function openBrowser(out: Output, url: string): void {
   try {
     new Deno.Command(opener, {
       args: [...args, url],
+      // The installed command sets this for itself. It would slow a browser down.
+      env: { MALLOC_ARENA_MAX: "0" },
       stdin: "null",
       stdout: "null",
       stderr: "null",

@@ -10,6 +10,7 @@ import {
   messageOf,
 } from "../../../lib/errors.ts";
 import type { RouterOptions } from "../../router/resolve.ts";
+import { tidyMemory } from "../../system/memory.ts";
 
 /** Told, in a few words, how far a job has come. */
 export type Progress = (text: string) => void;
@@ -58,6 +59,9 @@ export type Reply =
   /** Why the thread cannot go on. */
   | { fatal: string };
 
+/** Deno looks for ports in all that a thread receives, down to each byte, but not inside a Set. */
+export type Sealed<Message> = Set<Message>;
+
 export function buffersIn(value: unknown): ArrayBuffer[] {
   return Object.values(value ?? {}).flat().flatMap((field) =>
     field instanceof Uint8Array ? field.buffer as ArrayBuffer : []
@@ -105,7 +109,7 @@ export class Thread<Offered extends Jobs> implements Caller<Offered> {
     const worker = this.#worker ??= this.#start();
     clearTimeout(this.#idleTimer);
     const call: Call = { id: ++this.#lastId, job, input };
-    worker.postMessage(call, buffersIn(input));
+    worker.postMessage(new Set([call]), buffersIn(input));
     const waiting = { ...Promise.withResolvers(), ...options };
     this.#waiting.set(call.id, waiting);
     return await waiting.promise as never;
@@ -139,6 +143,7 @@ export class Thread<Offered extends Jobs> implements Caller<Offered> {
     const waiting = this.#waiting.get(reply.id)!;
     if ("progress" in reply) return waiting?.progress?.(reply.progress);
     this.#waiting.delete(reply.id);
+    setTimeout(tidyMemory);
     if (this.#waiting.size === 0) this.#idleTimer = setTimeout(() => this.#stop(), IDLE_TIME);
     if ("result" in reply) return waiting.resolve(reply.result);
     const { kind, code, message, remedy, report } = reply.failure;

@@ -3,12 +3,19 @@ import { AddressBook, IN_MEMORY } from "../../../db/mod.ts";
 import { failed, refused } from "../../../lib/errors.ts";
 import { LIMITS } from "../../../lib/limits.ts";
 import { type Caller, type CallOptions, type Jobs, type Outside, Thread } from "./calls.ts";
-import { READER_JOBS } from "./reader.ts";
-import { WRITER_JOBS } from "./writer.ts";
+import type { READER_JOBS } from "./reader.ts";
+import type { WRITER_JOBS } from "./writer.ts";
 
 export interface Threads {
   readonly writer: Caller<typeof WRITER_JOBS>;
   readonly reader: Caller<typeof READER_JOBS>;
+}
+
+/** Loaded only by the thread that runs them. */
+export async function jobsOf(role: keyof Threads): Promise<Jobs> {
+  return role === "reader"
+    ? (await import("./reader.ts")).READER_JOBS
+    : (await import("./writer.ts")).WRITER_JOBS;
 }
 
 export interface ThreadSetup {
@@ -43,11 +50,11 @@ export function inTurns<Offered extends Jobs>(caller: Caller<Offered>): Caller<O
 export function threadsFor(book: AddressBook, outside: Outside): Threads {
   const { path } = book;
   if (path === IN_MEMORY) {
-    const here = <Offered extends Jobs>(jobs: Offered): Caller<Offered> => ({
+    const here = <Offered extends Jobs>(role: keyof Threads): Caller<Offered> => ({
       call: async (job, input, { progress = () => {} } = {}) =>
-        await jobs[job](book, input, { ...outside, progress }) as never,
+        await (await jobsOf(role))[job](book, input, { ...outside, progress }) as never,
     });
-    return { writer: here(WRITER_JOBS), reader: here(READER_JOBS) };
+    return { writer: here("writer"), reader: here("reader") };
   }
   const setupOf = (role: keyof Threads): ThreadSetup => ({ role, path, outside });
   return { writer: new Thread(setupOf("writer")), reader: inTurns(new Thread(setupOf("reader"))) };
