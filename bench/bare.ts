@@ -1,4 +1,4 @@
-/** The baselines: the least that a program on node:sqlite or Deno.serve can do. */
+/** The baseline for an import: the least that a program on node:sqlite can do. */
 import { createHash } from "node:crypto";
 import { DatabaseSync } from "node:sqlite";
 
@@ -23,12 +23,4 @@ export function bareImport(list: string, path: string): void {
   }
   db.exec("COMMIT");
   db.close();
-}
-
-if (import.meta.main && Deno.args[0] === "import") bareImport(Deno.args[1], Deno.args[2]);
-if (import.meta.main && Deno.args[0] === "serve") {
-  const body = "x".repeat(Number(Deno.args[1]));
-  const onListen = ({ port }: Deno.NetAddr) =>
-    console.log(JSON.stringify({ url: `http://127.0.0.1:${port}` }));
-  Deno.serve({ hostname: "127.0.0.1", port: 0, onListen }, () => new Response(body));
 }

@@ -1,23 +1,15 @@
 /** Lookups on 100,000 hosts. */
 import { DatabaseSync } from "node:sqlite";
 import { AddressBook, encodeB32, encodeB33 } from "../mod.ts";
-import {
-  CLI,
-  hostsFile,
-  inTurns,
-  milliseconds,
-  perSecond,
-  type Row,
-  run,
-  script,
-} from "./measure.ts";
+import { bareImport } from "./bare.ts";
+import { CLI, hostsFile, inTurns, milliseconds, perSecond, type Row, run } from "./measure.ts";
 
 const HOSTS = 100_000;
 
 export function lookupRows(folder: string): Row[] {
   const list = hostsFile(folder, HOSTS);
   run([...CLI, "--db", `${folder}/ours.db`, "import", list]);
-  run([Deno.execPath(), "run", "-A", script("bare.ts"), "import", list, `${folder}/bare.db`]);
+  bareImport(list, `${folder}/bare.db`);
   using book = AddressBook.open(`${folder}/ours.db`);
   const bare = new DatabaseSync(`${folder}/bare.db`);
   // Every other host, in an order that is that of no index.

@@ -1,5 +1,6 @@
 /** /api/lookup under wrk. */
 import {
+  bareServer,
   CLI,
   has,
   hostsFile,
@@ -7,7 +8,6 @@ import {
   perSecond,
   type Row,
   run,
-  script,
   startServer,
 } from "./measure.ts";
 
@@ -43,14 +43,7 @@ export async function httpRows(folder: string): Promise<Row[]> {
   );
   await using ours = await startServer([...book, "serve", "--port", "0", "--json"]);
   const size = (await (await fetch(`${ours.url}/api/lookup?q=${names[0]}`)).bytes()).length;
-  await using bare = await startServer([
-    Deno.execPath(),
-    "run",
-    "-A",
-    script("bare.ts"),
-    "serve",
-    String(size),
-  ]);
+  await using bare = await bareServer(size);
   const rounds = [1, 2, 3].map(() => [load(ours.url, lua).rate, load(bare.url, lua).rate]);
   const [rate, base] = [0, 1].map((at) => median(rounds.map((round) => round[at])));
 

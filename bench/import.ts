@@ -3,14 +3,19 @@ import { AddressBook, importPath } from "../mod.ts";
 import { bareImport } from "./bare.ts";
 import {
   CLI,
+  cost,
   has,
   hostsFile,
+  install,
   inTurns,
   median,
+  megabytes,
   milliseconds,
+  REAL_SIZE,
   removeBook,
   type Row,
   run,
+  script,
   seconds,
 } from "./measure.ts";
 import { routerWith } from "./i2pd.ts";
@@ -20,6 +25,37 @@ const HOSTS = 100_000;
 function ourImport(list: string, path: string): void {
   using book = AddressBook.open(path);
   if (importPath(book, list).added !== HOSTS) throw new Error("not every host was imported");
+}
+
+/** Release 1.1.0. */
+const RELEASE = "c34d795";
+
+export function realImportRows(folder: string): Row[] {
+  const [list, path] = [
+    hostsFile(folder, REAL_SIZE.count, REAL_SIZE.shareOfDsa),
+    `${folder}/real.db`,
+  ];
+  run(["git", "clone", "-q", script(".."), `${folder}/release`]);
+  run(["git", "-C", `${folder}/release`, "checkout", "-q", RELEASE]);
+  const importing = (command: string[]) => {
+    removeBook(path);
+    return cost(folder, [...command, "--db", path, "import", list]);
+  };
+  const release = install(`${folder}/release`);
+  const [ours, theirs] = inTurns(21, () => importing(CLI).time, () => importing(release).time);
+  const [ourPeak, theirPeak] = [importing(CLI).memory, importing(release).memory];
+  return [{
+    what: "Import 5,000 hosts, as a whole command",
+    ours: seconds(ours),
+    baseline: `release 1.1.0 ${seconds(theirs)}`,
+    ratio: ours / theirs,
+    goal: ["≤", 0.7],
+  }, {
+    what: "Its peak of memory",
+    ours: megabytes(ourPeak),
+    baseline: `release 1.1.0 ${megabytes(theirPeak)}`,
+    ratio: ourPeak / theirPeak,
+  }];
 }
 
 export async function importRows(folder: string): Promise<Row[]> {

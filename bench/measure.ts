@@ -20,7 +20,15 @@ export function script(path: string): string {
   return fileURLToPath(new URL(path, import.meta.url));
 }
 
-export const CLI: string[] = [Deno.execPath(), "run", "-A", script("../cli.ts")];
+/** Installs the command from a clone as a user does, for this run alone. */
+export function install(clone: string): string[] {
+  const root = Deno.makeTempDirSync({ prefix: "i2pbook-bench-" });
+  addEventListener("unload", () => Deno.removeSync(root, { recursive: true }));
+  run([Deno.execPath(), "task", "--config", `${clone}/deno.json`, "install", root]);
+  return [`${root}/bin/i2pbook`];
+}
+
+export const CLI: string[] = install(script(".."));
 
 export function milliseconds(run: () => unknown): number {
   const start = performance.now();
@@ -59,6 +67,7 @@ export function cost(folder: string, command: readonly string[]): { time: number
 }
 
 export const seconds = (time: number): string => `${(time / 1000).toFixed(2)} s`;
+export const megabytes = (size: number): string => `${size.toFixed(0)} MB`;
 export const perSecond = (rate: number): string => `${Math.round(rate).toLocaleString("en")}/s`;
 
 /** The same bytes in every run. */
@@ -115,6 +124,11 @@ export async function startServer([command, ...args]: readonly string[]): Promis
       await child.status;
     },
   };
+}
+
+export function bareServer(bodySize: number): Promise<Server> {
+  const deno = [Deno.execPath(), "run", "--no-config", "-A"];
+  return startServer([...deno, script("bare_server.js"), String(bodySize)]);
 }
 
 /** A running program's resident size, on Linux. */

@@ -1,6 +1,7 @@
 /** Prints the table in docs/performance.md. Arguments choose benchmarks by name. */
 import { lookupRows, startRows } from "./book.ts";
-import { importRows } from "./import.ts";
+import { memoryRows, updateRows } from "./memory.ts";
+import { importRows, realImportRows } from "./import.ts";
 import { httpRows } from "./http.ts";
 import type { Benchmark, Row } from "./measure.ts";
 import { millionRows } from "./million.ts";
@@ -11,6 +12,9 @@ import { ed25519Rows, feedRows, publishRows, su3Rows } from "./signatures.ts";
 import { slowReaderRows, stallRows } from "./stalls.ts";
 
 const BENCHMARKS: Record<string, Benchmark> = {
+  real: realImportRows,
+  memory: memoryRows,
+  updates: updateRows,
   import: importRows,
   lookup: lookupRows,
   http: httpRows,
