@@ -306,11 +306,11 @@ function peerOf(connection) {
 }
 
 /** Waits until `probe` gives something, and gives that. A throw counts as not yet. */
-export async function eventually(probe, seconds = 30) {
+export async function eventually(probe, { what = probe, seconds = 30, pause = 50 } = {}) {
   for (const deadline = Date.now() + seconds * 1000; Date.now() < deadline;) {
     const value = await Promise.try(probe).catch(() => null);
     if (value) return value;
-    await new Promise((resolve) => setTimeout(resolve, 50));
+    await new Promise((resolve) => setTimeout(resolve, pause));
   }
-  assert.fail(`it never came true: ${probe}`);
+  assert.fail(`waited in vain for ${what}`);
 }

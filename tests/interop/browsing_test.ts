@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { launchChromium } from "../chromium.ts";
 import { cliOn, connectTo, run, scratch } from "../helpers.ts";
-import { env, eventually, samValue, serveBeforeRouter } from "./testnet.ts";
+import { env, samValue, serveBeforeRouter, waitFor } from "./testnet.ts";
 
 const PAGE = `<!doctype html><h1>Front page</h1>
   <form method="post" action="/post"><input name="word" value="hello"><button>Send</button></form>`;
@@ -86,7 +86,7 @@ Deno.test("a browser behind our proxy and real i2pd", async (t) => {
     await t.step(
       `${name} opens, posts a form, follows a redirect and holds a WebSocket`,
       async () => {
-        await eventually(name, 60, async () => {
+        await waitFor(name, 60, async () => {
           await page.goto(`http://${name}/`);
           return await heading() === "Front page";
         });

@@ -2,13 +2,13 @@ import assert from "node:assert/strict";
 import { AddressBook } from "../../mod.ts";
 import { cli, cliOn, fixture, hostsList, rawRequest, ROOT, scratch, serve } from "../helpers.ts";
 import { makeSigner } from "../signers.ts";
-import { env, eventually, joinNetwork, samValue, startRouter, throughProxy } from "./testnet.ts";
+import { env, joinNetwork, samValue, startRouter, throughProxy, waitFor } from "./testnet.ts";
 
 /** Every published site leads to this port, where our own service stands in for the site. */
 const AS_THE_SITE = ["--public", "--port", env("SITE_PORT")];
 
 async function resolves(ib, address, destination, ...flags) {
-  const { json } = await eventually(address, 150, async () => {
+  const { json } = await waitFor(address, 150, async () => {
     const result = await ib("lookup", address, "--router", "--timeout", "60", ...flags);
     return result.status === 0 && result;
   });
@@ -98,7 +98,7 @@ Deno.test("with real i2pd routers", async (t) => {
         );
       await Promise.all(
         sites.map((site) =>
-          eventually(
+          waitFor(
             "the site",
             120,
             async () => (await lookup("book.db", site, site)).json.matches[0].hasClientKey,
@@ -118,7 +118,7 @@ Deno.test("with real i2pd routers", async (t) => {
     await ib("subscribe", `http://${env("PLAIN_B32")}/hosts.txt`);
     const update = async () =>
       (await ib("update", "--proxy", env("HTTP_PROXY"), "--timeout", "30")).json;
-    await eventually("the feed", 90, async () => (await update()).status === "updated");
+    await waitFor("the feed", 90, async () => (await update()).status === "updated");
     assert.equal((await update()).status, "unchanged");
     assert.equal((await ib("check")).json.names, published.check().names);
   });
@@ -127,7 +127,7 @@ Deno.test("with real i2pd routers", async (t) => {
     for (const name of ["plain-site.i2p", "hidden-site.i2p"]) {
       const link = (await service.request(`/jump/http://${name}/health`)).headers.get("location");
       assert.match(await throughProxy(link), /added to router's addressbook|"ok":true/);
-      await eventually(
+      await waitFor(
         name,
         60,
         async () => (await throughProxy(`http://${name}/health`)).includes('{"ok":true}'),
@@ -155,7 +155,7 @@ Deno.test("with real i2pd routers", async (t) => {
       "http.port": 17070,
     });
 
-    await eventually("the router", 30, () => samValue("127.0.0.1:17656", "host0.i2p"));
+    await waitFor("the router", 30, () => samValue("127.0.0.1:17656", "host0.i2p"));
     for (const { name } of [...published.list()].filter(({ encrypted }) => !encrypted)) {
       assert.equal(
         await samValue("127.0.0.1:17656", name),
@@ -193,7 +193,7 @@ Deno.test("with real i2pd routers", async (t) => {
           "reseed.threshold": 25,
           "reseed.file": folder.path("i2pseeds.su3"),
         });
-        const log = await eventually(
+        const log = await waitFor(
           "the reseed",
           30,
           async () =>
@@ -213,8 +213,8 @@ Deno.test("with real i2pd routers", async (t) => {
   );
 
   await t.step("the router subscribes to our /hosts.txt, and gets every entry", async () => {
-    await eventually("the router's first fetch", 260, () => samValue(env("SAM"), "host199.i2p"));
-    const rows = await eventually("its saved book", 20, async () => {
+    await waitFor("the router's first fetch", 260, () => samValue(env("SAM"), "host199.i2p"));
+    const rows = await waitFor("its saved book", 20, async () => {
       const text = await Deno.readTextFile(`${env("CLIENT_DATADIR")}/addressbook/addresses.csv`);
       return text.includes("upper-violet-example.i2p") && text.split("\n");
     });

@@ -1,7 +1,7 @@
 /** `probe` through a real i2pd. */
 import assert from "node:assert/strict";
 import { cliOn, newSite, scratch } from "../helpers.ts";
-import { env, eventually, samValue, startRouter } from "./testnet.ts";
+import { env, samValue, startRouter, waitFor } from "./testnet.ts";
 
 Deno.test("probing through real i2pd", async (t) => {
   using folder = scratch();
@@ -32,7 +32,7 @@ Deno.test("probing through real i2pd", async (t) => {
     using data = scratch();
     await using _ = startRouter(data, { "i2cp.enabled": true, "i2cp.port": 17654 });
     const lonely = () => probe("--all", "--i2cp", "127.0.0.1:17654", "--timeout", "20");
-    assert.deepEqual(await eventually("the router", 60, lonely), all("unknown"));
+    assert.deepEqual(await waitFor("the router", 60, lonely), all("unknown"));
   });
 
   await t.step("with no flag, the live site is up, and both dead ones are down", async () => {

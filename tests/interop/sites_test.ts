@@ -6,7 +6,7 @@ import https from "node:https";
 import { text } from "node:stream/consumers";
 import { launchChromium } from "../chromium.ts";
 import { cli, cliOn, mustRun, rawRequest, scratch } from "../helpers.ts";
-import { env, eventually, joinNetwork, serveBeforeRouter, throughProxy } from "./testnet.ts";
+import { env, joinNetwork, serveBeforeRouter, throughProxy, waitFor } from "./testnet.ts";
 
 /** Two virtual hosts. Any other host is sent to the first. */
 function shop(request, response) {
@@ -75,7 +75,7 @@ Deno.test("a site of its own behind real i2pd", async (t) => {
   );
   folder.write("tunnels.conf", tunnels.join("\n"));
   await using _ = joinNetwork(folder);
-  await eventually(
+  await waitFor(
     "the site",
     120,
     async () => /^\S+ 302/.test(await throughProxy(`http://${b32}/`)),
@@ -111,7 +111,7 @@ Deno.test("a site of its own behind real i2pd", async (t) => {
     const page = await browser.newPage({ ignoreHTTPSErrors: true });
     await page.goto("http://my-secret.i2p/pry");
     for (const way of ["script", "report", "image"]) {
-      const told = await eventually(
+      const told = await waitFor(
         way,
         60,
         () => Promise.resolve(heard.find((request) => request.includes(`/pry/${way}`))),

@@ -1,19 +1,12 @@
 /** The network of real i2pd routers that `i2pd-testnet` has started around these tests. */
 import assert from "node:assert/strict";
 import { cpSync } from "node:fs";
-import { rawRequest, serve, spawn } from "../helpers.ts";
+import { eventually, rawRequest, serve, spawn } from "../helpers.ts";
 
 export const env = (name) =>
   Deno.env.get(`I2P_${name}`) ?? assert.fail("run these with `deno task test:interop`");
 
-export async function eventually(what, seconds, attempt) {
-  for (const deadline = Date.now() + seconds * 1000; Date.now() < deadline;) {
-    const result = await attempt().catch(() => null);
-    if (result) return result;
-    await new Promise((resolve) => setTimeout(resolve, 500));
-  }
-  assert.fail(`waited in vain for ${what}`);
-}
+export const waitFor = (what, seconds, probe) => eventually(probe, { what, seconds, pause: 500 });
 
 /** Asks a router what it has for a name, with none of our own code. */
 export async function samValue(address, name) {
