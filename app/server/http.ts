@@ -69,17 +69,23 @@ export interface Body {
   readonly type: string;
 }
 
+/** A fast upload would keep other requests waiting, so it pauses after so many bytes. */
+const PAUSE_EVERY = 2 * 1024 * 1024;
+
 export async function readBody(request: Request, limit: number): Promise<Body> {
   const refusal = badInput("body_too_large", tooLarge("the request's body", limit).message);
   const announced = Number(request.headers.get("content-length"));
   if (announced > limit) throw refusal;
   // Filled as it comes: joining a large upload at its end would hold up other requests.
   const room = new Uint8Array(announced || limit);
-  let size = 0;
+  let [size, nextPause] = [0, PAUSE_EVERY];
   try {
     for await (const chunk of request.body ?? []) {
       if ((size += chunk.length) > room.length) break;
       room.set(chunk, size - chunk.length);
+      if (size < nextPause) continue;
+      nextPause = size + PAUSE_EVERY;
+      await new Promise((resolve) => setTimeout(resolve, 1));
     }
   } catch {
     throw badInput("bad_request", "the request's body was cut off");

@@ -82,6 +82,8 @@ const SPARE_FILES = 24;
 const RESOURCE_LIMITS = { codeRangeSizeMb: 16, maxYoungGenerationSizeMb: 2 };
 /** A thread that has had no call for so many milliseconds ends, which gives its memory back. */
 const IDLE_TIME = 30_000;
+/** Requests that have waited while a long answer was taken in go before the next pause. */
+const TIDY_DELAY = 20;
 
 /** Deno ends the whole process if a thread that is starting cannot open a file. */
 function checkSpareFiles(): void {
@@ -143,7 +145,7 @@ export class Thread<Offered extends Jobs> implements Caller<Offered> {
     const waiting = this.#waiting.get(reply.id)!;
     if ("progress" in reply) return waiting?.progress?.(reply.progress);
     this.#waiting.delete(reply.id);
-    setTimeout(tidyMemory);
+    setTimeout(tidyMemory, TIDY_DELAY);
     if (this.#waiting.size === 0) this.#idleTimer = setTimeout(() => this.#stop(), IDLE_TIME);
     if ("result" in reply) return waiting.resolve(reply.result);
     const { kind, code, message, remedy, report } = reply.failure;
