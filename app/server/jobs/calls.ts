@@ -82,8 +82,11 @@ const SPARE_FILES = 24;
 const RESOURCE_LIMITS = { codeRangeSizeMb: 16, maxYoungGenerationSizeMb: 2 };
 /** A thread that has had no call for so many milliseconds ends, which gives its memory back. */
 const IDLE_TIME = 30_000;
-/** Requests that have waited while a long answer was taken in go before the next pause. */
-const TIDY_DELAY = 20;
+/**
+ * To take a long answer in, to start a thread and to collect garbage each hold this thread up for
+ * some 30 ms. So many milliseconds between two of them let the waiting requests through.
+ */
+const BREATH = 20;
 
 /** Deno ends the whole process if a thread that is starting cannot open a file. */
 function checkSpareFiles(): void {
@@ -108,6 +111,7 @@ export class Thread<Offered extends Jobs> implements Caller<Offered> {
   }
 
   async call(job: string, input: unknown, options?: CallOptions): Promise<never> {
+    if (!this.#worker) await new Promise((resolve) => setTimeout(resolve, BREATH));
     const worker = this.#worker ??= this.#start();
     clearTimeout(this.#idleTimer);
     const call: Call = { id: ++this.#lastId, job, input };
@@ -145,7 +149,7 @@ export class Thread<Offered extends Jobs> implements Caller<Offered> {
     const waiting = this.#waiting.get(reply.id)!;
     if ("progress" in reply) return waiting?.progress?.(reply.progress);
     this.#waiting.delete(reply.id);
-    setTimeout(tidyMemory, TIDY_DELAY);
+    setTimeout(tidyMemory, BREATH * 5);
     if (this.#waiting.size === 0) this.#idleTimer = setTimeout(() => this.#stop(), IDLE_TIME);
     if ("result" in reply) return waiting.resolve(reply.result);
     const { kind, code, message, remedy, report } = reply.failure;
