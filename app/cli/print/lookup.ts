@@ -46,7 +46,9 @@ export function describeState({ state, lastUp }: Pick<Entry, "state" | "lastUp">
 /** What the book says of the name's entry for that site. */
 function entryRows(book: BookView, match: Match): (string | null)[][] {
   const entries = book.entries(match.names.slice(0, 1));
-  const entry = entries.find((one) => agreesWith([one], siteOfMatch(match)));
+  // The hash first: to compare keys loads zlib, which takes as long as the whole lookup.
+  const entry = entries.find(({ b32 }) => b32 !== null && b32 === match.b32) ??
+    entries.find((one) => agreesWith([one], siteOfMatch(match)));
   if (!entry) return [];
   return [
     ["book", entry.book],
