@@ -49,7 +49,7 @@ const SAVE_INTERVAL = 1000;
 
 const DOUBTS: Readonly<Record<Doubt | "nothing_found", string>> = {
   needs_i2cp: "over SAM a router answers from its memory, so probing needs I2CP. In i2pd, set " +
-    '"enabled = true" under [i2cp] in i2pd.conf. For another port than 7654, give --i2cp',
+    '"enabled = true" under [i2cp] in i2pd.conf. If its port is not 7654, i2pbook must be given it',
   encrypted_site: "an encrypted site can be probed only through i2pd's SAM, and only if it needs " +
     "no secret or key",
   no_answer: "the router did not answer in time for some sites",
@@ -111,7 +111,8 @@ class Probe {
     const queue = [...this.#sites];
     const askedAgain = new Set<Site>();
     let doubtful: Site[] = [];
-    let works = await this.#findsWitness();
+    // A few sites are not kept waiting for it: only their misses need a witness.
+    let works = !this.#options.names && queue.length > 0 && await this.#findsWitness();
     while (queue.length > 0 && !this.#error && !this.#isOver) {
       const missed: { site: Site; workedThen: boolean }[] = [];
       await mapLimited(queue.splice(0, ROUND), CONCURRENCY, async (site) => {

@@ -262,10 +262,22 @@ Deno.test("a miss is asked for once, where the router is known to find sites", a
   book.add("a-live.i2p", live.b32);
   book.add("dead.i2p", dead.b32);
   // First by a site of the same round, and then by one that an earlier probe has found.
-  for (const names of [undefined, ["dead.i2p"]]) {
+  for (const change of [() => {}, () => book.rename("a-live.i2p", "z-live.i2p")]) {
+    change();
     await using router = fakeI2cp([live]);
-    const { states } = await statesOf(book, { i2cp: router.address, names });
+    const { states } = await statesOf(book, { i2cp: router.address });
     const asked = router.heard.filter(([, body]) => body.endsWith(decodeB32(dead.b32).toHex()));
     assert.deepEqual([states["dead.i2p"], asked.length], ["down", 1]);
+  }
+});
+
+Deno.test("a named site that is up is the only one asked for", async () => {
+  using book = memoryBook();
+  book.add("live.i2p", live.b32);
+  await using router = fakeI2cp([live]);
+  for (const times of [1, 2]) {
+    await statesOf(book, { i2cp: router.address, names: ["live.i2p"] });
+    const asked = router.heard.filter(([, body]) => body.endsWith(decodeB32(live.b32).toHex()));
+    assert.equal(asked.length, times);
   }
 });
