@@ -8,7 +8,14 @@ const ROOT = fileURLToPath(new URL("..", import.meta.url));
  * How an installed command starts Deno. Files, routers and ports are the user's choice, and with
  * less than every permission Deno refuses /dev/stdin, /dev/stdout and /dev/shm.
  */
-export const RUN_FLAGS: readonly string[] = ["run", "--no-config", "--no-remote", "--allow-all"];
+export const RUN_FLAGS: readonly string[] = [
+  "run",
+  "--no-config",
+  "--no-remote",
+  "--allow-all",
+  // A request's signal then tells only that its visitor has gone. deno.json has the same.
+  "--unstable-no-legacy-abort",
+];
 
 export const RUN_ENVIRONMENT: Readonly<Record<string, string>> = {
   // Left on, Deno would look for its own updates: a connection that no one asked for.
