@@ -1,44 +1,37 @@
 /** What to tell people of an error's remedy. The command names its flags, and the page its controls. */
 import type { ErrorReport, Remedy } from "../lib/errors.ts";
 
-/** `page` is left out where the page has no way of its own, and the command's advice serves. */
-const ADVICE: Readonly<Record<Remedy, { command: string; page?: string }>> = {
+interface Advice {
+  readonly command: string;
+  /** Left out where the page has no way of its own. */
+  readonly page?: string;
+  /** Whether its flags are also the server's. */
+  readonly isOfServe?: boolean;
+}
+
+const ADVICE: Readonly<Record<Remedy, Advice>> = {
   replace: { command: "Give --replace to change that", page: "You can replace that, below" },
   clearnet: { command: "Give --clearnet to allow that", page: "Go back, and tick the box for it" },
   secret: { command: "Give --secret", page: "Add the site with its secret first" },
   client_key: { command: "Give --client-key", page: "Add the site with its client key first" },
+  b33: { command: "Give --b33" },
   import: {
-    command: "`i2pbook import` takes it",
-    page: "“Import and export” takes it",
+    command: "Use `i2pbook import`",
+    page: "Upload it as a file, under “Import and export”",
   },
   restore: { command: "`i2pbook restore FILE` puts a backup in your book's place" },
   restore_or_export: {
     command: "`i2pbook restore FILE` puts it in your book's place, and " +
       "`i2pbook --db FILE export --format json --all --secrets` makes a list of it",
   },
-  export_all: {
-    command: "Give --format json --all",
-    page: "Choose JSON, and tick “Private names too”",
-  },
-  certificates: { command: "Give --certs DIR", page: "Use `i2pbook import FILE --certs DIR`" },
+  export_all: { command: "Give --format json --all" },
+  certificates: { command: "Give --certs DIR", page: "Run i2pbook import FILE --certs DIR" },
   inspect: { command: "`i2pbook inspect FILE` may name it" },
   inspect_as: { command: "If it is a damaged structure, --as KIND shows where it goes wrong" },
-  router_address: {
-    command: "Give its address with --sam or --i2cp",
-    page: "Give its address to `i2pbook serve`",
-  },
-  router_i2cp: {
-    command: "Give --i2cp 127.0.0.1:7654",
-    page: "Give `i2pbook serve` the router's I2CP address",
-  },
-  router_proxy: {
-    command: "If it is elsewhere, give --proxy",
-    page: "If it is elsewhere, give its address to `i2pbook serve`",
-  },
-  router_login: {
-    command: "Give --router-user and --router-password-file",
-    page: "Give the login to `i2pbook serve`",
-  },
+  router_address: { command: "Give its address with --sam or --i2cp", isOfServe: true },
+  router_i2cp: { command: "Give --i2cp 127.0.0.1:7654", isOfServe: true },
+  router_proxy: { command: "If it is elsewhere, give --proxy", isOfServe: true },
+  router_login: { command: "Give --router-user and --router-password-file", isOfServe: true },
   more_time: { command: "It may need a longer --timeout", page: "Try again in a few minutes" },
 };
 
@@ -52,5 +45,7 @@ export function advised(error: ErrorReport): ErrorReport {
 }
 
 export function forPage({ message, remedy }: ErrorReport): string {
-  return remedy ? `${message}. ${ADVICE[remedy].page ?? ADVICE[remedy].command}` : message;
+  if (!remedy) return message;
+  const { command, page = command.replaceAll("`", ""), isOfServe } = ADVICE[remedy];
+  return `${message}. ${page}${isOfServe ? " when you start the server" : ""}`;
 }

@@ -10,6 +10,7 @@ export type Remedy =
   | "clearnet"
   | "secret"
   | "client_key"
+  | "b33"
   | "import"
   | "restore"
   | "restore_or_export"

@@ -45,7 +45,7 @@ export function createHandler(book: AddressBook, service: Service, rateLimit: nu
       ? cause
       : failed("internal", `an unexpected fault: ${messageOf(cause)}`);
     if (error.kind === "environment") {
-      onFault(forCommand(error));
+      if (error.code !== "server_busy") onFault(forCommand(error));
       // The message may name the book's path, and with it the user.
       if (!visit.book) error = failed("unavailable", "the service cannot answer just now");
     }

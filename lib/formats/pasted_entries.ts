@@ -30,7 +30,7 @@ export function chooseEntry(text: string, name: string | null): PastedEntry {
   throw badInput(
     "several_addresses",
     `this holds ${count} ${kind}${name ? `, and does not say which one is ${name}` : ""}: ` +
-      "give one alone, or treat it as a list",
+      "give one alone, or import them all",
     "import",
   );
 }

@@ -50,7 +50,8 @@ function inspectEncrypted(
   if (!address) {
     throw refused(
       "b33_needed",
-      "the outer signature holds, but the rest needs the site's b33 (--b33)",
+      "the outer signature holds, but the rest needs the site's b33",
+      "b33",
     );
   }
   const access = attempt(() => ({ b33: decodeB33(address.trim()), ...parseCredentials(options) }));

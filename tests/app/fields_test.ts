@@ -53,6 +53,17 @@ Deno.test("the API guesses at no field", async (t) => {
     assert.match((await get("export?colour=red")).headers.get("i2pbook-warning"), /"colour"/);
   });
 
+  await t.step("an edit's query is read too", async () => {
+    const { json } = await post("add?book=private", { name: "query.i2p", address: a.b32 });
+    assert.equal(json.book, "private");
+  });
+
+  await t.step("a search leaves nothing on standard error", async () => {
+    assert.equal((await get("search?q=a")).status, 200);
+    await get("history");
+    assert.equal(server.errors(), "");
+  });
+
   await t.step("move-all moves the entry that from, or book, says", async () => {
     for (const field of ["from", "book"]) {
       const name = `${field}.i2p`;

@@ -59,6 +59,6 @@ Deno.test("below the command line, no message names a flag", () => {
   const checked = [...sources].filter(([path]) =>
     /^(lib|db|app\/router)\//.test(path) && path !== "lib/inspect/other_files.ts"
   );
-  const naming = checked.filter(([, text]) => /^(?! *(\/\/|\/?\*)).*[ ("`]--[a-z]{2}/m.test(text));
+  const naming = checked.filter(([, text]) => /^(?! *(\/\/|\/?\*)).*[ ("`]--[a-z]\w/m.test(text));
   assert.deepEqual(naming.map(([path]) => path), []);
 });

@@ -61,11 +61,13 @@ const TITLES: Record<number, string | undefined> = {
 
 /** Sends a refused form again, with leave to replace. */
 export function replaceForm(operation: string, given: URLSearchParams): Html {
+  const names = given.getAll("names").join(", ");
   const fields = [...given].filter(([name]) => name !== "replace")
     .map(([name, value]) => hidden({ [name]: value }));
   return html`
     <form method="post"
-      action="/do/${operation}">${fields}<button class="danger" name="replace" value="true">Replace</button></form>
+      action="/do/${operation}">${fields}${names &&
+        html`<p>This goes for each of ${names}.</p>`}<button class="danger" name="replace" value="true">Replace</button></form>
   `;
 }
 

@@ -160,7 +160,7 @@ async function fieldsInBody(request: Request): Promise<Sent> {
 
 async function serve(one: Endpoint, visit: Visit, request: Request): Promise<Response> {
   if (!one.isPublic) ownBook(visit);
-  const sent = one.body === "fields" ? await fieldsInBody(request) : queryOf(request);
+  const sent = [...queryOf(request), ...one.body === "fields" ? await fieldsInBody(request) : []];
   const { values, warnings } = readFields(one.fields, sent);
   const answer = await one.answer(visit, values, request);
   if (answer instanceof Response) {
