@@ -1,0 +1,68 @@
+/** The small files that stand beside a book. Each is named after it, and is its owner's alone. */
+import { dirname, resolve } from "node:path";
+import { IN_MEMORY } from "../../db/mod.ts";
+import { utf8 } from "../../lib/encoding/bytes.ts";
+import { decodeText } from "../../lib/encoding/text.ts";
+import { attempt, I2pError } from "../../lib/errors.ts";
+import { readSmallFile } from "../files/input.ts";
+import { makeFolder, replaceFile, writing } from "../files/output.ts";
+
+export type Ending =
+  | "conf"
+  | "token"
+  | "sign-ins"
+  | "browser"
+  | "log"
+  | "start.cmd"
+  | `${number}.server`;
+
+export function pathBeside(bookPath: string, ending: Ending): string {
+  return `${resolve(bookPath)}.${ending}`;
+}
+
+export function makeFolderFor(path: string): void {
+  writing(path, () => makeFolder(dirname(path), 0o700));
+}
+
+export function writePrivately(path: string, text: string): void {
+  makeFolderFor(path);
+  replaceFile(path, "private", (write) => write(utf8(text)));
+}
+
+/** Null if the file is missing, cannot be read or is not text. */
+export function textIfAny(path: string): string | null {
+  const bytes = attempt(() => readSmallFile(path));
+  return bytes instanceof I2pError ? null : decodeText(bytes);
+}
+
+export function removeIfThere(path: string): boolean {
+  return writing(path, () => {
+    try {
+      Deno.removeSync(path);
+      return true;
+    } catch (error) {
+      if (error instanceof Deno.errors.NotFound) return false;
+      throw error;
+    }
+  });
+}
+
+/** A text that a server keeps across restarts. Where no file can be written, it lasts for the run. */
+export class KeptText {
+  readonly #path: string | null;
+  #unsaved: string | null = null;
+
+  constructor(bookPath: string, ending: Ending) {
+    this.#path = bookPath === IN_MEMORY ? null : pathBeside(bookPath, ending);
+  }
+
+  read(): string {
+    return this.#unsaved ?? (this.#path && textIfAny(this.#path)?.trim()) ?? "";
+  }
+
+  write(text: string): void {
+    const path = this.#path;
+    const isSaved = path !== null && !attempt(() => writePrivately(path, `${text}\n`));
+    this.#unsaved = isSaved ? null : text;
+  }
+}

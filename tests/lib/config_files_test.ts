@@ -1,0 +1,80 @@
+/** The settings file, and the ports in the routers' own configuration. */
+import assert from "node:assert/strict";
+import * as fc from "fast-check";
+import { readI2pdPorts, readJavaPorts } from "../../lib/formats/router_config.ts";
+import { readSettingLines, settingLine, withSetting } from "../../lib/formats/settings.ts";
+
+const SEEDED = { seed: 21, numRuns: 300 };
+const MARKS = fc.constantFrom(..."ab =#;\"'\\\r\n\t[].-09", "port", "sam", "tunnel.0.", "é");
+const TEXT = fc.array(MARKS, { maxLength: 30 }).map((marks) => marks.join(""));
+
+Deno.test("a setting is read as people write it", () => {
+  const text = '# mine\r\n\r\n  port=1  # why\r\nhost = "a #b"\r\nsam-option = a=b\r\nport 2\r\n';
+  assert.deepEqual(readSettingLines(text), [
+    { line: 3, key: "port", value: "1" },
+    { line: 4, key: "host", value: "a #b" },
+    { line: 5, key: "sam-option", value: "a=b" },
+    { line: 6, key: null, value: "" },
+  ]);
+  assert.equal(withSetting("# a\r\nx = 1\r\n# b", "x", ["x = 2"]), "# a\r\nx = 2\r\n# b\r\n");
+});
+
+Deno.test("a saved value reads back, and changes no other line", () => {
+  const others = (text) =>
+    readSettingLines(text).filter(({ key }) => key !== "port").map((
+      { key, value },
+    ) => [key, value]);
+  fc.assert(
+    fc.property(TEXT, TEXT, (text, value) => {
+      const line = settingLine("port", value);
+      if (line === null) return assert.match(value, /[\r\n]|".*'|'.*"/s);
+      const saved = withSetting(text, "port", [line]);
+      const own = readSettingLines(saved).filter(({ key }) => key === "port");
+      assert.deepEqual([own.map((one) => one.value), others(saved)], [[value], others(text)]);
+    }),
+    SEEDED,
+  );
+});
+
+Deno.test("i2pd's ports: its defaults, its sections, and its dotted keys", () => {
+  assert.deepEqual(readI2pdPorts("port = 4567\n[httpproxy]\n# port = 1\n[http]\nport = 7070"), {
+    proxy: 4444,
+    sam: 7656,
+    i2cp: null,
+  });
+  const conf =
+    "httpproxy.port=14444\r\n[sam]\r\nenabled = false\r\n[i2cp]\r\nenabled = true\r\nport = 17654 # x";
+  assert.deepEqual(readI2pdPorts(conf), { proxy: 14444, sam: null, i2cp: 17654 });
+});
+
+Deno.test("Java's ports: from one file of all, or a file for each", () => {
+  const sam = (isOn) =>
+    "clientApp.1.main=net.i2p.sam.SAMBridge\n" +
+    `clientApp.1.args=sam.keys 127.0.0.1 17656 i2cp.tcp.port=7654\nclientApp.1.startOnLoad=${isOn}`;
+  const tunnels = "tunnel.0.type=ircclient\ntunnel.0.listenPort=6668\n" +
+    "tunnel.1.type=httpclient\ntunnel.1.listenPort=14444";
+  assert.deepEqual(readJavaPorts("", [tunnels, sam(false)]), {
+    proxy: 14444,
+    sam: null,
+    i2cp: 7654,
+  });
+  const split = [
+    "type=httpclient\nlistenPort=1\nstartOnLoad=false",
+    "type=connectclient\nlistenPort=4445",
+    "type=httpclient\nlistenPort=2\nstartOnLoad=true",
+    sam(true),
+  ];
+  assert.deepEqual(readJavaPorts("i2cp.port=17654", split), { proxy: 2, sam: 17656, i2cp: 17654 });
+});
+
+Deno.test("any text gives ports that can be connected to", () => {
+  fc.assert(
+    fc.property(TEXT, TEXT, (a, b) => {
+      const read = [readI2pdPorts(`[sam]\nport=${a}\n${b}`), readJavaPorts(`i2cp.port=${a}`, [b])];
+      for (const port of read.flatMap(Object.values)) {
+        assert.ok(port === null || Number.isInteger(port) && port > 0 && port < 65536);
+      }
+    }),
+    SEEDED,
+  );
+});
