@@ -52,7 +52,8 @@ function giveFoldersOwner(path: string): void {
 /** Makes a folder and those above it, where they are missing. Each takes its parent's owner. */
 export function makeFolder(path: string, mode = 0o777): void {
   if (infoOf(path)?.isDirectory) return;
-  makeFolder(dirname(path), mode);
+  // A drive that does not exist is its own parent.
+  if (dirname(path) !== path) makeFolder(dirname(path), mode);
   Deno.mkdirSync(path, { mode });
   giveFoldersOwner(path);
 }

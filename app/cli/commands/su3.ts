@@ -21,6 +21,7 @@ import { parseCount } from "../flags.ts";
 import { printVerdict } from "../print/details.ts";
 import type { Output } from "../print/output.ts";
 import { readSecret } from "../secrets.ts";
+import { finishingFirst } from "../signals.ts";
 import { CONTENT, TRUST_FLAGS, updateOptions } from "../trust.ts";
 import { news } from "./su3_news.ts";
 
@@ -75,12 +76,14 @@ const extract = command({
     ...TRUST_FLAGS,
   },
   examples: ["su3 extract plugin.su3 --certs certificates --output plugin"],
-  run({ out }, [path, given], flags) {
+  async run({ out }, [path, given], flags) {
     const output = flags.output ?? given;
     if (!output) {
       throw badInput("bad_usage", "give --output, the new folder or file for the content");
     }
-    const report = extractUpdate(path, output, { ...updateOptions(flags), raw: flags.raw });
+    const release = () => extractUpdate(path, output, { ...updateOptions(flags), raw: flags.raw });
+    // Any other input may wait for ever.
+    const report = fileInfo(path)?.isFile ? await finishingFirst(out, output, release) : release();
     if (report.error) out.fail(report.error, { file: path, ...report });
     else {out.result(
         { file: path, ...report, output },

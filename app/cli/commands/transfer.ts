@@ -20,6 +20,7 @@ import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import { AT, BOOK, CERTS } from "../flags.ts";
 import type { Output } from "../print/output.ts";
+import { finishingFirst } from "../signals.ts";
 
 const PROBLEMS_SHOWN = 50;
 
@@ -117,7 +118,7 @@ const exportCommand = command({
     "export --format i2pd --output ~/.i2pd/addressbook",
     "export --format json --all --secrets --output everything.json",
   ],
-  run(context, _, flags) {
+  async run(context, _, flags) {
     const { out } = context;
     const path = flags.output === "-" || flags.output === "/dev/stdout" ? undefined : flags.output;
     const implied = path
@@ -137,7 +138,7 @@ const exportCommand = command({
     if (!path && !book.exists) out.warn(`there is no book at ${book.path} yet`);
     let report;
     if (path) {
-      report = exportPath(book, path, options);
+      report = await finishingFirst(out, path, () => exportPath(book, path, options));
       printExported(out, report, path);
       if (report.kept !== undefined && (flags.all || flags.book === "private")) {
         out.warn(`the router, and whoever may read ${path}, now has your private names`);
