@@ -1,0 +1,63 @@
+/** Starting a server that has no terminal, and its log. */
+import { dirname, resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { attempt, failed } from "../../lib/errors.ts";
+import { isoTime } from "../../lib/time.ts";
+import { fileInfo } from "../files/input.ts";
+import { writing } from "../files/output.ts";
+import { makeFolderFor, pathBeside, textIfAny } from "./beside_book.ts";
+import { ownCommand, RUN_ENVIRONMENT } from "./own_command.ts";
+import { findServers, type RunningServer } from "./running.ts";
+
+/** A longer log starts afresh. */
+const LOG_BYTES = 256 * 1024;
+/** An older book is upgraded first, which may wait a minute for another program. In ms. */
+const START_TIME = 90_000;
+const POLL = 50;
+
+export function appendToLog(bookPath: string, text: string): void {
+  const path = pathBeside(bookPath, "log");
+  const append = (fileInfo(path)?.size ?? 0) < LOG_BYTES;
+  // There is nowhere left to say that the log cannot be written.
+  attempt(() => {
+    makeFolderFor(path);
+    const line = `${isoTime(Date.now())} ${text}\n`;
+    writing(path, () => Deno.writeTextFileSync(path, line, { append, mode: 0o600 }));
+  });
+}
+
+export function unattendedCommand(bookPath: string): string[] {
+  return [...ownCommand(), "serve", "--unattended", "--db", resolve(bookPath)];
+}
+
+/** Ends when it answers. It outlives this program and its terminal. */
+export async function startInBackground(bookPath: string): Promise<RunningServer> {
+  const log = pathBeside(bookPath, "log");
+  // Also finds out whether the folder can be written, without which no server could be found.
+  makeFolderFor(log);
+  writing(log, () => Deno.writeTextFileSync(log, "", { append: true, mode: 0o600 }));
+  const [program, ...args] = unattendedCommand(bookPath);
+  const child = new Deno.Command(program, {
+    args,
+    cwd: dirname(log),
+    env: RUN_ENVIRONMENT,
+    stdin: "null",
+    stdout: "null",
+    stderr: "null",
+    detached: true,
+  }).spawn();
+  let hasEnded = false;
+  child.status.then(() => hasEnded = true);
+  child.unref();
+  for (const deadline = performance.now() + START_TIME; performance.now() < deadline;) {
+    const wasOver = hasEnded;
+    const server = (await findServers(bookPath)).find(({ isUnattended }) => isUnattended);
+    if (server) return server;
+    if (wasOver) {
+      const [, cause] = /^\S+ i2pbook: (.*)\s*$(?![^])/m.exec(textIfAny(log) ?? "") ?? [];
+      throw failed("start_failed", `the server did not start: ${cause ?? `see ${log}`}`);
+    }
+    await sleep(POLL);
+  }
+  throw failed("start_failed", `the server has not answered yet: see ${log}`);
+}

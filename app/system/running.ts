@@ -1,0 +1,99 @@
+/**
+ * Finding, asking and stopping a book's servers. Each leaves a card beside the book, with a key that
+ * is good for its run alone. So no token goes to another program that has taken a dead one's port.
+ */
+import http from "node:http";
+import { basename, dirname, join, resolve } from "node:path";
+import { json } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
+import { attempt, failed, I2pError } from "../../lib/errors.ts";
+import { fileInfo, listFolder } from "../files/input.ts";
+import { pathBeside, removeIfThere, textIfAny, writePrivately } from "./beside_book.ts";
+
+export interface ServerCard {
+  readonly url: string;
+  /** Where its proxy listens. */
+  readonly proxy: string | null;
+  readonly isPublic: boolean;
+  /** Whether it runs with no terminal, on the saved settings alone. */
+  readonly isUnattended: boolean;
+  readonly pid: number;
+  /** The asker sends `key`, and the server shows who it is with `id`. */
+  readonly key: string;
+  readonly id: string;
+}
+
+export interface RunningServer extends ServerCard {
+  readonly cardPath: string;
+}
+
+export type Question = "hello" | "checks" | "ticket" | "stop";
+
+/** In milliseconds. The checks wait for the router. */
+const TIMES = { hello: 3000, answer: 15_000, stop: 10_000, poll: 50 };
+
+/** Until it is disposed of. A server whose folder cannot be written just cannot be found. */
+export function leaveCard(bookPath: string, port: number, card: ServerCard): Disposable {
+  const path = pathBeside(bookPath, `${port}.server`);
+  attempt(() => writePrivately(path, `${JSON.stringify(card)}\n`));
+  return {
+    [Symbol.dispose](): void {
+      if (readCard(path)?.id === card.id) attempt(() => removeIfThere(path));
+    },
+  };
+}
+
+function readCard(cardPath: string): RunningServer | null {
+  try {
+    const card: ServerCard = JSON.parse(textIfAny(cardPath) ?? "");
+    return card.key && card.id && URL.canParse(card.url) ? { ...card, cardPath } : null;
+  } catch {
+    return null;
+  }
+}
+
+/** Null if that server does not answer. `fetch` is not used, as it would follow `HTTP_PROXY`. */
+export async function ask<Answer>(server: ServerCard, question: Question): Promise<Answer | null> {
+  const answer = await new Promise<unknown>((resolve, reject) => {
+    const options = {
+      method: "POST",
+      headers: { "I2pbook-Key": server.key },
+      agent: false,
+      signal: AbortSignal.timeout(question === "hello" ? TIMES.hello : TIMES.answer),
+    };
+    http.request(`${server.url}/control/${question}`, options, (reply) => resolve(json(reply)))
+      .on("error", reject).end();
+  }).catch(() => null) as Answer & { id?: string } | null;
+  return answer?.id === server.id ? answer : null;
+}
+
+/** Those that answer. One with a proxy comes first, and a public one last. */
+export async function findServers(bookPath: string): Promise<RunningServer[]> {
+  const [folder, book] = [dirname(resolve(bookPath)), basename(bookPath)];
+  const entries = attempt(() => listFolder(folder));
+  const cards = (entries instanceof I2pError ? [] : entries)
+    .filter(({ name }) => name.startsWith(book) && /^\.\d+\.server$/.test(name.slice(book.length)))
+    .flatMap(({ name }) => readCard(join(folder, name)) ?? []);
+  const answers = await Promise.all(cards.map((card) => ask(card, "hello")));
+  const rank = ({ proxy, isPublic }: ServerCard): number => proxy ? 0 : isPublic ? 2 : 1;
+  return cards.filter((_, at) => answers[at]).sort((a, b) => rank(a) - rank(b));
+}
+
+/** Ends once the server has let go of its ports, after which it removes its card. */
+export async function stopServer(server: RunningServer): Promise<void> {
+  await ask(server, "stop");
+  for (const deadline = performance.now() + TIMES.stop; performance.now() < deadline;) {
+    if (!fileInfo(server.cardPath) || readCard(server.cardPath)?.id !== server.id) return;
+    await sleep(TIMES.poll);
+  }
+  throw failed("server_silent", `the server does not stop: end its process, ${server.pid}`);
+}
+
+export function isPortTaken(port: number, hostname = "127.0.0.1"): boolean {
+  try {
+    Deno.listen({ hostname, port }).close();
+    return false;
+  } catch (error) {
+    return error instanceof Deno.errors.AddrInUse;
+  }
+}
