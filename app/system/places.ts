@@ -6,10 +6,12 @@ function under(variable: string, path: string): string[] {
   return folder ? [`${folder}${Deno.build.os === "windows" ? "\\" : "/"}${path}`] : [];
 }
 
-/** `I2PBOOK_DB`, or else `i2pbook/book.db` in the system's folder for a user's data. */
 export function defaultBookPath(): string {
-  const given = Deno.env.get("I2PBOOK_DB");
-  if (given) return given;
+  return Deno.env.get("I2PBOOK_DB") || usualBookPath();
+}
+
+/** `i2pbook/book.db` in the system's folder for a user's data. */
+export function usualBookPath(): string {
   const [path] = Deno.build.os === "windows" ? under("LOCALAPPDATA", "i2pbook\\book.db") : [
     // The XDG specification has a relative path ignored.
     ...under("XDG_DATA_HOME", "i2pbook/book.db").filter((one) => one.startsWith("/")),
@@ -48,8 +50,9 @@ export function findRouterFolders(): string[] {
     return routerFolders().filter((folder) => {
       try {
         return Deno.statSync(folder).isDirectory;
-      } catch {
-        return false;
+      } catch (error) {
+        // A service's folder may be inside one that only the service can enter.
+        return error instanceof Deno.errors.PermissionDenied && folder.startsWith("/var/");
       }
     });
   } catch {
