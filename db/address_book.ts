@@ -102,6 +102,11 @@ export class AddressBook extends BookView {
     return this.#db.stored;
   }
 
+  /** Makes the book's file now, if it has none. This is no step. */
+  create(): void {
+    if (!this.exists) this.#db.write(() => {});
+  }
+
   /** An opaque value that differs after every change, by this or any other program. */
   get version(): string {
     return this.#db.version;

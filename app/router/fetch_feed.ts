@@ -25,7 +25,7 @@ const USER_AGENT = "Wget/1.11.4";
 
 function request(
   url: URL,
-  feed: Feed,
+  feed: Pick<Feed, "etag" | "lastModified">,
   proxy: Endpoint,
   signal: AbortSignal,
   authorization?: string,
@@ -54,10 +54,10 @@ function request(
 }
 
 /** The login is sent only when the proxy asks for it, and never to a server outside I2P. */
-async function requestWithLogin(
+export async function requestWithLogin(
   url: URL,
-  feed: Feed,
-  proxy: FeedProxy,
+  feed: Pick<Feed, "etag" | "lastModified">,
+  proxy: Omit<FeedProxy, "naming">,
   signal: AbortSignal,
 ): Promise<IncomingMessage> {
   let response = await request(url, feed, proxy, signal);

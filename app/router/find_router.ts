@@ -1,0 +1,78 @@
+/** Which of this machine's routers is in use, and on which ports. Only loopback is tried. */
+import { basename, join } from "node:path";
+import { attempt, I2pError } from "../../lib/errors.ts";
+import { readI2pdPorts, readJavaPorts, type RouterPorts } from "../../lib/formats/router_config.ts";
+import { fileInfo, listFolder } from "../files/input.ts";
+import { textIfAny } from "../system/beside_book.ts";
+import { DEFAULT_PROXY, parseEndpoint } from "./endpoint.ts";
+
+export interface FoundRouter {
+  readonly kind: "Java I2P" | "i2pd";
+  readonly folder: string;
+  readonly proxy: string;
+  /** At most one of these two: the one that is best asked for names. */
+  readonly sam?: string;
+  readonly i2cp?: string;
+  readonly isRunning: boolean;
+}
+
+/** Debian's i2pd keeps its data where no user may look, and its configuration where all may. */
+const SYSTEM_I2PD = { folder: "/var/lib/i2pd", config: "/etc/i2pd/i2pd.conf" };
+
+function isI2pd(folder: string): boolean {
+  const has = (file: string): boolean => fileInfo(join(folder, file)) !== null;
+  return basename(folder).endsWith("i2pd") || has("i2pd.conf") || has("addressbook/addresses.csv");
+}
+
+function i2pdPorts(folder: string): RouterPorts {
+  const ofSystem = folder === SYSTEM_I2PD.folder ? textIfAny(SYSTEM_I2PD.config) : null;
+  return readI2pdPorts(ofSystem ?? textIfAny(join(folder, "i2pd.conf")) ?? "");
+}
+
+function javaPorts(folder: string): RouterPorts {
+  const paths = ["i2ptunnel.config", "clients.config"].flatMap((name) => {
+    const inner = join(folder, `${name}.d`);
+    const entries = attempt(() => listFolder(inner));
+    // Once the router has made the folder, it no longer reads the one file.
+    if (entries instanceof I2pError) return join(folder, name);
+    return entries.filter(({ name }) => name.endsWith(".config"))
+      .map(({ name }) => join(inner, name));
+  });
+  const lists = paths.map((path) => textIfAny(path) ?? "");
+  return readJavaPorts(textIfAny(join(folder, "router.config")) ?? "", lists);
+}
+
+async function listens(address: string): Promise<boolean> {
+  try {
+    (await Deno.connect(parseEndpoint(address))).close();
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+async function tryFolder(folder: string): Promise<FoundRouter & { hasDoor: boolean }> {
+  const kind = isI2pd(folder) ? "i2pd" : "Java I2P";
+  const ports = kind === "i2pd" ? i2pdPorts(folder) : javaPorts(folder);
+  const proxy = ports.proxy ? `127.0.0.1:${ports.proxy}` : DEFAULT_PROXY;
+  const found = { kind, folder, proxy, isRunning: await listens(proxy) } as const;
+  // i2pd finds an encrypted site only over SAM, and Java takes its secret only over I2CP.
+  const order = kind === "i2pd" ? ["sam", "i2cp"] as const : ["i2cp", "sam"] as const;
+  const doors = order.filter((door) => ports[door] !== null)
+    .map((door) => ({ door, address: `127.0.0.1:${ports[door]}` }));
+  for (const { door, address } of doors) {
+    if (await listens(address)) return { ...found, [door]: address, hasDoor: true };
+  }
+  return { ...found, ...doors[0] && { [doors[0].door]: doors[0].address }, hasDoor: false };
+}
+
+/** Both routers have their proxy on one port by default, so SAM or I2CP tells which one runs. */
+export async function findRouter(folders: readonly string[]): Promise<FoundRouter | null> {
+  const tried: FoundRouter[] = [];
+  for (const folder of folders) {
+    const { hasDoor, ...router } = await tryFolder(folder);
+    if (router.isRunning && hasDoor) return router;
+    tried.push(router);
+  }
+  return tried.find(({ isRunning }) => isRunning) ?? tried[0] ?? null;
+}
