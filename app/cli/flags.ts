@@ -78,3 +78,38 @@ export const LOOKUP_FLAGS = {
   ...CREDENTIAL_FLAGS,
   ...LOGIN_FLAGS,
 } as const;
+
+export const DEFAULT_PORT = 7690;
+export const DEFAULT_PROXY_PORT = 7691;
+
+function parsePort(text: string, flag: string): number {
+  const port = parseCount(text, flag);
+  if (port > 65535) throw badInput("bad_usage", "a port is 0 to 65535");
+  return port;
+}
+
+export const SERVE_FLAGS = {
+  port: {
+    takes: "number",
+    parse: parsePort,
+    help: `the port; 0 picks a free one (default ${DEFAULT_PORT})`,
+  },
+  host: { takes: "address", help: "the address to listen on (default 127.0.0.1)" },
+  public: { help: "a jump service for others: read-only, with no token" },
+  open: { help: "open the page in the browser, signed in" },
+  updateEvery: { ...DURATION, help: "fetch the feeds at the start, and then this often" },
+  rateLimit: {
+    ...COUNT,
+    help: "requests a minute for each visitor; 0 is off (default 120 with --public)",
+  },
+  log: { help: "print each request, with its query, to standard error" },
+  proxy: PROXY,
+  ...ROUTER_FLAGS,
+  ...LOGIN_FLAGS,
+  proxyPort: {
+    takes: "number",
+    parse: parsePort,
+    help: "also be an HTTP and SOCKS proxy, so that names open",
+  },
+  probeEvery: { ...DURATION, help: "probe the public names at the start, and then this often" },
+} as const;

@@ -38,6 +38,17 @@ function prompt(what: string): string {
   return fromUtf8(Uint8Array.from(typed));
 }
 
+/** Asks at the terminal. Enter is a yes, and the input's end a no. */
+export function confirm(question: string): boolean {
+  const typed = new Uint8Array(1024);
+  while (true) {
+    writeAll(Deno.stderr, utf8(`${question} [Y/n] `));
+    const length = Deno.stdin.readSync(typed);
+    const answer = length === null ? "no" : fromUtf8(typed.subarray(0, length)).trim();
+    if (/^(y|yes|n|no|)$/i.test(answer)) return !/^n/i.test(answer);
+  }
+}
+
 export function readSecret(
   what: string,
   given?: string,

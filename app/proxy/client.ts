@@ -20,6 +20,8 @@ export interface ClientOptions {
   readonly prepare?: (site: KnownHost) => Promise<void>;
   /** Told what is wrong with the router or the book. It is never told a site's name. */
   readonly onFault?: (error: I2pError) => void;
+  /** Told of each request that a browser has sent. */
+  readonly onBrowser?: () => void;
   /** In milliseconds. */
   readonly headTime?: number;
   readonly idleTime?: number;

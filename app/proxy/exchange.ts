@@ -90,7 +90,10 @@ function opensTunnel({ method, headers }: RequestHead, status: number): boolean 
 
 /** Serves one request, and gives whether the connection can take another. */
 async function serveRequest(client: Client, asked: RequestHead): Promise<boolean> {
-  const { socket, options: { naming, pageUrl, prepare } } = client;
+  const { socket, options: { naming, pageUrl, prepare, onBrowser } } = client;
+  if (valuesOf(asked.headers, "user-agent").some((agent) => /^mozilla\//i.test(agent))) {
+    onBrowser?.();
+  }
   const answerHere = async (answer: Answer): Promise<boolean> => {
     await socket.write(formatAnswer(answer, asked.method));
     return false;

@@ -16,6 +16,7 @@ export interface ProxyServiceOptions {
   readonly proxy: Endpoint;
   readonly access: RouterAccess;
   readonly pageUrl: string;
+  readonly onBrowser: () => void;
   readonly warn: (message: string) => void;
 }
 
@@ -23,7 +24,7 @@ export interface ProxyServiceOptions {
 const REPEAT_WARNINGS_AFTER = 60 * 60 * 1000;
 
 export function serveProxy(options: ProxyServiceOptions): BrowserProxy {
-  const { book, port, proxy, access, pageUrl, warn } = options;
+  const { book, port, proxy, access, pageUrl, onBrowser, warn } = options;
   const lastTold = new Map<string, number>();
   const warnOf = (effect: string) => (error: I2pError): void => {
     const text = `${effect}: ${forCommand(error)}`;
@@ -42,6 +43,7 @@ export function serveProxy(options: ProxyServiceOptions): BrowserProxy {
     router: proxy,
     login: access.login,
     pageUrl,
+    onBrowser,
     prepare: access.i2cp
       ? credentialOffers(book, access, warnOf("the router cannot be given a site's secret or key"))
       : undefined,

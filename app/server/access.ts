@@ -2,18 +2,27 @@
 import { sha256 } from "../../lib/crypto/hash.ts";
 import { randomBytes } from "../../lib/encoding/bytes.ts";
 import { nodeCrypto } from "../../lib/runtime.ts";
+import { KeptText } from "../system/beside_book.ts";
+import { SIGN_IN_SECONDS, SignIns } from "./sign_ins.ts";
 
 /** How a request showed the token, if it did. */
 export type Proof = "bearer" | "cookie" | null;
 
-const TICKET_LIFETIME = 2 * 60 * 1000;
+const TICKET_LIFETIME = 5 * 60 * 1000;
 
 export function randomToken(): string {
   return randomBytes(24).toBase64({ alphabet: "base64url" });
 }
 
+/** The book's token, which is made at the first need. To delete its file changes it. */
+export function keptToken(bookPath: string): string {
+  const kept = new KeptText(bookPath, "token");
+  if (!/^[!-~]{16,}$/.test(kept.read())) kept.write(randomToken());
+  return kept.read();
+}
+
 /** Compares hashes, so that neither the time taken nor the length gives anything away. */
-function sameSecret(a: string, b: string): boolean {
+export function sameSecret(a: string, b: string): boolean {
   return nodeCrypto().timingSafeEqual(sha256(a), sha256(b));
 }
 
@@ -33,12 +42,12 @@ export function isSameOrigin(headers: Headers, proof: Proof): boolean {
 /** The token, and what it can be traded for. */
 export class Access {
   readonly #token: string;
-  readonly #session: string;
-  #ticket: { value: string; expires: number } | null = null;
+  readonly #signIns: SignIns;
+  #tickets: { value: string; expires: number }[] = [];
 
-  constructor(token: string) {
+  constructor(token: string, signIns: KeptText) {
     this.#token = token;
-    this.#session = sha256("i2pbook cookie ", token).toHex();
+    this.#signIns = new SignIns(token, signIns);
   }
 
   proof(headers: Headers): Proof {
@@ -48,31 +57,46 @@ export class Access {
         ? "bearer"
         : null;
     }
-    const cookies = headers.get("cookie");
     // A browser also sends the cookie for pages on this machine's other ports.
-    if (cookies === null || /-site$/.test(headers.get("sec-fetch-site") ?? "")) return null;
-    const start = `${this.#cookieName(headers)}=`;
-    const cookie = cookies.split(/;\s*/).find((one) => one.startsWith(start));
-    return cookie && sameSecret(cookie.slice(start.length), this.#session) ? "cookie" : null;
+    if (/-site$/.test(headers.get("sec-fetch-site") ?? "")) return null;
+    const cookie = this.#cookieIn(headers);
+    return cookie && this.#signIns.has(cookie) ? "cookie" : null;
   }
 
   /** Stands for the token once, where others could read it: on a browser's command line. */
   issueTicket(): string {
-    this.#ticket = { value: randomToken(), expires: Date.now() + TICKET_LIFETIME };
-    return this.#ticket.value;
+    const value = randomToken();
+    this.#tickets = [...this.#liveTickets(), { value, expires: Date.now() + TICKET_LIFETIME }];
+    return value;
   }
 
   /** The `Set-Cookie` value for the token or a ticket, or null for anything else. */
   signIn(headers: Headers, offered: string): string | null {
-    const ticket = this.#ticket;
-    if (ticket && ticket.expires > Date.now() && sameSecret(offered, ticket.value)) {
-      this.#ticket = null;
-    } else if (!sameSecret(offered, this.#token)) return null;
-    return this.#cookie(headers, this.#session);
+    const ticket = this.#liveTickets().find(({ value }) => sameSecret(offered, value));
+    if (!ticket && !sameSecret(offered, this.#token)) return null;
+    this.#tickets = this.#tickets.filter((other) => other !== ticket);
+    // The browser's old cookie is replaced, so that it could no longer be signed out.
+    this.signOut(headers);
+    const cookie = randomToken();
+    this.#signIns.add(cookie);
+    return `${this.#cookie(headers, cookie)}; Max-Age=${SIGN_IN_SECONDS}`;
   }
 
   signOut(headers: Headers): string {
+    const cookie = this.#cookieIn(headers);
+    if (cookie) this.#signIns.end(cookie);
     return `${this.#cookie(headers, "")}; Max-Age=0`;
+  }
+
+  #liveTickets(): { value: string; expires: number }[] {
+    return this.#tickets.filter(({ expires }) => expires > Date.now());
+  }
+
+  #cookieIn(headers: Headers): string | undefined {
+    const cookies = headers.get("cookie");
+    if (cookies === null) return undefined;
+    const start = `${this.#cookieName(headers)}=`;
+    return cookies.split(/;\s*/).find((one) => one.startsWith(start))?.slice(start.length);
   }
 
   #cookie(headers: Headers, value: string): string {

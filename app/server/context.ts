@@ -10,8 +10,8 @@ import type { Threads } from "./jobs/threads.ts";
 export interface Service extends Outside, Threads {
   /** Null with `--public`, which has no token. */
   readonly access: Access | null;
-  /** Whether the browser's proxy runs, so that a link can have a name for its host. */
-  readonly resolvesNames: boolean;
+  /** Set if the browser's proxy runs: where it does, and whether a browser has come through. */
+  browser?: { readonly proxy: string; readonly hasCome: boolean };
   /** Set with `--update-every`. */
   updates?: Readonly<ScheduleState>;
   /** Told of each failure that is not the visitor's doing. */
@@ -33,7 +33,7 @@ export type Routes = Hono<{ Bindings: Visit }>;
 export function ownBook({ book, service }: Visit): AddressBook {
   if (book) return book;
   throw service.access
-    ? refused("token_needed", "this needs the token that `i2pbook serve` printed")
+    ? refused("token_needed", "this needs the token. `i2pbook open` signs a browser in")
     : refused("not_found", "there is no such page");
 }
 

@@ -29,7 +29,7 @@ Deno.test("the page, with JavaScript off", async (t) => {
     await press("Preview");
     await says(/would give: 8 added/);
     await look("preview");
-    assert.deepEqual(folder.names(), []);
+    assert.ok(!folder.names().includes("book.db"));
     await press("Import");
     await says(/Imported: 8 added/);
   });

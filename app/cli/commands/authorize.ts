@@ -3,6 +3,7 @@ import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import { CREDENTIAL_FLAGS, DURATION, I2CP, LOGIN_FLAGS } from "../flags.ts";
 import { readCredentials, routerOptions } from "../secrets.ts";
+import { withSettings } from "../settings.ts";
 
 const authorize = command({
   usage: "authorize <name-or-b33>",
@@ -17,7 +18,10 @@ const authorize = command({
   },
   examples: ["authorize club.i2p"],
   async run({ out, bookPath }, [site], flags) {
-    const options = { ...routerOptions(flags), ...readCredentials(flags, out) };
+    const options = {
+      ...routerOptions(withSettings(bookPath, flags)),
+      ...readCredentials(flags, out),
+    };
     using book = openBook({ out, bookPath });
     const result = await giveToRouter(book, site, options);
     const what = [result.secret && "secret", result.clientKey && "client key"].filter(Boolean);

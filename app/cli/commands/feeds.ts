@@ -10,6 +10,7 @@ import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import { DOOR_FLAGS, DURATION, LOGIN_FLAGS, PROXY } from "../flags.ts";
 import { routerOptions } from "../secrets.ts";
+import { withSettings } from "../settings.ts";
 import { printProblems } from "./transfer.ts";
 
 function urlOf(given: string): string {
@@ -97,7 +98,8 @@ const update = command({
     ...LOGIN_FLAGS,
   },
   examples: ["update"],
-  async run({ out, bookPath }, urls, flags) {
+  async run({ out, bookPath }, urls, given) {
+    const flags = withSettings(bookPath, given);
     const { updateFeeds } = await import("../../router/update_feeds.ts");
     using book = openBook({ out, bookPath });
     const updates = await updateFeeds(book, {

@@ -11,6 +11,7 @@ import type { Context } from "../context.ts";
 import type { LOOKUP_FLAGS } from "../flags.ts";
 import { failQuery, printLookup, queriesOf } from "../print/lookup.ts";
 import { readCredentials, routerOptions } from "../secrets.ts";
+import { withSettings } from "../settings.ts";
 
 export async function lookupRouter(
   context: Context,
@@ -19,7 +20,7 @@ export async function lookupRouter(
 ): Promise<void> {
   const { out } = context;
   const options: RouterOptions = {
-    ...routerOptions(flags),
+    ...routerOptions(flags.router ? withSettings(context.bookPath, flags) : flags),
     ...readCredentials(flags, out),
     onProgress: (done, total) => out.progress(`Asked the router for ${done} of ${total}`),
   };

@@ -6,10 +6,8 @@ import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import { DURATION, ENDPOINT, I2CP, LOGIN_FLAGS } from "../flags.ts";
 import { routerOptions } from "../secrets.ts";
-import { onStopSignal } from "../signals.ts";
-
-/** What shells expect of a command that Ctrl-C has ended. */
-const INTERRUPTED = 130;
+import { withSettings } from "../settings.ts";
+import { INTERRUPTED, onStopSignal } from "../signals.ts";
 
 const STYLES = { up: "green", down: "red", unknown: "dim" } as const;
 
@@ -40,7 +38,7 @@ const probe = command({
     const stop = new AbortController();
     onStopSignal(() => stop.abort());
     const report = await probeSites(book, {
-      ...routerOptions(flags),
+      ...routerOptions(withSettings(context.bookPath, flags, { usesBothDoors: true })),
       names: flags.all ? undefined : names,
       signal: stop.signal,
       onResult(result) {

@@ -24,6 +24,7 @@ export class Output {
   #pending = "";
   #progressShown = false;
   #progressAt = performance.now();
+  #takeNote: ((text: string) => void) | null = null;
 
   constructor(json: boolean) {
     this.json = json;
@@ -69,7 +70,13 @@ export class Output {
 
   /** A line on standard error. */
   note(text: string, style?: Style): void {
+    if (this.#takeNote) return this.#takeNote(printable(text));
     this.#toStderr(`${paint(printable(text), style, Deno.stderr)}\n`);
+  }
+
+  /** From now on, warnings and failures go there, and not to standard error. */
+  divertNotes(take: (text: string) => void): void {
+    this.#takeNote = take;
   }
 
   /** A next step, which only people need. */

@@ -3,8 +3,8 @@ import { cautionsOf, jumpValue, type Lookup, type Match, shortAddress } from "..
 import { unpackB33 } from "../../../lib/address/b33.ts";
 import { makeJumpLink } from "../../../lib/address/jump_link.ts";
 import { DSA_SHA1, sigTypeName } from "../../../lib/crypto/key_types.ts";
-import { entryPath } from "../jobs/operations.ts";
 import type { Visit } from "../context.ts";
+import { entryPath } from "../jobs/operations.ts";
 import { namelessPart, ownersPart } from "./editing.ts";
 import {
   badge,
@@ -66,7 +66,7 @@ const ROUTER_KEEPS = html`
 /** What the router must be told, where we cannot tell it. */
 function routerSetup({ service }: Visit, { hasSecret, hasClientKey }: Match): Html | null {
   if (!hasSecret && !hasClientKey) return null;
-  const java = service.resolvesNames && service.router.i2cp
+  const java = service.browser && service.router.i2cp
     ? "Java I2P is offered them when you open the site."
     : "For Java I2P, press “Authorize the router”.";
   const i2pd = hasSecret

@@ -1,6 +1,7 @@
 import { html, raw } from "hono/html";
 import type { AddressBook } from "../../../db/mod.ts";
 import type { Visit } from "../context.ts";
+import { SIGN_IN_DAYS } from "../sign_ins.ts";
 import { bookSelect, checkbox, hidden, page, type PageVisit, select } from "./layout.ts";
 
 /** `query` fills the form in, but for the secret and the client key, which are never sent back. */
@@ -63,9 +64,11 @@ export function signInPage(
     { title: "Sign in", section: "/sign-in", status },
     html`
       <h1>Sign in</h1>
+      <p>Run <code>i2pbook open</code>, or paste the link of <code>i2pbook open --print</code> into
+        this browser's address bar. A sign-in lasts ${SIGN_IN_DAYS} days.</p>
       <form class="card stack" method="post" action="/sign-in">
         ${hidden({ next: next ?? null })}
-        <label>Token <span class="soft">The one that <code>i2pbook serve</code> printed, or your <code>I2PBOOK_TOKEN</code></span>
+        <label>Or the token <span class="soft">The one that <code>i2pbook serve</code> printed, or your <code>I2PBOOK_TOKEN</code></span>
       <input type="password" name="token" required autofocus></label>
         <div><button class="primary">Sign in</button></div>
       </form>

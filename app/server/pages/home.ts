@@ -29,6 +29,7 @@ import {
   position,
 } from "./list_query.ts";
 import { rowsOf, tickableRows } from "./rows.ts";
+import { browserSetup } from "./status.ts";
 
 function emptyBook({ book, service }: PageVisit): Html {
   if (!book) {
@@ -118,7 +119,7 @@ async function listPage(
   const hasPages = list.rows.length < list.total;
   const options = { title: text ? "Search" : "Names", section: "/", search: text, hasPages };
   if (isEmpty && !text && !isFiltered && !own?.nameless().length) {
-    return page(visit, options, emptyBook(visit));
+    return page(visit, options, html`${browserSetup(visit)}${emptyBook(visit)}`);
   }
   const heading = !text ? "Names" : isEmpty ? "Nothing found" : html`Names with “${text}”`;
   const names = isEmpty ? [(isFiltered || !text) && html`<p>There are no such names.</p>`] : [
@@ -134,6 +135,7 @@ async function listPage(
     visit,
     options,
     html`${[
+      !text && browserSetup(visit),
       html`<h1>${heading}</h1>`,
       !service.access && !text && ABOUT_JUMPS,
       advice(isEmpty && !isFiltered),

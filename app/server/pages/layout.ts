@@ -146,6 +146,7 @@ function navigation({ book, service }: Visit, section: string | undefined): Html
     ),
     link("/history", "History"),
     link("/transfer", "Import and export"),
+    link("/status", "Status"),
   ]}<form method="post" action="/sign-out"><button class="plain">Sign out</button></form>`;
 }
 

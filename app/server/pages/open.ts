@@ -9,7 +9,7 @@ type Reachable = Pick<Match, "b32" | "b33" | "encrypted">;
 /** By its name only where our proxy gives that name to this site. No router then learns a name. */
 export function siteUrl({ service, view }: Visit, site: Reachable, name?: string | null): string {
   const address = shortAddress(site);
-  const [first] = service.resolvesNames && name ? view.lookup(name).matches : [];
+  const [first] = service.browser && name ? view.lookup(name).matches : [];
   return `http://${first && shortAddress(first) === address ? name : address}/`;
 }
 

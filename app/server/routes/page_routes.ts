@@ -17,6 +17,7 @@ import { addPage, arrivalPage, signInPage } from "../pages/forms.ts";
 import { homePage } from "../pages/home.ts";
 import type { Notice, PageVisit } from "../pages/layout.ts";
 import { onwardOf } from "../pages/open.ts";
+import { statusPage } from "../pages/status.ts";
 import { ICON, STYLE } from "../pages/style.ts";
 import { previewPage, transferPage } from "../pages/transfer.ts";
 import { type Ending, Tasks } from "./long_forms.ts";
@@ -120,6 +121,7 @@ export function addPageRoutes(routes: Routes): void {
     routes.get(`/${name}`, (c) => page(visitOf(c), ownBook(c.env)));
   }
 
+  routes.get("/status", (c) => statusPage(visitOf(c), ownBook(c.env), new URL(c.req.url).origin));
   routes.get("/progress", (c) => ownBook(c.env) && tasks.show(c.env, c.req.query("task") ?? ""));
 
   for (const [name, operation] of Object.entries(OPERATIONS)) {

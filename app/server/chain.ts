@@ -1,0 +1,31 @@
+/** The checks of a running server. */
+import type { AddressBook } from "../../db/mod.ts";
+import {
+  bookCheck,
+  browserCheck,
+  type Check,
+  feedsCheck,
+  routerChecks,
+  serverCheck,
+} from "../checks.ts";
+import type { Service } from "./context.ts";
+
+/** Those that depend on how the server was started. */
+export async function chainChecks(
+  { proxy, router, browser }: Service,
+  url: string,
+): Promise<Check[]> {
+  return [
+    serverCheck(url, browser?.proxy ?? null),
+    ...await routerChecks(proxy, router),
+    ...browser ? [browserCheck(browser.proxy, browser.hasCome)] : [],
+  ];
+}
+
+export async function allChecks(
+  book: AddressBook,
+  service: Service,
+  url: string,
+): Promise<Check[]> {
+  return [bookCheck(book), ...await chainChecks(service, url), feedsCheck(book)];
+}

@@ -1,0 +1,148 @@
+/** One run of the server, with its proxy and its schedules, from its start until it is stopped. */
+import { AddressBook, IN_MEMORY } from "../../db/mod.ts";
+import { attempt, failed, I2pError } from "../../lib/errors.ts";
+import { forCommand } from "../advice.ts";
+import { serveProxy } from "../proxy/service.ts";
+import { DEFAULT_PROXY, isLoopbackHost, parseEndpoint } from "../router/endpoint.ts";
+import { KeptText } from "../system/beside_book.ts";
+import { leaveCard, type ServerCard } from "../system/running.ts";
+import { within } from "../waiting.ts";
+import { type Access, randomToken } from "./access.ts";
+import type { Service } from "./context.ts";
+import { controlHandler } from "./control.ts";
+import { createHandler, type Handler } from "./handler.ts";
+import type { Outside } from "./jobs/calls.ts";
+import { probing, repeat, updating } from "./jobs/schedule.ts";
+import { threadsFor } from "./jobs/threads.ts";
+import { listen } from "./listen.ts";
+
+export interface RunOptions extends Outside {
+  readonly bookPath: string;
+  readonly host: string;
+  readonly port: number;
+  readonly proxyPort?: number;
+  /** Null for a public server. */
+  readonly access: Access | null;
+  readonly rateLimit: number;
+  readonly updateEvery?: number;
+  readonly probeEvery?: number;
+  readonly logsRequests: boolean;
+  readonly isUnattended: boolean;
+  readonly tell: (message: string) => void;
+  readonly warn: (message: string) => void;
+  readonly onStart: (card: ServerCard) => void;
+  readonly signal: AbortSignal;
+}
+
+/** A reader waits for no writer, but for the instant in which SQLite recovers its log. */
+const BUSY_TIMEOUT = 1000;
+/** How long requests under way may take to end, once the server is told to stop. */
+const GRACE = 3000;
+/** How often it looks whether a newer i2pbook has upgraded the book. */
+const WATCH_INTERVAL = 1000;
+
+const ANY_ADDRESS = ["0.0.0.0", "::"];
+
+function urlOf({ hostname, port }: Deno.NetAddr): string {
+  if (ANY_ADDRESS.includes(hostname)) return `http://127.0.0.1:${port}`;
+  return `http://${hostname.includes(":") ? `[${hostname}]` : hostname}:${port}`;
+}
+
+function logged(handle: Handler, tell: RunOptions["tell"]): Handler {
+  return async (request, peer) => {
+    const response = await handle(request, peer);
+    const url = request.url.replace(/(?<=[?&]token=)[^&]*/g, "…").slice(0, 300);
+    tell(`${response.status} ${request.method} ${url}`);
+    return response;
+  };
+}
+
+function startSchedules(service: Service, options: RunOptions): void {
+  const { updateEvery, probeEvery, isUnattended, tell, warn } = options;
+  if (updateEvery) {
+    // A feed's URL may have a private name in it, which is not for a log on disk.
+    service.updates = repeat(updating(service, isUnattended ? () => {} : tell), {
+      every: updateEvery,
+      onFailure: (cause) =>
+        warn(`the update failed: ${isUnattended ? "see `i2pbook feeds`" : cause}`),
+    });
+  }
+  if (!probeEvery) return;
+  const onFailure = (cause: string): void => warn(`the probe failed: ${cause}`);
+  repeat(probing(service, tell, service.updates), { every: probeEvery, onFailure });
+}
+
+/** Has the service know where the proxy is, and whether a browser has ever come through there. */
+function proxyFor(book: AddressBook, service: Service, port: number, pageUrl: string): Disposable {
+  const seenAt = new KeptText(book.path, "browser");
+  const listening = serveProxy({
+    book,
+    port,
+    proxy: parseEndpoint(service.proxy ?? DEFAULT_PROXY),
+    access: service.router,
+    pageUrl,
+    warn: service.onFault,
+    onBrowser(): void {
+      if (!browser.hasCome) seenAt.write(browser.proxy);
+      browser.hasCome = true;
+    },
+  });
+  const browser = { proxy: listening.address, hasCome: seenAt.read() === listening.address };
+  service.browser = browser;
+  return listening;
+}
+
+export async function runServer(options: RunOptions): Promise<void> {
+  const { bookPath, host, port, proxyPort, access, router, proxy, isUnattended, warn } = options;
+  const hasFile = bookPath !== IN_MEMORY;
+  // Disposed of last, so that the ports are free once the card is gone.
+  using atTheEnd = new DisposableStack();
+  using book = AddressBook.open(bookPath, { busyTimeout: BUSY_TIMEOUT, queryOnly: hasFile });
+  const service: Service = {
+    ...threadsFor(book, { router, proxy }),
+    access,
+    router,
+    proxy,
+    onFault: warn,
+  };
+  const routed = createHandler(book, service, options.rateLimit);
+  const handle = options.logsRequests ? logged(routed, options.tell) : routed;
+
+  const stopped = Promise.withResolvers<I2pError | null>();
+  const stop = (): void => stopped.resolve(null);
+  options.signal.addEventListener("abort", stop);
+  const server = listen(
+    { hostname: host.replace(/[[\]]/g, ""), port },
+    (request, peer) => control(request) ?? handle(request, peer),
+    warn,
+  );
+  const url = urlOf(server.address);
+  using _proxy = proxyPort === undefined ? null : proxyFor(book, service, proxyPort, url);
+  const card: ServerCard = {
+    url,
+    proxy: service.browser?.proxy ?? null,
+    isPublic: access === null,
+    isUnattended,
+    pid: Deno.pid,
+    key: randomToken(),
+    id: randomToken(),
+  };
+  const control = controlHandler(service, card, stop);
+  if (hasFile) atTheEnd.use(leaveCard(bookPath, server.address.port, card));
+  options.onStart(card);
+  const { hostname } = server.address;
+  if (access && (ANY_ADDRESS.includes(hostname) || !isLoopbackHost(new URL(url).host))) {
+    warn("only requests addressed to localhost are answered: --public answers to any name");
+  }
+  startSchedules(service, options);
+
+  const watch = setInterval(() => {
+    // Looking at the book also lets go of a file that has been replaced.
+    const found = attempt(() => book.version);
+    if (found instanceof I2pError && found.code === "newer_book") stopped.resolve(found);
+  }, WATCH_INTERVAL);
+  const cause = await stopped.promise;
+  clearInterval(watch);
+  await within(GRACE, server.stop());
+  if (cause) throw failed(cause.code, `the server has stopped, as ${forCommand(cause)}`);
+}
