@@ -13,6 +13,7 @@ import {
 } from "../mod.ts";
 
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
+export const IS_WINDOWS = Deno.build.os === "windows";
 export const fixture = (path) => join(ROOT, "tests/fixtures", path);
 export const bytesOf = (path) => Deno.readFileSync(fixture(path));
 export const textOf = (path) => Deno.readTextFileSync(fixture(path));

@@ -8,6 +8,13 @@ import type { Output } from "./print/output.ts";
 
 /** The files that declare the commands, each with the commands' names, as the help lists them. */
 const GROUPS: Record<string, [names: string, load: () => Promise<{ default: Command[] }>][]> = {
+  "The server:": [
+    ["setup", () => import("./commands/setup.ts")],
+    ["status", () => import("./commands/status.ts")],
+    ["start open stop", () => import("./commands/running.ts")],
+    ["config", () => import("./commands/config.ts")],
+    ["serve", () => import("./commands/serve.ts")],
+  ],
   "Names:": [
     ["lookup", () => import("./commands/lookup.ts")],
     ["add remove move rename note", () => import("./commands/edit.ts")],
@@ -23,7 +30,6 @@ const GROUPS: Record<string, [names: string, load: () => Promise<{ default: Comm
   "The book:": [
     ["conflicts history undo revert", () => import("./commands/history.ts")],
     ["check backup restore", () => import("./commands/backups.ts")],
-    ["serve", () => import("./commands/serve.ts")],
   ],
   "Tools:": [
     ["inspect", () => import("./commands/inspect.ts")],
@@ -57,6 +63,8 @@ function unmarked(text: string): string {
 function optionOf([key, flag]: [string, Flag]): Option {
   const { help, takes, choices, parse, required = false, repeats } = flag;
   const option = new Option(flagUsage(key, flag), help).makeOptionMandatory(required);
+  // The parser would read --no-x as the opposite of an --x.
+  option.negate = false;
   if (choices) return option.choices(choices);
   if (repeats) return option.argParser((text, earlier: string[] = []) => [...earlier, text]);
   if (!takes) return option;
@@ -109,7 +117,7 @@ export async function run(args: readonly string[], out: Output): Promise<void> {
     })
     .addHelpText(
       "after",
-      `${exampleText(["import hosts.txt", "lookup example.i2p", "serve --open", "add --help"])}
+      `${exampleText(["setup", "lookup example.i2p", "open", "add --help"])}
 
 Exit status: 0 done, 1 a clean no, 2 bad usage or input, 3 the book, disk or router failed.`,
     );

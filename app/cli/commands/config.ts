@@ -1,0 +1,52 @@
+/** `config`. */
+import { IN_MEMORY } from "../../../db/mod.ts";
+import { badInput, refused } from "../../../lib/errors.ts";
+import { findServers } from "../../system/running.ts";
+import { command } from "../command.ts";
+import type { Output } from "../print/output.ts";
+import { SETTING_KEYS, settingOf, SettingsFile, type SettingTexts } from "../settings.ts";
+
+export function printSettings(out: Output, texts: SettingTexts): void {
+  const shown = [...texts].map(([key, values]) => [
+    key,
+    settingOf(key).flag.repeats ? values : values[0],
+  ]);
+  out.result(Object.fromEntries(shown), () => {
+    for (const [key, values] of texts) for (const value of values) out.line(`${key} = ${value}`);
+  });
+}
+
+const config = command({
+  usage: "config [key] [value...]",
+  summary: "show or save settings",
+  details: "A setting stands for the flag of its name, wherever that is not given. The keys are " +
+    `${SETTING_KEYS.join(", ")}.`,
+  flags: { unset: { help: "forget the key's setting" } },
+  examples: ["config", "config update-every 12h", "config sam --unset"],
+  async run({ out, bookPath }, [key, ...values], { unset }) {
+    const file = new SettingsFile(bookPath);
+    if (unset && (key === undefined || values.length > 0)) {
+      throw badInput("bad_usage", "--unset takes a key, and no value");
+    }
+    if (key === undefined) {
+      printSettings(out, file.texts());
+      return out.hint(file.exists ? `These are in ${file.path}` : "No setting is saved.");
+    }
+    if (!unset && values.length === 0) {
+      settingOf(key);
+      const saved = file.texts().get(key);
+      if (!saved) throw refused("not_found", `${key} is not set`);
+      return out.json ? printSettings(out, new Map([[key, saved]])) : out.line(saved.join(" "));
+    }
+    if (bookPath === IN_MEMORY) throw badInput("bad_usage", "a book in memory has no settings");
+    // A key that is no setting may still be taken out of a file that has it.
+    if (unset && !file.mentions(key)) settingOf(key);
+    else file.save(new Map([[key, values]]));
+    printSettings(out, new SettingsFile(bookPath).texts());
+    if ((await findServers(bookPath)).length > 0) {
+      out.hint("The server reads its settings when it starts: `i2pbook start --again`.");
+    }
+  },
+});
+
+export default [config];

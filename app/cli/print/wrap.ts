@@ -1,0 +1,14 @@
+import type { Output } from "./output.ts";
+
+/** The text's lines at the terminal's width, each as far in as `lead` ends. A command stays whole. */
+export function wrapped(out: Output, text: string, lead = ""): string[] {
+  const room = (out.columns ?? Infinity) - lead.length;
+  const lines: string[] = [];
+  for (const word of text.match(/(?:`[^`]*`|\S)+/g) ?? []) {
+    const last = lines.at(-1);
+    if (last !== undefined && last.length + 1 + word.length <= room) {
+      lines[lines.length - 1] = `${last} ${word}`;
+    } else lines.push(word);
+  }
+  return lines.map((line, at) => (at === 0 ? lead : " ".repeat(lead.length)) + line);
+}

@@ -1,0 +1,41 @@
+/** What `setup` would save, and what it tells a user to run. */
+import { resolve } from "node:path";
+import type { FoundRouter } from "../router/find_router.ts";
+import { shellWord } from "../system/own_command.ts";
+import { isPortTaken, type ServerCard } from "../system/running.ts";
+import { DEFAULT_PORT, DEFAULT_PROXY_PORT } from "./flags.ts";
+import type { Settings } from "./settings.ts";
+
+/** The ports that are not saved yet. A port that the book's own server has counts as free. */
+export function portSettings(saved: Settings, own: readonly ServerCard[]): [string, string][] {
+  const isOurs = (port: number): boolean =>
+    own.some(({ url, proxy }) => [url, proxy].some((one) => one?.endsWith(`:${port}`)));
+  const freeFrom = (port: number, other?: number): number =>
+    port !== other && (isOurs(port) || !isPortTaken(port)) ? port : freeFrom(port + 1, other);
+  const proxyPort = saved.proxyPort ?? freeFrom(DEFAULT_PROXY_PORT, saved.port);
+  const port = saved.port ?? freeFrom(DEFAULT_PORT, proxyPort);
+  return [
+    ...saved.port === undefined ? [["port", String(port)] as [string, string]] : [],
+    ...saved.proxyPort === undefined ? [["proxy-port", String(proxyPort)] as [string, string]] : [],
+  ];
+}
+
+/** What the user has saved stays. A saved proxy that is not this router's says that it is another. */
+export function routerSettings(saved: Settings, router: FoundRouter | null): [string, string][] {
+  if (!router || saved.proxy !== undefined && saved.proxy !== router.proxy) return [];
+  const settings: [string, string][] = saved.proxy ? [] : [["proxy", router.proxy]];
+  if (saved.sam || saved.i2cp) return settings;
+  if (router.sam) settings.push(["sam", router.sam]);
+  if (router.i2cp) settings.push(["i2cp", router.i2cp]);
+  return settings;
+}
+
+/** Root only reads the files of the router's book. The user's own command imports them. */
+export function importAsRoot({ kind, folder }: FoundRouter, bookPath: string): string {
+  const [from, book] = [shellWord(folder), shellWord(resolve(bookPath))];
+  const files = kind === "i2pd"
+    ? "addressbook subscriptions.txt"
+    : "hostsdb.blockfile addressbook/subscriptions.txt";
+  return `(d=$(mktemp -d) && sudo tar -C ${from} -chf - ${files} | tar -xf - -C "$d"; ` +
+    `i2pbook --db ${book} import "$d" --source ${from}; rm -rf "$d")`;
+}

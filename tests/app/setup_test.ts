@@ -1,0 +1,233 @@
+/** `setup`, and the files that start the server at login. The router is a fake. */
+import assert from "node:assert/strict";
+import { cpSync, existsSync } from "node:fs";
+import { join } from "node:path";
+import { parseXml } from "@rgrove/parse-xml";
+import { importAsRoot, portSettings } from "../../app/cli/setup_plan.ts";
+import { shellWord } from "../../app/system/own_command.ts";
+import { desktopEntry, launchdAgent, systemdUnit } from "../../app/system/start_files.ts";
+import { fakeI2cp } from "../fake_routers.ts";
+import {
+  CLI,
+  cliOn,
+  eventually,
+  fixture,
+  hostsList,
+  mustRun,
+  run,
+  scratch,
+  spawn,
+} from "../helpers.ts";
+import { fakeRouter, newHome } from "../home.ts";
+import { closedPort } from "./proxy_setup.ts";
+
+/** The usual places and the start at login are Linux's here. tests/windows has those of Windows. */
+const ON_LINUX = { ignore: Deno.build.os !== "linux" };
+const needs = (tool) => ({ ignore: ON_LINUX.ignore || !existsSync(`/usr/bin/${tool}`) });
+const ANY_PORTS = { "port": 0, "proxy-port": 0 };
+const ODD_COMMAND = ["/bin/echo", `a "b" $HOME %h \\ 'c' <d> & é`];
+
+function i2pdIn(home, { proxy, sam }) {
+  home.write(".i2pd/i2pd.conf", `[httpproxy]\nport = ${proxy}\n[sam]\nport = ${sam}\n`);
+  home.write(".i2pd/subscriptions.txt", "http://reg.i2p/hosts.txt\n");
+  home.write(".i2pd/router.keys", "the router's own");
+  cpSync(fixture("i2pd/addressbook"), join(home.path, ".i2pd/addressbook"), { recursive: true });
+}
+
+Deno.test("setup finds the router that runs, and is harmless a second time", ON_LINUX, async () => {
+  await using router = fakeRouter();
+  await using home = newHome();
+  i2pdIn(home, router.ports);
+  // A Java router that is no longer used has the same proxy port.
+  home.write(
+    ".i2p/i2ptunnel.config",
+    `tunnel.0.type=httpclient\ntunnel.0.listenPort=${router.ports.proxy}`,
+  );
+  home.write(".i2p/router.config", `i2cp.port=${(await closedPort()).split(":")[1]}`);
+  assert.equal((await home.ib("setup")).status, 2);
+  assert.deepEqual(home.files(), [".i2p", ".i2pd"]);
+
+  home.settings(ANY_PORTS);
+  const { status, json } = await home.ib("setup", "--yes");
+  assert.deepEqual([status, json.ok, json.router.kind], [0, true, "i2pd"]);
+  assert.equal((await home.ib("list")).lines.length, json.imported);
+  const { proxy, sam } = router.settings;
+  const saved = { "port": "0", "proxy-port": "0", proxy, sam, "update-every": "12h" };
+  assert.deepEqual((await home.ib("config")).json, saved);
+  assert.match(Deno.readTextFileSync(json.autostart), /"serve" "--unattended" "--db" ".*100%%/);
+  await eventually(() => router.heard.some((line) => line.includes("/hosts.txt")));
+
+  await home.ib("unsubscribe", "http://reg.i2p/hosts.txt");
+  const steps = (await home.ib("history")).lines;
+  const again = (await home.ib("setup", "--yes")).json;
+  assert.deepEqual([again.url, again.autostart], [json.url, json.autostart]);
+  assert.deepEqual([(await home.ib("history")).lines, (await home.ib("config")).json], [
+    steps,
+    saved,
+  ]);
+
+  assert.deepEqual((await home.ib("setup", "--remove")).json, { removed: true, stopped: true });
+  assert.deepEqual([existsSync(json.autostart), existsSync(home.db)], [false, true]);
+  assert.deepEqual(home.files(".i2pd"), [
+    "addressbook",
+    "i2pd.conf",
+    "router.keys",
+    "subscriptions.txt",
+  ]);
+});
+
+Deno.test("Java is asked over I2CP, and the server starts before the router does", async () => {
+  await using home = newHome();
+  await using i2cp = fakeI2cp([]);
+  const proxy = await closedPort();
+  home.settings(ANY_PORTS);
+  home.write("java/router.config", `i2cp.port=${i2cp.address.split(":")[1]}`);
+  home.write(
+    "java/i2ptunnel.config.d/00.config",
+    `type=httpclient\nlistenPort=${proxy.split(":")[1]}`,
+  );
+  const flags = ["--yes", "--no-autostart", "--router-folder", join(home.path, "java")];
+  const { status, json } = await home.ib("setup", ...flags);
+  assert.deepEqual([status, json.ok, json.autostart, json.router.i2cp], [
+    0,
+    false,
+    null,
+    i2cp.address,
+  ]);
+  const passing = json.checks.filter(({ ok }) => ok).map(({ name }) => name);
+  assert.deepEqual(passing, ["book", "server", "router-names", "feeds"]);
+  assert.deepEqual(home.files(), ["data", "java"]);
+});
+
+Deno.test(
+  "at a terminal it asks before each change, within 80 columns",
+  needs("script"),
+  async () => {
+    await using router = fakeRouter();
+    await using home = newHome();
+    i2pdIn(home, router.ports);
+    home.settings(ANY_PORTS);
+    const command = `stty cols 80; ${[Deno.execPath(), ...CLI, "setup"].map(shellWord).join(" ")}`;
+    const child = spawn("script", ["-qec", command, "/dev/null"], {
+      env: home.env,
+      stdin: "piped",
+      stderr: "null",
+    });
+    const [keys, answers] = [child.stdin.getWriter(), ["n", "n", "", "n", "y"]];
+    let shown = "";
+    for await (const text of child.stdout.pipeThrough(new TextDecoderStream())) {
+      if ((shown += text).endsWith("[Y/n] ")) {
+        await keys.write(
+          new TextEncoder().encode(`${answers.shift()}\n`),
+        );
+      }
+    }
+    await keys.close().catch(() => {});
+    assert.deepEqual([(await child.status).code, answers], [0, []]);
+    assert.match(shown, /Import.*Keep the feeds.*Save.*at login.*now.*0 names.*Firefox.*Chromium/s);
+    assert.deepEqual(shown.split("\r\n").filter((line) => line.length > 80), []);
+    assert.deepEqual([home.files(), (await home.ib("config", "update-every")).status], [[
+      ".i2pd",
+      "data",
+    ], 1]);
+  },
+);
+
+Deno.test(
+  "the command for a closed folder has root read the book, and no key",
+  ON_LINUX,
+  async () => {
+    await using home = newHome();
+    i2pdIn(home, { proxy: 1, sam: 1 });
+    const tools = {
+      sudo: '"$@" | tee "$HOME/read by root"',
+      i2pbook: `exec ${[Deno.execPath(), ...CLI].map(shellWord).join(" ")} "$@"`,
+    };
+    for (const [name, line] of Object.entries(tools)) {
+      Deno.chmodSync(home.write(`bin/${name}`, `#!/bin/sh\n${line}`), 0o755);
+    }
+    Deno.mkdirSync(join(home.path, "tmp"));
+    const env = { ...home.env, PATH: `${home.path}/bin:/usr/bin:/bin`, TMPDIR: `${home.path}/tmp` };
+    const line = importAsRoot({ kind: "i2pd", folder: join(home.path, ".i2pd") }, home.db);
+    assert.match(await mustRun("sh", ["-c", line], { env }), /Imported: \d+ added.*1 subscription/);
+    assert.doesNotMatch(Deno.readTextFileSync(join(home.path, "read by root")), /router's own/);
+    assert.deepEqual(home.files("tmp"), []);
+  },
+);
+
+Deno.test("a port that the user has saved is neither changed nor given twice", () => {
+  assert.deepEqual(portSettings({ port: 1, proxyPort: 2 }, []), []);
+  const own = [{ url: "http://127.0.0.1:7691", proxy: "127.0.0.1:7692" }];
+  assert.deepEqual(portSettings({ port: 7691 }, own), [["proxy-port", "7692"]]);
+});
+
+Deno.test("systemd takes the unit, and finds it enabled", needs("systemd-analyze"), async () => {
+  await using home = newHome();
+  const env = {
+    ...home.env,
+    XDG_RUNTIME_DIR: home.path,
+    XDG_CONFIG_HOME: join(home.path, ".config"),
+  };
+  const verify = (path) =>
+    run("systemd-analyze", ["--user", "--recursive-errors=no", "verify", path], { env });
+  using folder = scratch();
+  const plain = folder.write("a b/$x 50%", "#!/bin/sh\n");
+  Deno.chmodSync(plain, 0o755);
+  const good = await verify(folder.write("a.service", systemdUnit([plain, ODD_COMMAND[1]])));
+  assert.deepEqual([good.status, good.err], [0, ""]);
+  assert.equal((await verify(folder.write("b.service", systemdUnit([`${plain}x`])))).status, 1);
+
+  const enable = `import { WAYS } from "${import.meta.resolve("../../app/system/autostart.ts")}";
+    WAYS.systemd[Deno.args[0]](Deno.args[1]);`;
+  const script = [
+    "run",
+    "-A",
+    "--config",
+    join(CLI[2], "../deno.json"),
+    folder.write("enable.ts", enable),
+  ];
+  const state = async () =>
+    (await run("systemctl", ["--user", "is-enabled", "i2pbook"], { env })).out;
+  await mustRun(Deno.execPath(), [...script, "enable", home.db], { env });
+  assert.equal(await state(), "enabled\n");
+  assert.equal((await verify(join(home.path, ".config/systemd/user/i2pbook.service"))).status, 0);
+  await mustRun(Deno.execPath(), [...script, "disable", home.db], { env });
+  assert.notEqual(await state(), "enabled\n");
+});
+
+Deno.test("GLib starts the autostart entry with each word whole", needs("gio"), async () => {
+  using folder = scratch();
+  const words = ["/bin/sh", "-c", 'printf %s "$1" > "$0"', folder.path("said"), ODD_COMMAND[1]];
+  await mustRun("gio", ["launch", folder.write("a.desktop", desktopEntry(words))]);
+  assert.equal(await eventually(() => Deno.readTextFileSync(folder.path("said"))), ODD_COMMAND[1]);
+});
+
+Deno.test("the launchd agent is XML with each word whole", () => {
+  const elements = (node) => node.children.filter(({ type }) => type === "element");
+  const fields = elements(elements(parseXml(launchdAgent(ODD_COMMAND, "i2pbook")).root)[0]);
+  assert.deepEqual(elements(fields[3]).map(({ text }) => text), ODD_COMMAND);
+});
+
+Deno.test("Python reads the launchd agent as a plist", needs("python3"), async () => {
+  const read =
+    "import json, plistlib, sys; print(json.dumps(plistlib.loads(sys.stdin.buffer.read())))";
+  const agent = JSON.parse(
+    await mustRun("python3", ["-c", read], { input: launchdAgent(ODD_COMMAND, "x") }),
+  );
+  assert.deepEqual([agent.Label, agent.ProgramArguments, agent.RunAtLoad], [
+    "x",
+    ODD_COMMAND,
+    true,
+  ]);
+});
+
+Deno.test("Ctrl-C during an i2pd export leaves no part behind", ON_LINUX, async () => {
+  using folder = scratch();
+  await cliOn(folder.db)("import", folder.write("hosts.txt", hostsList(5000)));
+  const flags = ["--db", folder.db, "export", "--format", "i2pd", "--output", folder.path("out")];
+  const child = spawn(Deno.execPath(), [...CLI, ...flags]);
+  const parts = () => folder.names().filter((name) => name.endsWith(".part"));
+  await eventually(() => parts().length > 0, { pause: 2 });
+  child.kill("SIGINT");
+  assert.deepEqual([(await child.output()).code, parts()], [130, []]);
+});
