@@ -1,28 +1,9 @@
 /** Builds JavaScript and types for the installs: Deno runs no TypeScript under node_modules. */
 import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
+import { RUN_ENVIRONMENT, RUN_FLAGS } from "../app/system/own_command.ts";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
-
-/**
- * How an installed command starts Deno. Files, routers and ports are the user's choice, and with
- * less than every permission Deno refuses /dev/stdin, /dev/stdout and /dev/shm.
- */
-export const RUN_FLAGS: readonly string[] = [
-  "run",
-  "--no-config",
-  "--no-remote",
-  "--allow-all",
-  // A request's signal then tells only that its visitor has gone. deno.json has the same.
-  "--unstable-no-legacy-abort",
-];
-
-export const RUN_ENVIRONMENT: Readonly<Record<string, string>> = {
-  // Left on, Deno would look for its own updates: a connection that no one asked for.
-  DENO_NO_UPDATE_CHECK: "1",
-  // With a pool for each thread, glibc's allocator makes a server a tenth larger.
-  MALLOC_ARENA_MAX: "1",
-};
 
 function deno(...args: string[]): string {
   const { success, stdout } = new Deno.Command(Deno.execPath(), {

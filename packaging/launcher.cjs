@@ -27,5 +27,8 @@ child.on("error", () => {
   console.error(`i2pbook: Deno is missing: install ${runtime} from npm, or put deno on the PATH`);
   process.exit(3);
 });
-for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => child.kill(signal));
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
+  // On Windows the console tells the child of Ctrl-C itself, and a kill would end it at once.
+  process.on(signal, () => platform === "win32" || child.kill(signal));
+}
 child.on("exit", (status, signal) => process.exit(status ?? 128 + constants.signals[signal]));

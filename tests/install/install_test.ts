@@ -1,6 +1,7 @@
 /** Each way to install, from a fresh clone of the last commit. These need npm's registry. */
 import assert from "node:assert/strict";
 import { hostsList, mustRun, ROOT, run, scratch, serve, TOKEN } from "../helpers.ts";
+import { fakeRouter, newHome } from "../home.ts";
 
 async function cloned() {
   const folder = scratch();
@@ -52,7 +53,7 @@ async function works(folder) {
   assert.equal((await run(command, ["lookup", "none.i2p"], { env })).status, 1);
   await using server = await serve(folder.db, [], { command: [command], env });
   assert.equal((await server.request("/?q=forum.example.i2p")).status, 200);
-  // Each of these needs a worker thread, and the upload a second one.
+  // Each of these needs a thread of its own.
   const upload = { method: "POST", token: TOKEN, body: hostsList(5000) };
   assert.equal((await server.request("/api/import", upload)).json.added, 5000);
   assert.match((await server.request("/hosts.txt")).text, /^host4999\.i2p=/m);
@@ -79,9 +80,35 @@ Deno.test("deno task install, and importing from the clone", async () => {
   await importsWithTypes(folder, "../clone/mod.ts");
   await mustRun(Deno.execPath(), ["task", "install"], {
     cwd: folder.path("clone"),
-    env: { DENO_INSTALL_ROOT: folder.path("root") },
+    env: { DENO_INSTALL_ROOT: folder.path("root"), I2PBOOK_DB: folder.db },
   });
   await works(folder);
+});
+
+Deno.test("installing again starts the running server anew, and says how to keep the PATH", async () => {
+  using folder = await cloned();
+  const root = folder.path("my tools");
+  await using router = fakeRouter();
+  await using home = newHome({ command: `${root}/bin/i2pbook` });
+  const env = { ...home.env, SHELL: "/bin/bash" };
+  const install = () =>
+    mustRun(Deno.execPath(), ["task", "install", root], { cwd: folder.path("clone"), env });
+  const [, keepOnPath] = /^ {2}(echo .*)$/m.exec(await install());
+  const inNewTerminal = `${keepOnPath}; . ~/.bashrc; command -v i2pbook`;
+  assert.equal(await mustRun("bash", ["-c", inNewTerminal], { env }), `${root}/bin/i2pbook\n`);
+
+  home.settings(router.settings);
+  const { url } = (await home.ib("start")).json;
+  folder.write("clone/app/version.ts", 'export const VERSION = "9.9.9";\n');
+  assert.match(await install(), /started again/);
+  const after = (await home.ib("status")).json.url;
+  assert.equal((await (await fetch(`${after}/api/openapi.json`)).json()).info.version, "9.9.9");
+  if (after !== url) await assert.rejects(fetch(url));
+
+  // A build that fails leaves the command as it was.
+  folder.write("clone/app/version.ts", "export const");
+  await assert.rejects(install());
+  assert.equal((await home.ib("--version")).json.version, "9.9.9");
 });
 
 Deno.test("npm install of the packed tarball, as a command and as a module", async () => {
