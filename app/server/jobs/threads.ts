@@ -13,9 +13,9 @@ export interface Threads {
 
 /** Loaded only by the thread that runs them. */
 export async function jobsOf(role: keyof Threads): Promise<Jobs> {
-  return role === "reader"
-    ? (await import("./reader.ts")).READER_JOBS
-    : (await import("./writer.ts")).WRITER_JOBS;
+  if (role === "reader") return (await import("./reader.ts")).READER_JOBS;
+  if (role === "writer") return (await import("./writer.ts")).WRITER_JOBS;
+  throw new Error(`there is no role ${role}`);
 }
 
 export interface ThreadSetup {
