@@ -94,10 +94,16 @@ export class Connection {
     this.#busyTimeout = Math.trunc(busyTimeout);
     this.#queryOnly = queryOnly;
     this.#openFile = asItIs ? openAsItIs : (...where) => openBook(...where, options.onUpgrade);
-    this.#guard(() => {
-      if (!copy && path !== IN_MEMORY) return this.#open({ orCopy: true });
-      this.#use((copy ? openCopy : openBook)(path, this.#busyTimeout), { kind: "memory" });
-    });
+    try {
+      this.#guard(() => {
+        if (!copy && path !== IN_MEMORY) return this.#open({ orCopy: true });
+        this.#use((copy ? openCopy : openBook)(path, this.#busyTimeout), { kind: "memory" });
+      });
+    } catch (error) {
+      // While it is open, Windows lets no restore replace the file.
+      if (this.#timesOpened > 0) this.close();
+      throw error;
+    }
   }
 
   /** Whether there is a file yet. */

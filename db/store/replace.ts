@@ -77,7 +77,9 @@ export function replaceFile(path: string, from: Connection, previous: string | n
       Deno.renameSync(partial, path);
     } catch (error) {
       if (previous) Deno.removeSync(previous);
-      throw error;
+      if (RENAMES_OPEN_FILES) throw error;
+      const cause = `${messageOf(error)}. Stop its server, and any other program that has it open`;
+      throw failed("restore_failed", `${path} cannot be replaced: ${cause}`);
     }
     for (const suffix of LOG_SUFFIXES) {
       if (sizeOf(path + suffix) === null) continue;
