@@ -52,12 +52,10 @@ function readRows(path: string): Row[] {
 }
 
 /** A file is named by its content, so one that is there, and whole, is right. */
-function writeDestination(folder: string, b32: string, bytes: Uint8Array, mode: number): void {
-  const path = destinationPath(folder, b32);
+function writeDestination(path: string, bytes: Uint8Array, mode: number): void {
   const old = fileInfo(path);
   if (old?.size === bytes.length) return;
   if (old) return replaceFile(path, "open", (write) => write(bytes));
-  makeFolder(dirname(path));
   createFile(path, mode, (write) => write(bytes), false);
 }
 
@@ -95,13 +93,17 @@ function merge(book: AddressBook, folder: string, options: Options): ExportRepor
   const { isPrivate, prune = false } = options;
   const old = readRows(join(folder, ADDRESSES));
   const marks = new Set<string>();
+  const madeFolders = new Set<string>();
   const pieces: string[] = [];
   const report = book.export((text) => pieces.push(text), {
     ...options,
     onDestination(b32, destination) {
       const isHidden = isPrivate && !isPublicDestination(book, b32);
       if (isHidden) marks.add(b32);
-      writeDestination(folder, b32, decodeBase64(destination), isHidden ? 0o600 : 0o666);
+      const path = destinationPath(folder, b32);
+      if (!madeFolders.has(dirname(path))) makeFolder(dirname(path));
+      madeFolders.add(dirname(path));
+      writeDestination(path, decodeBase64(destination), isHidden ? 0o600 : 0o666);
     },
   });
   const exported = parseRows(pieces.join(""));

@@ -46,7 +46,8 @@ export function withPartial<T>(path: string, build: (partial: string) => T): T {
 }
 
 function giveFoldersOwner(path: string): void {
-  giveOwner(path, Deno.statSync(dirname(path)));
+  // Windows has no such owners, and each look at a file costs as much as to write it.
+  if (Deno.build.os !== "windows") giveOwner(path, Deno.statSync(dirname(path)));
 }
 
 /** Makes a folder and those above it, where they are missing. Each takes its parent's owner. */
