@@ -71,7 +71,7 @@ export function feedsCheck(book: AddressBook): Check {
   const feeds = book.feeds();
   const failing = feeds.filter(({ result }) => result?.error);
   if (failing.length === 0) {
-    return passed("feeds", `${counted(feeds.length, "feed")}, and none is failing`);
+    return passed("feeds", feeds.length > 0 ? "none is failing" : "there are none");
   }
   return broken(
     "feeds",

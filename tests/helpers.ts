@@ -14,6 +14,10 @@ import {
 
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 export const IS_WINDOWS = Deno.build.os === "windows";
+/** Windows lacks Unix's tools and limits, and a program cannot send another Ctrl-C. */
+export const NEEDS_UNIX = { ignore: IS_WINDOWS };
+/** Windows has no modes, and reports this one for every file. */
+export const PRIVATE_MODE = IS_WINDOWS ? 0o666 : 0o600;
 export const fixture = (path) => join(ROOT, "tests/fixtures", path);
 export const bytesOf = (path) => Deno.readFileSync(fixture(path));
 export const textOf = (path) => Deno.readTextFileSync(fixture(path));
@@ -146,6 +150,11 @@ export async function run(command, args, { input, ...options } = {}) {
     out: new TextDecoder().decode(stdout),
     err: new TextDecoder().decode(stderr),
   };
+}
+
+/** False where there is no shell. */
+export async function succeeds(script) {
+  return !IS_WINDOWS && (await run("sh", ["-c", script])).status === 0;
 }
 
 export async function mustRun(command, args, options) {

@@ -1,10 +1,8 @@
 import { createSu3, sourceOf } from "../mod.ts";
 import { CONTENT_TYPES, FILE_TYPES } from "../lib/updates/su3_header.ts";
-import { mustRun, run } from "./helpers.ts";
+import { mustRun, succeeds } from "./helpers.ts";
 
-export const NEEDS_OPENSSL = {
-  ignore: (await run("sh", ["-c", "command -v openssl"])).status !== 0,
-};
+export const NEEDS_OPENSSL = { ignore: !await succeeds("command -v openssl") };
 
 const curve = (name) => ["ec", "-pkeyopt", `ec_paramgen_curve:${name}`];
 const NEW_KEY = {

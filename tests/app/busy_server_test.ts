@@ -11,6 +11,7 @@ import {
   cliOn,
   eventually,
   hostsList,
+  NEEDS_UNIX,
   newSite,
   ROOT,
   run,
@@ -143,31 +144,35 @@ Deno.test("a private change is no reason to rebuild the feed", () => {
   assert.equal(book.publicVersion, version);
 });
 
-Deno.test("the server outlives running out of files, and then answers and edits again", async () => {
-  using folder = scratch();
-  const limited = ["sh", "-c", 'ulimit -n 256 && exec "$@"', "sh", Deno.execPath(), ...CLI];
-  await using server = await serve(folder.db, [], { command: limited });
-  using early = await connect(server);
-  const crowd = [];
-  for (let count = 0; count < 300; count++) {
-    const connection = await connect(server).catch(() => null);
-    await connection?.write(utf8("GET / HTT")).catch(() => {});
-    if (connection) crowd.push(connection);
-  }
-  await eventually(() => server.errors().includes("no connection can be taken"));
-  // This needs a thread, whose start without files would end the process.
-  await early.write(utf8("GET /hosts.txt HTTP/1.1\r\nHost: localhost\r\n\r\n")).catch(() => {});
-  await early.read(new Uint8Array(1)).catch(() => {});
-  for (const connection of crowd) connection.close();
+Deno.test(
+  "the server outlives running out of files, and then answers and edits again",
+  NEEDS_UNIX,
+  async () => {
+    using folder = scratch();
+    const limited = ["sh", "-c", 'ulimit -n 256 && exec "$@"', "sh", Deno.execPath(), ...CLI];
+    await using server = await serve(folder.db, [], { command: limited });
+    using early = await connect(server);
+    const crowd = [];
+    for (let count = 0; count < 300; count++) {
+      const connection = await connect(server).catch(() => null);
+      await connection?.write(utf8("GET / HTT")).catch(() => {});
+      if (connection) crowd.push(connection);
+    }
+    await eventually(() => server.errors().includes("no connection can be taken"));
+    // This needs a thread, whose start without files would end the process.
+    await early.write(utf8("GET /hosts.txt HTTP/1.1\r\nHost: localhost\r\n\r\n")).catch(() => {});
+    await early.read(new Uint8Array(1)).catch(() => {});
+    for (const connection of crowd) connection.close();
 
-  await eventually(async () => (await server.request("/health")).status === 200);
-  assert.equal((await add(server, "after.i2p")).status, 200);
-  assert.match((await server.request("/hosts.txt")).text, /^after\.i2p=/);
-  const { status, err } = await server.stop();
-  assert.equal(status, 0);
-  assert.match(err, /Too many open files/);
-  assert.doesNotMatch(err, /Uncaught|panic| at /);
-});
+    await eventually(async () => (await server.request("/health")).status === 200);
+    assert.equal((await add(server, "after.i2p")).status, 200);
+    assert.match((await server.request("/hosts.txt")).text, /^after\.i2p=/);
+    const { status, err } = await server.stop();
+    assert.equal(status, 0);
+    assert.match(err, /Too many open files/);
+    assert.doesNotMatch(err, /Uncaught|panic| at /);
+  },
+);
 
 Deno.test("a book in memory is served and edited too", async () => {
   await using server = await serve(":memory:");
@@ -245,45 +250,53 @@ Deno.test("a read whose visitor has gone is dropped, and only so many wait", asy
   assert.deepEqual(ran, ["first", "last"]);
 });
 
-Deno.test("under a limit of 1 GiB on its data, a list is imported and the server works", async () => {
-  using folder = scratch();
-  const limited = ["sh", "-c", 'ulimit -d 1048576 && exec "$@"', "sh", Deno.execPath(), ...CLI];
-  const list = folder.write("hosts.txt", hostsList(5000));
-  assert.equal(
-    (await run("sh", [...limited.slice(1), "--db", folder.db, "import", list])).status,
-    0,
-  );
-  await using server = await serve(folder.db, [], { command: limited });
-  assert.equal((await add(server, "a.i2p")).status, 200);
-  assert.match((await server.request("/hosts.txt")).text, /^a\.i2p=/);
-  assert.equal((await server.request("/api/search?q=host4999")).json.rows.length, 1);
-});
+Deno.test(
+  "under a limit of 1 GiB on its data, a list is imported and the server works",
+  NEEDS_UNIX,
+  async () => {
+    using folder = scratch();
+    const limited = ["sh", "-c", 'ulimit -d 1048576 && exec "$@"', "sh", Deno.execPath(), ...CLI];
+    const list = folder.write("hosts.txt", hostsList(5000));
+    assert.equal(
+      (await run("sh", [...limited.slice(1), "--db", folder.db, "import", list])).status,
+      0,
+    );
+    await using server = await serve(folder.db, [], { command: limited });
+    assert.equal((await add(server, "a.i2p")).status, 200);
+    assert.match((await server.request("/hosts.txt")).text, /^a\.i2p=/);
+    assert.equal((await server.request("/api/search?q=host4999")).json.rows.length, 1);
+  },
+);
 
 Deno.test("a thread that runs out of heap fails its job, and the server goes on", async () => {
   using folder = scratch();
-  const small = [Deno.execPath(), CLI[0], "--v8-flags=--max-old-space-size=60", ...CLI.slice(1)];
+  const small = [Deno.execPath(), CLI[0], "--v8-flags=--max-old-space-size=30", ...CLI.slice(1)];
   await using server = await serve(folder.db, [], { command: small });
-  const rows = Array.from({ length: 300_000 }, (_, at) => `{"name":"${at}.i2p"}`);
+  const rows = Array.from({ length: 400_000 }, (_, at) => `{"name":"${at}.i2p"}`);
   const { status, json } = await post(server, "/api/import", `[${rows}]`);
   assert.deepEqual([status, json.error.code], [503, "no_thread"]);
   assert.match(json.error.message, /memory/);
   assert.equal((await add(server, "after.i2p")).status, 200);
 });
 
-Deno.test("without files to spare, a book says that, and does not blame its folder", async () => {
-  using folder = scratch();
-  await cliOn(folder.db)("add", "a.i2p", site.b32);
-  const script = folder.write(
-    "starved.ts",
-    `import { AddressBook } from ${JSON.stringify(import.meta.resolve("../../mod.ts"))};
+Deno.test(
+  "without files to spare, a book says that, and does not blame its folder",
+  NEEDS_UNIX,
+  async () => {
+    using folder = scratch();
+    await cliOn(folder.db)("add", "a.i2p", site.b32);
+    const script = folder.write(
+      "starved.ts",
+      `import { AddressBook } from ${JSON.stringify(import.meta.resolve("../../mod.ts"))};
     const files = [];
     try { while (true) files.push(Deno.openSync("/dev/null")); } catch { files.pop().close(); }
     try { AddressBook.open(Deno.args[0]).note("a.i2p", "x"); } catch (e) { console.log(e.code); }`,
-  );
-  const deno = [Deno.execPath(), "run", "-A", "--config", `${ROOT}deno.json`, script, folder.db];
-  const { out, err } = await run("sh", ["-c", 'ulimit -n 200 && exec "$@"', "sh", ...deno]);
-  assert.equal(out, "too_many_files\n", err);
-});
+    );
+    const deno = [Deno.execPath(), "run", "-A", "--config", `${ROOT}deno.json`, script, folder.db];
+    const { out, err } = await run("sh", ["-c", 'ulimit -n 200 && exec "$@"', "sh", ...deno]);
+    assert.equal(out, "too_many_files\n", err);
+  },
+);
 
 Deno.test("on a new book the first probe waits for the first update's names", async () => {
   using folder = scratch();

@@ -8,10 +8,13 @@ import {
   firstLine,
   fixture,
   hostsList,
+  IS_WINDOWS,
   jsonOf,
   mustRun,
   NEEDS_PUBLIC,
+  NEEDS_UNIX,
   newSite,
+  PRIVATE_MODE,
   publicFile,
   run,
   scratch,
@@ -147,9 +150,12 @@ Deno.test("a destination or client key that starts with a dash needs no --", asy
 
 Deno.test("for people: near names, router folders, no colour in a pipe, and no control character", async () => {
   using folder = scratch();
-  folder.write(".i2pd/addressbook/addresses.csv", "");
-  const env = { HOME: folder.folder, XDG_DATA_HOME: "", NO_COLOR: "" };
-  assert.ok((await cli(["list"], { env })).err.includes(`i2pbook import ${folder.path(".i2pd")}`));
+  const router = IS_WINDOWS ? "i2pd" : ".i2pd";
+  folder.write(`${router}/addressbook/addresses.csv`, "");
+  const home = folder.folder;
+  const env = { HOME: home, APPDATA: home, LOCALAPPDATA: home, XDG_DATA_HOME: "", NO_COLOR: "" };
+  const hint = (await cli(["list"], { env })).err.replaceAll('"', "");
+  assert.ok(hint.includes(`i2pbook import ${folder.path(router)}`));
   await cli(["add", "forum.i2p", a.base64, "--note", "a\x1b[2Jb\nc"], { env });
   assert.deepEqual(folder.names(".local/share/i2pbook"), ["book.db"]);
   assert.match((await cli(["lookup", "froum.i2p"], { env })).err, /Did you mean forum\.i2p/);
@@ -204,7 +210,7 @@ Deno.test("secrets come from a file, and are printed only on request", async () 
   }
   await ib("export", "--all", "--secrets", "--output", folder.path("all.json"));
   assert.ok(Deno.readTextFileSync(folder.path("all.json")).includes(vector.secret));
-  assert.equal(Deno.statSync(folder.path("all.json")).mode & 0o777, 0o600);
+  assert.equal(Deno.statSync(folder.path("all.json")).mode & 0o777, PRIVATE_MODE);
   assert.equal((await ib("export", "--output", folder.db)).json.error.code, "file_exists");
 });
 
@@ -218,7 +224,7 @@ Deno.test("keygen, b33, blind, register and inspect need no book", async () => {
     (await ib("keygen", key)).status,
     Deno.readFileSync(key),
     Deno.statSync(key).mode & 0o777,
-  ], [1, bytes, 0o600]);
+  ], [1, bytes, PRIVATE_MODE]);
   const { json: { line } } = await ib(
     "register",
     "x.i2p",
@@ -277,7 +283,7 @@ Deno.test("the demo and the server run within their tasks' permissions", async (
   assert.equal((await server.request("/", { token: server.token })).status, 200);
 });
 
-Deno.test("bash completes commands, flags and their values", async () => {
+Deno.test("bash completes commands, flags and their values", NEEDS_UNIX, async () => {
   using folder = scratch();
   const script = folder.write("c.bash", (await cli(["completion", "bash"])).out);
   const complete = (...words) =>

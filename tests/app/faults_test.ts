@@ -17,6 +17,7 @@ import {
   scratch,
   serve,
   spawn,
+  succeeds,
 } from "../helpers.ts";
 import { seeded } from "../seeded.ts";
 
@@ -190,8 +191,7 @@ Deno.test("a damaged, foreign or newer book is refused with status 3, and left a
 });
 
 const UNSHARE = ["--map-root-user", "--mount", "sh", "-c"];
-const canMount =
-  (await run("sh", ["-c", `unshare ${UNSHARE.join(" ")} 'mount -t tmpfs none /mnt'`])).status === 0;
+const canMount = await succeeds(`unshare ${UNSHARE.join(" ")} 'mount -t tmpfs none /mnt'`);
 
 Deno.test("on a full disk or in a read-only folder: status 3, and the files as they were", {
   ignore: !canMount,

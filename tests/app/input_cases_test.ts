@@ -16,6 +16,7 @@ import {
   memoryBook,
   namesIn,
   newSite,
+  PRIVATE_MODE,
   scratch,
   serve,
   textOf,
@@ -179,7 +180,7 @@ Deno.test("keygen --client writes a private file, and prints no DH key", async (
     parseClientKey(key).length,
     out.includes(key),
     Deno.statSync(json.file).mode & 0o777,
-  ], [32, false, 0o600]);
+  ], [32, false, PRIVATE_MODE]);
   assert.deepEqual([json.i2pd[2], json.java[2]], [
     `i2cp.leaseSetClient.dh.0 = alice:${json.siteKey}`,
     `option.i2cp.leaseSetClient.dh.0=YWxpY2U=:${json.siteKey}`,

@@ -1,13 +1,15 @@
 /** The shape that docs/architecture.md describes. */
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join } from "node:path/posix";
 import { ROOT } from "../helpers.ts";
 
 const sources = new Map(
   ["app", "db", "lib"]
     .flatMap((top) =>
-      readdirSync(join(ROOT, top), { recursive: true }).map((path) => join(top, path))
+      readdirSync(join(ROOT, top), { recursive: true }).map((path) =>
+        join(top, path.replaceAll("\\", "/"))
+      )
     )
     .filter((path) => path.endsWith(".ts"))
     .map((path) => [path, Deno.readTextFileSync(join(ROOT, path))]),

@@ -11,6 +11,7 @@ import {
   firstLine,
   line,
   memoryBook,
+  NEEDS_UNIX,
   newSite,
   scratch,
   serve,
@@ -186,29 +187,33 @@ Deno.test("a conflict says of each side where it came from, if it was signed, an
   ]);
 });
 
-Deno.test("Ctrl-C keeps what has been learnt, and the next run starts with the rest", async () => {
-  using folder = scratch();
-  using book = AddressBook.open(folder.db);
-  const sites = Array.from({ length: 200 }, newSite);
-  book.import(sites.map((site, at) => `site${at}.i2p=${site.base64}`).join("\n"));
-  await using router = fakeI2cp(sites);
-  const child = spawn(Deno.execPath(), [
-    ...CLI,
-    "--db",
-    folder.db,
-    "--json",
-    "probe",
-    "--all",
-    "--i2cp",
-    router.address,
-  ]);
-  const { name } = JSON.parse((await firstLine(child.stdout)).split("\n")[0]);
-  child.kill("SIGINT");
-  assert.equal((await child.output()).code, 130);
-  const up = book.names("", { state: "up" });
-  assert.ok(up.includes(name) && up.length < sites.length, `${up.length} are up`);
-  assert.deepEqual(book.probes.targets().slice(-up.length).map((one) => one.name).sort(), up);
-});
+Deno.test(
+  "Ctrl-C keeps what has been learnt, and the next run starts with the rest",
+  NEEDS_UNIX,
+  async () => {
+    using folder = scratch();
+    using book = AddressBook.open(folder.db);
+    const sites = Array.from({ length: 200 }, newSite);
+    book.import(sites.map((site, at) => `site${at}.i2p=${site.base64}`).join("\n"));
+    await using router = fakeI2cp(sites);
+    const child = spawn(Deno.execPath(), [
+      ...CLI,
+      "--db",
+      folder.db,
+      "--json",
+      "probe",
+      "--all",
+      "--i2cp",
+      router.address,
+    ]);
+    const { name } = JSON.parse((await firstLine(child.stdout)).split("\n")[0]);
+    child.kill("SIGINT");
+    assert.equal((await child.output()).code, 130);
+    const up = book.names("", { state: "up" });
+    assert.ok(up.includes(name) && up.length < sites.length, `${up.length} are up`);
+    assert.deepEqual(book.probes.targets().slice(-up.length).map((one) => one.name).sort(), up);
+  },
+);
 
 Deno.test("serve --probe-every fills /alive-hosts.txt, which holds three days", async () => {
   using folder = scratch();

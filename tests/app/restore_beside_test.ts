@@ -2,10 +2,22 @@
 import assert from "node:assert/strict";
 import { DatabaseSync } from "node:sqlite";
 import { AddressBook } from "../../mod.ts";
-import { cliOn, hostsList, mustRun, newSite, scratch, serve, TOKEN } from "../helpers.ts";
+import {
+  cliOn,
+  hostsList,
+  IS_WINDOWS,
+  mustRun,
+  newSite,
+  scratch,
+  serve,
+  TOKEN,
+} from "../helpers.ts";
 
 const [a, b] = [newSite(), newSite()];
 const ROUNDS = Number(Deno.env.get("I2PBOOK_RUNS") ?? 20) / 5;
+
+/** Windows neither replaces nor deletes a file that a program has open. */
+const REPLACES_OPEN_FILE = { ignore: IS_WINDOWS };
 
 /**
  * Spoils a page that no lookup or edit needs. Another program does it, as to close a file ends all
@@ -28,25 +40,29 @@ async function damage(path) {
   ]);
 }
 
-Deno.test("a server follows a restore over a damaged book, and over one that was deleted", async () => {
-  for (const spoil of [damage, (path) => Deno.remove(path)]) {
-    using folder = scratch();
-    const ib = cliOn(folder.db);
-    await ib("add", "x.i2p", a.base64);
-    await ib("backup", folder.path("backup.db"));
-    await using server = await serve(folder.db);
-    const statusOf = async (name) => (await server.request(`/api/lookup?q=${name}`)).status;
-    assert.match((await server.request("/hosts.txt")).text, /^x\.i2p/);
+Deno.test(
+  "a server follows a restore over a damaged book, and over one that was deleted",
+  REPLACES_OPEN_FILE,
+  async () => {
+    for (const spoil of [damage, (path) => Deno.remove(path)]) {
+      using folder = scratch();
+      const ib = cliOn(folder.db);
+      await ib("add", "x.i2p", a.base64);
+      await ib("backup", folder.path("backup.db"));
+      await using server = await serve(folder.db);
+      const statusOf = async (name) => (await server.request(`/api/lookup?q=${name}`)).status;
+      assert.match((await server.request("/hosts.txt")).text, /^x\.i2p/);
 
-    await spoil(folder.db);
-    assert.equal((await ib("restore", folder.path("backup.db"))).status, 0);
-    await ib("add", "new.i2p", b.base64);
-    await ib("move", "x.i2p", "--book", "private");
-    assert.deepEqual([await statusOf("new.i2p"), await statusOf("x.i2p")], [200, 404]);
-    assert.deepEqual((await server.request("/hosts.txt")).text.match(/^[^=]+/gm)[0], "new.i2p");
-    assert.equal((await ib("check")).json.ok, true);
-  }
-});
+      await spoil(folder.db);
+      assert.equal((await ib("restore", folder.path("backup.db"))).status, 0);
+      await ib("add", "new.i2p", b.base64);
+      await ib("move", "x.i2p", "--book", "private");
+      assert.deepEqual([await statusOf("new.i2p"), await statusOf("x.i2p")], [200, 404]);
+      assert.deepEqual((await server.request("/hosts.txt")).text.match(/^[^=]+/gm)[0], "new.i2p");
+      assert.equal((await ib("check")).json.ok, true);
+    }
+  },
+);
 
 Deno.test("after a restore the feed's date goes on, so a reader by date gets the changed text", async () => {
   using folder = scratch();
@@ -70,60 +86,64 @@ Deno.test("after a restore the feed's date goes on, so a reader by date gets the
   assert.ok(Date.parse(third.date) > Date.parse(second.date));
 });
 
-Deno.test("with writers, a server and restores at once, each acknowledged change is in the book or beside it", async () => {
-  using folder = scratch();
-  const ib = cliOn(folder.db);
-  await ib("import", folder.write("start.txt", hostsList(1500, "start")));
-  await ib("backup", folder.path("backup.db"));
-  await using server = await serve(folder.db);
-  using open = AddressBook.open(folder.db);
+Deno.test(
+  "with writers, a server and restores at once, each acknowledged change is in the book or beside it",
+  REPLACES_OPEN_FILE,
+  async () => {
+    using folder = scratch();
+    const ib = cliOn(folder.db);
+    await ib("import", folder.write("start.txt", hostsList(1500, "start")));
+    await ib("backup", folder.path("backup.db"));
+    await using server = await serve(folder.db);
+    using open = AddressBook.open(folder.db);
 
-  const acknowledged = [];
-  let isOver = false;
-  /** `write` adds the name that it is given, and must succeed. */
-  async function keepWriting(prefix, write) {
-    for (let count = 0; !isOver; count++) {
-      await write(`${prefix}${count}x0.i2p`);
-      acknowledged.push(`${prefix}${count}x0.i2p`);
+    const acknowledged = [];
+    let isOver = false;
+    /** `write` adds the name that it is given, and must succeed. */
+    async function keepWriting(prefix, write) {
+      for (let count = 0; !isOver; count++) {
+        await write(`${prefix}${count}x0.i2p`);
+        acknowledged.push(`${prefix}${count}x0.i2p`);
+      }
     }
-  }
-  const writing = Promise.all([
-    keepWriting("list", async (name) => {
-      const list = folder.write("list.txt", hostsList(300, name.slice(0, -5)));
-      const { status, out } = await ib("import", list);
-      assert.equal(status, 0, out);
-    }),
-    keepWriting("api", async (name) => {
-      const body = JSON.stringify({ name, address: a.b32 });
-      const { status, text } = await server.request("/api/add", {
-        method: "POST",
-        token: TOKEN,
-        body,
-      });
-      assert.equal(status, 200, text);
-    }),
-    keepWriting("module", async (name) => {
-      open.add(name, b.b32);
-      await new Promise((resolve) => setTimeout(resolve, 10));
-    }),
-  ]).finally(() => isOver = true);
+    const writing = Promise.all([
+      keepWriting("list", async (name) => {
+        const list = folder.write("list.txt", hostsList(300, name.slice(0, -5)));
+        const { status, out } = await ib("import", list);
+        assert.equal(status, 0, out);
+      }),
+      keepWriting("api", async (name) => {
+        const body = JSON.stringify({ name, address: a.b32 });
+        const { status, text } = await server.request("/api/add", {
+          method: "POST",
+          token: TOKEN,
+          body,
+        });
+        assert.equal(status, 200, text);
+      }),
+      keepWriting("module", async (name) => {
+        open.add(name, b.b32);
+        await new Promise((resolve) => setTimeout(resolve, 10));
+      }),
+    ]).finally(() => isOver = true);
 
-  const files = [folder.db];
-  const restoring = (async () => {
-    for (let round = 0; round < ROUNDS && !isOver; round++) {
-      if (round % 2 === 1) await damage(folder.db);
-      const { status, json, out } = await ib("restore", folder.path("backup.db"));
-      assert.equal(status, 0, out);
-      files.push(json.previous);
+    const files = [folder.db];
+    const restoring = (async () => {
+      for (let round = 0; round < ROUNDS && !isOver; round++) {
+        if (round % 2 === 1) await damage(folder.db);
+        const { status, json, out } = await ib("restore", folder.path("backup.db"));
+        assert.equal(status, 0, out);
+        files.push(json.previous);
+      }
+    })().finally(() => isOver = true);
+    await Promise.all([writing, restoring]);
+
+    const found = new Set();
+    for (const file of files) {
+      using db = new DatabaseSync(file);
+      for (const { name } of db.prepare("SELECT name FROM targets").all()) found.add(name);
     }
-  })().finally(() => isOver = true);
-  await Promise.all([writing, restoring]);
-
-  const found = new Set();
-  for (const file of files) {
-    using db = new DatabaseSync(file);
-    for (const { name } of db.prepare("SELECT name FROM targets").all()) found.add(name);
-  }
-  assert.deepEqual(acknowledged.filter((name) => !found.has(name)), []);
-  assert.deepEqual([files.length, open.check().problems], [ROUNDS + 1, []]);
-});
+    assert.deepEqual(acknowledged.filter((name) => !found.has(name)), []);
+    assert.deepEqual([files.length, open.check().problems], [ROUNDS + 1, []]);
+  },
+);

@@ -13,6 +13,7 @@ import {
   newSite,
   run,
   scratch,
+  succeeds,
 } from "../helpers.ts";
 
 const [a, b, c] = [newSite(), newSite(), newSite()];
@@ -81,7 +82,7 @@ Deno.test("the merge drops what the user removed, and --prune the rest, and each
   assert.deepEqual([kept, dropped, names(), files()], [0, 2, ["ours.i2p"], [false, false, false]]);
 });
 
-const isRoot = (await run("id", ["-u"])).out.trim() === "0";
+const isRoot = await succeeds('test "$(id -u)" = 0');
 
 Deno.test("run as root, a replaced file keeps its owner and mode, and a new one is its folder's", {
   ignore: !isRoot,

@@ -5,8 +5,10 @@ import { buildRoutes } from "../../app/server/handler.ts";
 import {
   cliOn,
   hostsList,
+  IS_WINDOWS,
   memoryBook,
   mustRun,
+  NEEDS_UNIX,
   newSite,
   rawRequest,
   scratch,
@@ -303,7 +305,8 @@ Deno.test("a public service limits each visitor, logs nothing, and stops cleanly
   for (const who of "aaaab") statuses.push((await visit(who)).status);
   assert.deepEqual(statuses, [404, 404, 404, 429, 404]);
   assert.match((await visit("a")).headers.get("retry-after"), /^[12]?\d$/);
-  assert.deepEqual(await server.stop(), { status: 0, err: "" });
+  // On Windows a signal ends a program at once.
+  assert.deepEqual(await server.stop(), { status: IS_WINDOWS ? 1 : 0, err: "" });
 });
 
 Deno.test("the rate limit refills, and remembers a bounded number of visitors", () => {
@@ -334,20 +337,24 @@ Deno.test("a URL or a body past its limit is refused, and a busy port is named",
   assert.deepEqual([status, json.error.code], [3, "listen_failed"]);
 });
 
-Deno.test("--open hands the browser a ticket that works once, and not the token", async () => {
-  using folder = scratch();
-  const pipe = folder.path("opened");
-  await mustRun("mkfifo", [pipe]);
-  for (const name of ["xdg-open", "open"]) {
-    Deno.chmodSync(folder.write(name, `#!/bin/sh\necho "$1" > ${pipe}`), 0o755);
-  }
-  await using server = await serve(folder.db, ["--open"], {
-    env: { PATH: `${folder.folder}:${Deno.env.get("PATH")}` },
-  });
-  const path = (await mustRun("cat", [pipe])).trim().slice(server.url.length);
-  assert.ok(!path.includes(server.token));
-  assert.deepEqual([
-    (await server.request(path)).headers.has("set-cookie"),
-    (await server.request(path)).headers.has("set-cookie"),
-  ], [true, false]);
-});
+Deno.test(
+  "--open hands the browser a ticket that works once, and not the token",
+  NEEDS_UNIX,
+  async () => {
+    using folder = scratch();
+    const pipe = folder.path("opened");
+    await mustRun("mkfifo", [pipe]);
+    for (const name of ["xdg-open", "open"]) {
+      Deno.chmodSync(folder.write(name, `#!/bin/sh\necho "$1" > ${pipe}`), 0o755);
+    }
+    await using server = await serve(folder.db, ["--open"], {
+      env: { PATH: `${folder.folder}:${Deno.env.get("PATH")}` },
+    });
+    const path = (await mustRun("cat", [pipe])).trim().slice(server.url.length);
+    assert.ok(!path.includes(server.token));
+    assert.deepEqual([
+      (await server.request(path)).headers.has("set-cookie"),
+      (await server.request(path)).headers.has("set-cookie"),
+    ], [true, false]);
+  },
+);

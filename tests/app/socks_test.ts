@@ -2,10 +2,10 @@
 import assert from "node:assert/strict";
 import { forCommand } from "../../app/advice.ts";
 import { fakeSam } from "../fake_routers.ts";
-import { hex, run, utf8 } from "../helpers.ts";
+import { hex, run, succeeds, utf8 } from "../helpers.ts";
 import { closedPort, club, HEAD_END, OK, open, pet, proxyBefore } from "./proxy_setup.ts";
 
-const HAS_CURL = await run("sh", ["-c", "command -v curl"]).then(({ status }) => status === 0);
+const HAS_CURL = await succeeds("command -v curl");
 const GRANTED = { 4: "005a000000000000", 5: "050005000001000000000000" };
 
 const named = (host) => `03${utf8(host).length.toString(16).padStart(2, "0")}${utf8(host).toHex()}`;

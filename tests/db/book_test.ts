@@ -14,6 +14,7 @@ import {
   memoryBook,
   namesIn,
   newSite,
+  PRIVATE_MODE,
   scratch,
   THEN,
   twinOf,
@@ -295,7 +296,7 @@ Deno.test("the file is made at the first write, private, and a reader then sees 
   writer.add("x.i2p", encodeBase64(decodeB32(a.b32)));
   assert.equal(reader.lookup("x.i2p").matches[0].b32, a.b32);
   for (const name of folder.names("new")) {
-    assert.equal(Deno.statSync(folder.path(`new/${name}`)).mode & 0o777, 0o600);
+    assert.equal(Deno.statSync(folder.path(`new/${name}`)).mode & 0o777, PRIVATE_MODE);
   }
 });
 

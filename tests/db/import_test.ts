@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { join } from "node:path";
 import { Buffer } from "node:buffer";
 import { gzipSync } from "node:zlib";
 import { encodeB33, encodeBase64, exportPath, importPath } from "../../mod.ts";
@@ -190,7 +191,7 @@ Deno.test("a Java folder brings its subscriptions, but none outside I2P, and not
   const { problems } = importPath(book, folder.folder);
   assert.deepEqual(book.feeds().map(({ url }) => url), ["http://feed.i2p/hosts.txt"]);
   assert.deepEqual(problems.map(({ file, line, code }) => [file, line, code]), [[
-    "addressbook/subscriptions.txt",
+    join("addressbook", "subscriptions.txt"),
     3,
     "clearnet_refused",
   ]]);

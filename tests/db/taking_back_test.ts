@@ -11,6 +11,7 @@ import {
   memoryBook,
   namesIn,
   newSite,
+  PRIVATE_MODE,
   scratch,
 } from "../helpers.ts";
 
@@ -252,7 +253,7 @@ Deno.test("restore replaces a damaged book, and refuses a damaged backup", async
   folder.write("book.db", damaged);
   const { previous, names } = await AddressBook.restore(folder.write("good", whole), folder.db);
   assert.deepEqual([names, Deno.readFileSync(previous)], [13, damaged]);
-  assert.equal(Deno.statSync(folder.db).mode & 0o777, 0o600);
+  assert.equal(Deno.statSync(folder.db).mode & 0o777, PRIVATE_MODE);
 
   for (
     const [content, code] of [[damaged, "book_damaged"], [hostsList(9), "not_a_book"], [
