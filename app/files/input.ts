@@ -97,7 +97,7 @@ export function openInput(path: string, limit: number = LIMITS.listBytes): Input
   const name = isStandard ? "standard input" : path;
   if (isStandard) return spool(name, limitBytes(streamChunks(name, Deno.stdin), limit, name));
   const file = reading(path, () => Deno.openSync(path));
-  const { isFile, isDirectory, size } = file.statSync();
+  const { isFile, isDirectory, size } = reading(path, () => file.statSync());
   if (isFile && size <= limit) {
     return { ...fileSource(path, file, size), [Symbol.dispose]: () => file.close() };
   }

@@ -157,7 +157,7 @@ Deno.test("for people: near names, router folders, no colour in a pipe, and no c
   const hint = (await cli(["list"], { env })).err.replaceAll('"', "");
   assert.ok(hint.includes(`i2pbook import ${folder.path(router)}`));
   await cli(["add", "forum.i2p", a.base64, "--note", "a\x1b[2Jb\nc"], { env });
-  assert.deepEqual(folder.names(".local/share/i2pbook"), ["book.db"]);
+  assert.deepEqual(folder.names(IS_WINDOWS ? "i2pbook" : ".local/share/i2pbook"), ["book.db"]);
   assert.match((await cli(["lookup", "froum.i2p"], { env })).err, /Did you mean forum\.i2p/);
   assert.match(
     (await cli(["list"], { env })).out,

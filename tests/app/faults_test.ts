@@ -9,6 +9,7 @@ import {
   cliOn,
   exported,
   hostsList,
+  IS_WINDOWS,
   jsonOf,
   LOSSLESS,
   mustRun,
@@ -44,9 +45,10 @@ async function runOnCopy(original, db, args, killAfter) {
       // It has ended by itself.
     }
   }, killAfter);
-  const { signal } = await status;
+  const { signal, success } = await status;
   clearTimeout(timer);
-  return { time: performance.now() - opened, signal };
+  // Windows knows no signals: there a killed program has just failed.
+  return { time: performance.now() - opened, signal: IS_WINDOWS ? !success : signal };
 }
 
 Deno.test("killed in mid-migration, a book of format 1 loses nothing", async () => {
@@ -328,7 +330,7 @@ Deno.test("input past a limit is refused under a small cap on memory", async () 
     [["import", folder.write("empty.json", `[${"{},".repeat(21e6)}{}]`)], "too_large"],
     [["import", sparse("blockfile", Uint8Array.fromHex("3141de493250"), 3e8)], "too_large"],
     [["inspect", sparse("key", "a", 3e9)], "too_large"],
-    [["add", "x.i2p", "/dev/zero"], "too_large"],
+    ...IS_WINDOWS ? [] : [[["add", "x.i2p", "/dev/zero"], "too_large"]],
     [["add", "x.i2p", site.b32, "--note", "a".repeat(10_001)], "too_large"],
   ];
   for (const [args, code] of cases) {
