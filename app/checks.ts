@@ -61,8 +61,12 @@ export function bookCheck(book: AddressBook): Check {
 }
 
 /** `proxy` is where the running server's own listens. */
-export function serverCheck(url: string, proxy: string | null): Check {
+export function serverCheck(url: string, proxy: string | null, isPublic: boolean): Check {
   if (proxy) return passed("server", `it runs at ${url}, with its proxy at ${proxy}`);
+  if (isPublic) {
+    const own = "For your own browser run `i2pbook start`, with no `public` among the settings";
+    return broken("server", `only a public one runs, at ${url}, and that has no proxy`, own);
+  }
   const advice = `Run \`i2pbook config proxy-port 7691\`, and ${RESTART}`;
   return broken("server", `it runs at ${url}, but with no proxy for the browser`, advice);
 }

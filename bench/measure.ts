@@ -24,17 +24,7 @@ export function script(path: string): string {
 export function install(clone: string): string[] {
   const root = Deno.makeTempDirSync({ prefix: "i2pbook-bench-" });
   addEventListener("unload", () => Deno.removeSync(root, { recursive: true }));
-  // The install starts the server of the book that it finds again.
-  run([
-    "env",
-    `I2PBOOK_DB=${root}/none.db`,
-    Deno.execPath(),
-    "task",
-    "--config",
-    `${clone}/deno.json`,
-    "install",
-    root,
-  ]);
+  run([Deno.execPath(), "task", "--config", `${clone}/deno.json`, "install", root]);
   return [`${root}/bin/i2pbook`];
 }
 

@@ -5,7 +5,8 @@ import { decodeText } from "../../lib/encoding/text.ts";
 import { attempt, badInput, I2pError, quote } from "../../lib/errors.ts";
 import { readSettingLines, settingLine, withSetting } from "../../lib/formats/settings.ts";
 import { fileInfo, readSmallFile } from "../files/input.ts";
-import { pathBeside, writePrivately } from "../system/beside_book.ts";
+import { DEFAULT_PROXY, isLoopbackHost, parseEndpoint } from "../router/endpoint.ts";
+import { lockFolderOf, pathBeside, writePrivately } from "../system/beside_book.ts";
 import { type Flag, longName, type Values } from "./command.ts";
 import { LOOKUP_FLAGS, SERVE_FLAGS } from "./flags.ts";
 
@@ -48,15 +49,13 @@ function valueOf(key: string, texts: readonly string[]): unknown {
 
 export class SettingsFile {
   readonly path: string;
-  readonly #text: string | null;
+  readonly #isInMemory: boolean;
+  #text: string | null;
 
   constructor(bookPath: string) {
     this.path = pathBeside(bookPath, "conf");
-    const exists = bookPath !== IN_MEMORY && fileInfo(this.path) !== null;
-    this.#text = exists ? decodeText(readSmallFile(this.path)) : null;
-    if (exists && (this.#text === null || this.#text.includes("\ufffd"))) {
-      throw badInput("bad_settings", `the settings in ${this.path} are not text in UTF-8`);
-    }
+    this.#isInMemory = bookPath === IN_MEMORY;
+    this.#text = this.#read();
   }
 
   get exists(): boolean {
@@ -76,14 +75,17 @@ export class SettingsFile {
       [...this.texts()].map(([key, texts]) => [settingOf(key).name, valueOf(key, texts)]),
     );
     const { routerPasswordFile: file } = values;
-    return file ? { ...values, routerPasswordFile: resolve(dirname(this.path), file) } : values;
+    if (!file) return values;
+    const whole = file.replace(/^~(?=\/)/, (tilde) => Deno.env.get("HOME") ?? tilde);
+    return { ...values, routerPasswordFile: resolve(dirname(this.path), whole) };
   }
 
   /** A key with no values is unset. Nothing is written if the file would then have a fault. */
   save(changes: SettingTexts): void {
-    let text = this.#text ?? HEADING;
+    for (const [key, values] of changes) if (values.length > 0) valueOf(key, values);
+    using _lock = lockFolderOf(this.path);
+    let text = this.#read() ?? HEADING;
     for (const [key, values] of changes) {
-      if (values.length > 0) valueOf(key, values);
       const lines = values.map((value) => {
         const line = settingLine(key, key.endsWith("-file") ? resolve(value) : value);
         if (line === null) throw badInput("bad_usage", `${quote(value)} is not one plain line`);
@@ -93,6 +95,14 @@ export class SettingsFile {
     }
     this.#checked(text);
     writePrivately(this.path, text);
+    this.#text = text;
+  }
+
+  #read(): string | null {
+    if (this.#isInMemory || !fileInfo(this.path)) return null;
+    const text = decodeText(readSmallFile(this.path));
+    if (text !== null && !text.includes("\ufffd")) return text;
+    throw badInput("bad_settings", `the settings in ${this.path} are not text in UTF-8`);
   }
 
   #checked(text: string): SettingTexts {
@@ -122,10 +132,25 @@ export function withSettings<Given extends Settings>(
   if (Deno.env.get("I2PBOOK_ROUTER_USER")) delete saved.routerUser;
   if (Deno.env.get("I2PBOOK_ROUTER_PASSWORD")) delete saved.routerPasswordFile;
   if (flags.public ?? saved.public) delete saved.proxyPort;
-  // Of SAM and I2CP only one is asked, and a saved one must not win over a given one.
-  if (!usesBothDoors && (flags.sam || flags.i2cp)) {
-    delete saved.sam;
-    delete saved.i2cp;
-  }
+  // Given both, a command asks I2CP. A saved one must not so win over a SAM, given or saved.
+  if (!usesBothDoors && (flags.sam || saved.sam)) delete saved.i2cp;
+  if (!usesBothDoors && flags.i2cp) delete saved.sam;
   return { ...saved, ...flags };
+}
+
+/** The settings of a server, which needs I2CP beside SAM only to probe. */
+export function serverSettings(bookPath: string, given: Settings = {}): Settings {
+  const usesBothDoors = !given.sam && !given.i2cp;
+  const flags = withSettings(bookPath, given, { usesBothDoors });
+  const { proxy = DEFAULT_PROXY, proxyPort } = flags;
+  if (proxyPort !== undefined && flags.public) {
+    throw badInput(
+      "bad_usage",
+      "--proxy-port is for your own browser, and cannot go with --public",
+    );
+  }
+  if (proxyPort === parseEndpoint(proxy).port && isLoopbackHost(proxy)) {
+    throw badInput("bad_usage", "--proxy-port must differ from the port of the router's proxy");
+  }
+  return flags;
 }

@@ -4,13 +4,13 @@ import { attempt, I2pError } from "../../lib/errors.ts";
 import { readI2pdPorts, readJavaPorts, type RouterPorts } from "../../lib/formats/router_config.ts";
 import { fileInfo, listFolder } from "../files/input.ts";
 import { textIfAny } from "../system/beside_book.ts";
-import { DEFAULT_PROXY, parseEndpoint } from "./endpoint.ts";
+import { DEFAULT_I2CP, DEFAULT_PROXY, DEFAULT_SAM, parseEndpoint } from "./endpoint.ts";
 
 export interface FoundRouter {
   readonly kind: "Java I2P" | "i2pd";
   readonly folder: string;
   readonly proxy: string;
-  /** At most one of these two: the one that is best asked for names. */
+  /** The one that is best asked for names. Beside i2pd's SAM, an unusual I2CP is there for probes. */
   readonly sam?: string;
   readonly i2cp?: string;
   readonly isRunning: boolean;
@@ -60,10 +60,14 @@ async function tryFolder(folder: string): Promise<FoundRouter & { hasDoor: boole
   const order = kind === "i2pd" ? ["sam", "i2cp"] as const : ["i2cp", "sam"] as const;
   const doors = order.filter((door) => ports[door] !== null)
     .map((door) => ({ door, address: `127.0.0.1:${ports[door]}` }));
+  const forProbes = ports.i2cp && `127.0.0.1:${ports.i2cp}` !== DEFAULT_I2CP && kind === "i2pd"
+    ? { i2cp: `127.0.0.1:${ports.i2cp}` }
+    : {};
   for (const { door, address } of doors) {
-    if (await listens(address)) return { ...found, [door]: address, hasDoor: true };
+    if (await listens(address)) return { ...found, ...forProbes, [door]: address, hasDoor: true };
   }
-  return { ...found, ...doors[0] && { [doors[0].door]: doors[0].address }, hasDoor: false };
+  const [best] = doors;
+  return { ...found, ...forProbes, ...best && { [best.door]: best.address }, hasDoor: false };
 }
 
 /** Both routers have their proxy on one port by default, so SAM or I2CP tells which one runs. */
@@ -74,5 +78,10 @@ export async function findRouter(folders: readonly string[]): Promise<FoundRoute
     if (router.isRunning && hasDoor) return router;
     tried.push(router);
   }
-  return tried.find(({ isRunning }) => isRunning) ?? tried[0] ?? null;
+  const guess = tried.find(({ isRunning }) => isRunning) ?? tried[0] ?? null;
+  if (tried.length < 2) return guess;
+  // The guess may be wrong, and with neither address saved both usual ports are tried.
+  const [sam, i2cp] = [guess.sam, guess.i2cp]
+    .map((address) => address === DEFAULT_SAM || address === DEFAULT_I2CP ? undefined : address);
+  return { ...guess, sam, i2cp };
 }

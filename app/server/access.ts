@@ -17,7 +17,8 @@ export function randomToken(): string {
 /** The book's token, which is made at the first need. To delete its file changes it. */
 export function keptToken(bookPath: string): string {
   const kept = new KeptText(bookPath, "token");
-  if (!/^[!-~]{16,}$/.test(kept.read())) kept.write(randomToken());
+  // Written in any case, which closes a file that others could read.
+  kept.write(/^[!-~]{16,}$/.test(kept.read()) ? kept.read() : randomToken());
   return kept.read();
 }
 

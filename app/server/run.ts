@@ -51,7 +51,10 @@ function urlOf({ hostname, port }: Deno.NetAddr): string {
 function logged(handle: Handler, tell: RunOptions["tell"]): Handler {
   return async (request, peer) => {
     const response = await handle(request, peer);
-    const url = request.url.replace(/(?<=[?&]token=)[^&]*/g, "…").slice(0, 300);
+    const url = request.url.replace(/(?<=[?&](?:token|secret|clientKey)=)[^&]*/g, "…").slice(
+      0,
+      300,
+    );
     tell(`${response.status} ${request.method} ${url}`);
     return response;
   };
@@ -124,6 +127,7 @@ export async function runServer(options: RunOptions): Promise<void> {
     isPublic: access === null,
     isUnattended,
     pid: Deno.pid,
+    program: Deno.mainModule,
     key: randomToken(),
     id: randomToken(),
   };

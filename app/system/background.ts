@@ -31,7 +31,10 @@ export function unattendedCommand(bookPath: string): string[] {
 }
 
 /** Ends when it answers. It outlives this program and its terminal. */
-export async function startInBackground(bookPath: string): Promise<RunningServer> {
+export async function startInBackground(
+  bookPath: string,
+  { isPublic }: { isPublic: boolean },
+): Promise<RunningServer> {
   const log = pathBeside(bookPath, "log");
   // Also finds out whether the folder can be written, without which no server could be found.
   makeFolderFor(log);
@@ -51,7 +54,9 @@ export async function startInBackground(bookPath: string): Promise<RunningServer
   child.unref();
   for (const deadline = performance.now() + START_TIME; performance.now() < deadline;) {
     const wasOver = hasEnded;
-    const server = (await findServers(bookPath)).find(({ isUnattended }) => isUnattended);
+    const server = (await findServers(bookPath)).find((one) =>
+      one.isUnattended && one.isPublic === isPublic
+    );
     if (server) return server;
     if (wasOver) {
       const [, cause] = /^\S+ i2pbook: (.*)\s*$(?![^])/m.exec(textIfAny(log) ?? "") ?? [];

@@ -4,7 +4,7 @@ import { IN_MEMORY } from "../../db/mod.ts";
 import { utf8 } from "../../lib/encoding/bytes.ts";
 import { decodeText } from "../../lib/encoding/text.ts";
 import { attempt, I2pError } from "../../lib/errors.ts";
-import { readSmallFile } from "../files/input.ts";
+import { fileInfo, readSmallFile } from "../files/input.ts";
 import { makeFolder, replaceFile, writing } from "../files/output.ts";
 
 export type Ending =
@@ -16,8 +16,14 @@ export type Ending =
   | "start.cmd"
   | `${number}.server`;
 
+/** A link to a book is that book. */
+export function bookFile(bookPath: string): string {
+  const isLink = fileInfo(bookPath) !== null && Deno.lstatSync(bookPath).isSymlink;
+  return isLink ? Deno.realPathSync(bookPath) : resolve(bookPath);
+}
+
 export function pathBeside(bookPath: string, ending: Ending): string {
-  return `${resolve(bookPath)}.${ending}`;
+  return `${bookFile(bookPath)}.${ending}`;
 }
 
 export function makeFolderFor(path: string): void {
@@ -27,6 +33,15 @@ export function makeFolderFor(path: string): void {
 export function writePrivately(path: string, text: string): void {
   makeFolderFor(path);
   replaceFile(path, "private", (write) => write(utf8(text)));
+}
+
+/** Waits for others that change a file there. Windows cannot lock a folder, so there the last wins. */
+export function lockFolderOf(path: string): Disposable | null {
+  makeFolderFor(path);
+  if (Deno.build.os === "windows") return null;
+  const folder = writing(path, () => Deno.openSync(dirname(path)));
+  attempt(() => writing(path, () => folder.lockSync(true)));
+  return folder;
 }
 
 /** Null if the file is missing, cannot be read or is not text. */

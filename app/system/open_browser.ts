@@ -1,4 +1,8 @@
 import { messageOf } from "../../lib/errors.ts";
+import { within } from "../waiting.ts";
+
+/** An opener that still runs after so many milliseconds has become the browser. */
+const FAILS_WITHIN = 1000;
 
 const OPENERS: Record<string, string[]> = {
   darwin: ["open"],
@@ -6,10 +10,10 @@ const OPENERS: Record<string, string[]> = {
 };
 
 /** Opens the URL in the user's usual browser. Gives what went wrong, or null. */
-export function openBrowser(url: string): string | null {
+export async function openBrowser(url: string): Promise<string | null> {
   const [opener, ...args] = OPENERS[Deno.build.os] ?? ["xdg-open"];
   try {
-    new Deno.Command(opener, {
+    const child = new Deno.Command(opener, {
       args: [...args, url],
       // The installed command sets this for itself. It would slow a browser down.
       env: { MALLOC_ARENA_MAX: "0" },
@@ -17,7 +21,10 @@ export function openBrowser(url: string): string | null {
       stdout: "null",
       stderr: "null",
       detached: true,
-    }).spawn().unref();
+    }).spawn();
+    child.unref();
+    const status = await within(FAILS_WITHIN, child.status);
+    if (status?.code) throw new Error(`it ended with status ${status.code}`);
     return null;
   } catch (error) {
     return `the browser could not be opened with ${opener}: ${messageOf(error)}`;

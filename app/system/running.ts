@@ -3,12 +3,12 @@
  * is good for its run alone. So no token goes to another program that has taken a dead one's port.
  */
 import http from "node:http";
-import { basename, dirname, join, resolve } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { json } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { attempt, failed, I2pError } from "../../lib/errors.ts";
 import { fileInfo, listFolder } from "../files/input.ts";
-import { pathBeside, removeIfThere, textIfAny, writePrivately } from "./beside_book.ts";
+import { bookFile, pathBeside, removeIfThere, textIfAny, writePrivately } from "./beside_book.ts";
 
 export interface ServerCard {
   readonly url: string;
@@ -18,6 +18,8 @@ export interface ServerCard {
   /** Whether it runs with no terminal, on the saved settings alone. */
   readonly isUnattended: boolean;
   readonly pid: number;
+  /** The URL of the install that it runs from. */
+  readonly program: string;
   /** The asker sends `key`, and the server shows who it is with `id`. */
   readonly key: string;
   readonly id: string;
@@ -53,13 +55,17 @@ function readCard(cardPath: string): RunningServer | null {
 }
 
 /** Null if that server does not answer. `fetch` is not used, as it would follow `HTTP_PROXY`. */
-export async function ask<Answer>(server: ServerCard, question: Question): Promise<Answer | null> {
+export async function ask<Answer>(
+  server: ServerCard,
+  question: Question,
+  signal: AbortSignal = AbortSignal.timeout(question === "hello" ? TIMES.hello : TIMES.answer),
+): Promise<Answer | null> {
   const answer = await new Promise<unknown>((resolve, reject) => {
     const options = {
       method: "POST",
       headers: { "I2pbook-Key": server.key },
       agent: false,
-      signal: AbortSignal.timeout(question === "hello" ? TIMES.hello : TIMES.answer),
+      signal,
     };
     http.request(`${server.url}/control/${question}`, options, (reply) => resolve(json(reply)))
       .on("error", reject).end();
@@ -67,13 +73,31 @@ export async function ask<Answer>(server: ServerCard, question: Question): Promi
   return answer?.id === server.id ? answer : null;
 }
 
-/** Those that answer. One with a proxy comes first, and a public one last. */
-export async function findServers(bookPath: string): Promise<RunningServer[]> {
-  const [folder, book] = [dirname(resolve(bookPath)), basename(bookPath)];
+function cardsOf(bookPath: string): RunningServer[] {
+  const [folder, book] = [dirname(bookFile(bookPath)), basename(bookFile(bookPath))];
   const entries = attempt(() => listFolder(folder));
-  const cards = (entries instanceof I2pError ? [] : entries)
+  return (entries instanceof I2pError ? [] : entries)
     .filter(({ name }) => name.startsWith(book) && /^\.\d+\.server$/.test(name.slice(book.length)))
     .flatMap(({ name }) => readCard(join(folder, name)) ?? []);
+}
+
+export function hasPort({ url, proxy }: ServerCard, port: number): boolean {
+  return [url, proxy].some((address) => address?.endsWith(`:${port}`));
+}
+
+/** Where no server has answered: a fault if one's port takes a question, and then says nothing. */
+export async function silentServer(bookPath: string): Promise<I2pError | null> {
+  for (const card of cardsOf(bookPath)) {
+    const patience = AbortSignal.timeout(TIMES.hello);
+    if (await ask(card, "hello", patience) || !patience.aborted) continue;
+    return failed("server_silent", `the server does not answer. It started as process ${card.pid}`);
+  }
+  return null;
+}
+
+/** Those that answer. One with a proxy comes first, and a public one last. */
+export async function findServers(bookPath: string): Promise<RunningServer[]> {
+  const cards = cardsOf(bookPath);
   const answers = await Promise.all(cards.map((card) => ask(card, "hello")));
   const rank = ({ proxy, isPublic }: ServerCard): number => proxy ? 0 : isPublic ? 2 : 1;
   return cards.filter((_, at) => answers[at]).sort((a, b) => rank(a) - rank(b));
@@ -87,6 +111,15 @@ export async function stopServer(server: RunningServer): Promise<void> {
     await sleep(TIMES.poll);
   }
   throw failed("server_silent", `the server does not stop: end its process, ${server.pid}`);
+}
+
+/** Gives those that it has stopped. */
+export async function stopServers(bookPath: string): Promise<RunningServer[]> {
+  const servers = await findServers(bookPath);
+  for (const server of servers) await stopServer(server);
+  const fault = await silentServer(bookPath);
+  if (fault) throw fault;
+  return servers;
 }
 
 export function isPortTaken(port: number, hostname = "127.0.0.1"): boolean {

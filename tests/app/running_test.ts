@@ -3,7 +3,15 @@ import assert from "node:assert/strict";
 import { dirname, join } from "node:path";
 import { Access } from "../../app/server/access.ts";
 import { KeptText } from "../../app/system/beside_book.ts";
-import { eventually, IS_WINDOWS, newSite, rawRequest, serve, tcpServer } from "../helpers.ts";
+import {
+  eventually,
+  IS_WINDOWS,
+  NEEDS_UNIX,
+  newSite,
+  rawRequest,
+  serve,
+  tcpServer,
+} from "../helpers.ts";
 import { fakeRouter, newHome } from "../home.ts";
 import { closedPort } from "./proxy_setup.ts";
 
@@ -87,6 +95,32 @@ Deno.test("a server in the background", async (t) => {
     assert.equal(await sees(cookie), false);
     await home.ib("start", "--again");
     assert.equal(await sees(cookie), false);
+  });
+
+  await t.step(
+    "a restart minds neither a second server, nor loses this one to a taken port",
+    async () => {
+      await using second = await serve(home.db);
+      assert.equal((await home.ib("start", "--again")).json.url, url);
+      assert.match((await home.ib("serve")).json.error.message, /runs at .* already/);
+      for (const taken of [router.ports.proxy, second.url.split(":")[2]]) {
+        await home.ib("config", "proxy-port", taken);
+        assert.notEqual((await home.ib("start", "--again")).status, 0);
+        assert.ok((await request(`${url}/health`)).status === 200);
+      }
+      await home.ib("config", "proxy-port", "0");
+    },
+  );
+
+  await t.step({
+    name: "a server that hangs is not taken for none",
+    ...NEEDS_UNIX,
+    async fn() {
+      const { pid } = JSON.parse(Deno.readTextFileSync(`${home.db}.${port}.server`));
+      Deno.kill(pid, "SIGSTOP");
+      const { json } = await home.ib("stop").finally(() => Deno.kill(pid, "SIGCONT"));
+      assert.match(json.error.message, new RegExp(`does not answer.*${pid}`));
+    },
   });
 
   await t.step("after a crash, a program that has taken its port gets no token", async () => {

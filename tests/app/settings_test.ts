@@ -1,7 +1,7 @@
 /** `config`, and who goes by what it saves. */
 import assert from "node:assert/strict";
 import { fakeSam } from "../fake_routers.ts";
-import { cli, cliOn, newSite, scratch, serve } from "../helpers.ts";
+import { cli, cliOn, NEEDS_UNIX, newSite, scratch, serve } from "../helpers.ts";
 import { closedPort } from "./proxy_setup.ts";
 
 Deno.test("settings are checked as flags are, and a user's own lines stay", async () => {
@@ -55,11 +55,10 @@ Deno.test("a flag comes before the environment, and that before a setting", asyn
   const lines = `sam = ${saved.address}\nrouter-user = ann\nrouter-password-file = password\n`;
   const ask = (flags, env) =>
     cli(["--db", folder.db, "lookup", "a.i2p", "--router", ...flags], { env });
-  folder.write("book.db.conf", lines);
+  // Were the saved I2CP kept, it would be asked in either SAM's place.
+  folder.write("book.db.conf", `${lines}i2cp = ${await closedPort()}\n`);
   await ask([]);
   assert.match(saved.heard[0], /USER="ann" PASSWORD="saved-word"/);
-  // Were the saved I2CP kept, it would be asked in the given SAM's place.
-  folder.write("book.db.conf", `${lines}i2cp = ${await closedPort()}\n`);
   const env = { I2PBOOK_ROUTER_USER: "bob", I2PBOOK_ROUTER_PASSWORD: "env-word" };
   await ask(["--sam", given.address], env);
   await ask(["--sam", given.address, "--router-user", "cy"], env);
@@ -77,3 +76,17 @@ Deno.test("serve goes by the settings, but --public takes no proxy port from the
   assert.deepEqual([typeof own.proxy, shared.proxy], ["string", undefined]);
   assert.equal((await cliOn(folder.db)("open", "--print")).json.url.split("/?")[0], own.url);
 });
+
+Deno.test(
+  "settings that are saved at once are all kept, also through a link",
+  NEEDS_UNIX,
+  async () => {
+    using folder = scratch();
+    Deno.symlinkSync(folder.write("book.db", ""), folder.path("link.db"));
+    const wanted = { "port": "1", "proxy-port": "2", "rate-limit": "3", "sam": "4", "i2cp": "5" };
+    await Promise.all(
+      Object.entries(wanted).map((pair) => cliOn(folder.path("link.db"))("config", ...pair)),
+    );
+    assert.deepEqual((await cliOn(folder.db)("config")).json, wanted);
+  },
+);

@@ -58,6 +58,8 @@ Deno.test("setup finds the router that runs, and is harmless a second time", ON_
   await eventually(() => router.heard.some((line) => line.includes("/hosts.txt")));
 
   await home.ib("unsubscribe", "http://reg.i2p/hosts.txt");
+  await home.ib("config", "update-every", "--unset");
+  delete saved["update-every"];
   const steps = (await home.ib("history")).lines;
   const again = (await home.ib("setup", "--yes")).json;
   assert.deepEqual([again.url, again.autostart], [json.url, json.autostart]);

@@ -19,7 +19,7 @@ const authorize = command({
   examples: ["authorize club.i2p"],
   async run({ out, bookPath }, [site], flags) {
     const options = {
-      ...routerOptions(withSettings(bookPath, flags)),
+      ...routerOptions(withSettings(bookPath, flags, { usesBothDoors: true })),
       ...readCredentials(flags, out),
     };
     using book = openBook({ out, bookPath });

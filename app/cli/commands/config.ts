@@ -42,7 +42,7 @@ const config = command({
     // A key that is no setting may still be taken out of a file that has it.
     if (unset && !file.mentions(key)) settingOf(key);
     else file.save(new Map([[key, values]]));
-    printSettings(out, new SettingsFile(bookPath).texts());
+    printSettings(out, file.texts());
     if ((await findServers(bookPath)).length > 0) {
       out.hint("The server reads its settings when it starts: `i2pbook start --again`.");
     }

@@ -3,36 +3,54 @@ import { IN_MEMORY } from "../../../db/mod.ts";
 import { badInput, failed, refused } from "../../../lib/errors.ts";
 import { startInBackground } from "../../system/background.ts";
 import { openBrowser } from "../../system/open_browser.ts";
-import { ask, findServers, type RunningServer, stopServer } from "../../system/running.ts";
+import {
+  ask,
+  findServers,
+  hasPort,
+  isPortTaken,
+  type RunningServer,
+  stopServer,
+  stopServers,
+} from "../../system/running.ts";
 import { command } from "../command.ts";
+import { DEFAULT_PORT } from "../flags.ts";
 import { routerOptions } from "../secrets.ts";
-import { withSettings } from "../settings.ts";
+import { serverSettings, type Settings } from "../settings.ts";
 
 /** Checked here too, so that a fault in them is told as such, and stops no running server. */
-function checkSettings(bookPath: string): { isPublic: boolean } {
+function checkedSettings(bookPath: string): Settings & { isPublic: boolean } {
   if (bookPath === IN_MEMORY) {
     throw badInput("bad_usage", "a book in memory cannot be served in the background");
   }
-  const settings = withSettings(bookPath, {});
+  const settings = serverSettings(bookPath);
   routerOptions(settings);
-  return { isPublic: settings.public ?? false };
+  return { ...settings, isPublic: settings.public ?? false };
 }
 
 /** The book's server, which is started if none runs. A public one beside it does not count. */
 export async function ensureServer(bookPath: string): Promise<RunningServer> {
   const [first] = await findServers(bookPath);
   if (first && !first.isPublic) return first;
-  const { isPublic } = checkSettings(bookPath);
-  return first && isPublic ? first : await startInBackground(bookPath);
+  const settings = checkedSettings(bookPath);
+  return first && settings.isPublic ? first : await startInBackground(bookPath, settings);
 }
 
-/** Null if none runs in the background. One at a terminal has flags of its own, and is left. */
+/**
+ * Null if none runs in the background from this install. One at a terminal has flags of its own,
+ * and another install may be a trial that is about to be deleted.
+ */
 export async function restartServer(bookPath: string): Promise<RunningServer | null> {
-  const old = (await findServers(bookPath)).find(({ isUnattended }) => isUnattended);
+  const old = (await findServers(bookPath))
+    .find(({ isUnattended, program }) => isUnattended && program === Deno.mainModule);
   if (!old) return null;
-  checkSettings(bookPath);
+  const settings = checkedSettings(bookPath);
+  const taken = [settings.port ?? DEFAULT_PORT, settings.proxyPort]
+    .find((port) => port && !hasPort(old, port) && isPortTaken(port));
+  if (taken) {
+    throw failed("listen_failed", `port ${taken} is taken, so the server goes on as it is`);
+  }
   await stopServer(old);
-  return await startInBackground(bookPath);
+  return await startInBackground(bookPath, settings);
 }
 
 const start = command({
@@ -43,8 +61,8 @@ const start = command({
   async run({ out, bookPath }, _, { again }) {
     const server = await (again ? restartServer : ensureServer)(bookPath);
     if (!server) {
-      const cause = "no server of this book runs in the background. `i2pbook start` starts one, " +
-        "once any at a terminal is stopped";
+      const cause = "no server of this book runs in the background from this install. " +
+        "`i2pbook stop` stops any other, and `i2pbook start` starts one";
       throw refused("not_running", cause);
     }
     const { url, proxy } = server;
@@ -63,7 +81,7 @@ const open = command({
     const answer = await ask<{ ticket: string | null }>(server, "ticket");
     if (!answer) throw failed("server_silent", `the server at ${server.url} does not answer`);
     const url = answer.ticket ? `${server.url}/?token=${answer.ticket}` : server.url;
-    const fault = print ? null : openBrowser(url);
+    const fault = print ? null : await openBrowser(url);
     if (fault) out.warn(`${fault}. Open this link yourself`);
     if (print || fault) out.result({ url }, url);
     else out.result({ url: server.url }, `Opening ${server.url}`);
@@ -75,10 +93,9 @@ const stop = command({
   summary: "stop this book's server",
   examples: ["stop"],
   async run({ out, bookPath }) {
-    const servers = await findServers(bookPath);
+    const servers = await stopServers(bookPath);
     if (servers.length === 0) throw refused("not_running", "no server of this book runs");
     for (const server of servers) {
-      await stopServer(server);
       out.result({ stopped: true, url: server.url }, `Stopped the server at ${server.url}`);
     }
   },

@@ -1,34 +1,22 @@
 /** `serve`. */
 import { IN_MEMORY } from "../../../db/mod.ts";
-import { badInput } from "../../../lib/errors.ts";
-import { DEFAULT_PROXY, isLoopbackHost, parseEndpoint } from "../../router/endpoint.ts";
+import { failed } from "../../../lib/errors.ts";
+import { DEFAULT_PROXY } from "../../router/endpoint.ts";
 import { Access, keptToken } from "../../server/access.ts";
 import { runServer } from "../../server/run.ts";
 import { appendToLog } from "../../system/background.ts";
 import { KeptText } from "../../system/beside_book.ts";
 import { openBrowser } from "../../system/open_browser.ts";
-import { findServers, type ServerCard } from "../../system/running.ts";
+import { findServers, hasPort, type ServerCard } from "../../system/running.ts";
 import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import { DEFAULT_PORT, SERVE_FLAGS } from "../flags.ts";
 import type { Output } from "../print/output.ts";
 import { routerOptions } from "../secrets.ts";
-import { type Settings, withSettings } from "../settings.ts";
+import { serverSettings } from "../settings.ts";
 import { onStopSignal } from "../signals.ts";
 
 const PUBLIC_RATE_LIMIT = 120;
-
-function checkProxyPort({ proxy = DEFAULT_PROXY, proxyPort, public: isPublic }: Settings): void {
-  if (proxyPort !== undefined && isPublic) {
-    throw badInput(
-      "bad_usage",
-      "--proxy-port is for your own browser, and cannot go with --public",
-    );
-  }
-  if (proxyPort === parseEndpoint(proxy).port && isLoopbackHost(proxy)) {
-    throw badInput("bad_usage", "--proxy-port must differ from the port of the router's proxy");
-  }
-}
 
 /** `token` is null unless it is to be shown. */
 function printStart(
@@ -64,12 +52,19 @@ const serve = command({
     if (unattended && bookPath !== IN_MEMORY) {
       out.divertNotes((text) => appendToLog(bookPath, text));
     }
-    const flags = withSettings(bookPath, given);
-    checkProxyPort(flags);
-    const router = routerOptions(flags);
-    const isLike = (other: ServerCard): boolean => other.isPublic === Boolean(flags.public);
-    if (unattended && (await findServers(bookPath)).some(isLike)) {
-      return out.note("a server of this book runs already");
+    const flags = serverSettings(bookPath, given);
+    const [router, port] = [routerOptions(flags), flags.port ?? DEFAULT_PORT];
+    const running = await findServers(bookPath);
+    const onPort = running.find((other) => hasPort(other, port));
+    const isTwin = (other: ServerCard): boolean =>
+      other.isUnattended && other.isPublic === Boolean(flags.public);
+    if (unattended && (onPort || running.some(isTwin))) {
+      // At login that is no failure, or the system would keep trying.
+      return out.note(`i2pbook: a server of this book runs already`);
+    }
+    if (onPort) {
+      const cause = `a server of this book runs at ${onPort.url} already`;
+      throw failed("listen_failed", `${cause}: use \`i2pbook open\`, or first \`i2pbook stop\``);
     }
     // This waits as any command does, if the book is of an older format and is being upgraded.
     openBook({ out, bookPath }).close();
@@ -82,7 +77,7 @@ const serve = command({
     await runServer({
       bookPath,
       host: flags.host ?? "127.0.0.1",
-      port: flags.port ?? DEFAULT_PORT,
+      port,
       proxyPort: flags.proxyPort,
       access,
       router,
@@ -99,8 +94,7 @@ const serve = command({
         if (unattended) return out.note(`serving at ${card.url}`);
         printStart(out, card, ownToken ? null : token, flags.proxy ?? DEFAULT_PROXY);
         const link = (): string => access ? `${card.url}/?token=${access.issueTicket()}` : card.url;
-        const fault = flags.open && openBrowser(link());
-        if (fault) out.warn(fault);
+        if (flags.open) openBrowser(link()).then((fault) => fault && out.warn(fault));
       },
     });
   },

@@ -9,12 +9,14 @@ import { importPath } from "../../files/import_path.ts";
 import { fileInfo } from "../../files/input.ts";
 import { findRouter, type FoundRouter } from "../../router/find_router.ts";
 import { waysHere } from "../../system/autostart.ts";
+import { pathBeside } from "../../system/beside_book.ts";
 import { runsFromClone } from "../../system/own_command.ts";
 import { findRouterFolders } from "../../system/places.ts";
-import { findServers, stopServer } from "../../system/running.ts";
+import { findServers, stopServers } from "../../system/running.ts";
 import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import type { Context } from "../context.ts";
+import { DEFAULT_PROXY_PORT } from "../flags.ts";
 import { wrapped } from "../print/wrap.ts";
 import { confirm } from "../secrets.ts";
 import { SettingsFile } from "../settings.ts";
@@ -47,6 +49,7 @@ class Setup {
   /** Gives the names that were added, or the command for a folder that this user may not read. */
   importFrom(router: FoundRouter): { imported?: number; importCommand?: string } {
     const { out, bookPath } = this.#context;
+    if (!this.may("Import its names and feeds?")) return {};
     using book = openBook(this.#context);
     // A second import would bring back the feeds that the user has dropped since.
     const sources = [basename(router.folder), router.folder];
@@ -54,7 +57,6 @@ class Setup {
       this.say("Its names are in the book already.");
       return {};
     }
-    if (!this.may("Import its names and feeds?")) return {};
     const report = attempt(() => importPath(book, router.folder));
     if (!(report instanceof I2pError)) {
       this.say(`Imported: ${describeCounts(report)}.`);
@@ -76,10 +78,20 @@ class Setup {
     const [saved, own] = [file.values(), await findServers(this.#context.bookPath)];
     const fresh = [...portSettings(saved, own), ...routerSettings(saved, router)];
     const offer = `Keep the feeds fresh, through the router every ${UPDATE_EVERY}?`;
-    if (!saved.updateEvery && this.may(offer)) {
+    // Once a server has run, --yes does not turn on what the user may have turned off.
+    const isOffered = this.#asks || !fileInfo(pathBeside(this.#context.bookPath, "log"));
+    if (!saved.updateEvery && isOffered && this.may(offer)) {
       fresh.push(["update-every", UPDATE_EVERY]);
     }
     if (fresh.length === 0) return false;
+    if (
+      fresh.some(([key, value]) => key === "proxy-port" && value !== String(DEFAULT_PROXY_PORT))
+    ) {
+      this.#context.out.warn(
+        `port ${DEFAULT_PROXY_PORT} is taken, so the browser needs another. If an older i2pbook ` +
+          `has it, stop that, and run \`i2pbook config proxy-port ${DEFAULT_PROXY_PORT}\``,
+      );
+    }
     this.say(`Settings for ${file.path}:`);
     for (const [key, value] of fresh) this.say(`${key} = ${value}`, "  ");
     if (!this.may("Save them?")) return null;
@@ -108,8 +120,7 @@ class Setup {
 
 async function remove({ out, bookPath }: Context): Promise<void> {
   const removed = waysHere().map((way) => way.disable(bookPath)).includes(true);
-  const servers = await findServers(bookPath);
-  for (const server of servers) await stopServer(server);
+  const servers = await stopServers(bookPath);
   out.result({ removed, stopped: servers.length > 0 }, () => {
     out.line("No server of this book runs now, or starts at login.");
     out.line("The book and its settings stay. Set your browser's proxy back to the router's.");
@@ -164,7 +175,7 @@ const setup = command({
     if (!isRunning && run.may("Start the server now?")) await ensureServer(bookPath);
     if (isRunning && hasChanged && run.may("Start the server again, with these settings?")) {
       if (!await restartServer(bookPath)) {
-        out.warn("a server runs at a terminal. Stop it, and run `i2pbook start`");
+        out.warn("it was not started by this install: run `i2pbook stop`, and `i2pbook start`");
       }
     }
 

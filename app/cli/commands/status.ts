@@ -9,7 +9,7 @@ import {
   namesOpen,
   routerChecks,
 } from "../../checks.ts";
-import { ask, findServers, isPortTaken } from "../../system/running.ts";
+import { ask, findServers, isPortTaken, silentServer } from "../../system/running.ts";
 import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import type { Context } from "../context.ts";
@@ -17,7 +17,7 @@ import { DEFAULT_PORT } from "../flags.ts";
 import type { Output } from "../print/output.ts";
 import { wrapped } from "../print/wrap.ts";
 import { routerOptions } from "../secrets.ts";
-import { type Settings, withSettings } from "../settings.ts";
+import { serverSettings, type Settings } from "../settings.ts";
 
 export interface Status {
   readonly ok: boolean;
@@ -26,7 +26,12 @@ export interface Status {
   readonly checks: readonly Check[];
 }
 
-function noServer({ port = DEFAULT_PORT, host, proxyPort }: Settings): Check {
+async function noServer(
+  bookPath: string,
+  { port = DEFAULT_PORT, host, proxyPort }: Settings,
+): Promise<Check> {
+  const silent = await silentServer(bookPath);
+  if (silent) return broken("server", silent.message, "End that process, and run `i2pbook start`");
   const taken = isPortTaken(port, host)
     ? { key: "port", port }
     : proxyPort !== undefined && isPortTaken(proxyPort)
@@ -57,7 +62,7 @@ function bookChecks(context: Context): Check[] {
 export async function statusOf(context: Context): Promise<Status> {
   const [server] = await findServers(context.bookPath);
   const saved = attempt(() => {
-    const settings = withSettings(context.bookPath, {});
+    const settings = serverSettings(context.bookPath);
     return { settings, router: routerOptions(settings) };
   });
   let chain = server && (await ask<{ checks: Check[] }>(server, "checks"))?.checks;
@@ -68,7 +73,10 @@ export async function statusOf(context: Context): Promise<Status> {
       ...chain ?? [broken("server", "no server of this book runs", "Mend the settings")],
     ];
   } else {
-    chain ??= [noServer(saved.settings), ...await routerChecks(saved.settings.proxy, saved.router)];
+    chain ??= [
+      await noServer(context.bookPath, saved.settings),
+      ...await routerChecks(saved.settings.proxy, saved.router),
+    ];
   }
   const [book, ...feeds] = bookChecks(context);
   const checks = [book, ...chain, ...feeds];
