@@ -65,10 +65,10 @@ export function signInPage(
     html`
       <h1>Sign in</h1>
       <p>Run <code>i2pbook open</code>, or paste the link of <code>i2pbook open --print</code> into
-        this browser's address bar. A sign-in lasts ${SIGN_IN_DAYS} days.</p>
+        this browser's address bar, or give the token here. A sign-in lasts ${SIGN_IN_DAYS} days.</p>
       <form class="card stack" method="post" action="/sign-in">
         ${hidden({ next: next ?? null })}
-        <label>Or the token <span class="soft">The one that <code>i2pbook serve</code> printed, or your <code>I2PBOOK_TOKEN</code></span>
+        <label>Token <span class="soft">The one that <code>i2pbook serve</code> printed, or your <code>I2PBOOK_TOKEN</code></span>
       <input type="password" name="token" required autofocus></label>
         <div><button class="primary">Sign in</button></div>
       </form>
