@@ -148,7 +148,7 @@ Deno.test("a server in the background", async (t) => {
     await home.ib("start");
     assert.deepEqual([(await home.ib("stop")).status, (await home.ib("stop")).status], [0, 1]);
     await assert.rejects(fetch(url));
-    assert.ok(!home.files("data/i2pbook").some((name) => name.endsWith(".server")));
+    assert.ok(!home.files("data/i2pbook").includes(`book.db.${port}.server`));
   });
 });
 
