@@ -7,6 +7,7 @@ import {
   hostsFile,
   inTurns,
   median,
+  megabytes,
   milliseconds,
   removeBook,
   type Row,
@@ -41,7 +42,6 @@ export function millionRows(folder: string): Row[] {
     ...inTurns(3, ...SEARCHES.map((text) => () => milliseconds(() => book.search(text)))),
   );
   const perHost = Deno.statSync(path).size / MILLION;
-  const megabytes = (memory: number): string => `${memory.toFixed(0)} MB`;
   return [
     {
       what: "Import 1,000,000 hosts",

@@ -3,6 +3,7 @@ import {
   CLI,
   hostsFile,
   median,
+  megabytes,
   residentMegabytes,
   type Row,
   run,
@@ -110,8 +111,8 @@ export async function proxyRows(folder: string): Promise<Row[]> {
     },
     {
       what: "Its peak of memory, after five",
-      ours: `${after.toFixed(0)} MB`,
-      baseline: `after 100 MB ${before.toFixed(0)} MB`,
+      ours: megabytes(after),
+      baseline: `after 100 MB ${megabytes(before)}`,
       ratio: after / before,
       goal: ["≤", 1.1],
     },

@@ -6,6 +6,7 @@ import {
   cost,
   has,
   inTurns,
+  megabytes,
   milliseconds,
   perSecond,
   removeBook,
@@ -156,8 +157,8 @@ export function su3Rows(folder: string): Row[] {
     },
     {
       what: "Its peak of memory",
-      ours: `${large.toFixed(0)} MB`,
-      baseline: `50 MB file in ${small.toFixed(0)} MB`,
+      ours: megabytes(large),
+      baseline: `50 MB file in ${megabytes(small)}`,
       ratio: large / small,
       goal: ["≤", 1.25],
     },

@@ -6,6 +6,7 @@ import {
   CLI,
   has,
   hostsFile,
+  megabytes,
   removeBook,
   residentMegabytes,
   type Row,
@@ -139,8 +140,8 @@ export async function slowReaderRows(folder: string): Promise<Row[]> {
   const size = Deno.statSync(list).size / 1e6;
   return [{
     what: "Memory added by 60 slow readers",
-    ours: `${added.toFixed(0)} MB`,
-    baseline: `the feed's ${size.toFixed(0)} MB`,
+    ours: megabytes(added),
+    baseline: `the feed's ${megabytes(size)}`,
     ratio: added / size,
     goal: ["≤", 3],
   }];
