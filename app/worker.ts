@@ -2,7 +2,7 @@
 import { getHeapStatistics } from "node:v8";
 import { parentPort, workerData } from "node:worker_threads";
 import { AddressBook, ImportError } from "../db/mod.ts";
-import { failed, I2pError, messageOf, report } from "../lib/errors.ts";
+import { asI2pError, messageOf, report } from "../lib/errors.ts";
 import {
   buffersIn,
   type Call,
@@ -29,9 +29,7 @@ loading.catch((error) => reply({ fatal: messageOf(error) }));
 const idleBooks: AddressBook[] = [];
 
 function failureOf(cause: unknown): Failure {
-  const error = cause instanceof I2pError
-    ? cause
-    : failed("internal", `an unexpected fault: ${messageOf(cause)}`);
+  const error = asI2pError(cause);
   const ofImport = error instanceof ImportError ? error.report : undefined;
   return { ...report(error), kind: error.kind, report: ofImport };
 }

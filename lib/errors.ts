@@ -65,6 +65,12 @@ export function attempt<T>(run: () => T): T | I2pError {
   }
 }
 
+/** The error itself, or for any other that has been thrown, one with the code `internal`. */
+export function asI2pError(cause: unknown): I2pError {
+  if (cause instanceof I2pError) return cause;
+  return failed("internal", `an unexpected fault: ${messageOf(cause)}`);
+}
+
 /** An error as it appears in JSON. */
 export interface ErrorReport {
   readonly code: string;

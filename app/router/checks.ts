@@ -1,9 +1,10 @@
 /** Whether the router answers where it should. Neither question makes it use the network. */
 import { failed, I2pError } from "../../lib/errors.ts";
-import { type Endpoint, isLoopbackHost } from "./endpoint.ts";
+import type { Endpoint } from "./endpoint.ts";
 import { requestWithLogin } from "./fetch_feed.ts";
 import { I2cp } from "./i2cp.ts";
-import { noRouterToAsk, Router, type RouterAccess } from "./router.ts";
+import { noRouterToAsk, type RouterAccess } from "./router.ts";
+import { routerForNames } from "./router_names.ts";
 import { samGreet } from "./sam.ts";
 
 const TIMEOUT = 5000;
@@ -30,9 +31,8 @@ export async function tryProxy(proxy: Endpoint, { login }: RouterAccess): Promis
 
 /** Where the router takes questions for names, such as "SAM at 127.0.0.1:7656", or why it does not. */
 export async function tryNames(proxy: Endpoint, access: RouterAccess): Promise<string | I2pError> {
-  const { sam, i2cp, login } = access;
-  if (!sam && !i2cp && !isLoopbackHost(proxy.text)) return noRouterToAsk();
-  const router = new Router({ ...sam ? { sam } : { i2cp }, login, timeout: TIMEOUT });
+  const router = routerForNames(proxy, { ...access, timeout: TIMEOUT });
+  if (!router) return noRouterToAsk();
   return await router.talk(async (wire) => {
     const { protocol, endpoint } = wire.door;
     await (protocol === "SAM" ? samGreet(wire) : I2cp.greet(wire));

@@ -35,6 +35,17 @@ interface Question {
   waited?: Promise<unknown>;
 }
 
+/** The router behind that HTTP proxy, as it is asked for names. Null if its address is not known. */
+export function routerForNames(
+  proxy: Endpoint,
+  { sam, i2cp, login, timeout }: RouterAccess,
+): Router | null {
+  // The usual ports are this machine's, and say nothing of a router on another.
+  if (!sam && !i2cp && !isLoopbackHost(proxy.text)) return null;
+  // SAM goes first, as i2pd answers there from its book, with no search.
+  return new Router({ ...sam ? { sam } : { i2cp }, login, timeout });
+}
+
 export class RouterNames {
   readonly #router: Router | null;
   readonly #onFailure: RouterNamesOptions["onFailure"];
@@ -45,11 +56,7 @@ export class RouterNames {
   constructor({ sam, i2cp, login, proxy, onFailure, times }: RouterNamesOptions) {
     this.#times = { ...TIMES, ...times };
     this.#onFailure = onFailure;
-    // SAM goes first, as i2pd answers there from its book, with no search.
-    const door = sam ? { sam } : { i2cp };
-    // The usual ports are this machine's, and say nothing of a router on another.
-    const canAsk = sam || i2cp || isLoopbackHost(proxy.text);
-    this.#router = canAsk ? new Router({ ...door, login, timeout: this.#times.talk }) : null;
+    this.#router = routerForNames(proxy, { sam, i2cp, login, timeout: this.#times.talk });
   }
 
   /** Null if the router lacks the name, or cannot be asked. */

@@ -17,9 +17,11 @@ export function randomToken(): string {
 /** The book's token, which is made at the first need. To delete its file changes it. */
 export function keptToken(bookPath: string): string {
   const kept = new KeptText(bookPath, "token");
+  const old = kept.read();
+  const token = /^[!-~]{16,}$/.test(old) ? old : randomToken();
   // Written in any case, which closes a file that others could read.
-  kept.write(/^[!-~]{16,}$/.test(kept.read()) ? kept.read() : randomToken());
-  return kept.read();
+  kept.write(token);
+  return token;
 }
 
 /** Compares hashes, so that neither the time taken nor the length gives anything away. */

@@ -1,6 +1,6 @@
 import { Hono } from "hono";
 import { type AddressBook, ImportError } from "../../db/mod.ts";
-import { badInput, failed, I2pError, messageOf, refused, report } from "../../lib/errors.ts";
+import { asI2pError, badInput, failed, I2pError, refused, report } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
 import { forCommand } from "../advice.ts";
 import { isLoopbackHost } from "../router/endpoint.ts";
@@ -41,9 +41,7 @@ export function createHandler(book: AddressBook, service: Service, rateLimit: nu
   const limiter = new RateLimiter();
 
   const failure = (request: Request, visit: Visit, cause: unknown): Response => {
-    let error = cause instanceof I2pError
-      ? cause
-      : failed("internal", `an unexpected fault: ${messageOf(cause)}`);
+    let error = asI2pError(cause);
     if (error.kind === "environment") {
       if (error.code !== "server_busy") onFault(forCommand(error));
       // The message may name the book's path, and with it the user.

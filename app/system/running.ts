@@ -7,7 +7,7 @@ import { basename, dirname, join } from "node:path";
 import { json } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { attempt, failed, I2pError } from "../../lib/errors.ts";
-import { fileInfo, listFolder } from "../files/input.ts";
+import { listFolder } from "../files/input.ts";
 import { bookFile, pathBeside, removeIfThere, textIfAny, writePrivately } from "./beside_book.ts";
 
 export interface ServerCard {
@@ -74,7 +74,8 @@ export async function ask<Answer>(
 }
 
 function cardsOf(bookPath: string): RunningServer[] {
-  const [folder, book] = [dirname(bookFile(bookPath)), basename(bookFile(bookPath))];
+  const file = bookFile(bookPath);
+  const [folder, book] = [dirname(file), basename(file)];
   const entries = attempt(() => listFolder(folder));
   return (entries instanceof I2pError ? [] : entries)
     .filter(({ name }) => name.startsWith(book) && /^\.\d+\.server$/.test(name.slice(book.length)))
@@ -107,7 +108,7 @@ export async function findServers(bookPath: string): Promise<RunningServer[]> {
 export async function stopServer(server: RunningServer): Promise<void> {
   await ask(server, "stop");
   for (const deadline = performance.now() + TIMES.stop; performance.now() < deadline;) {
-    if (!fileInfo(server.cardPath) || readCard(server.cardPath)?.id !== server.id) return;
+    if (readCard(server.cardPath)?.id !== server.id) return;
     await sleep(TIMES.poll);
   }
   throw failed("server_silent", `the server does not stop: end its process, ${server.pid}`);

@@ -6,7 +6,7 @@ import { command } from "../command.ts";
 import type { Output } from "../print/output.ts";
 import { SETTING_KEYS, settingOf, SettingsFile, type SettingTexts } from "../settings.ts";
 
-export function printSettings(out: Output, texts: SettingTexts): void {
+function printSettings(out: Output, texts: SettingTexts): void {
   const shown = [...texts].map(([key, values]) => [
     key,
     settingOf(key).flag.repeats ? values : values[0],

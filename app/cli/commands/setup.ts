@@ -53,7 +53,7 @@ class Setup {
     using book = openBook(this.#context);
     // A second import would bring back the feeds that the user has dropped since.
     const sources = [basename(router.folder), router.folder];
-    if (sources.some((source) => book.sources().includes(source))) {
+    if (book.sources().some((source) => sources.includes(source))) {
       this.say("Its names are in the book already.");
       return {};
     }

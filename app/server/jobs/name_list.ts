@@ -1,5 +1,5 @@
 /** One page of the list of names. To sort and count them takes its time in a large book. */
-import type { AddressBook, Entry, NameFilter } from "../../../db/mod.ts";
+import type { AddressBook, BookView, Entry, NameFilter } from "../../../db/mod.ts";
 
 export const LIST_ROWS = 50;
 
@@ -22,6 +22,10 @@ export interface NameList {
   readonly sources: readonly string[];
 }
 
+export function viewOf(book: AddressBook, isOwner: boolean): BookView {
+  return isOwner ? book : book.publicView;
+}
+
 function initialsOf(names: readonly string[]): Map<string, number> {
   const initials = new Map<string, number>();
   for (const [at, [initial]] of names.entries()) {
@@ -32,7 +36,7 @@ function initialsOf(names: readonly string[]): Map<string, number> {
 
 export function listOf(book: AddressBook, request: ListRequest): NameList {
   const { isOwner, text, filter, start: wanted } = request;
-  const view = isOwner ? book : book.publicView;
+  const view = viewOf(book, isOwner);
   const names = view.names(text, filter);
   const found = typeof wanted === "number" ? wanted : names.findIndex((name) => name > wanted);
   // Past the end, as after the last page's names are removed, the last page is shown.

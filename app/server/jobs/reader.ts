@@ -1,18 +1,11 @@
 /** The jobs of the thread that only reads: lists, searches, the published feed and downloads. */
 import { gzipSync } from "node:zlib";
-import {
-  type AddressBook,
-  BookView,
-  type ExportOptions,
-  type NameFilter,
-  type Page,
-  type PageOptions,
-} from "../../../db/mod.ts";
+import type { AddressBook, ExportOptions, NameFilter, Page, PageOptions } from "../../../db/mod.ts";
 import { sha256 } from "../../../lib/crypto/hash.ts";
 import { concatBytes, utf8 } from "../../../lib/encoding/bytes.ts";
 import { chunksOf } from "../../../lib/encoding/chunks.ts";
 import type { Jobs } from "./calls.ts";
-import { listOf } from "./name_list.ts";
+import { listOf, viewOf } from "./name_list.ts";
 
 /** An export, of the names that a search finds if `found` is given. */
 export interface ExportRequest extends ExportOptions {
@@ -32,10 +25,6 @@ export interface FeedText {
 
 /** Keys are random, so a higher level gains next to nothing. */
 const GZIP_LEVEL = 1;
-
-function viewOf(book: AddressBook, isOwner: boolean): BookView {
-  return isOwner ? book : book.publicView;
-}
 
 function exported(book: AddressBook, { found, ...options }: ExportRequest): Uint8Array[] {
   const names = found && viewOf(book, found.isOwner).names(found.text, found.filter);
