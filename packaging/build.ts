@@ -21,6 +21,23 @@ function emptyFolder(path: string): void {
   Deno.mkdirSync(path);
 }
 
+/**
+ * Before it runs a line, Deno reads every file that an `import("…")` could lead to. A path that is
+ * computed hides the other commands from it. What a command loads later is still read at its start,
+ * so a server outlives an upgrade that removes its files.
+ */
+function hideOtherCommands(folder: string): void {
+  for (const { name } of Deno.readDirSync(folder)) {
+    if (name !== "cli.js" && !name.startsWith("program-")) continue;
+    const path = join(folder, name);
+    const code = Deno.readTextFileSync(path);
+    Deno.writeTextFileSync(
+      path,
+      code.replace(/import\(("\.\/[^"]+")\)/g, "import(import.meta.resolve($1))"),
+    );
+  }
+}
+
 /** Split into chunks, so that a command still loads only what it uses. */
 export function bundle(folder: string): void {
   emptyFolder(folder);
@@ -36,6 +53,7 @@ export function bundle(folder: string): void {
     "mod.ts",
     "app/worker.ts",
   );
+  hideOtherCommands(folder);
 }
 
 /** One file for each module. What `deno bundle --declaration` rolls up has dangling imports. */
