@@ -1,4 +1,4 @@
-import { Gunzip, Inflate } from "fflate";
+import { Gunzip, Inflate } from "fflate/browser";
 import { badInput, type I2pError } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import { nodeZlib } from "../runtime.ts";

@@ -1,5 +1,5 @@
 /** Reseed bundles: the RouterInfos with which a new router finds the network. */
-import { zipSync } from "fflate";
+import { zipSync } from "fflate/browser";
 import { sha256 } from "../crypto/hash.ts";
 import { encodeBase64 } from "../encoding/base64.ts";
 import { collectBytes } from "../encoding/chunks.ts";
