@@ -65,6 +65,19 @@ type Source =
   /** A book that follows no file. */
   | { readonly kind: "memory" };
 
+/** It gives rows as arrays: the runtime takes twice as long over an object as {@link named} does. */
+interface Prepared {
+  /** Deno has the method, but its types do not. */
+  readonly statement: StatementSync & { setReturnArrays(on: true): void };
+  readonly columns: readonly string[];
+}
+
+function named<Row>(columns: readonly string[], cells: Record<number, unknown>): Row {
+  const row: Record<string, unknown> = {};
+  for (let at = 0; at < columns.length; at++) row[columns[at]] = cells[at];
+  return row as Row;
+}
+
 const REPLACED = Symbol("the file has been replaced");
 
 /**
@@ -79,7 +92,7 @@ export class Connection {
   readonly #busyTimeout: number;
   readonly #queryOnly: boolean;
   readonly #openFile: (path: string, busyTimeout: number) => Database;
-  readonly #statements = new Map<string, StatementSync>();
+  readonly #statements = new Map<string, Prepared>();
   #db!: Database;
   #source: Source = { kind: "memory" };
   #timesOpened = 0;
@@ -131,37 +144,28 @@ export class Connection {
 
   /** `Row` names the statement's columns. */
   all<Row>(sql: string, ...values: Value[]): Row[] {
-    return this.#prepare(sql).all(...values) as Row[];
+    const { statement, columns } = this.#prepare(sql);
+    return statement.all(...values).map((cells) => named(columns, cells));
   }
 
   row<Row>(sql: string, ...values: Value[]): Row | undefined {
-    return this.#prepare(sql).get(...values) as Row | undefined;
-  }
-
-  /** Rows as arrays, which the runtime makes twice as fast. `sql` must not also be used above. */
-  tuples<Tuple extends unknown[]>(sql: string, ...values: Value[]): Tuple[] {
-    let statement = this.#statements.get(sql);
-    if (!statement) {
-      statement = this.#prepare(sql);
-      // Deno has the method, but its types do not.
-      (statement as StatementSync & { setReturnArrays(on: true): void }).setReturnArrays(true);
-    }
-    return statement.all(...values) as unknown[] as Tuple[];
+    const { statement, columns } = this.#prepare(sql);
+    const cells = statement.get(...values);
+    return cells && named(columns, cells);
   }
 
   /** The one column of the first row. */
   value<T>(sql: string, ...values: Value[]): T | undefined {
-    const row = this.row<Record<string, T>>(sql, ...values);
-    return row && Object.values(row)[0];
+    return this.#prepare(sql).statement.get(...values)?.[0] as T | undefined;
   }
 
   /** The one column of every row. */
   column<T>(sql: string, ...values: Value[]): T[] {
-    return this.all<Record<string, T>>(sql, ...values).map((row) => Object.values(row)[0]);
+    return this.#prepare(sql).statement.all(...values).map((cells) => cells[0] as T);
   }
 
   has(sql: string, ...values: Value[]): boolean {
-    return this.row(sql, ...values) !== undefined;
+    return this.value(sql, ...values) !== undefined;
   }
 
   /** Streams rows. It has a statement of its own, as another use would end the iteration. */
@@ -171,12 +175,12 @@ export class Connection {
 
   /** Makes a change. `get` is quicker than the statement's own `run`, which builds a result. */
   run(sql: string, ...values: Value[]): void {
-    this.#prepare(sql).get(...values);
+    this.#prepare(sql).statement.get(...values);
   }
 
   /** Makes a change, and gives the number of rows that it met. */
   change(sql: string, ...values: Value[]): number {
-    return Number(this.#prepare(sql).run(...values).changes);
+    return Number(this.#prepare(sql).statement.run(...values).changes);
   }
 
   /** Every public read goes through this, which follows the path and words SQLite's errors. */
@@ -274,10 +278,15 @@ export class Connection {
     this.close();
   }
 
-  #prepare(sql: string): StatementSync {
-    let statement = this.#statements.get(sql);
-    if (!statement) this.#statements.set(sql, statement = this.#db.prepare(sql));
-    return statement;
+  #prepare(sql: string): Prepared {
+    let prepared = this.#statements.get(sql);
+    if (!prepared) {
+      const statement = this.#db.prepare(sql) as Prepared["statement"];
+      statement.setReturnArrays(true);
+      prepared = { statement, columns: statement.columns().map(({ name }) => name) };
+      this.#statements.set(sql, prepared);
+    }
+    return prepared;
   }
 
   #guard<T>(body: () => T): T {

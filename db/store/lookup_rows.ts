@@ -28,19 +28,6 @@ export interface MappingRow {
   readonly hasClientKey: Bit;
 }
 
-type DestinationTuple = [Uint8Array, string, string | null, string | null, Bit];
-type NamedTuple = [...DestinationTuple, number, string | null, string | null];
-
-function destinationRow(tuple: [...DestinationTuple, ...unknown[]]): DestinationRow {
-  const [bytes, b32, plainB33, names, keyed] = tuple;
-  return { bytes, b32, plainB33, names, keyed };
-}
-
-function namedRow(tuple: NamedTuple): NamedRow {
-  const [bytes, b32, plainB33, names, keyed, bookNumber, givenAs, b33] = tuple;
-  return { bytes, b32, plainB33, names, keyed, bookNumber, givenAs, b33 };
-}
-
 /** One more than is shown, which tells that there are more. */
 const MOST = LIMITS.matches + 1;
 
@@ -61,7 +48,8 @@ export function lookupStatements(view: View) {
       WHERE name = ? AND ${visible} ORDER BY book, position`,
     b32: `SELECT ${columns} FROM destinations d WHERE hash_prefix = ?`,
     keyPrefix: `SELECT ${columns} FROM destinations d WHERE key_prefix = ? LIMIT 2`,
-    hashOrKey: `SELECT NULL, NULL, NULL, NULL, NULL FROM destinations WHERE hash_prefix = ?1
+    hashOrKey: `SELECT NULL AS bytes, NULL AS b32, NULL AS plainB33, NULL AS names, NULL AS keyed
+      FROM destinations WHERE hash_prefix = ?1
       UNION ALL SELECT ${columns} FROM destinations d WHERE key_prefix = ?2 LIMIT ${MOST}`,
     keyBytes: `SELECT ${columns} FROM destinations d
       WHERE key_prefix = ? AND instr(bytes, ?) AND ${isInView} LIMIT ${MOST}`,
@@ -90,7 +78,7 @@ export class LookupRows {
 
   /** In every book, in the order of search. */
   ofName(name: string): NamedRow[] {
-    return this.#db.tuples<NamedTuple>(this.#sql.name, name).map(namedRow);
+    return this.#db.all(this.#sql.name, name);
   }
 
   withB32(b32: string): DestinationRow | undefined {
@@ -116,16 +104,12 @@ export class LookupRows {
   /** Whether some destination's hash may be these bytes, and the destinations whose key may. */
   likeBytes(bytes: Uint8Array): { mayBeHash: boolean; byKey: DestinationRow[] } {
     const prefix = keyPrefix(bytes);
-    const tuples = this.#db.tuples<DestinationTuple>(
-      this.#sql.hashOrKey,
-      hashPrefix(bytes),
-      prefix,
-    );
-    const byKey = tuples.map(destinationRow).filter((row) => row.bytes !== null);
+    const rows = this.#destinations(this.#sql.hashOrKey, hashPrefix(bytes), prefix);
+    const byKey = rows.filter((row) => row.bytes !== null);
     return {
-      mayBeHash: byKey.length < tuples.length,
+      mayBeHash: byKey.length < rows.length,
       // Keys that only start alike, and rows that are not in this view, must not crowd one out.
-      byKey: tuples.length < MOST
+      byKey: rows.length < MOST
         ? byKey
         : this.#destinations(this.#sql.keyBytes, prefix, bytes.subarray(0, 32)),
     };
@@ -141,6 +125,6 @@ export class LookupRows {
   }
 
   #destinations(sql: string, ...values: Value[]): DestinationRow[] {
-    return this.#db.tuples<DestinationTuple>(sql, ...values).map(destinationRow);
+    return this.#db.all(sql, ...values);
   }
 }

@@ -143,7 +143,7 @@ Deno.test("with 3,000 names on one key and 3,000 twins, an answer has a hundred 
 
 /** How many rows a piece of work reads. */
 function rowsRead(work) {
-  const { all, tuples } = Connection.prototype;
+  const { all } = Connection.prototype;
   let count = 0;
   const counting = (read) =>
     function (...args) {
@@ -151,11 +151,11 @@ function rowsRead(work) {
       count += rows.length;
       return rows;
     };
-  Object.assign(Connection.prototype, { all: counting(all), tuples: counting(tuples) });
+  Object.assign(Connection.prototype, { all: counting(all) });
   try {
     work();
   } finally {
-    Object.assign(Connection.prototype, { all, tuples });
+    Object.assign(Connection.prototype, { all });
   }
   return count;
 }
