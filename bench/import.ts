@@ -42,13 +42,16 @@ export function realImportRows(folder: string): Row[] {
     return cost(folder, [...command, "--db", path, "import", list]);
   };
   const release = install(`${folder}/release`);
-  const [ours, theirs] = inTurns(21, () => importing(CLI).time, () => importing(release).time);
+  const pairs = Array.from(
+    { length: 61 },
+    () => ({ ours: importing(CLI).time, theirs: importing(release).time }),
+  );
   const [ourPeak, theirPeak] = [importing(CLI).memory, importing(release).memory];
   return [{
     what: "Import 5,000 hosts, as a whole command",
-    ours: seconds(ours),
-    baseline: `release 1.1.0 ${seconds(theirs)}`,
-    ratio: ours / theirs,
+    ours: seconds(median(pairs.map(({ ours }) => ours))),
+    baseline: `release 1.1.0 ${seconds(median(pairs.map(({ theirs }) => theirs)))}`,
+    ratio: median(pairs.map(({ ours, theirs }) => ours / theirs)),
     goal: ["≤", 0.7],
   }, {
     what: "Its peak of memory",

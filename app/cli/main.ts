@@ -5,18 +5,29 @@ import { Output } from "./print/output.ts";
 import lookupCommands from "./commands/lookup.ts";
 
 /**
- * The arguments of a lookup that has no flag but `--json` and `--db`. Loading the argument parser
- * takes longer than Deno's own start, and scripts call this command in loops.
+ * The arguments of a call that has no flag but `--json` and `--db`. The two most usual calls are
+ * run without the argument parser, which takes longer to load than Deno takes to start.
  */
-function plainLookup(args: readonly string[]): { queries: string[]; db?: string } | null {
+function plainCall(args: readonly string[]): { words: string[]; db?: string } {
   const words = [];
   let db;
   for (let at = 0; at < args.length; at++) {
     if (args[at] === "--db" && at + 1 < args.length) db = args[++at];
     else if (args[at] === "-" || !args[at].startsWith("-")) words.push(args[at]);
-    else if (args[at] !== "--json") return null;
+    else if (args[at] !== "--json") return { words: [] };
   }
-  return words[0] === "lookup" && words.length > 1 ? { queries: words.slice(1), db } : null;
+  return { words, db };
+}
+
+async function run(args: readonly string[], out: Output): Promise<void> {
+  const { words: [name, ...rest], db } = plainCall(args);
+  const [command] = name === "lookup" && rest.length > 0
+    ? lookupCommands
+    : name === "import" && rest.length === 1
+    ? (await import("./commands/transfer.ts")).default
+    : [];
+  if (command) await command.run!(new Context(out, db), rest, {});
+  else await (await import("./program.ts")).run(args, out);
 }
 
 function explain(error: unknown): I2pError {
@@ -30,9 +41,7 @@ export async function main(args: readonly string[]): Promise<number> {
   const flags = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
   const out = new Output(flags.includes("--json"));
   try {
-    const plain = plainLookup(args);
-    if (plain) await lookupCommands[0].run!(new Context(out, plain.db), plain.queries, {});
-    else await (await import("./program.ts")).run(args, out);
+    await run(args, out);
   } catch (error) {
     out.fail(explain(error));
   }
