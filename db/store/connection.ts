@@ -93,7 +93,8 @@ export class Connection {
   readonly #queryOnly: boolean;
   readonly #openFile: (path: string, busyTimeout: number) => Database;
   readonly #statements = new Map<string, Prepared>();
-  #db!: Database;
+  /** Null for a stand-in that nobody has read yet. A first change never needs one. */
+  #opened: Database | null = null;
   #source: Source = { kind: "memory" };
   #timesOpened = 0;
   #lookedAt = 0;
@@ -114,7 +115,7 @@ export class Connection {
       });
     } catch (error) {
       // While it is open, Windows lets no restore replace the file.
-      if (this.#timesOpened > 0) this.close();
+      this.close();
       throw error;
     }
   }
@@ -270,7 +271,7 @@ export class Connection {
   }
 
   close(): void {
-    if (!this.#closed) this.#db.close();
+    if (!this.#closed) this.#opened?.close();
     this.#closed = true;
   }
 
@@ -333,7 +334,7 @@ export class Connection {
     // Taken first, so that a file that is replaced meanwhile is seen to be outdated.
     const identity = identityOf(path);
     if (identity === null || !this.#isThere()) {
-      return this.#use(openBook(IN_MEMORY, busyTimeout), { kind: "stand-in" });
+      return this.#use(null, { kind: "stand-in" });
     }
     try {
       this.#use(this.#openFile(path, busyTimeout), { kind: "file", identity });
@@ -347,12 +348,21 @@ export class Connection {
     }
   }
 
-  #use(db: Database, source: Source): void {
-    if (this.#timesOpened++ > 0) this.#db.close();
-    this.#db = db;
+  #use(db: Database | null, source: Source): void {
+    this.#opened?.close();
+    this.#opened = db;
     this.#source = source;
+    this.#timesOpened++;
     this.#statements.clear();
-    this.setCache(READ_CACHE_KIB);
-    if (this.#queryOnly) db.exec("PRAGMA query_only = ON");
+    if (db) this.#setUp(db);
+  }
+
+  #setUp(db: Database): Database {
+    db.exec(`PRAGMA cache_size = -${READ_CACHE_KIB}; PRAGMA query_only = ${this.#queryOnly}`);
+    return db;
+  }
+
+  get #db(): Database {
+    return this.#opened ??= this.#setUp(openBook(IN_MEMORY, this.#busyTimeout));
   }
 }
