@@ -1,8 +1,8 @@
 /** What the benchmarks share. Every figure is a ratio to a baseline from the same run. */
 import { createCipheriv } from "node:crypto";
 import { fileURLToPath } from "node:url";
+import { writeAll } from "../lib/encoding/bytes.ts";
 import { encodeBase64 } from "../mod.ts";
-import { writeAll } from "../app/cli/print/output.ts";
 
 export interface Row {
   readonly what: string;

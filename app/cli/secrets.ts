@@ -1,7 +1,7 @@
 /** Secrets from a flag, a file or a prompt. Only the last two stay out of the shell's history. */
 import { type ClientAuth, secretWarnings } from "../../lib/address/credentials.ts";
 import { encodeBase64 } from "../../lib/encoding/base64.ts";
-import { fromUtf8, utf8 } from "../../lib/encoding/bytes.ts";
+import { fromUtf8, utf8, writeAll } from "../../lib/encoding/bytes.ts";
 import { decodeText } from "../../lib/encoding/text.ts";
 import { badInput } from "../../lib/errors.ts";
 import { readSmallFile } from "../files/input.ts";
@@ -9,7 +9,7 @@ import { checkLogin, type RouterLogin } from "../router/login.ts";
 import type { RouterOptions } from "../router/resolve.ts";
 import type { Values } from "./command.ts";
 import type { CREDENTIAL_FLAGS, LOGIN_FLAGS, ROUTER_FLAGS } from "./flags.ts";
-import { type Output, writeAll } from "./print/output.ts";
+import { type Output } from "./print/output.ts";
 
 const [CTRL_C, CTRL_D] = [3, 4];
 

@@ -1,4 +1,5 @@
 import { dirname, join } from "node:path";
+import { writeAll } from "../../lib/encoding/bytes.ts";
 import type { ByteSource } from "../../lib/encoding/chunks.ts";
 import { badInput, quote } from "../../lib/errors.ts";
 import { FILE_TYPES } from "../../lib/updates/su3_header.ts";
@@ -10,7 +11,6 @@ import {
 import { readZip, safePathParts } from "../../lib/updates/zip.ts";
 import { fileInfo, fileSource, openUpdate } from "./input.ts";
 import { createFile, createFolder, fileExists, makeFolder, withPartial } from "./output.ts";
-import { writeAll } from "../cli/print/output.ts";
 
 function unzip(zip: ByteSource, folder: string): void {
   for (const entry of readZip(zip)) {

@@ -1,5 +1,5 @@
 /** Reading the user's files. */
-import { concatBytes } from "../../lib/encoding/bytes.ts";
+import { concatBytes, writeAll } from "../../lib/encoding/bytes.ts";
 import {
   type ByteSource,
   CHUNK_BYTES,
@@ -9,7 +9,6 @@ import {
 } from "../../lib/encoding/chunks.ts";
 import { badInput, I2pError, messageOf } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
-import { writeAll } from "../cli/print/output.ts";
 import { writing } from "./output.ts";
 
 export type InputFile = ByteSource & Disposable;

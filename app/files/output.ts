@@ -1,7 +1,7 @@
 /** Writing the user's files, so that a failure leaves each as it was. */
 import { basename, dirname, join } from "node:path";
+import { writeAll } from "../../lib/encoding/bytes.ts";
 import { failed, I2pError, messageOf, refused } from "../../lib/errors.ts";
-import { writeAll } from "../cli/print/output.ts";
 import { giveOwner } from "./ownership.ts";
 
 export type Write = (bytes: Uint8Array) => void;

@@ -1,5 +1,6 @@
 /** Putting another book in the place of one that programs may have open. */
 import { DatabaseSync } from "node:sqlite";
+import { writeAll } from "../../lib/encoding/bytes.ts";
 import { failed, I2pError, messageOf } from "../../lib/errors.ts";
 import { createPrivateFile, sizeOf, sqlitePath } from "./book_file.ts";
 import type { Connection, Value } from "./connection.ts";
@@ -38,7 +39,7 @@ function withWholeFile(db: Connection, path: string, putInPlace: (partial: strin
   try {
     {
       using file = Deno.openSync(partial, { write: true });
-      for (let done = 0; done < bytes.length;) done += file.writeSync(bytes.subarray(done));
+      writeAll(file, bytes);
       file.syncSync();
     }
     putInPlace(partial);

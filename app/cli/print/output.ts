@@ -1,4 +1,4 @@
-import { utf8 } from "../../../lib/encoding/bytes.ts";
+import { utf8, writeAll } from "../../../lib/encoding/bytes.ts";
 import { jsonLine, printable } from "../../../lib/encoding/text.ts";
 import { type ErrorReport, failed, type I2pError, messageOf } from "../../../lib/errors.ts";
 import { advised, forCommand } from "../../advice.ts";
@@ -6,10 +6,6 @@ import { advised, forCommand } from "../../advice.ts";
 const STATUS = { refused: 1, input: 2, environment: 3 };
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 };
 export type Style = keyof typeof STYLES;
-
-export function writeAll(file: { writeSync(bytes: Uint8Array): number }, bytes: Uint8Array): void {
-  for (let done = 0; done < bytes.length;) done += file.writeSync(bytes.subarray(done));
-}
 
 function paint(text: string, style: Style | undefined, stream: { isTerminal(): boolean }): string {
   return style && !Deno.noColor && stream.isTerminal()
