@@ -54,7 +54,7 @@ export async function startInBackground(
   child.unref();
   for (const deadline = performance.now() + START_TIME; performance.now() < deadline;) {
     const wasOver = hasEnded;
-    const server = (await findServers(bookPath)).find((one) =>
+    const server = (await findServers(bookPath)).servers.find((one) =>
       one.isUnattended && one.isPublic === isPublic
     );
     if (server) return server;

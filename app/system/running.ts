@@ -58,7 +58,7 @@ function readCard(cardPath: string): RunningServer | null {
 export async function ask<Answer>(
   server: ServerCard,
   question: Question,
-  signal: AbortSignal = AbortSignal.timeout(question === "hello" ? TIMES.hello : TIMES.answer),
+  signal: AbortSignal = AbortSignal.timeout(TIMES.answer),
 ): Promise<Answer | null> {
   const answer = await new Promise<unknown>((resolve, reject) => {
     const options = {
@@ -86,22 +86,26 @@ export function hasPort({ url, proxy }: ServerCard, port: number): boolean {
   return [url, proxy].some((address) => address?.endsWith(`:${port}`));
 }
 
-/** Where no server has answered: a fault if one's port takes a question, and then says nothing. */
-export async function silentServer(bookPath: string): Promise<I2pError | null> {
-  for (const card of cardsOf(bookPath)) {
-    const patience = AbortSignal.timeout(TIMES.hello);
-    if (await ask(card, "hello", patience) || !patience.aborted) continue;
-    return failed("server_silent", `the server does not answer. It started as process ${card.pid}`);
-  }
-  return null;
+export interface Survey {
+  /** Those that answer. One with a proxy comes first, and a public one last. */
+  readonly servers: RunningServer[];
+  /** Set if one's port takes a question, and then says nothing. */
+  readonly silent: I2pError | undefined;
 }
 
-/** Those that answer. One with a proxy comes first, and a public one last. */
-export async function findServers(bookPath: string): Promise<RunningServer[]> {
-  const cards = cardsOf(bookPath);
-  const answers = await Promise.all(cards.map((card) => ask(card, "hello")));
+export async function findServers(bookPath: string): Promise<Survey> {
+  const servers: RunningServer[] = [];
+  let silent: I2pError | undefined;
+  await Promise.all(
+    cardsOf(bookPath).map(async (card) => {
+      const patience = AbortSignal.timeout(TIMES.hello);
+      const cause = `the server does not answer. It started as process ${card.pid}`;
+      if (await ask(card, "hello", patience)) servers.push(card);
+      else if (patience.aborted) silent = failed("server_silent", cause);
+    }),
+  );
   const rank = ({ proxy, isPublic }: ServerCard): number => proxy ? 0 : isPublic ? 2 : 1;
-  return cards.filter((_, at) => answers[at]).sort((a, b) => rank(a) - rank(b));
+  return { servers: servers.sort((a, b) => rank(a) - rank(b) || a.pid - b.pid), silent };
 }
 
 /** Ends once the server has let go of its ports, after which it removes its card. */
@@ -116,10 +120,9 @@ export async function stopServer(server: RunningServer): Promise<void> {
 
 /** Gives those that it has stopped. */
 export async function stopServers(bookPath: string): Promise<RunningServer[]> {
-  const servers = await findServers(bookPath);
+  const { servers, silent } = await findServers(bookPath);
   for (const server of servers) await stopServer(server);
-  const fault = await silentServer(bookPath);
-  if (fault) throw fault;
+  if (silent) throw silent;
   return servers;
 }
 

@@ -43,7 +43,7 @@ const config = command({
     if (unset && !file.mentions(key)) settingOf(key);
     else file.save(new Map([[key, values]]));
     printSettings(out, file.texts());
-    if ((await findServers(bookPath)).length > 0) {
+    if ((await findServers(bookPath)).servers.length > 0) {
       out.hint("The server reads its settings when it starts: `i2pbook start --again`.");
     }
   },

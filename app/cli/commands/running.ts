@@ -29,7 +29,7 @@ function checkedSettings(bookPath: string): Settings & { isPublic: boolean } {
 
 /** The book's server, which is started if none runs. A public one beside it does not count. */
 export async function ensureServer(bookPath: string): Promise<RunningServer> {
-  const [first] = await findServers(bookPath);
+  const { servers: [first] } = await findServers(bookPath);
   if (first && !first.isPublic) return first;
   const settings = checkedSettings(bookPath);
   return first && settings.isPublic ? first : await startInBackground(bookPath, settings);
@@ -40,7 +40,7 @@ export async function ensureServer(bookPath: string): Promise<RunningServer> {
  * and another install may be a trial that is about to be deleted.
  */
 export async function restartServer(bookPath: string): Promise<RunningServer | null> {
-  const old = (await findServers(bookPath))
+  const old = (await findServers(bookPath)).servers
     .find(({ isUnattended, program }) => isUnattended && program === Deno.mainModule);
   if (!old) return null;
   const settings = checkedSettings(bookPath);

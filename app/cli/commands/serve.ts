@@ -54,7 +54,7 @@ const serve = command({
     }
     const flags = serverSettings(bookPath, given);
     const [router, port] = [routerOptions(flags), flags.port ?? DEFAULT_PORT];
-    const running = await findServers(bookPath);
+    const { servers: running } = await findServers(bookPath);
     const onPort = running.find((other) => hasPort(other, port));
     const isTwin = (other: ServerCard): boolean =>
       other.isUnattended && other.isPublic === Boolean(flags.public);

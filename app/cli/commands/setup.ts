@@ -75,7 +75,7 @@ class Setup {
 
   /** Null if the user would rather not. Otherwise whether any has changed. */
   async saveSettings(file: SettingsFile, router: FoundRouter | null): Promise<boolean | null> {
-    const [saved, own] = [file.values(), await findServers(this.#context.bookPath)];
+    const [saved, own] = [file.values(), (await findServers(this.#context.bookPath)).servers];
     const fresh = [...portSettings(saved, own), ...routerSettings(saved, router)];
     const offer = `Keep the feeds fresh, through the router every ${UPDATE_EVERY}?`;
     // Once a server has run, --yes does not turn on what the user may have turned off.
@@ -171,7 +171,7 @@ const setup = command({
       book.create();
     }
     const autostart = flags.noAutostart ? null : run.startAtLogin();
-    const isRunning = (await findServers(bookPath)).some(({ isPublic }) => !isPublic);
+    const isRunning = (await findServers(bookPath)).servers.some(({ isPublic }) => !isPublic);
     if (!isRunning && run.may("Start the server now?")) await ensureServer(bookPath);
     if (isRunning && hasChanged && run.may("Start the server again, with these settings?")) {
       if (!await restartServer(bookPath)) {

@@ -9,7 +9,7 @@ import {
   namesOpen,
   routerChecks,
 } from "../../checks.ts";
-import { ask, findServers, isPortTaken, silentServer } from "../../system/running.ts";
+import { ask, findServers, isPortTaken } from "../../system/running.ts";
 import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import type { Context } from "../context.ts";
@@ -26,11 +26,10 @@ export interface Status {
   readonly checks: readonly Check[];
 }
 
-async function noServer(
-  bookPath: string,
+function noServer(
+  silent: I2pError | undefined,
   { port = DEFAULT_PORT, host, proxyPort }: Settings,
-): Promise<Check> {
-  const silent = await silentServer(bookPath);
+): Check {
   if (silent) return broken("server", silent.message, "End that process, and run `i2pbook start`");
   const taken = isPortTaken(port, host)
     ? { key: "port", port }
@@ -60,7 +59,7 @@ function bookChecks(context: Context): Check[] {
 
 /** A running server tries the router itself, as it may have been given flags. */
 export async function statusOf(context: Context): Promise<Status> {
-  const [server] = await findServers(context.bookPath);
+  const { servers: [server], silent } = await findServers(context.bookPath);
   const saved = attempt(() => {
     const settings = serverSettings(context.bookPath);
     return { settings, router: routerOptions(settings) };
@@ -74,7 +73,7 @@ export async function statusOf(context: Context): Promise<Status> {
     ];
   } else {
     chain ??= [
-      await noServer(context.bookPath, saved.settings),
+      noServer(silent, saved.settings),
       ...await routerChecks(saved.settings.proxy, saved.router),
     ];
   }
