@@ -41,7 +41,7 @@ export {
   siteOfMatch,
 } from "./read/lookup.ts";
 export type { ProbeTarget } from "./read/probe_targets.ts";
-export { IN_MEMORY } from "./store/book_file.ts";
+export { followLink, IN_MEMORY } from "./store/book_file.ts";
 export type { ConflictOptions } from "./store/conflicts.ts";
 export type { OpenOptions } from "./store/connection.ts";
 export type { EditionRecord } from "./store/editions.ts";

@@ -6,7 +6,7 @@ import { attempt, failed } from "../../lib/errors.ts";
 import { fileInfo } from "../files/input.ts";
 import { makeFolder, replaceFile, writing } from "../files/output.ts";
 import { unattendedCommand } from "./background.ts";
-import { pathBeside, removeIfThere, writePrivately } from "./beside_book.ts";
+import { bookFile, pathBeside, removeIfThere, writePrivately } from "./beside_book.ts";
 import { batchFile, batchWord, ownCommand } from "./own_command.ts";
 import { usualBookPath } from "./places.ts";
 import { desktopEntry, launchdAgent, systemdUnit } from "./start_files.ts";
@@ -24,8 +24,8 @@ const RUN_KEY = "HKCU\\Software\\Microsoft\\Windows\\CurrentVersion\\Run";
 
 /** Each book has an entry of its own. */
 function entryName(bookPath: string): string {
-  const path = resolve(bookPath);
-  const isUsual = path === attempt(() => resolve(usualBookPath()));
+  const path = bookFile(bookPath);
+  const isUsual = path === attempt(() => bookFile(usualBookPath()));
   return isUsual ? "i2pbook" : `i2pbook-${sha256(path).toHex().slice(0, 8)}`;
 }
 

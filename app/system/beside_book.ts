@@ -1,10 +1,10 @@
 /** The small files that stand beside a book. Each is named after it, and is its owner's alone. */
 import { dirname, resolve } from "node:path";
-import { IN_MEMORY } from "../../db/mod.ts";
+import { followLink, IN_MEMORY } from "../../db/mod.ts";
 import { utf8 } from "../../lib/encoding/bytes.ts";
 import { decodeText } from "../../lib/encoding/text.ts";
 import { attempt, I2pError } from "../../lib/errors.ts";
-import { fileInfo, readSmallFile } from "../files/input.ts";
+import { readSmallFile } from "../files/input.ts";
 import { makeFolder, replaceFile, writing } from "../files/output.ts";
 
 export type Ending =
@@ -16,10 +16,8 @@ export type Ending =
   | "start.cmd"
   | `${number}.server`;
 
-/** A link to a book is that book. */
 export function bookFile(bookPath: string): string {
-  const isLink = fileInfo(bookPath) !== null && Deno.lstatSync(bookPath).isSymlink;
-  return isLink ? Deno.realPathSync(bookPath) : resolve(bookPath);
+  return resolve(followLink(bookPath));
 }
 
 export function pathBeside(bookPath: string, ending: Ending): string {

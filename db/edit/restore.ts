@@ -2,7 +2,7 @@
 import { attempt, badInput, failed, I2pError, refused } from "../../lib/errors.ts";
 import { isoTime } from "../../lib/time.ts";
 import { checkBook } from "../read/check.ts";
-import { sizeOf } from "../store/book_file.ts";
+import { followLink, sizeOf } from "../store/book_file.ts";
 import { Connection, LOOK_INTERVAL } from "../store/connection.ts";
 import { readCounter } from "../store/counters.ts";
 import { damagedPages } from "../store/integrity.ts";
@@ -54,10 +54,6 @@ function unlessDamaged<T>(restore: () => T): T | null {
   if (!(outcome instanceof I2pError)) return outcome;
   if (DAMAGE.includes(outcome.code)) return null;
   throw outcome;
-}
-
-function followLink(path: string): string {
-  return sizeOf(path) !== null && Deno.lstatSync(path).isSymlink ? Deno.realPathSync(path) : path;
 }
 
 function unusedPathBeside(path: string): string {
@@ -128,7 +124,6 @@ export async function restoreBook(backup: string, path: string): Promise<Restore
   const inPlace = !hasOrphanedLog(path) &&
     restoreBy((copy) => unlessDamaged(() => restoreInPlace(copy, path)));
   if (inPlace) return inPlace;
-  // SQLite keeps a linked book's log beside the file that the link leads to.
   const result = restoreBy((copy) => restoreAsNewFile(copy, followLink(path)))!;
   // After this, every open book looks at its path before it next reads.
   await new Promise((resolve) => setTimeout(resolve, 2 * LOOK_INTERVAL));

@@ -48,6 +48,15 @@ export function stampOf(path: string): string {
     .map((info) => info && [info.ino, info.size, info.mtime?.getTime()]).join();
 }
 
+/** A link to a book is that book. SQLite keeps its log beside the file that the link leads to. */
+export function followLink(path: string): string {
+  try {
+    return Deno.lstatSync(path).isSymlink ? Deno.realPathSync(path) : path;
+  } catch {
+    return path;
+  }
+}
+
 function folderOf(path: string): string {
   return path.replace(Deno.build.os === "windows" ? /[^\\/]*$/ : /[^/]*$/, "");
 }
