@@ -3,7 +3,12 @@ import { dirname, resolve } from "node:path";
 import { IN_MEMORY } from "../../db/mod.ts";
 import { decodeText } from "../../lib/encoding/text.ts";
 import { attempt, badInput, I2pError, quote } from "../../lib/errors.ts";
-import { readSettingLines, settingLine, withSetting } from "../../lib/formats/settings.ts";
+import {
+  parseYesOrNo,
+  readSettingLines,
+  settingLine,
+  withSetting,
+} from "../../lib/formats/settings.ts";
 import { fileInfo, readSmallFile } from "../files/input.ts";
 import { DEFAULT_PROXY, isLoopbackHost, parseEndpoint } from "../router/endpoint.ts";
 import { lockFolderOf, pathBeside, writePrivately } from "../system/beside_book.ts";
@@ -42,9 +47,8 @@ function valueOf(key: string, texts: readonly string[]): unknown {
   if (repeats) return texts;
   if (texts.length > 1) throw badInput("bad_usage", "it has more than one value");
   const [text] = texts;
-  if (takes) return parse ? parse(text, key) : text;
-  if (/^(true|yes|on|false|no|off)$/i.test(text)) return /^(true|yes|on)$/i.test(text);
-  throw badInput("bad_usage", `${key} is true or false, not ${quote(text)}`);
+  if (!takes) return parseYesOrNo(text, key);
+  return parse ? parse(text, key) : text;
 }
 
 export class SettingsFile {

@@ -6,6 +6,7 @@ import { SITE_STATES, SORTS } from "../../db/mod.ts";
 import { type Book, BOOKS, parseBook } from "../../lib/books.ts";
 import { editDistance } from "../../lib/edit_distance.ts";
 import { badInput, type ErrorReport, quote } from "../../lib/errors.ts";
+import { parseYesOrNo } from "../../lib/formats/settings.ts";
 
 export interface Field<Value = unknown> {
   /** As JSON Schema. */
@@ -27,14 +28,7 @@ export type Sent = Iterable<readonly [name: string, value: unknown]>;
 
 export const TEXT: Field<string> = { schema: { type: "string" }, read: (text) => text };
 
-export const YES_OR_NO: Field<boolean> = {
-  schema: { type: "boolean" },
-  read(text, name) {
-    if (/^(true|yes|on|1|t|y)$/i.test(text)) return true;
-    if (/^(false|no|off|0|f|n)$/i.test(text)) return false;
-    throw badInput("bad_usage", `the ${name} is true or false, not ${quote(text)}`);
-  },
-};
+export const YES_OR_NO: Field<boolean> = { schema: { type: "boolean" }, read: parseYesOrNo };
 
 export const WHOLE_NUMBER: Field<number> = {
   schema: { type: "integer" },

@@ -1,4 +1,5 @@
 /** The settings file: `key = value` on each line, and comments that start with `#`. */
+import { badInput, quote } from "../errors.ts";
 
 export interface SettingLine {
   readonly line: number;
@@ -39,4 +40,11 @@ export function withSetting(text: string, key: string, fresh: readonly string[])
   const kept = lines.filter((_, at) => !old.includes(at));
   const lineEnd = text.includes("\r\n") ? "\r\n" : "\n";
   return kept.toSpliced(old[0] ?? kept.length, 0, ...fresh).map((line) => line + lineEnd).join("");
+}
+
+/** `name` is for the message. */
+export function parseYesOrNo(text: string, name: string): boolean {
+  if (/^(true|yes|on|1|t|y)$/i.test(text)) return true;
+  if (/^(false|no|off|0|f|n)$/i.test(text)) return false;
+  throw badInput("bad_usage", `${name} is true or false, not ${quote(text)}`);
 }

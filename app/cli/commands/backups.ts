@@ -18,13 +18,7 @@ const check = command({
       return out.result(report, `The book is sound: ${names} names, ${destinations} destinations.`);
     }
     if (!out.json) { for (const problem of problems) out.line(problem); }
-    out.fail(
-      failed(
-        "book_damaged",
-        `the book at ${bookPath} is damaged: put a backup in its place with \`i2pbook restore\``,
-      ),
-      report,
-    );
+    out.fail(failed("book_damaged", `the book at ${bookPath} is damaged`, "restore"), report);
   },
 });
 
