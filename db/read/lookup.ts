@@ -269,19 +269,9 @@ class Search {
   #match(known: Partial<Match> & Pick<Match, "names">): Match {
     const { names, b32 = null, b33 = null, destination = null } = known;
     const { sigType = null, signingKey = null } = known;
-    return this.#rows.view === "public"
-      ? { names, b32, b33, destination, sigType, signingKey, encrypted: false }
-      : {
-        names,
-        b32,
-        b33,
-        destination,
-        sigType,
-        signingKey,
-        encrypted: false,
-        hasSecret: false,
-        hasClientKey: false,
-      };
+    const match = { names, b32, b33, destination, sigType, signingKey, encrypted: false };
+    if (this.#rows.view === "public") return match;
+    return Object.assign(match, { hasSecret: false, hasClientKey: false });
   }
 }
 

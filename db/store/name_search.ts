@@ -7,8 +7,6 @@ import { inBook, type View, visibleIn } from "./tables.ts";
 /** With more candidates than this, reading names in order finds a page sooner than sorting. */
 export const MOST_CANDIDATES = 10_000;
 
-const NAME_CHARACTERS = [..."abcdefghijklmnopqrstuvwxyz0123456789.-"];
-
 /** A stretch of the names in their order. */
 export interface NameRange {
   readonly after: string;
@@ -38,27 +36,14 @@ export function rebuildNameIndex(db: Connection): void {
   indexNames(db, 0);
 }
 
-/** All the text's trigrams or, for shorter text, any trigram that starts with it. */
-function trigramQuery(text: string): string {
-  if (text.length < 3) return NAME_CHARACTERS.map((next) => trigramQuery(text + next)).join(" OR ");
-  const trigrams = Array.from(text.slice(2, 67), (_, at) => `"${text.slice(at, at + 3)}"`);
-  return [...new Set(trigrams)].join(" ");
-}
-
-/** For a single character the index has to join 1,444 trigrams, which is slow unless it is rare. */
-function isCommon(db: Connection, character: string): boolean {
-  const sql =
-    "SELECT count(*) FROM (SELECT name FROM targets NOT INDEXED LIMIT 5000) WHERE instr(name, ?)";
-  return db.value<number>(sql, character)! > 25;
-}
-
-/** The ids of the targets that may hold the text, as JSON, unless they are many. */
+/** The ids of the targets that have all the text's trigrams, as JSON, unless they are many. */
 function candidates(db: Connection, text: string): string | null {
-  if (".i2p".includes(text) || text.length === 1 && isCommon(db, text)) return null;
+  if (text.length < 3 || ".i2p".includes(text)) return null;
+  const trigrams = Array.from(text.slice(2, 67), (_, at) => `"${text.slice(at, at + 3)}"`);
   const { count, ids } = db.row<{ count: number; ids: string }>(
     `SELECT count(*) AS count, json_group_array(rowid) AS ids
      FROM (SELECT rowid FROM name_search WHERE name_search MATCH ? LIMIT ${MOST_CANDIDATES})`,
-    trigramQuery(text),
+    [...new Set(trigrams)].join(" "),
   )!;
   return count < MOST_CANDIDATES ? ids : null;
 }

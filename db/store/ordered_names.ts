@@ -66,14 +66,11 @@ export function orderedNames(
   const joins = needsProbes
     ? `LEFT JOIN destinations d ON d.id = destination ${withProbe(view)}`
     : "";
-  // One text, as a row for each name would take several times as long to get.
-  const names = db.value<string>(
-    `SELECT json_group_array(name) FROM (
-       SELECT name FROM targets ${joins} WHERE ${conditions.join(" AND ")}
-       GROUP BY name ORDER BY ${ORDER[sort]})`,
+  return db.column(
+    `SELECT name FROM targets ${joins} WHERE ${conditions.join(" AND ")}
+     GROUP BY name ORDER BY ${ORDER[sort]}`,
     ...given.map(([, value]) => value!),
   );
-  return JSON.parse(names!);
 }
 
 /** Where the names came from, the most fruitful source first. */
