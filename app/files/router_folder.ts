@@ -8,7 +8,7 @@ import { decodePastedBase64 } from "../../lib/encoding/base64.ts";
 import { chunksOf } from "../../lib/encoding/chunks.ts";
 import { decodeText, readText } from "../../lib/encoding/text.ts";
 import { attempt, badInput, type ErrorReport, I2pError, reworded } from "../../lib/errors.ts";
-import { JAVA_LISTS } from "../../lib/formats/hosts_db.ts";
+import { bookOfJavaList, JAVA_LISTS } from "../../lib/formats/book_marks.ts";
 import { type List, readList } from "../../lib/formats/list.ts";
 import type { EntryItem, ListLine } from "../../lib/formats/list_item.ts";
 import { readI2pdConfFeeds } from "../../lib/formats/subscriptions.ts";
@@ -24,8 +24,7 @@ import { fileInfo, listFolder, openInput, readSmallFile } from "./input.ts";
 
 /** The book that a router keeps in a file of this name, where it is not the router's own. */
 export function bookOfFile(name: string): Book | undefined {
-  const book = name === LOCAL_ADDRESSES ? "local" : JAVA_LISTS.get(name);
-  return book === "router" ? undefined : book;
+  return name === LOCAL_ADDRESSES ? "local" : bookOfJavaList(name);
 }
 
 /** A file that a row's destination should be in. `b32` is what the row says. */

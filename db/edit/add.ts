@@ -20,6 +20,7 @@ import {
 import { type Book, comesBefore, parseBook } from "../../lib/books.ts";
 import { equalBytes } from "../../lib/encoding/bytes.ts";
 import { badInput, type ErrorReport, refused } from "../../lib/errors.ts";
+import { hasPrivateMark } from "../../lib/formats/book_marks.ts";
 import { standsFor } from "../../lib/formats/entry_fields.ts";
 import { parseNote } from "../../lib/formats/list_item.ts";
 import { chooseEntry } from "../../lib/formats/pasted_entries.ts";
@@ -50,7 +51,7 @@ import {
 import { afterUserEdit, nameTaken, replaceForGood } from "./decisions.ts";
 
 export interface AddOptions {
-  /** By default `local`, or `private` for an encrypted site. */
+  /** By default `local`, or `private` for an encrypted site or a text that says so. */
   readonly book?: Book;
   readonly note?: string;
   /** Lets the name's targets, or a b33's proven destination, be replaced. */
@@ -233,7 +234,8 @@ export function addAddress(
   const [name, { address }] = [askedName ?? entry.name, entry];
   const described = encryptedSiteOf(address, options);
   const note = parseNote(options.note);
-  const book = parseBook(options.book || (described || !name ? "private" : "local"));
+  const isPrivate = described || !name || typeof given === "string" && hasPrivateMark(given);
+  const book = parseBook(options.book || (isPrivate ? "private" : "local"));
   if (!name && book !== "private") {
     throw badInput("bad_usage", "an address without a name is private");
   }

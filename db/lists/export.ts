@@ -7,7 +7,7 @@ import { type Book, BOOKS, parseBook } from "../../lib/books.ts";
 import { jsonLine } from "../../lib/encoding/text.ts";
 import { attempt, badInput, I2pError, quote } from "../../lib/errors.ts";
 import { formatCsvRow } from "../../lib/formats/csv.ts";
-import { PRIVATE_END, PRIVATE_START } from "../../lib/formats/hosts.ts";
+import { PRIVATE_END, PRIVATE_START } from "../../lib/formats/book_marks.ts";
 import { JSON_END, JSON_START } from "../../lib/formats/json.ts";
 import { type FullEntry, Listing } from "../read/listing.ts";
 import { agreesWith, lookUp, shortAddress, siteOfMatch } from "../read/lookup.ts";

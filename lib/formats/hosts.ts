@@ -3,13 +3,11 @@ import { parseAddress } from "../address/address.ts";
 import { parseHostName } from "../address/host_name.ts";
 import { isJumpLink, readJumpLink } from "../address/jump_link.ts";
 import { readPastedEntry } from "../address/pasted.ts";
+import type { Book } from "../books.ts";
 import { badInput } from "../errors.ts";
+import { BookMarks } from "./book_marks.ts";
 import { isSignedLine } from "./feed_line.ts";
 import { type FeedItem, parseNote } from "./list_item.ts";
-
-/** Our export has its private names between these comments, which routers pass over. */
-export const PRIVATE_START = "# i2pbook: private names start here";
-export const PRIVATE_END = "# i2pbook: private names end here";
 
 /** The start of a line that only a hosts.txt has. */
 export const HOSTS_LINE = /^\s*[^\s,;=#/"<]{1,200}\.i2p\s*=|^#!\w+=/i;
@@ -35,16 +33,21 @@ export function readHostsLine(line: string): FeedItem | null {
   return { type: "entry", rules: "feed", name, address, note: parseNote(comment) };
 }
 
-/** Gives a reader for one file's lines. What stands between the two marks goes to `onPrivate`. */
-export function hostsReader(
-  onPrivate: (item: FeedItem) => FeedItem,
+/** The item in the book that its file gives it. An encrypted site's name is private by default. */
+export function inBook(item: FeedItem, book: Book | undefined): FeedItem {
+  const isEncrypted = item.type === "entry" && item.address.kind === "b33";
+  return book === undefined || book !== "private" && isEncrypted ? item : { ...item, book };
+}
+
+/** Gives a reader for one file's lines, which follows its comments. */
+export function withBookMarks(
+  read: (line: string) => FeedItem | null,
+  marks: BookMarks = new BookMarks(),
 ): (line: string) => FeedItem | null {
-  let isPrivate = false;
   return (line) => {
-    const item = readHostsLine(line);
-    if (item) return isPrivate ? onPrivate(item) : item;
-    if (line.includes(PRIVATE_START)) isPrivate = true;
-    if (line.includes(PRIVATE_END)) isPrivate = false;
+    const item = read(line);
+    if (item) return inBook(item, marks.book);
+    marks.pass(line);
     return null;
   };
 }

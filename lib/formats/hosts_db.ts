@@ -8,14 +8,8 @@ import { attempt, badInput, I2pError } from "../errors.ts";
 import { readDestination } from "../structures/destination.ts";
 import { isTime } from "../time.ts";
 import { Blockfile } from "./blockfile.ts";
+import { JAVA_LISTS } from "./book_marks.ts";
 import { type EntryItem, type ListLine, parseNote } from "./list_item.ts";
-
-/** Java's names for the books. Any other list counts as the router's. */
-export const JAVA_LISTS: ReadonlyMap<string, Book> = new Map([
-  ["privatehosts.txt", "private"],
-  ["userhosts.txt", "local"],
-  ["hosts.txt", "router"],
-]);
 
 /** From database version 4, a value of 255 bytes or more has 0xFF and a two-byte length. */
 function readLongValue(reader: ByteReader, field: string): string {

@@ -9,7 +9,13 @@ import { BLIND_CACHE_LINE, readBlindCacheLine } from "./blind_cache.ts";
 import { isBlockfile } from "./blockfile.ts";
 import { BOOK_HEAD_BYTES, bookFormatOf } from "./book_file.ts";
 import { csvHeader, readCsv, readI2pdCsv } from "./csv.ts";
-import { ADDRESS_LINE, HOSTS_LINE, hostsReader, readAddressLine } from "./hosts.ts";
+import {
+  ADDRESS_LINE,
+  HOSTS_LINE,
+  readAddressLine,
+  readHostsLine,
+  withBookMarks,
+} from "./hosts.ts";
 import { readHostsDb } from "./hosts_db.ts";
 import { readJson } from "./json.ts";
 import { linksOn, readLinks } from "./links.ts";
@@ -85,9 +91,12 @@ function htmlPage(sample: string): I2pError {
 export function readFeed(input: Chunks): List<FeedItem> {
   const [sample, pieces] = sampleText(readText(unpacked(input, LIMITS.feedBytes)[1]));
   if (HTML.test(sample)) throw htmlPage(sample);
-  const read = hostsReader(() => {
+  const readMarked = withBookMarks(readHostsLine);
+  const read = (line: string): FeedItem | null => {
+    const item = readMarked(line);
+    if (item?.book !== "private") return item;
     throw refused("private_line", "the line is marked as private, and a feed's names are public");
-  });
+  };
   return { format: "hosts", lines: readEachLine(splitLines(pieces), read) };
 }
 
@@ -131,7 +140,7 @@ const LEGACY_ENCODING: WarningItem = {
 
 /** A hosts.txt of the user's own, in which a jump link may stand in any words. */
 function* readHosts(lines: Lines): Iterable<ListLine> {
-  const read = hostsReader((item) => ({ ...item, book: "private" }));
+  const read = withBookMarks(readHostsLine);
   let last = "";
   for (const found of readEachLine(lines, (text) => read(last = text))) {
     const links = found.item instanceof I2pError ? linksOn(found.line, last) : [];

@@ -2,6 +2,7 @@
 import type { AddResult, EditResult } from "../../../db/mod.ts";
 import { splitPasted } from "../../../lib/address/pasted.ts";
 import { attempt, I2pError } from "../../../lib/errors.ts";
+import { hasPrivateMark } from "../../../lib/formats/book_marks.ts";
 import { chooseEntry } from "../../../lib/formats/pasted_entries.ts";
 import { readArgument } from "../../files/argument.ts";
 import { openBook } from "../book.ts";
@@ -68,8 +69,9 @@ const add = command({
       const { addFile } = await import("../../files/add_file.ts");
       return printAdded(out, addFile(book, name, input, options));
     }
+    const into = flags.book ?? (hasPrivateMark(input) ? "private" : undefined);
     for (const text of entriesOf(input, name)) {
-      const result = attempt(() => book.add(name, text, options));
+      const result = attempt(() => book.add(name, text, { ...options, book: into }));
       if (result instanceof I2pError) out.fail(result);
       else printAdded(out, result);
     }

@@ -1,0 +1,55 @@
+/** The comments and file names that say which book a hosts.txt's names are from. */
+import type { Book } from "../books.ts";
+
+/** Our export has its private names between these comments, which routers pass over. */
+export const PRIVATE_START = "# i2pbook: private names start here";
+export const PRIVATE_END = "# i2pbook: private names end here";
+
+/** Java's names for the books. Any other list counts as the router's. */
+export const JAVA_LISTS: ReadonlyMap<string, Book> = new Map([
+  ["privatehosts.txt", "private"],
+  ["userhosts.txt", "local"],
+  ["hosts.txt", "router"],
+]);
+
+/**
+ * Starts each list in an export of Java's address book page. It goes on as `SERVICE (LIST)`, or
+ * with the list's path.
+ */
+const JAVA_HEADING = /# ?Address book:(.*)/i;
+
+/** The book that Java keeps in that file, unless it is the router's. A private list's copy counts. */
+export function bookOfJavaList(path: string): Book | undefined {
+  const name = path.split(/[\\/]/).at(-1)!;
+  if (/privatehosts/i.test(name)) return "private";
+  return /(^|\()userhosts\.txt\b/i.test(name) ? "local" : undefined;
+}
+
+/** Follows the comments of one file, line by line. */
+export class BookMarks {
+  #isOurPrivate = false;
+  #javaBook: Book | undefined;
+
+  /** The book of the lines that come now, if the file says so. */
+  get book(): Book | undefined {
+    return this.#isOurPrivate ? "private" : this.#javaBook;
+  }
+
+  /** Takes a line that is no entry. */
+  pass(line: string): void {
+    if (line.includes(PRIVATE_START)) this.#isOurPrivate = true;
+    if (line.includes(PRIVATE_END)) this.#isOurPrivate = false;
+    const list = JAVA_HEADING.exec(line)?.[1];
+    // A saved page may have a tag after it, whose "/" is no part of a path.
+    if (list !== undefined) this.#javaBook = bookOfJavaList(list.split("<", 1)[0]);
+  }
+}
+
+/** Whether the text marks any of its lines as private. */
+export function hasPrivateMark(text: string): boolean {
+  const marks = new BookMarks();
+  return text.split(/[\r\n]+/).some((line) => {
+    marks.pass(line);
+    return marks.book === "private";
+  });
+}
