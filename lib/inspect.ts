@@ -80,10 +80,8 @@ function inspectAddress(result: Inspection, address: Address, as: InspectKind | 
       sigType: null,
       signingKey: null,
     });
-  } else {
-    addDestination(result, address.destination);
-    if (address.warning) result.warnings.push(address.warning);
-  }
+  } else addDestination(result, address.destination);
+  if (address.kind !== "b33" && address.warning) result.warnings.push(address.warning);
 }
 
 function inspectLine(result: Inspection, text: string, at: number): void {

@@ -53,7 +53,7 @@ export async function loadCommands(name = ""): Promise<(Command & { group: strin
 }
 
 /** One destination in 64 starts with "-". The parser gets it behind a mark that no argument has. */
-const DASHED_BASE64 = /^-([\w~\s-]|%7e){42,}(=|%3d){0,2}\s*$/i;
+const DASHED_BASE64 = /^-([\w~\s-]|%7e){42,}(=|%3d){0,2}(\.i2p(:\d+)?)?\s*$/i;
 const MARK = "\0";
 
 function unmarked(text: string): string {

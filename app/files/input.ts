@@ -38,7 +38,7 @@ export function fileInfo(path: string): Deno.FileInfo | null {
 /** Whether an argument that may be either is meant as a file, and not as an address. */
 export function namesFile(argument: string): boolean {
   return argument === "-" || fileInfo(argument) !== null ||
-    !/\.i2p\b|#!/i.test(argument) && /^[.~]?\/|\.[a-z0-9]{2,5}$/i.test(argument) &&
+    !/\.i2p\b|#!|^\/garlic\d\d\//i.test(argument) && /^[.~]?\/|\.[a-z0-9]{2,5}$/i.test(argument) &&
       argument.length < 300;
 }
 

@@ -202,10 +202,8 @@ function inputWarnings(
 ): ErrorReport[] {
   const { address } = entry;
   const warnings = secretWarnings(options.secret);
-  if (address.kind === "destination") {
-    if (address.warning) warnings.push(address.warning);
-    warnings.push(...destinationWarnings(address.destination));
-  }
+  if (address.kind !== "b33" && address.warning) warnings.push(address.warning);
+  if (address.kind === "destination") warnings.push(...destinationWarnings(address.destination));
   if (entry.name && entry.name !== name) {
     warnings.push({
       code: "other_name",

@@ -105,7 +105,7 @@ export class Tally {
       if (effect.problem) note(problems, line, effect.problem);
       if (effect.warning) note(warnings, line, effect.warning);
       const address = "address" in item ? item.address : null;
-      if (address?.kind === "destination" && address.warning) note(warnings, line, address.warning);
+      if (address?.kind !== "b33" && address?.warning) note(warnings, line, address.warning);
     }
   }
 

@@ -1,5 +1,11 @@
-import type { Address } from "../../lib/address/address.ts";
-import { B32_LENGTH, B32_SUFFIX, destinationB32, encodeB32 } from "../../lib/address/b32.ts";
+import { type Address, EMPTY_B32, EMPTY_HASH_WARNING } from "../../lib/address/address.ts";
+import {
+  B32_LENGTH,
+  B32_SUFFIX,
+  b32Label,
+  destinationB32,
+  encodeB32,
+} from "../../lib/address/b32.ts";
 import {
   type B33,
   checkOnCurve,
@@ -284,9 +290,11 @@ function helperOf(carried: Address | I2pError, matches: readonly Match[]): Helpe
 
 /** What a person should know of an answer, beyond its matches. */
 export function cautionsOf(
-  { answeredAs, helper, ambiguous, truncated, matches }: Lookup,
+  { query, answeredAs, helper, ambiguous, truncated, matches }: Lookup,
 ): string[] {
+  const addresses = [query.toLowerCase(), ...matches.map(({ b32 }) => b32)];
   const cautions = [
+    addresses.some((one) => one?.includes(b32Label(EMPTY_B32))) && EMPTY_HASH_WARNING.message,
     answeredAs && `the book lacks that name, and answers for ${answeredAs}`,
     helper?.error && `the address in the link cannot be read: ${helper.error.message}`,
     helper?.agrees === false && !helper.error &&

@@ -3,9 +3,10 @@ import { decodeBase64, decodePastedBase64 } from "../encoding/base64.ts";
 import { ByteReader } from "../encoding/reader.ts";
 import { attempt, badInput, type ErrorReport, I2pError } from "../errors.ts";
 import { decodeDestination, type Destination, readDestination } from "../structures/destination.ts";
-import { B32_LENGTH, B32_SUFFIX, b32Label, decodeB32 } from "./b32.ts";
+import { B32_LENGTH, B32_SUFFIX, b32Label, decodeB32, encodeB32 } from "./b32.ts";
 import { type B33, checkOnCurve, unpackB33 } from "./b33.ts";
 import { normalizeHost } from "./host_name.ts";
+import { inPlainForm } from "./other_forms.ts";
 
 /** What a name can point to. */
 export type Address =
@@ -15,7 +16,12 @@ export type Address =
     /** Set when bytes after the destination were dropped. */
     readonly warning?: ErrorReport;
   }
-  | { readonly kind: "b32"; readonly hash: Uint8Array }
+  | {
+    readonly kind: "b32";
+    readonly hash: Uint8Array;
+    /** Set for the hash of no bytes. */
+    readonly warning?: ErrorReport;
+  }
   | { readonly kind: "b33"; readonly b33: B33 };
 
 /** Base64 of the shortest destination, 387 bytes. */
@@ -27,10 +33,23 @@ export function looksLikeBase32(text: string): boolean {
     /^([a-z2-7]{52}|[a-z2-7]{56})$/i.test(text);
 }
 
+/** The b32 of no bytes. */
+export const EMPTY_B32 = "4oymiquy7qobjgx36tejs35zeqt24qpemsnzgtfeswmrw6csxbkq.b32.i2p";
+
+export const EMPTY_HASH_WARNING: ErrorReport = {
+  code: "empty_hash",
+  message: "this address is the hash of no bytes, which no site has. A common shell recipe " +
+    "prints it when the key file is missing or cannot be read",
+};
+
+function hashAddress(hash: Uint8Array): Address {
+  return { kind: "b32", hash, ...encodeB32(hash) === EMPTY_B32 && { warning: EMPTY_HASH_WARNING } };
+}
+
 /** Tells a b32 from a b33 by its length. A b33's key is not yet checked against its curve. */
 export function unpackBase32Address(text: string): Address {
   return b32Label(text).length === B32_LENGTH
-    ? { kind: "b32", hash: decodeB32(text) }
+    ? hashAddress(decodeB32(text))
     : { kind: "b33", b33: unpackB33(text) };
 }
 
@@ -65,13 +84,13 @@ export function leadingDestination(bytes: Uint8Array): Address & { kind: "destin
 
 /** Reads a base64 destination, a b32, a b33, or a hash in base64 or hex, as people paste them. */
 export function parseAddress(input: string): Address {
-  if (input.length >= MIN_DESTINATION_CHARS) {
-    const exact = attempt(() => decodeBase64(input));
-    return leadingDestination(exact instanceof I2pError ? decodePastedBase64(input) : exact);
-  }
-  const text = input.trim();
+  // As nearly every line of a list has it.
+  const exact = input.length >= MIN_DESTINATION_CHARS && attempt(() => decodeBase64(input));
+  if (exact instanceof Uint8Array) return leadingDestination(exact);
+  const text = inPlainForm(input.trim());
+  if (text.length >= MIN_DESTINATION_CHARS) return leadingDestination(decodePastedBase64(text));
   if (text === "") throw badInput("bad_address", "the address is empty");
-  if (/^[0-9a-f]{64}$/i.test(text)) return { kind: "b32", hash: Uint8Array.fromHex(text) };
+  if (/^[0-9a-f]{64}$/i.test(text)) return hashAddress(Uint8Array.fromHex(text));
   const host = normalizeHost(text.replace(/^https?:\/\/([^/]*)\/?$/i, "$1"));
   if (host.endsWith(B32_SUFFIX) || looksLikeBase32(text)) {
     const address = unpackBase32Address(host);
@@ -80,7 +99,7 @@ export function parseAddress(input: string): Address {
   }
   if (text.length >= 43 && text.length <= 46 && !text.includes(".")) {
     const hash = decodePastedBase64(text);
-    if (hash.length === 32) return { kind: "b32", hash };
+    if (hash.length === 32) return hashAddress(hash);
   }
   throw notAnAddress(text);
 }

@@ -25,13 +25,18 @@ export function keepsCredentials(now: Credentials, { secret, clientKey }: Creden
 /** What stands before the key in a router's configuration: an option, a client's name, or both. */
 const BEFORE_KEY = /^(?:[\w.]*i2cp\.[\w.]+\s*=\s*)?(?:[^:]*:\s*)?/;
 
+const PUBLIC_KEY = /leaseSetClient\.dh\.|^\s*public[ _]?key\s*:/i;
+
 /**
  * Reads 32 bytes in hex, or in I2P's or the standard base64, alone or as a router's configuration
  * has them. The error never repeats the text.
  */
 export function parseClientKey(input: string): Uint8Array {
-  const line = input.split(/[\r\n]+/).filter((one) => !/^\s*#/.test(one)).join("").trim();
-  if (/leaseSetClient\.dh\./.test(line)) {
+  const lines = input.split(/[\r\n]+/).filter((one) => !/^\s*(#|$)/.test(one));
+  // A tool that makes a pair of keys prints both.
+  const own = lines.filter((one) => !PUBLIC_KEY.test(one));
+  const line = own.join("").trim();
+  if (lines.length > 0 && own.length === 0) {
     throw badInput(
       "bad_key",
       "that line has the public key that the site lists: give the client's own key",

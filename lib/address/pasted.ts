@@ -23,7 +23,7 @@ export interface PastedEntry {
 /** Text with none of these is a bare name or address, as nearly all is. */
 const DECORATION = /[^\w.~-]/;
 /** What mail and chat programs slip into long words. */
-const INVISIBLE = /[\u00ad\u200b\u2060\ufeff]/g;
+export const INVISIBLE = /[\u00ad\u200b\u2060\ufeff]/g;
 const MARKDOWN_LINK = /^\[[^\]]{0,999}\]\((.*)\)$/s;
 const ENCLOSED = /^[<"'`“‘„«([]{1,3}([^<>"]*[^<>"'`”’“»)\].,;])[>"'`”’“»)\]]{1,3}[.,;]?$/;
 const NAMED = /^([^=\s/?]{1,99}\.i2p)\s*=([^#]*)/i;

@@ -12,6 +12,7 @@ import {
 } from "./address.ts";
 import { B32_SUFFIX } from "./b32.ts";
 import { checkHostName, normalizeHost } from "./host_name.ts";
+import { inPlainForm, withoutUser } from "./other_forms.ts";
 
 /** What a person may look up. Bare `bytes` are a hash or a signing key. */
 export type Query =
@@ -29,7 +30,7 @@ export function hostOf(text: string): string {
 /** Tells what a query is. A b33's key is not yet checked against its curve. */
 export function parseQuery(input: string): Query {
   if (input.length > LIMITS.lineBytes) throw tooLarge("the query", LIMITS.lineBytes);
-  const text = input.trim();
+  const text = withoutUser(inPlainForm(input.trim()));
   if (/[.。]/.test(text)) {
     const host = normalizeHost(hostOf(text));
     return host.endsWith(B32_SUFFIX)

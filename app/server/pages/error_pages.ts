@@ -1,7 +1,7 @@
 /** The pages for what is not there, or went wrong. */
 import { html } from "hono/html";
 import type { Lookup } from "../../../db/mod.ts";
-import { readPastedName } from "../../../lib/address/pasted.ts";
+import { readPasted } from "../../../lib/address/pasted.ts";
 import type { I2pError } from "../../../lib/errors.ts";
 import { forPage } from "../../advice.ts";
 import type { Visit } from "../context.ts";
@@ -17,7 +17,8 @@ export function missAdvice(
 ): Html {
   const kind = miss?.kind ?? null;
   const isName = kind === "name" || kind === null;
-  const name = kind === "name" ? readPastedName(text) : text;
+  const asked = kind === "name" ? readPasted(text).query : null;
+  const name = asked?.kind === "name" ? asked.name : text;
   const near = isName ? view.suggest(name) : [];
   const carries = miss?.helper?.agrees === null;
   const field: Record<string, string> = kind === "name" && !carries ? { name } : { address: text };
