@@ -9,8 +9,8 @@ import { chunksOf } from "../../lib/encoding/chunks.ts";
 import { decodeText, readText } from "../../lib/encoding/text.ts";
 import { attempt, badInput, type ErrorReport, I2pError, reworded } from "../../lib/errors.ts";
 import { bookOfJavaList, JAVA_LISTS } from "../../lib/formats/book_marks.ts";
-import { type List, readList } from "../../lib/formats/list.ts";
-import type { EntryItem, ListLine } from "../../lib/formats/list_item.ts";
+import { readList } from "../../lib/formats/list.ts";
+import type { EntryItem, List, ListLine } from "../../lib/formats/list_item.ts";
 import { readI2pdConfFeeds } from "../../lib/formats/subscriptions.ts";
 import { decodeDestination, type Destination } from "../../lib/structures/destination.ts";
 import {

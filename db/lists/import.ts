@@ -10,10 +10,10 @@ import {
 import { NO_CREDENTIALS } from "../../lib/address/credentials.ts";
 import { type Book, parseBook } from "../../lib/books.ts";
 import { describeCounts } from "../../lib/formats/import_counts.ts";
-import type { List } from "../../lib/formats/list.ts";
 import type {
   EntryItem,
   Item,
+  List,
   MappingItem,
   MemoryItem,
   SubscriptionItem,

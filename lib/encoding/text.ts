@@ -94,6 +94,11 @@ export function* readLegacyText(input: Chunks, onLegacy: (line: number) => void)
   yield decode(open);
 }
 
+export function checkLineCount(count: number): void {
+  if (count <= LIMITS.listLines) return;
+  throw badInput("too_large", `the list has more than ${LIMITS.listLines} lines`);
+}
+
 /** Splits text into lines. One past the limit comes as null, and is never held whole. */
 export function* splitLines(pieces: Iterable<string>): Iterable<string | null> {
   let open: string | null = "";
@@ -108,9 +113,7 @@ export function* splitLines(pieces: Iterable<string>): Iterable<string | null> {
     afterReturn = text.endsWith("\r");
     const parts = text.includes("\r") ? text.split(/\r\n?|\n/) : text.split("\n");
     const last = parts.pop()!;
-    if ((count += parts.length) > LIMITS.listLines) {
-      throw badInput("too_large", `the list has more than ${LIMITS.listLines} lines`);
-    }
+    checkLineCount(count += parts.length);
     for (const part of parts) {
       yield extended(part);
       open = "";

@@ -2,21 +2,16 @@
 // @ts-types="./csv_parse.d.ts"
 import { CsvError, parse } from "csv-parse/sync";
 import { parseAddress } from "../address/address.ts";
+import { B32_SUFFIX } from "../address/b32.ts";
 import { parseHostName } from "../address/host_name.ts";
 import { printableLines } from "../encoding/text.ts";
 import { attempt, badInput, I2pError, report } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import { isoTime } from "../time.ts";
+import { Columns, fieldOf } from "./columns.ts";
 import { readEntryFields } from "./entry_fields.ts";
 import { type Item, type Lines, lineTooLong, type ListLine, readLine } from "./list_item.ts";
 import { parseSpreadsheetTime } from "./spreadsheet_time.ts";
-
-const SYNONYMS = new Map([
-  ["host", "name"],
-  ["hostname", "name"],
-  ["address", "destination"],
-  ["notes", "note"],
-]);
 
 /** A spreadsheet runs a cell that starts so. The apostrophe is here to make the guard reversible. */
 const FORMULA = /^[\s']*[=+@\t\r-]/;
@@ -36,12 +31,12 @@ function unguard(cell: string): string {
 }
 
 /** The delimiter and columns, if the line is a header that names a host and an address. */
-export function csvHeader(line: string): { delimiter: string; columns: string[] } | null {
+export function csvHeader(line: string): { delimiter: string; names: string[] } | null {
   for (const delimiter of ",;\t|") {
-    const columns = line.toLowerCase().split(delimiter).map((cell) => cell.replace(/["\s]/g, ""))
-      .map((column) => SYNONYMS.get(column) ?? column);
-    const addressed = ["destination", "b32", "b33"].some((column) => columns.includes(column));
-    if (addressed && columns.includes("name")) return { delimiter, columns };
+    const names = line.split(delimiter).map((cell) => cell.replaceAll('"', "").trim());
+    const fields = names.map(fieldOf);
+    const addressed = ["destination", "b32", "b33"].some((field) => fields.includes(field));
+    if (addressed && fields.includes("name")) return { delimiter, names };
   }
   return null;
 }
@@ -110,42 +105,61 @@ function* readCells(
 
 /** Reads the CSV whose header is `header`. What stands above that is a title. */
 export function readCsv(lines: Lines, header: string): Iterable<ListLine> {
-  const { delimiter, columns } = csvHeader(header)!;
+  const { delimiter, names } = csvHeader(header)!;
+  const columns = new Columns("column");
   let started = false;
   return readCells(readRows(lines, delimiter), function* (cells, line) {
     const text = cells.join(delimiter);
     if (!text.includes(".") && csvHeader(text)) started = true;
     else if (started) {
-      const fields = new Map(columns.map((column, at) => [column, unguard(cells[at] ?? "")]));
-      for (const column of ["added", "modified"].filter((one) => fields.get(one)?.trim())) {
-        const time = attempt(() => parseSpreadsheetTime(fields.get(column)!.trim()));
-        fields.set(column, time instanceof I2pError ? "" : isoTime(time));
+      const get = columns.fieldsOf(names, (_, at) => unguard(cells[at] ?? ""));
+      const times = new Map<string, string>();
+      for (const field of ["added", "modified"].filter((one) => get(one)?.trim())) {
+        const time = attempt(() => parseSpreadsheetTime(get(field)!.trim()));
+        times.set(field, time instanceof I2pError ? "" : isoTime(time));
         if (time instanceof I2pError) yield { line, item: { type: "warning", ...report(time) } };
       }
       yield* readLine(line, text, () => {
-        if (cells.slice(columns.length).some((cell) => cell.trim())) {
+        if (cells.slice(names.length).some((cell) => cell.trim())) {
           throw badInput("bad_line", "the row has more cells than the header");
         }
-        return readEntryFields((field) => fields.get(field));
+        return readEntryFields((field) => times.get(field) ?? get(field));
       });
+      yield* columns.warnings(line);
     }
   });
 }
 
+function isName(cell: string): boolean {
+  return /^[^\s=/]{1,200}\.i2p$/i.test(cell) && !cell.toLowerCase().endsWith(B32_SUFFIX);
+}
+
+/** The delimiter, if the line starts with a name and an address, in either order. */
+export function i2pdDelimiterOf(line: string): string | undefined {
+  const [delimiter] = /[,;\t]/.exec(line) ?? [];
+  if (delimiter === undefined) return undefined;
+  const [first, second] = line.split(delimiter, 2).map((cell) => cell.replaceAll('"', "").trim());
+  const other = isName(first) ? second : isName(second) ? first : "";
+  return /^'?(https?:\/\/)?[\w~-]{40}/.test(other) ? delimiter : undefined;
+}
+
 /** Reads i2pd's addresses.csv or local.csv. */
 export function readI2pdCsv(lines: Lines, delimiter: string): Iterable<ListLine> {
-  return readCells(
-    readRows(lines, delimiter),
-    (cells, line) =>
-      readLine(line, cells.join(), (): Item => {
-        if (cells.length < 2) throw badInput("bad_line", "the row is not name,address");
-        const [name, address] = cells[0].includes(".") ? cells : [cells[1], cells[0]];
-        return {
-          type: "entry",
-          rules: "book",
-          name: parseHostName(name),
-          address: parseAddress(unguard(address)),
-        };
-      }),
-  );
+  const columns = new Columns("column");
+  return readCells(readRows(lines, delimiter), function* (cells, line) {
+    yield* readLine(line, cells.join(), (): Item => {
+      if (cells.length < 2) throw badInput("bad_line", "the row is not name,address");
+      const [name, address] = isName(cells[1]) ? [cells[1], cells[0]] : cells;
+      for (let at = 2; at < cells.length; at++) {
+        if (cells[at].trim()) columns.noteUnread(`${at + 1}`);
+      }
+      return {
+        type: "entry",
+        rules: "book",
+        name: parseHostName(name),
+        address: parseAddress(unguard(address)),
+      };
+    });
+    yield* columns.warnings(line);
+  });
 }

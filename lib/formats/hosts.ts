@@ -45,10 +45,10 @@ export function withBookMarks(
   marks: BookMarks = new BookMarks(),
 ): (line: string) => FeedItem | null {
   return (line) => {
+    // Also a line that is rejected: a saved page has tags before its first comment.
+    if (line.includes("#") && !HOSTS_LINE.test(line)) marks.pass(line);
     const item = read(line);
-    if (item) return inBook(item, marks.book);
-    marks.pass(line);
-    return null;
+    return item && inBook(item, marks.book);
   };
 }
 

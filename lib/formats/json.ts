@@ -11,6 +11,7 @@ import { badInput, quote } from "../errors.ts";
 import { LIMITS, tooLarge } from "../limits.ts";
 import { holdsKey } from "../structures/destination.ts";
 import { parseTime } from "../time.ts";
+import { Columns, fieldOf } from "./columns.ts";
 import { type Fields, readEntryFields } from "./entry_fields.ts";
 import { ACTIONS } from "./feed_line.ts";
 import {
@@ -25,6 +26,8 @@ import {
 /** An export is one JSON document with a record on each line, so it streams both ways. */
 export const JSON_START = '{"format":"i2pbook","version":1,"records":[';
 export const JSON_END = "]}";
+
+const RECORD_TYPES = ["entry", "mapping", "subscription", "line", "removal", "conflict"];
 
 /** An object or array takes about as much memory as this many other values. */
 const CONTAINER_WEIGHT = 4;
@@ -87,7 +90,7 @@ function readMapping(get: Fields, b33Text: string): Item {
   return { type: "mapping", b33, credentials: parseCredentials(given), destination };
 }
 
-function readRecord(value: unknown): Item {
+function readRecord(value: unknown, columns: Columns): Item {
   const get = fieldsOf(value);
   const type = get("type") ?? "entry";
   const need = (field: string): string => {
@@ -100,7 +103,7 @@ function readRecord(value: unknown): Item {
     if (found) return found;
     throw badInput("bad_json", `the record's ${field} is not one of ${values.join(", ")}`);
   };
-  if (type === "entry") return readEntryFields(get);
+  if (type === "entry") return readEntryFields(columns.fieldsOf(Object.keys(value!), get));
   if (type === "mapping") return readMapping(get, need("b33"));
   if (type === "subscription") return { type, url: need("url"), time: parseTime(need("time")) };
 
@@ -130,13 +133,15 @@ function readRecord(value: unknown): Item {
 }
 
 function* readJsonLines(pieces: Iterable<string>): Iterable<ListLine> {
+  const columns = new Columns("field");
   let line = 0, open = false;
   for (const whole of splitLines(pieces)) {
     line++;
     const text = whole?.trim().replace(/,$/, "");
     if (text === undefined) yield { line, item: lineTooLong() };
     else if (text === JSON_START || text === JSON_END) open = text === JSON_START;
-    else if (text) yield* readLine(line, text, () => readRecord(parseJson(text)));
+    else if (text) yield* readLine(line, text, () => readRecord(parseJson(text), columns));
+    yield* columns.warnings(line);
   }
   if (open) throw badInput("truncated", `the export is cut short: it ends at line ${line}`);
 }
@@ -156,9 +161,15 @@ function* readDocument(pieces: Iterable<string>): Iterable<ListLine> {
   }
   const records = Array.isArray(document) ? document : document.records ?? [document];
   if (!Array.isArray(records)) throw badInput("bad_json", 'the export\'s "records" is no array');
+  const columns = new Columns("field");
   const isGarbled = text.includes("\ufffd");
   for (const [at, record] of records.entries()) {
-    yield* readLine(at + 1, isGarbled ? JSON.stringify(record) : "", () => readRecord(record));
+    yield* readLine(
+      at + 1,
+      isGarbled ? JSON.stringify(record) : "",
+      () => readRecord(record, columns),
+    );
+    yield* columns.warnings(at + 1);
   }
 }
 
@@ -172,4 +183,26 @@ export function readJson(input: Iterable<string>): Iterable<ListLine> {
     ? /^(\{.*\},?|\]\}|)$/s.test(second)
     : /^\{.*\}$/s.test(first) && second.startsWith("{");
   return lineByLine ? readJsonLines(pieces) : readDocument(pieces);
+}
+
+/** The fields of the first object, up to where another starts within it. */
+const FIRST_FIELDS = /^\s*\[?\s*\{((?:"(?:[^"\\]|\\.)*"|[^"{}[])*)/;
+
+/** Whether JSON that starts so is an export of ours, or rows that each have an address. */
+export function isOurJson(sample: string): boolean {
+  if (/"format"\s*:\s*"i2pbook"/.test(sample)) return true;
+  // With no text in it, it may be the rows of an empty book.
+  if (!sample.includes('"')) return true;
+  const first = FIRST_FIELDS.exec(sample)?.[1] ?? "";
+  const fields = new Map(
+    [...first.matchAll(/"(\w+)"\s*:\s*(?:"([^"]*)")?/g)].map((
+      [, key, text],
+    ) => [fieldOf(key), text]),
+  );
+  if (RECORD_TYPES.includes(fields.get("type") ?? "")) return true;
+  if (fields.has("records")) return /"(destination|b32|b33)"\s*:/.test(sample);
+  // Another program's rows often have a name that is no host's, such as "Northern mirror".
+  const name = fields.get("name");
+  const hasAddress = ["destination", "b32", "b33"].some((field) => fields.has(field));
+  return hasAddress && (name ? /\.i2p\b/i.test(name) : fields.has("book") || fields.has("b32"));
 }

@@ -110,6 +110,24 @@ export interface ListLine<T extends Item = Item> {
   readonly item: T | WarningItem | I2pError;
 }
 
+/** `links` is any text that has addresses in it. */
+export type ListFormat =
+  | "hosts"
+  | "csv"
+  | "json"
+  | "i2pd"
+  | "blockfile"
+  | "blindcache"
+  | "subscriptions"
+  | "addresses"
+  | "links";
+
+/** A list whose lines are read as they are asked for, once. */
+export interface List<T extends Item = Item> {
+  readonly format: ListFormat;
+  readonly lines: Iterable<ListLine<T>>;
+}
+
 /** Lines as `splitLines` gives them. */
 export type Lines = Iterable<string | null>;
 

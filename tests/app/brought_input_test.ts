@@ -1,7 +1,10 @@
 /** What people bring from other programs: their exports, their notes, and their ways to write an address. */
 import assert from "node:assert/strict";
-import { importPath } from "../../mod.ts";
+import * as fc from "fast-check";
+import { importPath, inspect } from "../../mod.ts";
+import { parseClientKey } from "../../lib/address/credentials.ts";
 import {
+  cli,
   cliOn,
   exported,
   feed,
@@ -9,12 +12,17 @@ import {
   memoryBook,
   newSite,
   scratch,
+  serve,
   textOf,
+  utf8,
 } from "../helpers.ts";
 
 const input = (name) => fixture(`cases/input/${name}`);
 const [a, b] = [newSite(), newSite()];
 const SUSI = textOf("cases/input/susidns-private-export.txt");
+const LARCH = "w2gzpvdpeyklg3ozw2rox2isxxjwvxmbokamm2tjleslteumr5qa.b32.i2p";
+const SOUTH = "qv4uqtqjaovg6f75lf67fsvbzxbumbndjltlcqxadn5x2zdssmxq.b32.i2p";
+const ROWAN = "gzwsgwj23di67scnb2aezvduqbklzw6ti7cjqbamkdo4s2lec3vrj7wb.b32.i2p";
 const booksIn = (book) => [...book.list()].map((entry) => `${entry.name} ${entry.book}`);
 
 Deno.test("the export of Java's private list stays private, however it is saved or asked for", () => {
@@ -26,6 +34,9 @@ Deno.test("the export of Java's private list stays private, however it is saved 
     headed("/home/me/.i2p/privatehosts.txt"),
     headed("C:\\Users\\Me (work)\\I2P\\privatehosts.txt"),
     headed("MetaNamingService (/var/lib/i2p/privatehosts.txt)"),
+    `<html><body><pre>${SUSI.trim()}</pre>`,
+    `My names:\n\`\`\`\n${SUSI}\`\`\`\n`,
+    `\`\`\`\n${SUSI}\`\`\`\n`,
   ];
   for (const text of texts) {
     for (const asked of [undefined, "router", "local"]) {
@@ -75,4 +86,228 @@ Deno.test("a copy of privatehosts.txt is private, and so is what add takes from 
   assert.deepEqual(lines.map(({ book }) => book), ["private", "private"]);
   using book = memoryBook();
   assert.equal(book.add("my-nas.i2p", SUSI).book, "private");
+});
+
+/** What an import into an empty book gives, in brief. */
+function outcomeOf(content) {
+  using book = memoryBook();
+  const { problems, warnings } = book.import(content);
+  return {
+    names: [...book.list()].map(({ name }) => name),
+    alone: book.nameless().map(({ b32, b33, encrypted }) => encrypted ? b33 : b32).sort(),
+    problems: problems.map(({ line, code }) => `${line} ${code}`),
+    warnings: warnings.map(({ code }) => code),
+    feeds: book.feeds().map(({ url }) => url),
+  };
+}
+
+const NOTHING = { names: [], alone: [], problems: [], warnings: [], feeds: [] };
+const picked = (alone, more) => (
+  { ...NOTHING, alone: alone.sort(), warnings: ["picked_from_text"], ...more }
+);
+
+Deno.test("addresses are picked out of Markdown, JSON and bookmarks, and that is said", () => {
+  const due = {
+    "peers.md": picked([LARCH, SOUTH]),
+    "mirrors.json": picked([LARCH, SOUTH]),
+    "bookmarks-mixed.html": picked([LARCH, ROWAN], { names: ["fir.i2p"] }),
+    "link-text-split.md": picked([], { names: ["larch.i2p"] }),
+    "fenced.json": { ...NOTHING, names: ["larch.i2p"] },
+    "tunnels/tunnels.conf": picked([
+      "fuksc4756avl4uxnsq5k5gw2qrbk3cnawffcoeuq2s4skx7huutq.b32.i2p",
+    ]),
+    "conf/i2pd.conf": {
+      ...NOTHING,
+      feeds: ["http://larch.i2p/hosts.txt", "http://rowan.i2p/new.txt"],
+    },
+  };
+  for (const [file, outcome] of Object.entries(due)) {
+    const text = textOf(`cases/input/${file}`);
+    assert.deepEqual(outcomeOf(text), outcome, file);
+    assert.deepEqual(outcomeOf([...utf8(text)].map((byte) => Uint8Array.of(byte))), outcome, file);
+  }
+});
+
+Deno.test("an address is found whatever stands around it", () => {
+  const texts = [
+    `peers:\n  - ${LARCH}:4100\n  - "${SOUTH}"`,
+    `http://${LARCH}/wiki/Start\nhttp://${SOUTH}/shop?x=1\nhttp://plain.i2p/`,
+    `addnode=${LARCH}:0\naddnode=${SOUTH}:0\nproxy=127.0.0.1:4447`,
+    `<p align="center">Set your I2P HTTP Proxy, or see http://proxy.i2p/</p>\n${LARCH}, ${SOUTH}.`,
+    `# http://${LARCH}/\n## ${SOUTH}`,
+    `${LARCH}\nand also _${SOUTH.toUpperCase()}_`,
+    `${LARCH},my wiki\n${SOUTH},my shop`,
+    `["${LARCH}","line\\n${SOUTH}"]`,
+    `[{"name":"North","b32":"${LARCH}"},{"name":"South","b32":"${SOUTH}"}]`,
+    `{"a":${"[".repeat(40)}"${LARCH}"${"]".repeat(40)},"b":"http:\\/\\/${SOUTH}"} // cut`,
+    `https://a.example/?u=http%3A%2F%2F${LARCH}%2F&t=see%20${SOUTH}`,
+    `见${LARCH}和${SOUTH.slice(0, 20)}<wbr>${SOUTH.slice(20)}`,
+    `/garlic32/${LARCH.slice(0, 52)}/p2p/Qm and ${SOUTH.replace(".", "====.")}`,
+    `http://wiki.i2p/\nSome words\nand more of them\n* ${LARCH} ${SOUTH} ${LARCH}`,
+    `${"filler,".repeat(40_000)}${LARCH},${"x".repeat(99)},`.repeat(3) + SOUTH,
+    `${"Words.\r".repeat(9000)}see ${LARCH}\r- ${SOUTH}`,
+    `http://${LARCH}/?i2paddresshelper=${LARCH} or ?i2paddresshelper=${SOUTH}`,
+  ];
+  for (const text of texts) {
+    assert.deepEqual(outcomeOf(text), picked([LARCH, SOUTH]), text.slice(0, 200));
+  }
+  const picture = `<img src="data:image/png;base64,${"A".repeat(5000)}/${"Qx".repeat(900)}">`;
+  assert.deepEqual(outcomeOf(`<p>${picture} key: ${a.base64}</p>`), picked([a.b32]));
+});
+
+Deno.test("each of several links keeps its own name, and a list's line is still read as one", () => {
+  const link = (name, site) => `http://${name}/a%20b?i2paddresshelper=${site.base64}`;
+  const named = picked([], { names: ["a.i2p", "b.i2p"] });
+  for (
+    const text of [
+      `See http://other.i2p/,${link("a.i2p", a)},${link("b.i2p", b)}`,
+      `[${a.b32}](${link("a.i2p", a)}) [${link("b.i2p", b).slice(0, 60)}...](${link("b.i2p", b)})`,
+      `Try ${b.b32}\n- \`b.i2p=${b.base64}\`\nhttps://go.example/?to=${link("a.i2p", a)}`,
+    ]
+  ) {
+    assert.deepEqual(outcomeOf(text), named, text);
+  }
+  assert.deepEqual(
+    outcomeOf(`a.i2p=${a.base64}\nb.i2p=${b.base64}\nbad_name.i2p=${LARCH}\nand see ${SOUTH}`),
+    { ...named, alone: [SOUTH], problems: ["3 bad_name"] },
+  );
+});
+
+Deno.test("what looks like an address and is none is reported with its line", () => {
+  const text = `Ours: ${LARCH}\nShort: ${SOUTH.slice(1)}\nMistyped: a${ROWAN.slice(1, 30)}a${
+    ROWAN.slice(31)
+  }\nAs in example.b32.i2p or ?i2paddresshelper=`;
+  assert.deepEqual(
+    outcomeOf(text),
+    picked([LARCH], { problems: ["2 b32_length", "3 b33_checksum"] }),
+  );
+});
+
+Deno.test("a text with no address says so, a router's page is called one, and no feed is searched", () => {
+  using book = memoryBook();
+  const refusals = [
+    ["<html><title>Forum</title>Hello", "html_page", /Forum.*no jump link, b32 or b33/],
+    ['{"a":1}', "nothing_readable", /no jump link, b32 or b33/],
+    ["word ".repeat(20_000), "nothing_readable", /no jump link, b32 or b33/],
+    [
+      `HTTP/1.1 500 Error\r\n\r\n<html><title>I2Pd HTTP proxy</title>${LARCH}`,
+      "html_page",
+      /proxy/,
+    ],
+    [`<html><link href="page_files/proxy.css" rel="stylesheet">${LARCH}`, "html_page", /proxy/],
+    [`<html><body><H1>I2P ERROR: DESTINATION NOT FOUND</H1>${LARCH}`, "html_page", /proxy/],
+    [`[{"name":"a.i2p","b32":"${LARCH}"},{"na`, "bad_json", /cut short/],
+  ];
+  for (const [text, code, message] of refusals) {
+    assert.throws(() => book.import(text), { code, message }, text.slice(0, 60));
+  }
+  for (const file of ["peers.md", "mirrors.json", "link-text-split.md"]) {
+    assert.equal(feed(book, textOf(`cases/input/${file}`)).status, "failed");
+  }
+  assert.deepEqual([booksIn(book), book.nameless()], [[], []]);
+});
+
+Deno.test("any addresses between any words are all found, in pieces of any size", () => {
+  const addresses = [LARCH, SOUTH, ROWAN, a.b32];
+  const words = fc.string({
+    unit: fc.constantFrom(..." \n\r\"'<>()[]{},:;/*_|xé%&\\"),
+    maxLength: 30,
+  });
+  const mark = fc.constantFrom(..." \n\"'<>()[],:/*|");
+  fc.assert(
+    fc.property(
+      fc.array(fc.tuple(words, mark, fc.constantFrom(...addresses), mark), { minLength: 1 }),
+      fc.integer({ min: 1, max: 200 }),
+      (parts, size) => {
+        const bytes = utf8(`See ${LARCH} and ${parts.flat().join("")}`);
+        const count = Math.ceil(bytes.length / size);
+        const pieces = Array.from(
+          { length: count },
+          (_, at) => bytes.slice(at * size, ++at * size),
+        );
+        const due = [...new Set([LARCH, ...parts.map(([, , address]) => address)])];
+        assert.deepEqual(outcomeOf(pieces), picked(due));
+      },
+    ),
+    { seed: 1, numRuns: 200 },
+  );
+});
+
+Deno.test("a description is the note, and any column that is not read is named once", () => {
+  const tried = (text) => {
+    using book = memoryBook();
+    const { warnings } = book.import(text);
+    const unread = warnings.map(({ message }) => /"(.*)" is not read/.exec(message)[1]);
+    return [[...book.list()].map(({ name, note }) => `${name} ${note}`), unread];
+  };
+  assert.deepEqual(tried(textOf("cases/input/described.csv")), [["larch.i2p garden wiki"], []]);
+  assert.deepEqual(
+    tried(`Host;Comment;Note;b32;Owner;Empty\na.i2p;c;n;${LARCH};me;\nb.i2p;c;;${SOUTH};me;`),
+    [["a.i2p n", "b.i2p null"], ["Comment", "Owner"]],
+  );
+  assert.deepEqual(
+    tried(JSON.stringify([{ host: "a.i2p", address: LARCH, description: "d", tags: ["x"] }])),
+    [["a.i2p d"], ["tags"]],
+  );
+  assert.deepEqual(tried(`a.i2p,${LARCH},wiki\n${SOUTH},b.i2p,shop`), [
+    ["a.i2p null", "b.i2p null"],
+    ["3"],
+  ]);
+});
+
+Deno.test("an address is taken as other programs write it, wherever one is due", async () => {
+  const label = a.b32.slice(0, 52);
+  const forms = [
+    `${a.base64}.i2p`,
+    `${a.base64.replaceAll("=", "")}.i2p:6881`,
+    `http://${a.base64}.i2p/announce`,
+    `http://i2p/${a.base64}/`,
+    `${label}====.b32.i2p`,
+    `${label.toUpperCase()}====`,
+    `/garlic32/${label}`,
+    `/garlic32/${label}/p2p/QmPeer`,
+    `/garlic64/${a.base64}`,
+    `socks://localhost:4447/${a.b32}:4100`,
+  ];
+  for (const form of [...forms, `me@${a.b32}`]) {
+    using book = memoryBook();
+    assert.equal(book.add("a.i2p", form).b32, a.b32, form);
+    assert.deepEqual(book.lookup(form).matches[0].names, ["a.i2p"], form);
+    assert.equal(inspect(form, { at: 0 }).b32, a.b32, form);
+  }
+  using book = memoryBook();
+  assert.equal(book.import(forms.map((form, at) => `n${at}.i2p=${form}`).join("\n")).added, 10);
+  assert.equal(book.add("club.i2p", `/garlic32/${ROWAN.slice(0, 56)}`).b33, ROWAN);
+
+  using folder = scratch();
+  const ib = cliOn(folder.db);
+  assert.equal((await ib("add", "larch.i2p", `/garlic32/${label}`)).json.b32, a.b32);
+  const { lines } = await ib("lookup", "git@larch.i2p:me/repo.git", "me@larch.i2p");
+  assert.deepEqual(lines.map(({ matches }) => matches[0].b32), [a.b32, a.b32]);
+  await using server = await serve(folder.db);
+  assert.match((await server.request("/?q=me@larc.i2p")).text, /Did you mean .*larch\.i2p/);
+});
+
+Deno.test("the hash of no bytes is taken, with a warning", async () => {
+  const hash = new Uint8Array(await crypto.subtle.digest("SHA-256", new Uint8Array()));
+  const b32 = "4oymiquy7qobjgx36tejs35zeqt24qpemsnzgtfeswmrw6csxbkq.b32.i2p";
+  for (const text of [b32, hash.toHex()]) {
+    using book = memoryBook();
+    const results = [
+      book.add("a.i2p", text),
+      book.import(`b.i2p=${text}`),
+      inspect(text, { at: 0 }),
+    ];
+    for (const { warnings } of results) assert.equal(warnings[0].code, "empty_hash");
+    assert.equal(book.lookup("b.i2p").matches[0].b32, b32);
+  }
+  assert.match((await cli(["--db", ":memory:", "lookup", b32])).err, /hash of no bytes/);
+});
+
+Deno.test("of a pair of keys as a tool prints it, the private one is the client's", () => {
+  const [first, second] = textOf("cases/input/x25519-output.txt").trim().split("\n");
+  for (const text of [`${first}\n${second}\n`, `${second}\r\n${first}`, second]) {
+    assert.match(parseClientKey(text).toHex(), /^8254c329/);
+  }
+  assert.throws(() => parseClientKey(first), { message: /public key/ });
 });

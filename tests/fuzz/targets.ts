@@ -79,7 +79,7 @@ async function answering(bytes) {
 /** For each name: its seeds, the parser, and how many runs of the plainest ones it is worth. */
 export const TARGETS = {
   query: [
-    texts(base64, b32, b33, "http://www.Bücher.i2p.alt:80/a?b", "ab".repeat(32)),
+    texts(base64, b32, b33, "http://www.Bücher.i2p.alt:80/a?b", "ab".repeat(32), "git@a.i2p:b/c"),
     (bytes) => book.lookup(text(bytes)),
   ],
   search: [
@@ -87,7 +87,7 @@ export const TARGETS = {
     (bytes) => [book.search(text(bytes)), book.suggest(text(bytes))],
   ],
   address: [
-    texts(base64, b33, `http://a.i2p/?x&i2paddresshelper=${b32}`),
+    texts(base64, b33, `http://a.i2p/?x&i2paddresshelper=${b32}`, `/garlic64/${base64}/http`),
     (bytes) => i2p.inspect(text(bytes), { at }),
   ],
   jump: [
@@ -226,6 +226,16 @@ export const TARGETS = {
       `${b32}:0 # a note\nhttp://${b33}/\n${base64}`,
     ),
     (bytes) => [...readList([bytes]).lines],
+  ],
+  anyText: [
+    [
+      ..."peers.md mirrors.json bookmarks-mixed.html link-text-split.md fenced.json conf/i2pd.conf"
+        .split(" ").map((name) => file(`cases/input/${name}`)),
+      file("cases/input/susidns-private-export.txt"),
+      ...texts(`peers: [/garlic64/${base64}, ${base64}.i2p, http%3A%2F%2F${b33}]`),
+    ],
+    importing,
+    10,
   ],
   spreadsheetTime: [
     texts("04.03.2025 1:02:03 pm", "Mar 4, 2025", "2025/3/4"),

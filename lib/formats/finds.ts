@@ -1,0 +1,92 @@
+/** Picks the jump links and addresses out of any text: prose, a page, JSON, a program's settings. */
+import { type Address, parseAddress } from "../address/address.ts";
+import { B32_SUFFIX } from "../address/b32.ts";
+import { readJumpLink } from "../address/jump_link.ts";
+import { INVISIBLE } from "../address/pasted.ts";
+import { KEY_CERTIFICATE } from "../structures/certificate.ts";
+import { attempt, I2pError } from "../errors.ts";
+import type { EntryItem } from "./list_item.ts";
+
+/** A jump link or an address, or why what looks like one is none. */
+export interface Find {
+  readonly entry: EntryItem | I2pError;
+  /** The address as it stood. */
+  readonly text: string;
+}
+
+const HELPER = "i2paddresshelper=";
+/** What no link has within it, and where the next of several starts. */
+const BETWEEN_LINKS = /[\s"'<>`|]|\]\(|[,;(](?=https?:\/\/)/;
+/** After a scheme a host may be in any script. Without one, the words before it must stay out. */
+const HOST_OF_URL = /(?<=:\/\/)[^/?#]{1,99}?\.i2p\b/i;
+const BARE_HOST = /(?<![\w.-])[\w.-]{1,67}\.i2p\b/i;
+
+// Each pattern starts only where a run of its characters does, so no text is gone over twice.
+const ADDRESS = new RegExp(
+  [
+    // A label of fewer characters is a placeholder, such as "example.b32.i2p".
+    /(?<![a-z0-9])[a-z0-9]{16,}={0,6}\.b32\.i2p(?![a-z0-9])/,
+    /\/garlic(?:32\/[a-z0-9]{16,}|64\/[\w~-]{16,}={0,2})/,
+    /(?<![a-z0-9~-])(?<base64>[a-z0-9~-]{516,}={0,2})/,
+  ].map(({ source }) => source).join("|"),
+  "gi",
+);
+
+/** How HTML, JSON, Markdown and URLs write the characters that a link needs. */
+function unescaped(text: string): string {
+  return text.replaceAll("&amp;", "&").replace(/<wbr\/?>|&shy;/gi, "").replace(INVISIBLE, "")
+    .replace(
+      /&#(\d{2,3});|&#x([0-9a-f]{2});|\\u00([0-9a-f]{2})|%(2[6cf]|3[adf]|7e|40)/gi,
+      (_, decimal, hex, json, url) =>
+        String.fromCharCode(decimal ?? parseInt(hex ?? json ?? url, 16)),
+    )
+    // Any other escape only has to stay out of the address that follows it.
+    .replace(/%[0-9a-f]{2}/gi, "$&+")
+    .replace(/\\([/~_=&.-])/g, "$1").replace(/\\[nrt]/g, " ");
+}
+
+function nameless(address: Address): EntryItem {
+  return { type: "entry", rules: "several", name: null, address };
+}
+
+/** Long base64 is often a picture or a key of another kind, whose start may pass for a destination. */
+function isSurelyOne(address: Address | I2pError): address is Address {
+  if (address instanceof I2pError || address.kind !== "destination") return false;
+  const { warning, destination: { certificate } } = address;
+  return !warning || warning.code === "private_key_dropped" && certificate.type === KEY_CERTIFICATE;
+}
+
+function* addressesIn(text: string): Iterable<Find> {
+  for (const { 0: found, groups } of text.matchAll(ADDRESS)) {
+    const address = attempt(() => parseAddress(found));
+    if (groups!.base64 && !isSurelyOne(address)) continue;
+    yield { entry: address instanceof I2pError ? address : nameless(address), text: found };
+  }
+}
+
+/** `before` is what stands before the helper. Without a name there, the address is kept alone. */
+function* linkOf(before: string, value: string): Iterable<Find> {
+  const host = (before.includes("://") ? HOST_OF_URL : BARE_HOST).exec(before);
+  const isNamed = host !== null && !host[0].toLowerCase().endsWith(B32_SUFFIX);
+  yield* addressesIn(isNamed ? before.slice(0, host.index) : before);
+  const entry = attempt((): EntryItem =>
+    isNamed
+      ? { type: "entry", rules: "feed", ...readJumpLink(before.slice(host.index) + HELPER + value) }
+      : nameless(parseAddress(value))
+  );
+  yield { entry, text: value };
+}
+
+/** What one line's text holds, in its order. */
+export function* findsIn(text: string): Iterable<Find> {
+  for (const word of unescaped(text).split(BETWEEN_LINKS)) {
+    let [before, ...parts] = word.split(HELPER);
+    for (const part of parts) {
+      const [value] = /^[\w~.=-]*/.exec(part)!;
+      // With nothing after it, it is only a mention of the word.
+      yield* value === "" ? addressesIn(before) : linkOf(before, value.replace(/\.{1,3}$/, ""));
+      before = part.slice(value.length);
+    }
+    if (before.length > 0) yield* addressesIn(before);
+  }
+}
