@@ -51,7 +51,10 @@ export function stampOf(path: string): string {
 /** A link to a book is that book. SQLite keeps its log beside the file that the link leads to. */
 export function followLink(path: string): string {
   try {
-    return Deno.lstatSync(path).isSymlink ? Deno.realPathSync(path) : path;
+    if (!Deno.lstatSync(path).isSymlink) return path;
+    if (sizeOf(path) !== null) return Deno.realPathSync(path);
+    const target = Deno.readLinkSync(path);
+    return followLink(wholePathOf(target) === target ? target : folderOf(path) + target);
   } catch {
     return path;
   }
@@ -67,12 +70,14 @@ function folderOf(path: string): string {
  */
 export function createPrivateFile(path: string): void {
   const folder = folderOf(path);
-  const create = () => Deno.openSync(path, { createNew: true, write: true, mode: 0o600 }).close();
+  const create = () =>
+    Deno.openSync(followLink(path), { createNew: true, write: true, mode: 0o600 }).close();
   try {
     try {
       create();
     } catch (error) {
       if (!(error instanceof Deno.errors.NotFound) || !folder) throw error;
+      // Not the folder that a link leads to, which may be on a disk that is not there.
       Deno.mkdirSync(folder, { recursive: true, mode: 0o700 });
       create();
     }

@@ -207,6 +207,8 @@ export class Connection {
         if (this.#source.kind === "stand-in" && create && !dryRun && !this.#queryOnly) {
           createPrivateFile(this.#wholePath);
           this.#open({ orCopy: false });
+          // A change to the stand-in would be acknowledged, and lost.
+          if (!this.stored) throw failed("book_unwritable", `${this.path} cannot be created`);
         }
         // There may be room by now.
         if (this.#source.kind === "copy") this.#open({ orCopy: false });

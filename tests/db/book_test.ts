@@ -13,6 +13,7 @@ import {
   LOSSLESS,
   memoryBook,
   namesIn,
+  NEEDS_UNIX,
   newSite,
   PRIVATE_MODE,
   scratch,
@@ -312,4 +313,22 @@ Deno.test("check notices a changed destination and a lost index entry", () => {
     "1 names are missing from the search index",
     "1 destinations do not match their address",
   ]);
+});
+
+Deno.test("a link to a missing book makes that file, or the change fails", NEEDS_UNIX, () => {
+  using folder = scratch();
+  const { b32 } = newSite();
+  Deno.symlinkSync("far.db", folder.path("near.db"));
+  Deno.symlinkSync("near.db", folder.db);
+  Deno.symlinkSync("no-disk/book.db", folder.path("lost.db"));
+  {
+    using book = AddressBook.open(folder.db);
+    book.add("a.i2p", b32);
+  }
+  using far = AddressBook.open(folder.path("far.db"));
+  assert.equal(far.lookup("a.i2p").matches[0].b32, b32);
+  assert.equal(Deno.statSync(far.path).mode & 0o777, 0o600);
+  using lost = AddressBook.open(folder.path("lost.db"));
+  assert.throws(() => lost.add("a.i2p", b32), { code: "book_unwritable" });
+  assert.ok(!folder.names().includes("no-disk"));
 });
