@@ -118,8 +118,12 @@ Deno.test("a server in the background", async (t) => {
     async fn() {
       const { pid } = JSON.parse(Deno.readTextFileSync(`${home.db}.${port}.server`));
       Deno.kill(pid, "SIGSTOP");
-      const { json } = await home.ib("stop").finally(() => Deno.kill(pid, "SIGCONT"));
-      assert.match(json.error.message, new RegExp(`does not answer.*${pid}`));
+      const answers = await Promise.all(
+        [["stop"], ["start"], ["start", "--again"]].map((args) => home.ib(...args)),
+      ).finally(() => Deno.kill(pid, "SIGCONT"));
+      for (const { json } of answers) {
+        assert.match(json.error.message, new RegExp(`does not answer.*${pid}`));
+      }
     },
   });
 

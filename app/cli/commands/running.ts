@@ -29,8 +29,9 @@ function checkedSettings(bookPath: string): Settings & { isPublic: boolean } {
 
 /** The book's server, which is started if none runs. A public one beside it does not count. */
 export async function ensureServer(bookPath: string): Promise<RunningServer> {
-  const { servers: [first] } = await findServers(bookPath);
+  const { servers: [first], silent } = await findServers(bookPath);
   if (first && !first.isPublic) return first;
+  if (silent) throw silent;
   const settings = checkedSettings(bookPath);
   return first && settings.isPublic ? first : await startInBackground(bookPath, settings);
 }
@@ -40,8 +41,9 @@ export async function ensureServer(bookPath: string): Promise<RunningServer> {
  * and another install may be a trial that is about to be deleted.
  */
 export async function restartServer(bookPath: string): Promise<RunningServer | null> {
-  const old = (await findServers(bookPath)).servers
-    .find(({ isUnattended, program }) => isUnattended && program === Deno.mainModule);
+  const { servers, silent } = await findServers(bookPath);
+  const old = servers.find((one) => one.isUnattended && one.program === Deno.mainModule);
+  if (!old && silent) throw silent;
   if (!old) return null;
   const settings = checkedSettings(bookPath);
   const taken = [settings.port ?? DEFAULT_PORT, settings.proxyPort]
