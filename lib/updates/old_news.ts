@@ -4,6 +4,7 @@
  */
 import { attempt, badInput, type ErrorReport, I2pError, quote } from "../errors.ts";
 import { isoTime, isTime } from "../time.ts";
+import { asXhtml } from "./loose_html.ts";
 import type { News, NewsEntry, Release, UpdateLinks } from "./news.ts";
 import { cleanContent, isSafeLink, leftOut, readXml, timeOf } from "./xml.ts";
 
@@ -58,20 +59,11 @@ export function withoutComments(text: string): string {
   return first + rest.map((part) => part.split("-->").slice(1).join("-->")).join("");
 }
 
-/** HTML that is not well formed, as XHTML with only its words and its breaks of line. */
-function wordsOnly(html: string): string {
-  return withoutComments(html).replace(/<(script|style)\b[^<]*/gi, "")
-    .replace(/<\/?(p|br|div|li|tr|h\d)\b[^<>]*>/gi, "\0").replace(/<[/!?a-z][^<>]*>/gi, "")
-    .replaceAll("&nbsp;", " ").replace(/&(?!(amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);)/g, "&amp;")
-    .replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll("\0", "<br/>");
-}
-
 function readContent(html: string, title: string, warnings: ErrorReport[]) {
-  let root = attempt(() => readXml(`<content>${html}</content>`));
-  if (root instanceof I2pError) {
-    root = readXml(`<content>${wordsOnly(html)}</content>`);
-    warnings.push(...leftOut(`of ${quote(title)}`, ["its markup, which is not XHTML"]));
-  }
+  const strict = attempt(() => readXml(`<content>${html}</content>`));
+  const root = strict instanceof I2pError
+    ? readXml(`<content>${asXhtml(withoutComments(html))}</content>`)
+    : strict;
   const { content, text, removed } = cleanContent(root.children);
   warnings.push(...leftOut(`of ${quote(title)}`, removed));
   return { content, text };

@@ -143,6 +143,7 @@ export const TARGETS = {
   oldNews: [
     texts(
       '<i2p.news date="$Date: 2010-01-22 00:00:00 $" /><i2p.release version="1" su3SSL="https://a" />',
+      text(file("cases/su3/old-news.xml")),
     ),
     (bytes) => readOldNews(text(bytes)),
   ],

@@ -64,7 +64,7 @@ Deno.test("a news.xml in loose HTML keeps its words, and says what it loses", ()
   assert.deepEqual(news.releases[0].updates[0].clearnetssl, ["https://a/1"]);
   assert.match(
     news.warnings.map(({ message }) => message).join("\n"),
-    /one line[^]*minVersion[^]*ftp:[^]*Hello[^]*markup/,
+    /one line[^]*minVersion[^]*ftp:[^]*Hello[^]*<script>/,
   );
 });
 
@@ -94,4 +94,24 @@ Deno.test("damaged unsigned news is refused, or read as unsigned", async () => {
     }),
     SEEDED,
   );
+});
+
+Deno.test("an old entry keeps its markup, though it is cut from a div or is not XHTML", () => {
+  const { entries: [entry], warnings } = readUnsignedNews(bytesOf("cases/su3/old-news.xml"));
+  assert.equal(entry.content, '<p>See <a href="http://larch.i2p/notes">the notes</a>.</p>');
+  assert.ok(!warnings.some(({ code }) => code === "left_out"));
+  const contentOf = (html) => read(`${RELEASE}<h3>News</h3>${html}`).entries[0].content;
+  for (
+    const [html, due] of [
+      ["<P>a<br>b&nbsp;& c < d<p><b>e", "<p>a<br/>b &amp; c &lt; d</p><p><b>e</b></p>"],
+      [
+        "<ul><li>a<li><A HREF=http://a.i2p/?b&c>d</ul>",
+        '<ul><li>a</li><li><a href="http://a.i2p/?b&amp;c">d</a></li></ul>',
+      ],
+      ["<br>a<b onclick=x>b</b><script>c</script><a href='javascript:d'>e</a>", "<br/>a<a>e</a>"],
+    ]
+  ) {
+    assert.equal(contentOf(html), due);
+  }
+  assert.match(contentOf(`${"<b>".repeat(5000)}deep`), /deep/);
 });
