@@ -34,7 +34,7 @@ import { isKeyFileText } from "./structures/address_file.ts";
 import { decodeBase64File } from "./structures/base64_file.ts";
 import { describeDestination, type Details } from "./structures/describe.ts";
 import { decodeDestination } from "./structures/destination.ts";
-import { destinationWarnings } from "./structures/destination_rules.ts";
+import { deprecations, destinationWarnings } from "./structures/destination_rules.ts";
 import { recognise } from "./structures/recognise.ts";
 import { isoTime } from "./time.ts";
 import { isSu3, isSud, readSu3Header, readSudHeader } from "./updates/su3_header.ts";
@@ -95,7 +95,7 @@ function inspectLine(result: Inspection, text: string, at: number): void {
     expired: expires !== null && expires < at,
     fields: Object.fromEntries(line.fields.filter(([key]) => !/^(old)?(sig|dest)$/.test(key))),
   });
-  result.warnings.push(...destinationWarnings(line.destination));
+  result.warnings.push(...destinationWarnings(line.destination), ...deprecations(line.destination));
   verifyFeedLine(line);
   const fault = attempt(() => checkFeedRules(line, at));
   if (fault instanceof I2pError) result.warnings.push(report(fault));

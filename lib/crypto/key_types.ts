@@ -101,6 +101,11 @@ export function isBlindable(sigType: number): boolean {
   return sigType === ED25519 || sigType === RED25519;
 }
 
+/** The NIST curves, and "none". Types that are only unknown may be newer than we are. */
+export function isReservedCryptoType(cryptoType: number): boolean {
+  return cryptoType >= 1 && cryptoType <= 3 || cryptoType === 255;
+}
+
 /** Whether the encryption type joins ML-KEM to X25519. */
 export function isHybrid(cryptoType: number): boolean {
   return cryptoType >= 5 && cryptoType <= 7;

@@ -5,15 +5,16 @@ import { ByteReader } from "../encoding/reader.ts";
 import { attempt, type ErrorReport, I2pError, refused } from "../errors.ts";
 import { describeDestination, describeOffline, describeStructure } from "../structures/describe.ts";
 import { decodeDestination, type Destination, readDestination } from "../structures/destination.ts";
-import { destinationWarnings } from "../structures/destination_rules.ts";
+import { deprecations, destinationWarnings } from "../structures/destination_rules.ts";
 import type { EncryptedLeaseSet } from "../structures/encrypted_lease_set.ts";
 import { leadingKeyFile, verifyKeyFile } from "../structures/key_file.ts";
 import { decryptLeaseSet } from "../structures/lease_set_encryption.ts";
 import type { BinaryKind } from "../structures/recognise.ts";
 import {
   decodeStructure,
-  leadingStructure,
+  leadingBody,
   type Signed,
+  type StructureKind,
   verifyStructure,
 } from "../structures/structure.ts";
 import { innerWarnings, structureWarnings } from "../structures/structure_rules.ts";
@@ -21,7 +22,7 @@ import type { Inspection, InspectOptions } from "./inspection.ts";
 
 export function addDestination(result: Inspection, destination: Destination): void {
   Object.assign(result, describeDestination(destination));
-  result.warnings.push(...destinationWarnings(destination));
+  result.warnings.push(...destinationWarnings(destination), ...deprecations(destination));
 }
 
 /** The b33's flags are what tells a client to ask its user for a secret or a key. */
@@ -72,7 +73,7 @@ function inspectEncrypted(
   result.expired ||= details.expired;
   result.inner = { kind: inner.kind, ...details };
   result.warnings.push(
-    ...innerWarnings(set, inner),
+    ...innerWarnings(set, inner, at),
     ...b33FlagWarnings(access.b33, {
       needsSecret: access.secret !== null,
       needsKey: auth !== null,
@@ -97,10 +98,27 @@ export function inspectBinary(
     result.warnings.push(...warnings);
     return verifyKeyFile(file, at);
   }
-  // Bytes after it make it invalid, but not unreadable.
-  Object.assign(result, describeStructure(leadingStructure(bytes, kind), at));
+  const fault = attempt(() => inspectStructure(result, bytes, kind, options));
+  if (!(fault instanceof I2pError)) return;
+  // A key of an unknown length is no fault of the structure's.
+  throw fault.code === "unsupported_type" ? refused("not_verifiable", fault.message) : fault;
+}
+
+function inspectStructure(
+  result: Inspection,
+  bytes: Uint8Array,
+  kind: StructureKind,
+  options: InspectOptions,
+): void {
+  const { at } = options;
+  // Each step shows what it can, as the next may fail.
+  if (kind !== "encryptedleaseset" && kind !== "routerinfo") {
+    Object.assign(result, describeDestination(readDestination(new ByteReader(bytes))));
+  }
+  const body = leadingBody(bytes, kind);
+  Object.assign(result, describeStructure(body, at));
+  result.warnings.push(...structureWarnings(body, at));
   const structure = decodeStructure(bytes, kind);
-  result.warnings.push(...structureWarnings(structure));
   if (structure.kind === "encryptedleaseset") inspectEncrypted(result, structure, options);
   else verifyStructure(structure, at);
 }

@@ -10,6 +10,7 @@ export interface Certificate {
 }
 
 const NAMES = ["NULL", "HASHCASH", "HIDDEN", "SIGNED", "MULTIPLE", "KEY"];
+export const NULL_CERTIFICATE = 0;
 const MULTIPLE_CERTIFICATE = 4;
 export const KEY_CERTIFICATE = 5;
 

@@ -1,6 +1,7 @@
 /** Which key types a Destination may have: https://geti2p.net/spec/common-structures */
 import {
   cryptoTypeName,
+  DSA_SHA1,
   ED25519PH,
   ELGAMAL,
   findSigType,
@@ -9,6 +10,8 @@ import {
   X25519,
 } from "../crypto/key_types.ts";
 import type { ErrorReport } from "../errors.ts";
+import { certificateTypeName, KEY_CERTIFICATE, NULL_CERTIFICATE } from "./certificate.ts";
+import type { Destination } from "./destination.ts";
 
 /** The two types that a key certificate names. */
 interface KeyTypes {
@@ -44,4 +47,27 @@ export function keyTypeWarnings({ sigType, cryptoType }: KeyTypes, holder: strin
 /** The rules that a destination breaks, though it can be read and has a b32. */
 export function destinationWarnings(destination: KeyTypes): ErrorReport[] {
   return keyTypeWarnings(destination, "Destination");
+}
+
+export function deprecated(what: string): ErrorReport {
+  return { code: "deprecated", message: `${what} is deprecated` };
+}
+
+/** What the specification advises against in any keys and certificate. They still work. */
+export function deprecations({ certificate, sigType, cryptoType }: Destination): ErrorReport[] {
+  const warnings = [];
+  const { type } = certificate;
+  if (findSigType(sigType)?.family === "ecdsa") {
+    warnings.push(deprecated(`signature type ${sigType}, ${sigTypeName(sigType)},`));
+  }
+  if (type > KEY_CERTIFICATE) {
+    const message = `certificate type ${type} is not defined, so routers may refuse it`;
+    warnings.push({ code: "unknown_certificate", message });
+  } else if (type !== KEY_CERTIFICATE && type !== NULL_CERTIFICATE) {
+    warnings.push(deprecated(`the ${certificateTypeName(type)} certificate`));
+  } else if (type === KEY_CERTIFICATE && sigType === DSA_SHA1 && cryptoType === ELGAMAL) {
+    const message = "a KEY certificate for ElGamal and DSA_SHA1 is discouraged: a NULL one is due";
+    warnings.push({ code: "needless_certificate", message });
+  }
+  return warnings;
 }

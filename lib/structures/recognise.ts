@@ -8,9 +8,9 @@ import { ByteReader } from "../encoding/reader.ts";
 import { attempt, I2pError } from "../errors.ts";
 import { KEY_CERTIFICATE } from "./certificate.ts";
 import { type Destination, KEYS_LENGTH, readDestination } from "./destination.ts";
-import { signingKeyField } from "./fields.ts";
+import { HASH, signingKeyField } from "./fields.ts";
 import { decodeKeyFile, leadingKeyFile, verifyKeyFile } from "./key_file.ts";
-import { MAX_LEASES, META_LEASE_TYPES, readLease, readMetaLease } from "./lease.ts";
+import { META_LEASE_TYPES, readLease, readMetaLease } from "./lease.ts";
 import { KNOWN_FLAGS, type Publication, readPublication } from "./lease_set_header.ts";
 import {
   decodeStructure,
@@ -71,16 +71,15 @@ function startsEncryptedLeaseSet(bytes: Uint8Array): boolean {
 
 function startsLeaseSet(reader: ByteReader, sigType: number): boolean {
   reader.bytes(ELGAMAL_KEY_BYTES + signingKeyField(sigType).length, "keys");
-  return reader.uint(1, "number of leases") <= MAX_LEASES &&
-    isLikelyDate(readLease(reader).endDate);
+  reader.uint(1, "number of leases");
+  return isLikelyDate(readLease(reader).endDate);
 }
 
-/** What follows the header that a LeaseSet2 and a MetaLeaseSet share, up to the first item. */
-function skipHeader(reader: ByteReader, sigType: number): ByteReader {
+/** Passes the header that a LeaseSet2 and a MetaLeaseSet share, and gives the number of items. */
+function skipHeader(reader: ByteReader, sigType: number): number {
   readPublication(reader, sigType);
   reader.bytes(reader.uint(2, "size of the options"), "options");
-  reader.uint(1, "number of items");
-  return reader;
+  return reader.uint(1, "number of items");
 }
 
 function startsEncryptionKey(reader: ByteReader): boolean {
@@ -94,28 +93,44 @@ function startsUnlistedKey(reader: ByteReader): boolean {
   return isLikelyType && reader.uint(2, "encryption key's length") <= LONGEST_KEY_BYTES;
 }
 
-/** The kind that the bytes after a destination give away, though they are cut short or altered. */
-function damagedKind(bytes: Uint8Array, destination: Destination): BinaryKind {
-  const { sigType } = destination;
-  const rest = (): ByteReader => new ByteReader(bytes.subarray(destination.bytes.length));
-  if (holds(() => isLikelyDate(rest().date("published time")))) return "routerinfo";
-  if (holds(() => startsLeaseSet(rest(), sigType))) return "leaseset";
+function startsHeader(reader: ByteReader): boolean {
+  return isLikelyDate(reader.seconds("published time")) &&
+    reader.uint(4, "flags") % 0x10000 <= KNOWN_FLAGS;
+}
 
-  const header = rest();
-  const hasHeader = holds(() =>
-    isLikelyDate(header.seconds("published time")) &&
-    header.uint(4, "flags") % 0x10000 <= KNOWN_FLAGS
-  );
-  if (hasHeader) {
-    if (holds(() => startsEncryptionKey(skipHeader(rest(), sigType)))) return "leaseset2";
-    if (holds(() => META_LEASE_TYPES.includes(readMetaLease(skipHeader(rest(), sigType)).flags))) {
-      return "metaleaseset";
-    }
-    if (holds(() => startsUnlistedKey(skipHeader(rest(), sigType)))) return "leaseset2";
+/** Which of the two kinds with that header it is. Null if it ends too soon to tell. */
+function kindAfterHeader(rest: Uint8Array, sigType: number): StructureKind | null {
+  const reader = new ByteReader(rest);
+  const count = attempt(() => skipHeader(reader, sigType));
+  // An offline key of an unknown length hides what follows. MetaLeaseSets are not in use.
+  if (count instanceof I2pError) return count.code === "unsupported_type" ? "leaseset2" : null;
+  const items = (): ByteReader => new ByteReader(rest.subarray(reader.offset));
+  if (count === 0) {
+    // The next list has leases of 40 bytes, or revocations of 32.
+    const room = reader.remaining - 1 - (findSigType(sigType)?.signatureLength ?? 0);
+    return room > 0 && room === rest[reader.offset] * HASH.length ? "metaleaseset" : "leaseset2";
   }
+  if (holds(() => startsEncryptionKey(items()))) return "leaseset2";
+  if (holds(() => META_LEASE_TYPES.includes(readMetaLease(items()).flags))) return "metaleaseset";
+  return holds(() => startsUnlistedKey(items())) ? "leaseset2" : null;
+}
+
+/** The structure that the bytes after a destination give away, though it cannot be read whole. */
+function kindAfter({ sigType }: Destination, rest: Uint8Array): StructureKind | null {
+  if (holds(() => isLikelyDate(new ByteReader(rest).date("published time")))) return "routerinfo";
+  if (holds(() => startsLeaseSet(new ByteReader(rest), sigType))) return "leaseset";
+  return holds(() => startsHeader(new ByteReader(rest))) ? kindAfterHeader(rest, sigType) : null;
+}
+
+/** What a destination with more after it is, if it is cut short, altered or against a rule. */
+function damagedKind(bytes: Uint8Array, destination: Destination): BinaryKind {
+  const rest = bytes.subarray(destination.bytes.length);
+  const structure = kindAfter(destination, rest);
+  if (structure) return structure;
   const keys = attempt(() => leadingKeyFile(bytes));
   if (keys instanceof I2pError) {
-    const isCut = keys.code === "truncated" && !hasHeader && rest().remaining >= LEAST_KEY_BYTES;
+    const hasHeader = holds(() => startsHeader(new ByteReader(rest)));
+    const isCut = keys.code === "truncated" && !hasHeader && rest.length >= LEAST_KEY_BYTES;
     return isCut ? "keyfile" : "destination";
   }
   return keys.warnings.length === 0 || keys.file.offline ? "keyfile" : "destination";
@@ -147,5 +162,8 @@ export function recognise(bytes: Uint8Array): BinaryKind | null {
     if (fits && kind !== "encryptedleaseset") return kind;
     if (holds(() => decodeKeyFile(bytes))) return damagedKind(bytes, destination);
   }
-  return isSure ? damagedKind(bytes, destination) : null;
+  if (isSure) return damagedKind(bytes, destination);
+  // Keys of a type that we do not know, which only what follows them can vouch for.
+  const mayBeNew = destination.certificate.type === KEY_CERTIFICATE && hasRandomKey(bytes);
+  return mayBeNew ? kindAfter(destination, bytes.subarray(destination.bytes.length)) : null;
 }

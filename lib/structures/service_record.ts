@@ -1,6 +1,8 @@
 /** Service records in a LeaseSet's options, as in I2P's proposal 167. */
+import { B32_SUFFIX, b32Label } from "../address/b32.ts";
+import { checkHostName } from "../address/host_name.ts";
 import type { Mapping } from "../encoding/mapping.ts";
-import { quote } from "../errors.ts";
+import { attempt, I2pError, quote } from "../errors.ts";
 
 /** Where a service is offered. A null `target` means the LeaseSet's own destination. */
 export interface ServiceRecord {
@@ -49,6 +51,11 @@ export function parseServiceRecords(options: Mapping): ServiceRecord[] {
   });
 }
 
+function isTarget(text: string): boolean {
+  if (text.endsWith(B32_SUFFIX)) return /^([a-z2-7]{52}|[a-z2-7]{56,})$/.test(b32Label(text));
+  return !(attempt(() => checkHostName(text)) instanceof I2pError);
+}
+
 function faultOf(key: string, value: string): string | null {
   const [, service, protocol] = KEY.exec(key) ?? [];
   if (!service) return "has a name that is not lower-case letters, digits and inner hyphens";
@@ -56,6 +63,9 @@ function faultOf(key: string, value: string): string | null {
   const records = readRecords(service, protocol, value);
   for (const record of records) {
     if (!record) return 'is neither "0 TTL PORT" nor "1 TTL PRIORITY WEIGHT PORT TARGET"';
+    if (record.target !== null && !isTarget(record.target)) {
+      return `has the target ${quote(record.target)}, which is no host name or address`;
+    }
     if (record.ttl === 0) return "has a time to live of 0";
     if (record.target === null && records.length > 1) return "has type 0 beside other records";
   }

@@ -60,6 +60,11 @@ export function decodeStructure<K extends StructureKind = StructureKind>(
   return structure as Signed<Extract<Structure, { kind: K }>>;
 }
 
+/** All but the signature, whose length may be unknown. */
+export function leadingBody(bytes: Uint8Array, kind: StructureKind): Structure {
+  return LAYOUTS[kind].read(new ByteReader(bytes));
+}
+
 /** The structure at the start of the bytes, whatever follows it. */
 export function leadingStructure(bytes: Uint8Array, kind: StructureKind): Signed {
   return read(new ByteReader(bytes), kind);
