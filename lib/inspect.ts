@@ -15,6 +15,7 @@ import {
   parseFeedLine,
   verifyFeedLine,
 } from "./formats/feed_line.ts";
+import { readTunnels } from "./formats/tunnels.ts";
 import {
   INSPECT_KINDS,
   type Inspection,
@@ -160,6 +161,8 @@ function inspectTextFile(
   if (lines.length === 1 && isFeedLine(lines[0]) || isOneAddress(lines)) {
     return inspectText(result, lines.join("\n"), options);
   }
+  const tunnels = readTunnels(text);
+  if (tunnels) return nameFile(result, { kind: "tunnels", details: { ...tunnels } });
   const bytes = structureIn(text);
   const kind = bytes && recognise(bytes);
   if (bytes && kind && kind !== "destination") return inspectBinary(result, bytes, kind, options);

@@ -3,6 +3,7 @@ import { basename, join } from "node:path";
 import { attempt, I2pError } from "../../lib/errors.ts";
 import { readI2pdPorts, readJavaPorts, type RouterPorts } from "../../lib/formats/router_config.ts";
 import { fileInfo, listFolder } from "../files/input.ts";
+import { SYSTEM_I2PD } from "../system/places.ts";
 import { textIfAny } from "../system/beside_book.ts";
 import { DEFAULT_I2CP, DEFAULT_PROXY, DEFAULT_SAM, parseEndpoint } from "./endpoint.ts";
 
@@ -15,9 +16,6 @@ export interface FoundRouter {
   readonly i2cp?: string;
   readonly isRunning: boolean;
 }
-
-/** Debian's i2pd keeps its data where no user may look, and its configuration where all may. */
-const SYSTEM_I2PD = { folder: "/var/lib/i2pd", config: "/etc/i2pd/i2pd.conf" };
 
 function isI2pd(folder: string): boolean {
   const has = (file: string): boolean => fileInfo(join(folder, file)) !== null;

@@ -26,6 +26,9 @@ export function usualBookPath(): string {
   throw failed("no_home", "there is no home folder to keep the book in: give --db PATH");
 }
 
+/** Debian's i2pd keeps its data where no user may look, and its configuration where all may. */
+export const SYSTEM_I2PD = { folder: "/var/lib/i2pd", config: "/etc/i2pd/i2pd.conf" };
+
 function routerFolders(): string[] {
   if (Deno.build.os === "windows") {
     return [
@@ -40,7 +43,7 @@ function routerFolders(): string[] {
     ...under("HOME", ".i2p"),
     ...under("HOME", ".i2pd"),
     "/var/lib/i2p/i2p-config",
-    "/var/lib/i2pd",
+    SYSTEM_I2PD.folder,
   ];
 }
 

@@ -9,6 +9,8 @@ export interface RouterPorts {
 
 export interface ConfigLine {
   readonly line: number;
+  /** Empty before the first section. */
+  readonly section: string;
   /** With its section before it, as in `sam.port`. */
   readonly key: string;
   readonly value: string;
@@ -25,11 +27,11 @@ export function readConfigLines(text: string): ConfigLine[] {
   let section = "";
   return text.split(/\r\n?|\n/).flatMap((whole, at) => {
     const written = withoutComment(whole);
-    if (written.startsWith("[")) section = `${written.slice(1, -1).trim()}.`;
+    if (written.startsWith("[")) section = written.slice(1, -1).trim();
     const mark = written.indexOf("=");
     if (mark <= 0) return [];
-    const key = section + written.slice(0, mark).trim();
-    return { line: at + 1, key, value: written.slice(mark + 1).trim() };
+    const key = (section && `${section}.`) + written.slice(0, mark).trim();
+    return { line: at + 1, section, key, value: written.slice(mark + 1).trim() };
   });
 }
 
@@ -42,7 +44,7 @@ function portOf(text: string | undefined, usual: number): number {
   return port >= 1 && port <= 65535 ? port : usual;
 }
 
-function isOn(text: string | undefined, usual: boolean): boolean {
+export function isOn(text: string | undefined, usual: boolean): boolean {
   return text === undefined ? usual : /^(true|yes|on|1)$/i.test(text);
 }
 
@@ -60,7 +62,7 @@ export function readI2pdPorts(i2pdConf: string): RouterPorts {
 }
 
 /** Java keeps its tunnels and its clients in one file, as `tunnel.0.type`, or each in its own. */
-function javaItems(texts: readonly string[]): Map<string, string>[] {
+export function javaItems(texts: readonly string[]): Map<string, string>[] {
   return texts.flatMap((text) => {
     const fields = readConfigLines(text).map(({ key, value }) => {
       const [, item = "", name = key] = /^((?:tunnel|clientApp)\.\d+)\.(.*)$/s.exec(key) ?? [];

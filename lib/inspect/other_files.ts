@@ -19,6 +19,7 @@ export const READ_WITH = {
   crl: "i2pbook su3 verify SU3-FILE --certs DIR, with it in DIR/revocations",
   privatekey: "i2pbook su3 create PATH --key FILE",
   list: "i2pbook import FILE",
+  tunnels: "i2pbook add NAME KEY-FILE, to give a tunnel a name",
   blockfile: "i2pbook import FILE",
   book: "i2pbook --db FILE list, or i2pbook restore FILE",
 } as const;

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { bytesOf, cli, fixture, scratch, textOf } from "../helpers.ts";
+import { decodeB33, encodeKeyFile } from "../../mod.ts";
+import { bytesOf, cli, fixture, newSite, scratch, textOf } from "../helpers.ts";
 
 const ALDER = "shkosk3jdvwvczisjkh2kpvaafc5rxqzxac52vxl2s6puv4cqbhq.b32.i2p";
 const input = (name) => fixture(`cases/input/${name}`);
@@ -71,4 +72,57 @@ Deno.test("a client key with its name opens the set, and an unreadable one is ba
   const { status, out, err } = await cli(["inspect", ...site, "--client-key", "nonsense"]);
   assert.deepEqual([status, out], [2, ""]);
   assert.match(err, /client key/);
+});
+
+const SHOP = /^t6cjpuy7[a-z2-7]{44}\.b32\.i2p$/;
+const CHAT = "fuksc4756avl4uxnsq5k5gw2qrbk3cnawffcoeuq2s4skx7huutq.b32.i2p";
+
+Deno.test("inspect gives each of i2pd's tunnels its address, or says why it cannot", async () => {
+  const { json: { kind, tunnels: [shop, chat] }, status } = await inspect(
+    input("tunnels/tunnels.conf"),
+  );
+  assert.deepEqual([status, kind, shop.name, chat.name], [0, "tunnels", "shop", "chat"]);
+  assert.match(shop.b32, SHOP);
+  assert.deepEqual([chat.b32, chat.leadsTo], [null, [CHAT]]);
+
+  using folder = scratch();
+  const site = newSite();
+  folder.write("club.dat", encodeKeyFile(site.key));
+  const { json, out } = await inspect(folder.write(
+    "tunnels.d/mine.conf",
+    `[my.club]\r\ntype = http\r\nkeys = club.dat\r\ni2cp.leaseSetType = 5
+     i2cp.leaseSetAuthType = 2\ni2cp.leaseSetClient.psk.0 = me:SESAME
+     [lost]\ntype = server\nkeys = lost.dat
+     [irc]\ntype = client\nkeys = transient-irc\ndestination = ${site.base64}`,
+  ));
+  assert.deepEqual(json.tunnels.map(({ name, b32, b33, leadsTo }) => [name, b32, b33, leadsTo]), [
+    ["my.club", site.b32, site.b33With({ needsKey: true }), []],
+    ["lost", null, null, []],
+    ["irc", null, null, [site.b32]],
+  ]);
+  assert.deepEqual(json.warnings.map(({ code }) => code), ["no_tunnel_key"]);
+  assert.match(json.warnings[0].message, /"lost".*lost\.dat cannot be read/);
+  assert.doesNotMatch(out, /SESAME/);
+});
+
+Deno.test("inspect reads Java's tunnels, in one file or each in its own", async () => {
+  using folder = scratch();
+  folder.write("eepsite/eepPriv.dat", bytesOf("cases/input/tunnels/shop.dat"));
+  const server = "name=Shop\ntype=httpserver\ntargetPort=7658\nprivKeyFile=eepsite/eepPriv.dat\n";
+  const client =
+    `name=Chat\ntype=ircclient\nprivKeyFile=no.dat\ntargetDestination=${CHAT}:6667,b.i2p`;
+  const numbered = (text, number) => text.replace(/^(?=.)/gm, `tunnel.${number}.`);
+  const { lines: [both, own], out } = await inspect(
+    folder.write("i2ptunnel.config", numbered(server, 0) + numbered(client, 1)),
+    folder.write(
+      "i2ptunnel.config.d/03-shop-i2ptunnel.config",
+      `${server}option.i2cp.leaseSetType=5\noption.i2cp.leaseSetSecret=U0VTQU1F`,
+    ),
+  );
+  assert.deepEqual([both.router, both.warnings], ["Java I2P", []]);
+  assert.match(both.tunnels[0].b32, SHOP);
+  assert.deepEqual(both.tunnels[1].leadsTo, [`${CHAT}:6667`, "b.i2p"]);
+  assert.match(own.tunnels[0].b32, SHOP);
+  assert.equal(decodeB33(own.tunnels[0].b33).needsSecret, true);
+  assert.doesNotMatch(out, /U0VTQU1F/);
 });

@@ -176,6 +176,13 @@ export const TARGETS = {
     texts("[addressbook]\nsubscriptions = http://a.i2p/h,http://b.i2p/h # c\n"),
     (bytes) => readI2pdConfFeeds(text(bytes)),
   ],
+  tunnels: [
+    [
+      file("cases/input/tunnels/tunnels.conf"),
+      ...texts(`tunnel.0.type=client\ntunnel.0.targetDestination=${base64}:80,a.i2p`),
+    ],
+    (bytes) => i2p.inspect(bytes, { at }),
+  ],
   challenge: [
     texts('Digest realm="a \\"b", nonce="n", algorithm=SHA-256, qop="auth"', 'Basic realm="x"'),
     (bytes) =>

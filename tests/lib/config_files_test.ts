@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { readI2pdPorts, readJavaPorts } from "../../lib/formats/router_config.ts";
 import { readSettingLines, settingLine, withSetting } from "../../lib/formats/settings.ts";
+import { readTunnels } from "../../lib/formats/tunnels.ts";
 
 const SEEDED = { seed: 21, numRuns: 300 };
 const MARKS = fc.constantFrom(..."ab =#;\"'\\\r\n\t[].-09", "port", "sam", "tunnel.0.", "é");
@@ -74,6 +75,21 @@ Deno.test("any text gives ports that can be connected to", () => {
       for (const port of read.flatMap(Object.values)) {
         assert.ok(port === null || Number.isInteger(port) && port > 0 && port < 65536);
       }
+    }),
+    SEEDED,
+  );
+});
+
+Deno.test("each tunnel comes back under its name, whatever stands between them", () => {
+  const name = fc.stringMatching(/^[a-z][\w. -]{0,10}[a-z]$/);
+  const noise = fc.constantFrom("", "# type = http", "; keys = a", "inbound.length = 1", "\t");
+  fc.assert(
+    fc.property(fc.uniqueArray(name, { minLength: 1 }), noise, (names, between) => {
+      const text = names.map((one, at) => `[${one}]\n${between}\ntype=http\r\nkeys = ${at}.dat`);
+      assert.deepEqual(
+        readTunnels(text.join("\n")).tunnels.map(({ name, keyFile }) => [name, keyFile]),
+        names.map((one, at) => [one, `${at}.dat`]),
+      );
     }),
     SEEDED,
   );

@@ -3,6 +3,7 @@ import { parseCredentials } from "../../../lib/address/credentials.ts";
 import { counted, decodeText } from "../../../lib/encoding/text.ts";
 import { I2pError, reworded } from "../../../lib/errors.ts";
 import { isSignedLine } from "../../../lib/formats/feed_line.ts";
+import { readTunnels } from "../../../lib/formats/tunnels.ts";
 import {
   inspect as explain,
   INSPECT_KINDS,
@@ -16,6 +17,7 @@ import { contentLines, isFeedLine } from "../../../lib/inspect/text_files.ts";
 import { LIMITS, tooLarge } from "../../../lib/limits.ts";
 import { isSu3, isSud, MAX_HEADER_BYTES } from "../../../lib/updates/su3_header.ts";
 import { namesFile, openUpdate } from "../../files/input.ts";
+import { withAddresses } from "../../files/tunnel_keys.ts";
 import { command } from "../command.ts";
 import { AT, CERTS, CREDENTIAL_FLAGS, PUBLIC_KEY } from "../flags.ts";
 import { printVerdict } from "../print/details.ts";
@@ -50,7 +52,14 @@ async function inspectFile(
   const text = decodeText(bytes) ?? "";
   const signed = text.split(/[\r\n]+/).filter(isSignedLine);
   const isFeed = flags.as === "feedline" ? signed.length > 0 : signed.some(isFeedLine);
-  if (!isFeed) return [explain(bytes, options)];
+  if (!isFeed) {
+    const result = explain(bytes, options);
+    return [
+      result.kind === "tunnels"
+        ? { ...result, ...withAddresses(readTunnels(text)!, path) }
+        : result,
+    ];
+  }
   if (contentLines(text).length > signed.length) {
     const checked = counted(signed.length, "signed line");
     out.note(
@@ -82,6 +91,7 @@ const inspect = command({
   examples: [
     "inspect DESTINATION",
     "inspect router.info",
+    "inspect ~/.i2pd/tunnels.conf",
     "inspect leaseset.bin --b33 B33 --ask-secret",
   ],
   async run({ out }, inputs, flags) {
