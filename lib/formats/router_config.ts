@@ -31,7 +31,8 @@ export function readConfigLines(text: string): ConfigLine[] {
     const mark = written.indexOf("=");
     if (mark <= 0) return [];
     const key = (section && `${section}.`) + written.slice(0, mark).trim();
-    return { line: at + 1, section, key, value: written.slice(mark + 1).trim() };
+    const value = written.slice(mark + 1).trim().replace(/^(["'])([^"']*)\1$/, "$2");
+    return { line: at + 1, section, key, value };
   });
 }
 

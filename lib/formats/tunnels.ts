@@ -52,7 +52,7 @@ function i2pdTunnel(name: string, settings: Settings): Tunnel {
   const encrypted = encryptionOf((option) => settings.get(`i2cp.${option}`));
   return {
     name,
-    type: settings.get("type")!,
+    type: settings.get("type") ?? "",
     port: settings.get("port") ?? null,
     keyFile: /^(transient|shareddest$|$)/.test(keys) ? null : keys,
     // i2pd takes no secret.
@@ -82,8 +82,8 @@ export function readTunnels(text: string): TunnelsFile | null {
       name,
       settings: new Map(lines.map(({ key, value }) => [key.slice(name.length + 1), value])),
     }))
-    .filter(({ name, settings }) => name !== "" && settings.has("type"));
-  if (sections.some(({ settings }) => I2PD_TYPE.test(settings.get("type")!))) {
+    .filter(({ name }) => name !== "");
+  if (sections.some(({ settings }) => I2PD_TYPE.test(settings.get("type") ?? ""))) {
     return { router: "i2pd", tunnels: sections.map((one) => i2pdTunnel(one.name, one.settings)) };
   }
   const items = javaItems([text]).filter((item) => item.has("type"));

@@ -85,7 +85,7 @@ Deno.test("each tunnel comes back under its name, whatever stands between them",
   const noise = fc.constantFrom("", "# type = http", "; keys = a", "inbound.length = 1", "\t");
   fc.assert(
     fc.property(fc.uniqueArray(name, { minLength: 1 }), noise, (names, between) => {
-      const text = names.map((one, at) => `[${one}]\n${between}\ntype=http\r\nkeys = ${at}.dat`);
+      const text = names.map((one, at) => `[${one}]\n${between}\ntype=http\r\nkeys = "${at}.dat"`);
       assert.deepEqual(
         readTunnels(text.join("\n")).tunnels.map(({ name, keyFile }) => [name, keyFile]),
         names.map((one, at) => [one, `${at}.dat`]),
