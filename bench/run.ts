@@ -1,4 +1,5 @@
 /** Prints the table in docs/performance.md. Arguments choose benchmarks by name. */
+import { anyTextRows } from "./any_text.ts";
 import { lookupRows, startRows } from "./book.ts";
 import { memoryRows, updateRows } from "./memory.ts";
 import { importRows, realImportRows } from "./import.ts";
@@ -16,6 +17,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   memory: memoryRows,
   updates: updateRows,
   import: importRows,
+  text: anyTextRows,
   lookup: lookupRows,
   http: httpRows,
   naming: namingRows,
