@@ -1,5 +1,13 @@
-/** What to tell people of an error's remedy. The command names its flags, and the page its controls. */
+/** What to tell people of the books, and of an error's remedy: by flags or by the page's controls. */
+import type { Book } from "../lib/books.ts";
 import type { ErrorReport, Remedy } from "../lib/errors.ts";
+
+/** Said wherever a book is chosen. */
+export const ABOUT_BOOKS: Readonly<Record<Book, string>> = {
+  private: "Your own names for sites. Only you see them.",
+  local: "Sites' real names, kept by you. Anyone on this machine can read them.",
+  router: "Names from your router and feeds, which may change them. Public too.",
+};
 
 interface Advice {
   readonly command: string;

@@ -127,7 +127,10 @@ export class AddressBook extends BookView {
     this.#db.write(() => saveEdition(this.#db, edition), { create: false });
   }
 
-  /** Adds a destination, b32, b33 or hash, as people paste it. A link or a line brings its own name. */
+  /**
+   * Adds a destination, b32, b33 or hash, as people paste it. A link or a line brings its own name.
+   * In the address's place, a name that the book has stands for that name's site.
+   */
   add(name: string | null, address: string | Destination, options: AddOptions = {}): AddResult {
     return addAddress(this.#db, name, address, options);
   }

@@ -2,12 +2,15 @@
 import { BOOKS } from "../../lib/books.ts";
 import { badInput, quote } from "../../lib/errors.ts";
 import { parseDuration, parseTime } from "../../lib/time.ts";
+import { ABOUT_BOOKS } from "../advice.ts";
 import { DEFAULT_I2CP, DEFAULT_PROXY, DEFAULT_SAM, parseEndpoint } from "../router/endpoint.ts";
 
 export function parseCount(text: string, flag: string): number {
   if (/^\d{1,15}$/.test(text)) return Number(text);
   throw badInput("bad_usage", `${flag} takes a whole number, not ${quote(text)}`);
 }
+
+export const BOOKS_HELP: string = BOOKS.map((book) => `${book}: ${ABOUT_BOOKS[book]}`).join("\n");
 
 /** Kinds of value, each to be given its `help`. */
 export const BOOK = { takes: "name", choices: BOOKS } as const;

@@ -49,9 +49,13 @@ import {
   targetsOf,
 } from "../store/targets.ts";
 import { afterUserEdit, nameTaken, replaceForGood } from "./decisions.ts";
+import { knownSite } from "./known_site.ts";
 
 export interface AddOptions {
-  /** By default `local`, or `private` for an encrypted site or a text that says so. */
+  /**
+   * By default `local`. It is `private` for an encrypted site, for the site of a private name, and
+   * for a text that is marked as private.
+   */
   readonly book?: Book;
   readonly note?: string;
   /** Lets the name's targets, or a b33's proven destination, be replaced. */
@@ -226,13 +230,15 @@ export function addAddress(
   options: AddOptions,
 ): AddResult {
   const askedName = nameText === null ? null : readPastedName(nameText);
+  const known = askedName && typeof given === "string" ? knownSite(db, given) : null;
   const entry: PastedEntry = typeof given === "string"
-    ? chooseEntry(given, askedName)
+    ? known?.entry ?? chooseEntry(given, askedName)
     : { name: null, address: { kind: "destination", destination: given } };
   const [name, { address }] = [askedName ?? entry.name, entry];
   const described = encryptedSiteOf(address, options);
   const note = parseNote(options.note);
-  const isPrivate = described || !name || typeof given === "string" && hasPrivateMark(given);
+  const isPrivate = described || !name || known?.isPrivate ||
+    typeof given === "string" && hasPrivateMark(given);
   const book = parseBook(options.book || (isPrivate ? "private" : "local"));
   if (!name && book !== "private") {
     throw badInput("bad_usage", "an address without a name is private");

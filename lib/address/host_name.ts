@@ -21,8 +21,10 @@ export function checkHostName(name: string): string {
   let fault: string | undefined;
   if (name.length > MAX_LENGTH) fault = `it is longer than ${MAX_LENGTH} characters`;
   else if (!ORDINARY.test(name)) fault = FAULTS.find(([pattern]) => pattern.test(name))?.[1];
-  if (fault) throw badInput("bad_name", `${quote(name)} is not a valid name: ${fault}`);
-  return name;
+  if (!fault) return name;
+  const isBare = !name.includes(".") && ORDINARY.test(`${name}.i2p`) && name.length < 40;
+  const hint = isBare ? `. Did you mean ${name}.i2p?` : "";
+  throw badInput("bad_name", `${quote(name)} is not a valid name: ${fault}${hint}`);
 }
 
 /** Lower case and punycode, without a port, a final dot or `.alt`. Not yet checked. */

@@ -8,7 +8,7 @@ import { readArgument } from "../../files/argument.ts";
 import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import type { Context } from "../context.ts";
-import { AT, BOOK, CREDENTIAL_FLAGS } from "../flags.ts";
+import { AT, BOOK, BOOKS_HELP, CREDENTIAL_FLAGS } from "../flags.ts";
 import type { Output } from "../print/output.ts";
 import { readCredentials } from "../secrets.ts";
 
@@ -41,11 +41,13 @@ function printAdded(out: Output, result: AddResult): void {
 const add = command({
   usage: "add <name> [address]",
   summary: "add a name, a jump link, or an address with no name",
-  details: "An address is a destination, b32, b33 or hash, or the path of a key file or LeaseSet.",
+  details:
+    "An address is a destination, b32, b33 or hash, a name that the book has, or the path of a key " +
+    `file or LeaseSet.\n\n${BOOKS_HELP}`,
   flags: {
     book: {
       ...BOOK,
-      help: "the book to add to (default local, and private for an encrypted site)",
+      help: "the book to add to (default local; private for an encrypted or private site)",
     },
     note: { takes: "text", help: "a note, which only you see" },
     replace: { help: "replace what the name points to" },
@@ -55,6 +57,7 @@ const add = command({
     at: AT,
   },
   examples: [
+    "add my-name.i2p example.i2p --book private",
     "add example.i2p DESTINATION",
     "add 'http://example.i2p/?i2paddresshelper=DESTINATION'",
     "add club.i2p B33 --ask-client-key --auth dh",
@@ -105,6 +108,7 @@ const remove = command({
 const move = command({
   usage: "move <name...>",
   summary: "move names to another book, with their notes and dates",
+  details: BOOKS_HELP,
   flags: {
     book: { ...BOOK, help: "the book to move to", required: true },
     from: { ...BOOK, help: "the book to take from, if it is in several" },

@@ -190,7 +190,7 @@ const setup = command({
         run.say(step, `  ${browser.padEnd(10)}`);
       }
       out.line();
-      run.say("`i2pbook add my-name.i2p B32 --book private` gives a site a name of your own.");
+      run.say("`i2pbook add my-name.i2p SITE --book private` gives a site a name of your own.");
       run.say("`i2pbook open` opens the book, and `i2pbook status` says what is wrong.");
     });
   },

@@ -9,16 +9,18 @@ import {
   linesRead,
   NO_DESTINATION,
 } from "../../../db/mod.ts";
+import { isJumpLink } from "../../../lib/address/jump_link.ts";
 import { counted, printableLines, someOf } from "../../../lib/encoding/text.ts";
 import { attempt, badInput, I2pError } from "../../../lib/errors.ts";
 import { describeCounts } from "../../../lib/formats/import_counts.ts";
 import { JSON_END, JSON_START } from "../../../lib/formats/json.ts";
 import { exportPath, type ExportPathReport } from "../../files/export_path.ts";
 import { importPath } from "../../files/import_path.ts";
+import { fileInfo } from "../../files/input.ts";
 import { findRouterFolders } from "../../system/places.ts";
 import { openBook } from "../book.ts";
 import { command } from "../command.ts";
-import { AT, BOOK, CERTS } from "../flags.ts";
+import { AT, BOOK, BOOKS_HELP, CERTS } from "../flags.ts";
 import type { Output } from "../print/output.ts";
 import { finishingFirst } from "../signals.ts";
 
@@ -50,10 +52,21 @@ function printReport(out: Output, report: ImportReport, dryRun: boolean): void {
   }
 }
 
+/** `import` connects to nothing. */
+function notAFile(url: string): I2pError {
+  const advice = isJumpLink(url)
+    ? "`i2pbook add LINK` stores a jump link's name"
+    : `To fetch a list, run \`i2pbook subscribe ${
+      url.slice(0, 200)
+    }\`, and then \`i2pbook update\``;
+  return badInput("no_such_file", `import reads files, and this is a URL. ${advice}`);
+}
+
 const importCommand = command({
   usage: "import [path]",
   summary: "import a list, or a router's data folder",
-  details: 'The format is detected. "-" is standard input. Bad lines are skipped and reported.',
+  details: 'The format is detected. "-" is standard input. Bad lines are skipped and reported.' +
+    `\n\n${BOOKS_HELP}`,
   flags: {
     book: { ...BOOK, help: "the book to import into (default router)" },
     dryRun: { help: "show what would change, and change nothing" },
@@ -78,6 +91,7 @@ const importCommand = command({
         `give a file, a router's data folder, or - for standard input${hint}`,
       );
     }
+    if (!fileInfo(path) && /^https?:\/\/|\.i2p\//i.test(path)) throw notAFile(path);
     const trust = flags.certs
       ? (await import("../../files/trust_folder.ts")).loadTrust(flags.certs)
       : undefined;

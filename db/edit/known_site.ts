@@ -1,0 +1,34 @@
+/** A name of the book's, given where an address is due: `add pet.i2p known.i2p`. */
+import { parseAddress } from "../../lib/address/address.ts";
+import { type PastedEntry, readPasted } from "../../lib/address/pasted.ts";
+import { attempt, I2pError, refused } from "../../lib/errors.ts";
+import { Listing } from "../read/listing.ts";
+import { lookUp, shortAddress } from "../read/lookup.ts";
+import type { Connection } from "../store/connection.ts";
+import { LookupRows } from "../store/lookup_rows.ts";
+
+export interface KnownSite {
+  readonly entry: PastedEntry;
+  /** Whether the name that it was asked by is a private one. */
+  readonly isPrivate: boolean;
+}
+
+/** The preferred site of the name in the text. Null if the text is anything but a name or its URL. */
+export function knownSite(db: Connection, text: string): KnownSite | null {
+  const pasted = attempt(() => readPasted(text));
+  if (pasted instanceof I2pError || pasted.carried || pasted.query.kind !== "name") return null;
+  // A text of several words may start with a URL, and have an address further on.
+  if (/\s/.test(text.trim())) return null;
+  const { name } = pasted.query;
+  return db.snapshot(() => {
+    const { matches: [match], answeredAs = name } = lookUp(new LookupRows(db, "owner"), name);
+    if (!match) {
+      throw refused("not_found", `${name} is not in the book, so its address is not known`);
+    }
+    const [{ book, given }] = new Listing(db, "owner").entries([answeredAs]);
+    // A name that was given as a hash may have its destination only from a private entry.
+    const isWhole = given === "destination" && !match.encrypted;
+    const address = parseAddress(isWhole ? match.destination! : shortAddress(match));
+    return { entry: { name: null, address }, isPrivate: book === "private" };
+  });
+}

@@ -1,0 +1,51 @@
+/** The first things that people try at the terminal. */
+import assert from "node:assert/strict";
+import { cli, cliOn, exported, feed, memoryBook, newSite, scratch } from "../helpers.ts";
+
+const [a, b, c] = [newSite(), newSite(), newSite()];
+
+Deno.test("add gives a site that the book knows one more name", async () => {
+  using folder = scratch();
+  const ib = cliOn(folder.db);
+  await ib("import", folder.write("hosts.txt", `zzz.i2p=${a.base64}`));
+  const { json } = await ib("add", "pet.i2p", "zzz.i2p");
+  assert.deepEqual([json.status, json.book, json.b32, json.warnings], [
+    "added",
+    "local",
+    a.b32,
+    [],
+  ]);
+  assert.equal((await ib("add", "url.i2p", "http://www.zzz.i2p/forum?a=1")).json.b32, a.b32);
+  await ib("remove", "zzz.i2p");
+  assert.equal((await ib("lookup", "pet.i2p")).json.matches[0].destination, a.base64);
+  const { status, json: { error } } = await ib("add", "x.i2p", "zzz.i2p");
+  assert.deepEqual([status, error.code], [1, "not_found"]);
+  assert.equal((await ib("add", "pet.i2p")).json.error.code, "bad_address");
+});
+
+Deno.test("one more name makes nothing public that was private", () => {
+  using book = memoryBook();
+  book.add("diary.i2p", a.base64, { book: "private" });
+  book.add("club.i2p", b.b33With({ needsSecret: true }), { secret: "sesame" });
+  feed(book, `hash.i2p=${c.b32}`);
+  book.add("whole.i2p", c.base64, { book: "private" });
+  assert.deepEqual(
+    ["diary", "club", "hash"].map((name) => book.add(`my-${name}.i2p`, `${name}.i2p`).book),
+    ["private", "private", "local"],
+  );
+  assert.equal(exported(book), `hash.i2p=${c.b32}\nmy-hash.i2p=${c.b32}\n`);
+  book.remove("club.i2p");
+  assert.equal(book.lookup("my-club.i2p").matches[0].hasSecret, true);
+  assert.equal(book.add("open.i2p", "diary.i2p", { book: "local" }).book, "local");
+});
+
+Deno.test("a name without .i2p, and a URL to import, each get the next step", async () => {
+  using folder = scratch();
+  const said = async (...args) => (await cli(["--db", folder.db, ...args])).err;
+  assert.match(await said("add", "bank", a.b32), /Did you mean bank\.i2p\?/);
+  for (const url of ["http://reg.i2p/hosts.txt", "reg.i2p/hosts.txt"]) {
+    assert.ok((await said("import", url)).includes(`i2pbook subscribe ${url}`));
+  }
+  assert.match(await said("import", `http://a.i2p/?i2paddresshelper=${a.b32}`), /i2pbook add LINK/);
+  assert.deepEqual(folder.names(), []);
+});
