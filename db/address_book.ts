@@ -13,7 +13,7 @@ import { moveNames, type MoveOptions, type MoveResult } from "./edit/move.ts";
 import { type EditResult, noteName, removeEntries, renameName } from "./edit/names.ts";
 import { restoreBook, type RestoreResult } from "./edit/restore.ts";
 import { type RevertResult, revertStep } from "./edit/revert.ts";
-import { acceptConflict, dismissConflict } from "./edit/settle.ts";
+import { acceptConflicts, dismissConflicts } from "./edit/settle.ts";
 import { subscribe, unsubscribe, type UnsubscribeResult } from "./edit/subscriptions.ts";
 import { forgetHistory, undoLastStep, type UndoResult } from "./edit/undo.ts";
 import { exportBook, type ExportOptions, type ExportReport } from "./lists/export.ts";
@@ -270,12 +270,22 @@ export class AddressBook extends BookView {
 
   /** Does what the claim asked for. */
   acceptConflict(id: number): Conflict {
-    return this.#edit("accept", (step) => acceptConflict(step, id));
+    return this.acceptConflicts([id])[0];
+  }
+
+  /** Accepts several in one step, or none if one is not there or two are claims on one name. */
+  acceptConflicts(ids: readonly number[]): Conflict[] {
+    return this.#edit("accept", (step) => acceptConflicts(step, ids));
   }
 
   /** Keeps the book as it is, and does not raise the claim again. */
   dismissConflict(id: number): Conflict {
-    return this.#edit("dismiss", (step) => dismissConflict(step, id));
+    return this.dismissConflicts([id])[0];
+  }
+
+  /** Dismisses several in one step, or every open one. */
+  dismissConflicts(ids: readonly number[] | "all"): Conflict[] {
+    return this.#edit("dismiss", (step) => dismissConflicts(step, ids));
   }
 
   /** The last steps, newest first. `before` is a step's number. */

@@ -8,6 +8,7 @@ export type { EditResult } from "./edit/names.ts";
 export type { Finding } from "./edit/probe_results.ts";
 export type { RestoreResult } from "./edit/restore.ts";
 export type { RevertResult } from "./edit/revert.ts";
+export { describeSettled } from "./edit/settle.ts";
 export { describeKept, type UnsubscribeResult } from "./edit/subscriptions.ts";
 export {
   EXPORT_FORMATS,

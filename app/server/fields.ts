@@ -12,6 +12,8 @@ export interface Field<Value = unknown> {
   /** As JSON Schema. */
   readonly schema: object;
   readonly required?: boolean;
+  /** It may be sent several times, as a form's ticked boxes are, or in JSON as an array. */
+  readonly repeats?: boolean;
   read(text: string, name: string): Value;
 }
 
@@ -38,10 +40,16 @@ export const WHOLE_NUMBER: Field<number> = {
   },
 };
 
-/** It may also be sent several times, as a form's ticked boxes are. */
 export const NAMES: Field<string[]> = {
   schema: { type: "string", description: "Names, parted by spaces or commas" },
+  repeats: true,
   read: (text) => text.split(/[\s,]+/).filter(Boolean),
+};
+
+export const IDS: Field<number[]> = {
+  schema: { type: "string", description: "Numbers, parted by spaces or commas" },
+  repeats: true,
+  read: (text) => NAMES.read(text, "ids").map((id) => WHOLE_NUMBER.read(id, "id")),
 };
 
 export const BOOK: Field<Book> = { schema: { type: "string", enum: BOOKS }, read: parseBook };
@@ -91,12 +99,14 @@ function sortOut(
       others.add(name);
       continue;
     }
-    if (typeof value === "object") {
+    const isList = declared[name].repeats && Array.isArray(value) &&
+      value.every((one) => typeof one !== "object");
+    if (typeof value === "object" && !isList) {
       throw badInput("bad_json", `the field ${quote(name)} must be plain text`);
     }
     const [text, earlier] = [String(value), texts.get(name)];
     if (earlier === undefined || earlier === text) texts.set(name, text);
-    else if (declared[name].read === NAMES.read) texts.set(name, `${earlier} ${text}`);
+    else if (declared[name].repeats) texts.set(name, `${earlier} ${text}`);
     else throw badInput("bad_usage", `the ${name} is given twice`);
   }
   return { texts, others };
@@ -124,8 +134,11 @@ export function readFields<Declared extends Fields>(
 }
 
 export function missing(name: string): Error {
-  const cause = name === "names" ? "no names are ticked or given" : `the ${name} is missing`;
-  return badInput("bad_usage", cause);
+  const things = { names: "names", ids: "conflicts" }[name];
+  return badInput(
+    "bad_usage",
+    things ? `no ${things} are ticked or given` : `the ${name} is missing`,
+  );
 }
 
 export function queryOf({ url }: Request): URLSearchParams {

@@ -2,6 +2,7 @@
 import { parseAddress } from "../../lib/address/address.ts";
 import { NO_CREDENTIALS } from "../../lib/address/credentials.ts";
 import { sameSite, siteOf } from "../../lib/address/site.ts";
+import { someOf } from "../../lib/encoding/text.ts";
 import { refused } from "../../lib/errors.ts";
 import { REMOVALS } from "../../lib/formats/feed_line.ts";
 import { type Conflict, listConflicts } from "../read/conflicts.ts";
@@ -11,16 +12,19 @@ import type { Step } from "../store/step.ts";
 import { targetsIn } from "../store/targets.ts";
 import { afterUserEdit, removeForGood, replaceForGood } from "./decisions.ts";
 
-function find(step: Step, id: number): Conflict {
-  const [conflict] = listConflicts(step.db, { dismissed: true, after: id - 1, limit: 1 });
-  if (conflict?.id !== id) throw refused("not_found", `there is no conflict ${id}`);
-  step.detail = conflict.name;
-  return conflict;
+/** All are found before any is settled, as to settle one may end another. */
+function findAll(step: Step, ids: readonly number[] | "all"): Conflict[] {
+  const conflicts = ids === "all" ? listConflicts(step.db) : [...new Set(ids)].map((id) => {
+    const [conflict] = listConflicts(step.db, { dismissed: true, after: id - 1, limit: 1 });
+    if (conflict?.id !== id) throw refused("not_found", `there is no conflict ${id}`);
+    return conflict;
+  });
+  step.detail = someOf([...new Set(conflicts.map(({ name }) => name))]);
+  return conflicts;
 }
 
-export function acceptConflict(step: Step, id: number): Conflict {
-  const conflict = find(step, id);
-  const { name, claim } = conflict;
+function accept(step: Step, conflict: Conflict): void {
+  const { id, name, claim } = conflict;
   const address = parseAddress(claim.destination ?? claim.address);
   const site = siteOf(address);
   // In `router`, the claim would stay hidden behind the user's own entry.
@@ -40,12 +44,30 @@ export function acceptConflict(step: Step, id: number): Conflict {
     }
   }
   afterUserEdit(step, name, book);
-  endLooseMappings(step);
-  return conflict;
 }
 
-export function dismissConflict(step: Step, id: number): Conflict {
-  const conflict = find(step, id);
-  if (conflict.dismissed) return conflict;
-  return { ...conflict, id: markDismissed(step, id), dismissed: true };
+export function acceptConflicts(step: Step, ids: readonly number[]): Conflict[] {
+  const conflicts = findAll(step, ids);
+  for (const [name, claims] of Map.groupBy(conflicts, ({ name }) => name)) {
+    if (claims.length === 1) continue;
+    const which = claims.map(({ id }) => id).join(" and ");
+    throw refused("rival_claims", `conflicts ${which} are claims on one name, ${name}: accept one`);
+  }
+  for (const conflict of conflicts) accept(step, conflict);
+  endLooseMappings(step);
+  return conflicts;
+}
+
+export function dismissConflicts(step: Step, ids: readonly number[] | "all"): Conflict[] {
+  return findAll(step, ids).map((conflict) =>
+    conflict.dismissed
+      ? conflict
+      : { ...conflict, id: markDismissed(step, conflict.id), dismissed: true }
+  );
+}
+
+export function describeSettled(done: "Accepted" | "Dismissed", conflicts: Conflict[]): string {
+  const names = someOf(conflicts.map(({ name }) => name));
+  if (conflicts.length === 0) return "There are no conflicts.";
+  return `${done} the ${conflicts.length === 1 ? "claim" : "claims"} on ${names}.`;
 }

@@ -1,6 +1,17 @@
 /** The first things that people try at the terminal. */
 import assert from "node:assert/strict";
-import { cli, cliOn, exported, feed, memoryBook, newSite, scratch } from "../helpers.ts";
+import { AddressBook } from "../../mod.ts";
+import {
+  cli,
+  cliOn,
+  exported,
+  feed,
+  memoryBook,
+  newSite,
+  scratch,
+  serve,
+  TOKEN,
+} from "../helpers.ts";
 
 const [a, b, c] = [newSite(), newSite(), newSite()];
 
@@ -48,4 +59,56 @@ Deno.test("a name without .i2p, and a URL to import, each get the next step", as
   }
   assert.match(await said("import", `http://a.i2p/?i2paddresshelper=${a.b32}`), /i2pbook add LINK/);
   assert.deepEqual(folder.names(), []);
+});
+
+/** A book with a conflict on each of n0.i2p to n5.i2p, and a second one on n0.i2p. */
+function withConflicts(path) {
+  using book = AddressBook.open(path);
+  const list = (site) => Array.from({ length: 6 }, (_, at) => `n${at}.i2p=${site.base64}`);
+  book.import(list(a).join("\n"));
+  feed(book, [...list(b), `n0.i2p=${c.base64}`]);
+}
+
+Deno.test("several conflicts are settled as one step, or none is", async () => {
+  using folder = scratch();
+  withConflicts(folder.db);
+  const ib = cliOn(folder.db);
+  const open = async () => (await ib("conflicts")).lines.map(({ id }) => id);
+  assert.equal((await ib("conflicts", "--accept", "2", "99")).json.error.code, "not_found");
+  assert.equal((await ib("conflicts", "--accept", "1,7")).json.error.code, "rival_claims");
+  assert.equal((await ib("conflicts", "--accept", "all")).status, 2);
+  assert.deepEqual(await open(), [1, 2, 3, 4, 5, 6, 7]);
+
+  const { lines } = await ib("conflicts", "--accept", "2", "3", "--accept", "4,2");
+  assert.deepEqual(lines.map(({ name }) => name), ["n1.i2p", "n2.i2p", "n3.i2p"]);
+  assert.equal((await ib("lookup", "n3.i2p")).json.matches[0].b32, b.b32);
+  assert.equal((await ib("conflicts", "--dismiss", "all")).lines.length, 4);
+  assert.deepEqual(await open(), []);
+  await ib("undo");
+  assert.deepEqual(await open(), [1, 5, 6, 7]);
+  await ib("revert", String((await ib("history")).json.step));
+  assert.equal((await ib("lookup", "n3.i2p")).json.matches[0].b32, a.b32);
+  assert.equal((await open()).length, 7);
+});
+
+Deno.test("the API settles several conflicts too", async () => {
+  using folder = scratch();
+  withConflicts(folder.db);
+  await using server = await serve(folder.db);
+  const post = async (route, fields) =>
+    (await server.request(`/api/${route}`, {
+      method: "POST",
+      token: TOKEN,
+      body: JSON.stringify(fields),
+    })).json;
+  assert.equal((await post("accept-all", { ids: [2, 3] })).rows.length, 2);
+  assert.equal((await post("dismiss-all", { ids: "4 5" })).rows.length, 2);
+  for (const fields of [{}, { ids: [] }, { ids: "1", all: true }, { ids: [[1]] }]) {
+    assert.ok((await post("dismiss-all", fields)).error, JSON.stringify(fields));
+  }
+  assert.deepEqual((await post("dismiss-all", { all: true })).rows.map(({ name }) => name), [
+    "n0.i2p",
+    "n5.i2p",
+    "n0.i2p",
+  ]);
 });

@@ -1,5 +1,5 @@
 /** `conflicts`, `history`, `undo` and `revert`. */
-import { type ConflictSide, describeStep } from "../../../db/mod.ts";
+import { type ConflictSide, describeSettled, describeStep } from "../../../db/mod.ts";
 import { counted } from "../../../lib/encoding/text.ts";
 import { badInput } from "../../../lib/errors.ts";
 import { shortTime } from "../../../lib/time.ts";
@@ -18,29 +18,38 @@ function sideRows(label: string, side: ConflictSide, remark: string | false): st
   ];
 }
 
+function idsOf(texts: readonly string[], flag: string): number[] {
+  return texts.flatMap((text) => text.split(",")).map((text) => parseCount(text.trim(), flag));
+}
+
 const conflicts = command({
   usage: "conflicts",
   summary: "list and settle the claims to names that were taken",
   flags: {
-    accept: { takes: "id", parse: parseCount, help: "do what the claim asks" },
+    accept: { takes: "id...", repeats: true, help: "do what these claims ask" },
     dismiss: {
-      takes: "id",
-      parse: parseCount,
-      help: "keep the book as it is, and do not ask again",
+      takes: "id...",
+      repeats: true,
+      help: 'keep the book as it is, and do not ask again; "all" is every one',
     },
     all: { help: "list dismissed ones too" },
   },
-  examples: ["conflicts", "conflicts --accept 3"],
-  run({ out, bookPath }, _, flags) {
-    if (flags.accept && flags.dismiss) throw badInput("bad_usage", "accept or dismiss, not both");
+  examples: ["conflicts", "conflicts --accept 3 7", "conflicts --dismiss all"],
+  run({ out, bookPath }, _, { accept, dismiss, ...flags }) {
+    if (accept && dismiss) throw badInput("bad_usage", "accept or dismiss, not both");
     using book = openBook({ out, bookPath });
-    if (flags.accept !== undefined) {
-      const conflict = book.acceptConflict(flags.accept);
-      return out.result({ ...conflict, accepted: true }, `Accepted the claim on ${conflict.name}.`);
+    if (accept) {
+      const accepted = book.acceptConflicts(idsOf(accept, "--accept"));
+      for (const one of accepted) out.result({ ...one, accepted: true }, () => {});
+      if (!out.json) out.line(describeSettled("Accepted", accepted));
+      return;
     }
-    if (flags.dismiss !== undefined) {
-      const conflict = book.dismissConflict(flags.dismiss);
-      return out.result(conflict, `Dismissed the claim on ${conflict.name}.`);
+    if (dismiss) {
+      const isAll = dismiss.join() === "all";
+      const dismissed = book.dismissConflicts(isAll ? "all" : idsOf(dismiss, "--dismiss"));
+      for (const one of dismissed) out.result(one, () => {});
+      if (!out.json) out.line(describeSettled("Dismissed", dismissed));
+      return;
     }
     const all = book.conflicts({ dismissed: flags.all });
     for (const conflict of all) {
@@ -55,7 +64,7 @@ const conflicts = command({
     }
     out.hint(
       all.length > 0
-        ? "Settle one with `i2pbook conflicts --accept ID` or `--dismiss ID`."
+        ? "Settle them with --accept ID..., --dismiss ID... or --dismiss all."
         : "There are no conflicts.",
     );
   },

@@ -1,5 +1,12 @@
 /** The edits. The page's forms, the JSON API and its description all come from this table. */
-import { AddressBook, describeFeedResult, describeKept, linesRead } from "../../../db/mod.ts";
+import {
+  AddressBook,
+  type Conflict,
+  describeFeedResult,
+  describeKept,
+  describeSettled,
+  linesRead,
+} from "../../../db/mod.ts";
 import { counted } from "../../../lib/encoding/text.ts";
 import { badInput, type ErrorReport } from "../../../lib/errors.ts";
 import { forPage } from "../../advice.ts";
@@ -10,6 +17,7 @@ import { updateFeeds, type UpdateFeedsOptions } from "../../router/update_feeds.
 import {
   BOOK,
   type Fields,
+  IDS,
   missing,
   NAMES,
   oneOf,
@@ -54,20 +62,13 @@ export function entryPath(query: string): string {
 
 const NEEDED = required(TEXT);
 
-function settle(verdict: "accept" | "dismiss", summary: string, done: string): Operation {
-  return operation({
-    summary,
-    fields: { id: required(WHOLE_NUMBER) },
-    run(book, { id }) {
-      const result = book[`${verdict}Conflict`](id);
-      return { result, message: `${done} the claim on ${result.name}.`, next: "/conflicts" };
-    },
-  });
+function settled(done: "Accepted" | "Dismissed", rows: Conflict[]): Done {
+  return { result: { rows }, message: describeSettled(done, rows), next: "/conflicts" };
 }
 
 export const OPERATIONS: Readonly<Record<string, Operation>> = {
   add: operation({
-    summary: "Add a name, a jump link, or an address with no name",
+    summary: "Add a name, a jump link, or an address with no name. `address` may be a known name",
     fields: {
       address: NEEDED,
       name: TEXT,
@@ -239,8 +240,36 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
       };
     },
   }),
-  accept: settle("accept", "Do what a conflict's claim asks", "Accepted"),
-  dismiss: settle("dismiss", "Set a conflict's claim aside", "Dismissed"),
+  accept: operation({
+    summary: "Do what a conflict's claim asks",
+    fields: { id: required(WHOLE_NUMBER) },
+    run(book, { id }) {
+      const result = book.acceptConflict(id);
+      return { ...settled("Accepted", [result]), result };
+    },
+  }),
+  "accept-all": operation({
+    summary: "Accept several claims in one step",
+    fields: { ids: required(IDS) },
+    run: (book, { ids }) => settled("Accepted", book.acceptConflicts(ids)),
+  }),
+  dismiss: operation({
+    summary: "Set a conflict's claim aside",
+    fields: { id: required(WHOLE_NUMBER) },
+    run(book, { id }) {
+      const result = book.dismissConflict(id);
+      return { ...settled("Dismissed", [result]), result };
+    },
+  }),
+  "dismiss-all": operation({
+    summary: "Set several claims aside in one step, or with `all` every one",
+    fields: { ids: IDS, all: YES_OR_NO },
+    run(book, { ids, all }) {
+      if (all && ids) throw badInput("bad_usage", "give ids or all, not both");
+      if (!all && !ids?.length) throw missing("ids");
+      return settled("Dismissed", book.dismissConflicts(ids ?? "all"));
+    },
+  }),
   undo: operation({
     summary: "Take back the last step; with `step`, only if it is still the last",
     fields: { step: WHOLE_NUMBER },
