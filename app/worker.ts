@@ -4,6 +4,7 @@ import { parentPort, workerData } from "node:worker_threads";
 import { AddressBook, ImportError } from "../db/mod.ts";
 import { asI2pError, messageOf, report } from "../lib/errors.ts";
 import {
+  type Abort,
   buffersIn,
   type Call,
   type Failure,
@@ -34,17 +35,28 @@ function failureOf(cause: unknown): Failure {
   return { ...report(error), kind: error.kind, report: ofImport };
 }
 
-parentPort!.on("message", async ([{ id, job, input }]: Sealed<Call>) => {
+const running = new Map<number, AbortController>();
+
+parentPort!.on("message", async ([message]: Sealed<Call | Abort>) => {
+  if ("abort" in message) return running.get(message.abort)?.abort();
+  const { id, job, input } = message;
+  const stop = new AbortController();
+  running.set(id, stop);
   let book;
   try {
     const jobs = await loading;
     book = idleBooks.pop() ?? AddressBook.open(path, { busyTimeout: BUSY_TIMEOUT });
     const progress = (text: string): void => reply({ id, progress: text });
-    const result = await jobs[job](book, input as never, { ...outside, progress });
+    const result = await jobs[job](book, input as never, {
+      ...outside,
+      progress,
+      signal: stop.signal,
+    });
     reply({ id, result }, buffersIn(result));
   } catch (error) {
     reply({ id, failure: failureOf(error) });
   }
+  running.delete(id);
   if (book) idleBooks.push(book);
   setTimeout(tidyMemory);
 });

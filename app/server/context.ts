@@ -2,14 +2,18 @@ import type { Hono } from "hono";
 import type { AddressBook, BookView } from "../../db/mod.ts";
 import { refused } from "../../lib/errors.ts";
 import type { Access } from "./access.ts";
-import type { Outside } from "./jobs/calls.ts";
+import type { Fields, Values } from "./fields.ts";
+import type { CallOptions, Outside } from "./jobs/calls.ts";
+import type { FullProbe } from "./jobs/full_probe.ts";
 import type { ScheduleState } from "./jobs/schedule.ts";
 import type { Threads } from "./jobs/threads.ts";
+import type { Edited } from "./jobs/writer.ts";
 
 /** What every request shares. */
 export interface Service extends Outside, Threads {
   /** Null with `--public`, which has no token. */
   readonly access: Access | null;
+  readonly fullProbe: FullProbe;
   /** Set if the browser's proxy runs: where it does, and whether a browser has come through. */
   browser?: { readonly proxy: string; readonly hasCome: boolean };
   /** Set with `--update-every`. */
@@ -41,4 +45,20 @@ export function ownBook({ book, service }: Visit): AddressBook {
 export function ownWriter(visit: Visit): Threads["writer"] {
   ownBook(visit);
   return visit.service.writer;
+}
+
+export function isFullProbe(name: string, values: Values<Fields>): boolean {
+  return name === "probe" && values.all === true;
+}
+
+/** Has the writer do one of the operations. */
+export function operate(
+  visit: Visit,
+  name: string,
+  values: Values<Fields>,
+  options?: CallOptions,
+): Promise<Edited> {
+  const writer = ownWriter(visit);
+  const call = (given?: CallOptions) => writer.call("operate", { name, values }, given);
+  return isFullProbe(name, values) ? visit.service.fullProbe.run(call) : call(options);
 }

@@ -12,6 +12,7 @@ import type { Service } from "./context.ts";
 import { controlHandler } from "./control.ts";
 import { createHandler, type Handler } from "./handler.ts";
 import type { Outside } from "./jobs/calls.ts";
+import { FullProbe } from "./jobs/full_probe.ts";
 import { probing, repeat, updating } from "./jobs/schedule.ts";
 import { threadsFor } from "./jobs/threads.ts";
 import { listen } from "./listen.ts";
@@ -103,6 +104,7 @@ export async function runServer(options: RunOptions): Promise<void> {
   using book = AddressBook.open(bookPath, { busyTimeout: BUSY_TIMEOUT, queryOnly: hasFile });
   const service: Service = {
     ...threadsFor(book, { router, proxy }),
+    fullProbe: new FullProbe(),
     access,
     router,
     proxy,

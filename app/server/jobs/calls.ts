@@ -23,6 +23,8 @@ export interface Outside {
 
 export interface Job extends Outside {
   readonly progress: Progress;
+  /** Asks the job to end early. Only a probe heeds it. */
+  readonly signal?: AbortSignal;
 }
 
 /** Each takes the book and one value, and gives one. Bytes in their fields are moved, not copied. */
@@ -30,7 +32,7 @@ export type Jobs = Record<string, (book: AddressBook, input: never, job: Job) =>
 
 export interface CallOptions {
   readonly progress?: Progress;
-  /** Ends a call that is still waiting for its turn. */
+  /** The reader drops a call that still waits for its turn. The writer passes it on to the job. */
   readonly signal?: AbortSignal;
 }
 
@@ -46,6 +48,11 @@ export interface Call {
   readonly id: number;
   readonly job: string;
   readonly input: unknown;
+}
+
+/** Asks that an earlier call end early. */
+export interface Abort {
+  readonly abort: number;
 }
 
 /** An error as plain values, since its class does not cross over. */
@@ -116,6 +123,9 @@ export class Thread<Offered extends Jobs> implements Caller<Offered> {
     clearTimeout(this.#idleTimer);
     const call: Call = { id: ++this.#lastId, job, input };
     worker.postMessage(new Set([call]), buffersIn(input));
+    const abort = (): void => worker.postMessage(new Set<Abort>([{ abort: call.id }]));
+    if (options?.signal?.aborted) abort();
+    options?.signal?.addEventListener("abort", abort);
     const waiting = { ...Promise.withResolvers(), ...options };
     this.#waiting.set(call.id, waiting);
     return await waiting.promise as never;

@@ -7,11 +7,16 @@ import {
   describeSettled,
   linesRead,
 } from "../../../db/mod.ts";
-import { counted } from "../../../lib/encoding/text.ts";
+import { counted, withCommas } from "../../../lib/encoding/text.ts";
 import { badInput, type ErrorReport } from "../../../lib/errors.ts";
 import { forPage } from "../../advice.ts";
 import { authorize } from "../../router/authorize.ts";
-import { describeProbe, type ProbeResult } from "../../router/probe.ts";
+import {
+  describeProbe,
+  type ProbeReport,
+  type ProbeResult,
+  probeSites,
+} from "../../router/probe.ts";
 import { lookupWithRouter } from "../../router/resolve.ts";
 import { updateFeeds, type UpdateFeedsOptions } from "../../router/update_feeds.ts";
 import {
@@ -28,7 +33,6 @@ import {
   YES_OR_NO,
 } from "../fields.ts";
 import type { Job, Outside } from "./calls.ts";
-import { probeInTurn } from "./probing.ts";
 
 /** `result` is for the API. The page says `message` and the warnings on the page at `next`. */
 export interface Done {
@@ -64,6 +68,36 @@ const NEEDED = required(TEXT);
 
 function settled(done: "Accepted" | "Dismissed", rows: Conflict[]): Done {
   return { result: { rows }, message: describeSettled(done, rows), next: "/conflicts" };
+}
+
+/** Of some names, or of all. It throws the router's failure. */
+export async function probe(
+  book: AddressBook,
+  names: readonly string[] | undefined,
+  { router, progress, signal }: Job,
+): Promise<Done & { report: ProbeReport & { isStopped: boolean } }> {
+  const rows: ProbeResult[] = [];
+  const report = await probeSites(book, {
+    ...router,
+    names,
+    signal,
+    onResult: (result) => rows.push(result),
+    onProgress: (done, total) =>
+      progress(`Asked for ${withCommas(done)} of ${counted(total, "site")}`),
+  });
+  if (report.error) throw report.error;
+  const [{ warnings }, isStopped] = [report, signal?.aborted ?? false];
+  const message = isStopped
+    ? `Stopped, with ${describeProbe(report)}. The next check starts with the sites that were left.`
+    : `Checked: ${describeProbe(report)}.`;
+  return {
+    result: { rows, warnings },
+    report: { ...report, isStopped },
+    message,
+    warnings,
+    failed: warnings.length > 0,
+    next: "/",
+  };
 }
 
 export const OPERATIONS: Readonly<Record<string, Operation>> = {
@@ -167,24 +201,10 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
     summary: "Ask the router whether some sites are up, or with `all` every public one",
     fields: { names: NAMES, all: YES_OR_NO },
     doing: "Checking which sites are up",
-    async run(book, { names, all }, { router, progress }) {
+    async run(book, { names, all }, job) {
       if (!all && !names?.length) throw missing("names");
-      const rows: ProbeResult[] = [];
-      const report = await probeInTurn(book, {
-        ...router,
-        names: all ? undefined : names,
-        onResult: (result) => rows.push(result),
-        onProgress: (done, total) => progress(`Asked for ${done} of ${counted(total, "site")}`),
-      });
-      const { warnings } = report;
-      const message = `Checked: ${describeProbe(report)}.`;
-      return {
-        result: { rows, warnings },
-        message,
-        warnings,
-        failed: warnings.length > 0,
-        next: "/",
-      };
+      const { report: _, ...done } = await probe(book, all ? undefined : names, job);
+      return done;
     },
   }),
   authorize: operation({

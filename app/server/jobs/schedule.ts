@@ -5,6 +5,7 @@ import { type ErrorReport, failed, I2pError, messageOf, report } from "../../../
 import { isoTime } from "../../../lib/time.ts";
 import { forCommand } from "../../advice.ts";
 import { describeProbe } from "../../router/probe.ts";
+import type { FullProbe } from "./full_probe.ts";
 import type { Threads } from "./threads.ts";
 
 /** Doubled after each further failure. In ms. */
@@ -90,15 +91,19 @@ export function updating({ writer }: Threads, tell: (message: string) => void): 
 
 /** Probes the public names. A router that has only just started finds nothing, which is a failure. */
 export function probing(
-  { writer }: Threads,
+  { writer, fullProbe }: Threads & { fullProbe: FullProbe },
   tell: (message: string) => void,
   updates?: Readonly<ScheduleState>,
 ): Run {
   return async () => {
     // An update that is under way may bring a new book its first names.
     while (updates && updates.next === null) await sleepFor(UPDATE_POLL);
-    const report = await writer.call("scheduledProbe", null);
+    const { report } = await fullProbe.run((options) =>
+      writer.call("scheduledProbe", null, options)
+    );
     tell(`probed: ${describeProbe(report)}`);
+    // A failure would start it again in a few seconds.
+    if (report.isStopped) return;
     const [warning] = report.up + report.down === 0 ? report.warnings : [];
     if (warning) throw new Error(warning.message);
     const hasNoNames = report.up + report.down + report.unknown === 0;

@@ -51,8 +51,8 @@ export function threadsFor(book: AddressBook, outside: Outside): Threads {
   const { path } = book;
   if (path === IN_MEMORY) {
     const here = <Offered extends Jobs>(role: keyof Threads): Caller<Offered> => ({
-      call: async (job, input, { progress = () => {} } = {}) =>
-        await (await jobsOf(role))[job](book, input, { ...outside, progress }) as never,
+      call: async (job, input, { progress = () => {}, signal } = {}) =>
+        await (await jobsOf(role))[job](book, input, { ...outside, progress, signal }) as never,
     });
     return { writer: here("writer"), reader: here("reader") };
   }

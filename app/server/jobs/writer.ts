@@ -18,8 +18,7 @@ import { findRouterFolders } from "../../system/places.ts";
 import { BOOK, type Fields, readFields, TEXT, textsOf, type Values } from "../fields.ts";
 import { type Body, parseForm } from "../http.ts";
 import type { Jobs } from "./calls.ts";
-import { type Done, feedRoute, OPERATIONS } from "./operations.ts";
-import { probeInTurn } from "./probing.ts";
+import { type Done, feedRoute, OPERATIONS, probe } from "./operations.ts";
 
 /** `step` is the one that the edit made, if it made one. */
 export type Edited = Done & { readonly step?: number };
@@ -99,7 +98,7 @@ export const WRITER_JOBS = {
     }
   },
 
-  scheduledProbe: (book, _: null, { router }) => probeInTurn(book, router),
+  scheduledProbe: (book, _: null, job) => probe(book, undefined, job),
 
   saveEdition: (book, edition: EditionRecord) => book.saveEdition(edition),
 } satisfies Jobs;

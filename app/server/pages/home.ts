@@ -9,16 +9,7 @@ import { FILTER, readFields, TEXT, WHOLE_NUMBER } from "../fields.ts";
 import type { NameList } from "../jobs/name_list.ts";
 import { entryPage } from "./entry.ts";
 import { missAdvice } from "./error_pages.ts";
-import {
-  button,
-  checkbox,
-  hidden,
-  type Html,
-  page,
-  type PageVisit,
-  select,
-  sentence,
-} from "./layout.ts";
+import { checkbox, hidden, type Html, page, type PageVisit, select, sentence } from "./layout.ts";
 import {
   bookTabs,
   filterForm,
@@ -28,6 +19,7 @@ import {
   paging,
   position,
 } from "./list_query.ts";
+import { probeAllButton } from "./progress.ts";
 import { rowsOf, tickableRows } from "./rows.ts";
 import { browserSetup } from "./status.ts";
 
@@ -80,7 +72,11 @@ function namelessPage(visit: PageVisit, book: AddressBook): Response {
 }
 
 /** What the owner can do with a whole list. */
-function wholeListForms(query: ListQuery, list: NameList): Html {
+function wholeListForms(
+  { service: { fullProbe } }: PageVisit,
+  query: ListQuery,
+  list: NameList,
+): Html {
   const { search, book, state, from } = query;
   const found = { q: search || null, book: book ?? null, state: state ?? null, from: from ?? null };
   return html`
@@ -94,10 +90,9 @@ function wholeListForms(query: ListQuery, list: NameList): Html {
         <button>Download</button>
       </form>
     </details>
-    <div class="actions">
-      ${button("probe", { all: "true", back: listPath(query) }, "Check which sites are up")}
-      <span class="soft">Every public name, through your router. Thousands can take an hour or more.</span>
-    </div>
+    ${!fullProbe.underway && probeAllButton()}
+    ${!fullProbe.underway && fullProbe.last &&
+      html`<p><a href="/probe">How the last check ended</a></p>`}
   `;
 }
 
@@ -129,7 +124,7 @@ async function listPage(
       ? tickableRows(visit, list.rows, { book, back: listPath(query) })
       : rowsOf(visit, list.rows),
     hasPages && paging(query, list),
-    own && wholeListForms(query, list),
+    own && wholeListForms(visit, query, list),
   ];
   return page(
     visit,

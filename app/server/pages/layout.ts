@@ -38,6 +38,8 @@ export interface PageOptions {
   readonly search?: string;
   /** Whether it has links to further pages, with the id `pages`. */
   readonly hasPages?: boolean;
+  /** Whether it tells of the probe of all sites by itself. */
+  readonly isOfProbe?: boolean;
 }
 
 export function sentence(text: string): string {
@@ -159,12 +161,24 @@ function noticeOf({ text, warnings = [], failed, undo, onward }: Notice): Html {
   }</div>`;
 }
 
+/** On every page of the owner's, for as long as all sites are being checked. */
+function probeBanner({ book, service }: Visit): Html | null {
+  const underway = book && service.fullProbe.underway;
+  return underway && html`
+    <div class="notice busy">
+      <p><a href="/probe">Checking which sites are up</a>. ${underway.progress &&
+        `${underway.progress}.`}</p>
+      ${button("stop-probe", {}, "Stop")}
+    </div>
+  `;
+}
+
 export function page(
   visit: Visit & { notice?: Notice },
   options: PageOptions,
   content: Html,
 ): Response {
-  const { title, section, status, search = "", hasPages } = options;
+  const { title, section, status, search = "", hasPages, isOfProbe } = options;
   const document = html`
     <!doctype html>
     <html lang="en">
@@ -190,7 +204,8 @@ export function page(
             <button class="primary">Find</button>
           </form>
         </header>
-        <main id="main">${visit.notice && noticeOf(visit.notice)}${content}</main>
+        <main id="main">${!isOfProbe && probeBanner(visit)}${visit.notice &&
+          noticeOf(visit.notice)}${content}</main>
       </body>
     </html>
   `;

@@ -1,28 +1,64 @@
-/** The page of work that is under way. */
+/** The pages of work that is under way. */
 import { html } from "hono/html";
 import type { Visit } from "../context.ts";
-import { page } from "./layout.ts";
+import type { Underway } from "../jobs/full_probe.ts";
+import { button, type Html, page, type PageVisit } from "./layout.ts";
 
-export interface Underway {
-  readonly title: string;
-  readonly started: number;
-  progress: string | null;
+const PROBING = "Checking which sites are up";
+
+function timeSince(started: number): string {
+  const seconds = Math.round((Date.now() - started) / 1000);
+  return seconds < 120 ? `${seconds} s` : `${Math.round(seconds / 60)} minutes`;
 }
 
-export function progressPage(visit: Visit, { title, started, progress }: Underway): Response {
-  const seconds = Math.round((Date.now() - started) / 1000);
+/** `stop` is the form that ends the work. */
+export function progressPage(
+  visit: Visit,
+  title: string,
+  { started, progress }: Underway,
+  stop?: Html,
+): Response {
   const response = page(
     visit,
-    { title },
+    { title, isOfProbe: stop !== undefined },
     html`
       <h1>${title}</h1>
       <div class="card stack">
         <progress aria-label="${title}"></progress>
-        <p role="status">${progress ?? "Waiting"}, after ${seconds} s.</p>
+        <p role="status">${progress ?? "Waiting"}, after ${timeSince(started)}.</p>
         <p class="soft">This page reloads itself. The work goes on if you leave it.</p>
+        ${stop}
       </div>
     `,
   );
-  response.headers.set("Refresh", "1");
+  // Each reload takes the keyboard's focus away, so one that has a button waits longer.
+  response.headers.set("Refresh", stop ? "5" : "1");
   return response;
+}
+
+export function probeAllButton(): Html {
+  return html`
+    <div class="actions">
+      ${button("probe", { all: "true" }, "Check which sites are up")}
+      <span class="soft">Your router is asked for every public name. Thousands can take hours, and you can stop at any time.</span>
+    </div>
+  `;
+}
+
+/** The probe of all sites: how far it is, or how the last one ended. */
+export function probePage(visit: PageVisit): Response {
+  const { underway, last } = visit.service.fullProbe;
+  if (underway) return progressPage(visit, PROBING, underway, button("stop-probe", {}, "Stop"));
+  const notice = last
+    ? { text: last.message, warnings: last.warnings, failed: last.failed }
+    : undefined;
+  return page(
+    { ...visit, notice },
+    { title: "Which sites are up" },
+    html`
+      <h1>Which sites are up</h1>
+      <p>No check is running. <a href="/?state=up">See the names that were found up</a>.</p>
+      ${probeAllButton()}
+    `,
+  );
 }

@@ -86,6 +86,7 @@ details[open] > summary { margin-bottom: .5rem; }
 .side dl { grid-template-columns: 4rem minmax(0, 1fr); margin-bottom: .75rem; }
 .notice { display: flex; gap: 1rem; align-items: center; justify-content: space-between; background: var(--good); border-radius: .5rem; padding: .6rem 1rem; margin: .5rem 0 1rem; }
 .notice.failed { background: var(--bad-tint); color: var(--bad); }
+.notice.busy { background: var(--tint); }
 .badge { display: inline-block; padding: 0 .5rem; border-radius: 1rem; background: var(--ground); border: 1px solid var(--line); color: var(--soft); font-size: .78rem; line-height: 1.6; font-weight: 600; vertical-align: middle; }
 .badge.local, .badge.encrypted { background: var(--tint); color: var(--accent); border-color: transparent; }
 .badge.private { background: var(--warm-tint); color: var(--warm); border-color: transparent; }

@@ -4,7 +4,7 @@ import { attempt, badInput, type ErrorReport, I2pError, report } from "../../../
 import { parseJson } from "../../../lib/formats/json.ts";
 import { LIMITS } from "../../../lib/limits.ts";
 import { isoTime } from "../../../lib/time.ts";
-import { ownBook, type Routes, type Visit } from "../context.ts";
+import { operate, ownBook, type Routes, type Visit } from "../context.ts";
 import {
   BOOK,
   type Fields,
@@ -136,8 +136,8 @@ const IMPORT = endpoint({
 });
 
 function editing([name, { summary, fields }]: [string, Operation]): [string, Endpoint] {
-  const answer: Endpoint["answer"] = async ({ service }, values) => (
-    { value: (await service.writer.call("operate", { name, values })).result }
+  const answer: Endpoint["answer"] = async (visit, values) => (
+    { value: (await operate(visit, name, values)).result }
   );
   return [name, { summary, body: "fields", fields, answer }];
 }

@@ -4,18 +4,20 @@ import type { Progress } from "../jobs/calls.ts";
 import { within } from "../../waiting.ts";
 import { randomToken } from "../access.ts";
 import { redirect } from "../http.ts";
-import { progressPage, type Underway } from "../pages/progress.ts";
+import type { Underway } from "../jobs/full_probe.ts";
+import { progressPage } from "../pages/progress.ts";
 import type { Visit } from "../context.ts";
 
 /** Makes the page that says how it ended, or throws what it failed with. */
 export type Ending = () => Response;
 
 interface Task extends Underway {
+  readonly title: string;
   ending?: Ending;
 }
 
 /** What ends sooner than this needs no page of its own. In ms. */
-const PATIENCE = 1500;
+export const PATIENCE = 1500;
 const TASKS_KEPT = 20;
 
 export class Tasks {
@@ -41,6 +43,6 @@ export class Tasks {
   show(visit: Visit, id: string): Response {
     const task = this.#tasks.get(id);
     if (!task) throw refused("not_found", "that work is no longer known: see the history");
-    return task.ending ? task.ending() : progressPage(visit, task);
+    return task.ending ? task.ending() : progressPage(visit, task.title, task);
   }
 }

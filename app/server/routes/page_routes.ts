@@ -1,11 +1,12 @@
 /** The page's routes. Every edit is a form that posts and then redirects. */
 import type { Context } from "hono";
 import type { AddResult } from "../../../db/mod.ts";
-import { I2pError, refused } from "../../../lib/errors.ts";
+import { attempt, I2pError, refused } from "../../../lib/errors.ts";
 import { LIMITS } from "../../../lib/limits.ts";
 import { forPage } from "../../advice.ts";
+import { within } from "../../waiting.ts";
 import { type Access, randomToken } from "../access.ts";
-import { ownBook, ownWriter, type Routes, type Visit } from "../context.ts";
+import { isFullProbe, operate, ownBook, ownWriter, type Routes, type Visit } from "../context.ts";
 import { queryOf, readFields, textsOf } from "../fields.ts";
 import { parseForm, readBody, redirect, respond, statusOf } from "../http.ts";
 import { OPERATIONS } from "../jobs/operations.ts";
@@ -17,10 +18,11 @@ import { addPage, arrivalPage, signInPage } from "../pages/forms.ts";
 import { homePage } from "../pages/home.ts";
 import type { Notice, PageVisit } from "../pages/layout.ts";
 import { onwardOf } from "../pages/open.ts";
+import { probePage } from "../pages/progress.ts";
 import { statusPage } from "../pages/status.ts";
 import { ICON, STYLE } from "../pages/style.ts";
 import { previewPage, transferPage } from "../pages/transfer.ts";
-import { type Ending, Tasks } from "./long_forms.ts";
+import { type Ending, PATIENCE, Tasks } from "./long_forms.ts";
 
 type Call = Context<{ Bindings: Visit }>;
 
@@ -124,31 +126,46 @@ export function addPageRoutes(routes: Routes): void {
   routes.get("/status", (c) => statusPage(visitOf(c), ownBook(c.env), new URL(c.req.url).origin));
   routes.get("/progress", (c) => ownBook(c.env) && tasks.show(c.env, c.req.query("task") ?? ""));
 
+  routes.get("/probe", (c) => ownBook(c.env) && probePage(visitOf(c)));
+  routes.post("/do/stop-probe", async (c) => {
+    ownBook(c.env);
+    await within(PATIENCE, c.env.service.fullProbe.stop());
+    return redirect(303, "/probe");
+  });
+
+  /** A refused form comes back as it was filled in, or with an offer to replace. */
+  const refusal = (c: Call, name: string, given: URLSearchParams, error: unknown): Ending => {
+    if (!(error instanceof I2pError)) throw error;
+    if (name === "add") {
+      const notice = { text: forPage(error), failed: true };
+      const visit = { ...visitOf(c), query: given, notice };
+      return () => addPage(visit, ownBook(visit), statusOf(error));
+    }
+    if (error.remedy !== "replace") throw error;
+    return () => errorPage(c.env, error, replaceForm(name, given));
+  };
+
   for (const [name, operation] of Object.entries(OPERATIONS)) {
     routes.post(`/do/${name}`, async (c) => {
-      const [writer, given] = [ownWriter(c.env), await formOf(c)];
+      ownBook(c.env);
+      const given = await formOf(c);
+      // The page's forms share fields, so one that this edit lacks is no cause for a warning.
+      const values = attempt(() => readFields(operation.fields, given).values);
+      if (values instanceof I2pError) return refusal(c, name, given, values)();
+      if (isFullProbe(name, values)) {
+        // Its page tells how it has ended, or that one is running already.
+        await within(PATIENCE, operate(c.env, name, values).catch(() => {}));
+        return redirect(303, "/probe");
+      }
       return tasks.start(operation.doing ?? "Saving", async (progress) => {
         try {
-          // The page's forms share fields, so one that this edit lacks is no cause for a warning.
-          const { values } = readFields(operation.fields, given);
-          const edited = await writer.call("operate", { name, values }, { progress });
+          const edited = await operate(c.env, name, values, { progress });
           const onward = name === "add"
             ? onwardOf(c.env, edited.result as AddResult, given.get("path") ?? "")
             : undefined;
           return announce({ ...edited, next: backOf(given) ?? edited.next }, onward);
         } catch (error) {
-          if (!(error instanceof I2pError)) throw error;
-          if (name !== "add") {
-            if (error.remedy !== "replace") throw error;
-            return () => errorPage(c.env, error, replaceForm(name, given));
-          }
-          // The form comes back as it was filled in.
-          const visit = {
-            ...visitOf(c),
-            query: given,
-            notice: { text: forPage(error), failed: true },
-          };
-          return () => addPage(visit, ownBook(visit), statusOf(error));
+          return refusal(c, name, given, error);
         }
       });
     });
