@@ -19,11 +19,11 @@ export {
 } from "./lists/export.ts";
 export type { ImportOptions, ListPart } from "./lists/import.ts";
 export {
-  describeProblem,
   ImportError,
   type ImportReport,
   linesRead,
   type Problem,
+  summariseProblems,
 } from "./lists/import_report.ts";
 export { describeFeedResult, type FeedBody, type FeedUpdate } from "./lists/update.ts";
 export type { ProbeLog } from "./probe_log.ts";

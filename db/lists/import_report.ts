@@ -1,5 +1,5 @@
 /** Goes through a list's lines, and reports what came of them. */
-import { counted } from "../../lib/encoding/text.ts";
+import { counted, someOf, withCommas } from "../../lib/encoding/text.ts";
 import { attempt, badInput, type ErrorReport, I2pError, refused } from "../../lib/errors.ts";
 import { describeCounts, type ImportCounts } from "../../lib/formats/import_counts.ts";
 import type { Item, ListLine, WarningItem } from "../../lib/formats/list_item.ts";
@@ -40,8 +40,23 @@ export class ImportError extends I2pError {
   }
 }
 
-export function describeProblem({ file, line, message }: Problem): string {
+/** From so many of one kind on, only the first is worded. */
+const MANY_ALIKE = 3;
+
+function describeProblem({ file, line, message }: Problem): string {
   return `${file ? `${file}, ` : ""}line ${line}: ${message}`;
+}
+
+/** For people. A real list has many lines of one kind, such as www. names, and has them each time. */
+export function summariseProblems(problems: readonly Problem[]): string[] {
+  const kinds = Map.groupBy(problems, ({ file, code }) => `${code} ${file}`);
+  return [...kinds.values()].flatMap(([first, ...others]) => {
+    if (others.length + 1 < MANY_ALIKE) return [first, ...others].map(describeProblem);
+    const lines = someOf(others.map(({ line }) => String(line)));
+    return `${describeProblem(first)} (${
+      withCommas(others.length)
+    } more lines are like it: ${lines})`;
+  });
 }
 
 export function linesRead(lines: number): string {

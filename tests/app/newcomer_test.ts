@@ -112,3 +112,21 @@ Deno.test("the API settles several conflicts too", async () => {
     "n0.i2p",
   ]);
 });
+
+Deno.test("notices of one kind are summed up, and --json keeps them all", async () => {
+  using folder = scratch();
+  const pairs = Array.from(
+    { length: 13 },
+    (_, at) => `n${at}.i2p=${a.b32}\nwww.n${at}.i2p=${b.b32}`,
+  );
+  const path = folder.write("hosts.txt", `${pairs.join("\n")}\nbad_name.i2p=${a.b32}`);
+  await cliOn(folder.db)("subscribe", path);
+  for (const args of [["import", path], ["update"]]) {
+    const { err } = await cli(["--db", folder.db, ...args]);
+    const notices = err.split("\n").filter((line) => line.startsWith("line "));
+    assert.equal(notices.length, 2);
+    assert.match(notices[0], /^line 2: .*www\.n0\.i2p.*12 more lines are like it: 4, 6, /);
+    assert.match(notices[1], /^line 27: .*bad_name/);
+  }
+  assert.equal((await cliOn(folder.db)("import", path)).json.problems.length, 14);
+});

@@ -1,6 +1,5 @@
 /** `import` and `export`. */
 import {
-  describeProblem,
   EXPORT_FORMATS,
   type ExportFormat,
   type FeedUpdate,
@@ -8,6 +7,7 @@ import {
   type ImportReport,
   linesRead,
   NO_DESTINATION,
+  summariseProblems,
 } from "../../../db/mod.ts";
 import { isJumpLink } from "../../../lib/address/jump_link.ts";
 import { counted, printableLines, someOf } from "../../../lib/encoding/text.ts";
@@ -24,19 +24,16 @@ import { AT, BOOK, BOOKS_HELP, CERTS } from "../flags.ts";
 import type { Output } from "../print/output.ts";
 import { finishingFirst } from "../signals.ts";
 
-const PROBLEMS_SHOWN = 50;
-
 export function printProblems(
   out: Output,
   { problems, warnings }: Pick<FeedUpdate, "problems" | "warnings">,
 ): void {
-  for (const warning of warnings.slice(0, PROBLEMS_SHOWN)) out.warn(describeProblem(warning));
+  const [ofWarnings, ofProblems] = [warnings, problems].map(summariseProblems);
+  for (const text of ofWarnings) out.warn(text);
   if (out.json) return;
-  for (const problem of problems.slice(0, PROBLEMS_SHOWN)) {
-    out.note(describeProblem(problem), "yellow");
-  }
-  if (Math.max(problems.length, warnings.length) > PROBLEMS_SHOWN) {
-    out.hint("There are more such lines: --json lists the first thousand.");
+  for (const text of ofProblems) out.note(text, "yellow");
+  if (ofWarnings.length + ofProblems.length < warnings.length + problems.length) {
+    out.hint("--json lists each such line, up to a thousand.");
   }
 }
 

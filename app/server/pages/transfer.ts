@@ -1,6 +1,6 @@
 /** The pages for importing and exporting. */
 import { html } from "hono/html";
-import { type AddressBook, describeProblem } from "../../../db/mod.ts";
+import { type AddressBook, summariseProblems } from "../../../db/mod.ts";
 import { describeCounts } from "../../../lib/formats/import_counts.ts";
 import { findRouterFolders } from "../../system/places.ts";
 import type { Visit } from "../context.ts";
@@ -108,9 +108,8 @@ export function previewPage(
   const changes = report.changes!.map(({ change, name }) =>
     html`<li>${badge(change, change === "added" ? "" : "warn")} ${name}</li>`
   );
-  const problems = [...report.warnings, ...report.problems].map((one) =>
-    html`<li>${describeProblem(one)}</li>`
-  );
+  const problems = summariseProblems([...report.warnings, ...report.problems])
+    .map((text) => html`<li>${text}</li>`);
   return page(
     visit,
     { title: "Preview", section: "/transfer" },
