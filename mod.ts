@@ -71,7 +71,7 @@ export type { Finding } from "./db/edit/probe_results.ts";
 export type { ProbeTarget } from "./db/read/probe_targets.ts";
 export type { EditResult } from "./db/edit/names.ts";
 export type { MoveOptions, MoveResult } from "./db/edit/move.ts";
-export type { RestoreResult } from "./db/edit/restore.ts";
+export type { Backup, RestoreResult } from "./db/edit/restore.ts";
 export type { RevertResult } from "./db/edit/revert.ts";
 export type { UnsubscribeResult } from "./db/edit/subscriptions.ts";
 export type { ExportFormat, ExportOptions, ExportReport } from "./db/lists/export.ts";

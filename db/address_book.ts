@@ -11,7 +11,7 @@ import { addAddress, type AddOptions, type AddResult } from "./edit/add.ts";
 import { type RouterAnswer, storeAnswer } from "./edit/answers.ts";
 import { moveNames, type MoveOptions, type MoveResult } from "./edit/move.ts";
 import { type EditResult, noteName, removeEntries, renameName } from "./edit/names.ts";
-import { restoreBook, type RestoreResult } from "./edit/restore.ts";
+import { type Backup, restoreBook, type RestoreResult } from "./edit/restore.ts";
 import { type RevertResult, revertStep } from "./edit/revert.ts";
 import { acceptConflicts, dismissConflicts } from "./edit/settle.ts";
 import { subscribe, unsubscribe, type UnsubscribeResult } from "./edit/subscriptions.ts";
@@ -83,7 +83,7 @@ export class AddressBook extends BookView {
    * Checks a backup, and puts it in the place of the book at `path`, which may be damaged, missing
    * or open in other programs. The old book is kept beside it.
    */
-  static restore(backup: string, path: string): Promise<RestoreResult> {
+  static restore(backup: Backup, path: string): Promise<RestoreResult> {
     return restoreBook(backup, path);
   }
 

@@ -6,7 +6,7 @@ export { checkAnswer, type RouterAnswer } from "./edit/answers.ts";
 export type { MoveOptions, MoveResult } from "./edit/move.ts";
 export type { EditResult } from "./edit/names.ts";
 export type { Finding } from "./edit/probe_results.ts";
-export type { RestoreResult } from "./edit/restore.ts";
+export type { Backup, RestoreResult } from "./edit/restore.ts";
 export type { RevertResult } from "./edit/revert.ts";
 export { describeSettled } from "./edit/settle.ts";
 export { describeKept, type UnsubscribeResult } from "./edit/subscriptions.ts";

@@ -28,15 +28,17 @@ type Outcome = Omit<RestoreResult, "path" | "names">;
 /** What a book gives when it cannot be read, though its file can. */
 const DAMAGE = ["book_damaged", "not_a_book"];
 
-function openBackup(path: string): { copy: Connection; names: number } {
-  if (!sizeOf(path)) {
-    throw sizeOf(path) === null
-      ? badInput("no_such_file", `there is no file ${path}`)
-      : badInput("not_a_book", `${path} is empty, and so is no backup`);
-  }
+/** A backup's path, or its bytes with a name for messages. */
+export type Backup = string | { readonly name: string; readonly content: Uint8Array };
+
+function openBackup(backup: Backup): { copy: Connection; names: number } {
+  const [path, content] = typeof backup === "string" ? [backup] : [backup.name, backup.content];
+  const size = content?.length ?? sizeOf(path);
+  if (size === null) throw badInput("no_such_file", `there is no file ${path}`);
+  if (size === 0) throw badInput("not_a_book", `${path} is empty, and so is no backup`);
   let copy: Connection | undefined;
   try {
-    const opened = copy = new Connection(path, { copy: true });
+    const opened = copy = new Connection(path, { copy: true, content });
     const { ok, names, problems } = opened.snapshot(() => checkBook(opened));
     if (ok) return { copy, names };
     throw failed("book_damaged", problems[0]);
@@ -109,8 +111,8 @@ function restoreAsNewFile(copy: Connection, path: string): Outcome {
  * Checks a backup, and puts it in the place of the book at `path`, which may be damaged or
  * missing. The old book is kept beside it, and the backup stays as it is.
  */
-export async function restoreBook(backup: string, path: string): Promise<RestoreResult> {
-  const bothExist = sizeOf(backup) !== null && sizeOf(path) !== null;
+export async function restoreBook(backup: Backup, path: string): Promise<RestoreResult> {
+  const bothExist = typeof backup === "string" && sizeOf(backup) !== null && sizeOf(path) !== null;
   if (bothExist && Deno.realPathSync(backup) === Deno.realPathSync(path)) {
     throw refused("file_exists", `${backup} is the book itself`);
   }

@@ -213,9 +213,13 @@ function wholeFile(path: string, busyTimeout: number): Uint8Array {
   }
 }
 
-/** A copy in memory, in the current format. The file stays as it is, and nothing touches a disk. */
-export function openCopy(path: string, busyTimeout: number): Database {
-  const bytes = wholeFile(path, busyTimeout).fill(LOG_MARKS.none, LOG_MARKS.start, LOG_MARKS.end);
+/**
+ * A copy in memory, in the current format. The file stays as it is, and nothing touches a disk.
+ * Given the file's `content`, `path` only names it in messages.
+ */
+export function openCopy(path: string, busyTimeout: number, content?: Uint8Array): Database {
+  const bytes = (content?.slice() ?? wholeFile(path, busyTimeout))
+    .fill(LOG_MARKS.none, LOG_MARKS.start, LOG_MARKS.end);
   return connect(IN_MEMORY, busyTimeout, (db) => {
     if (bytes.length > 0) db.deserialize(bytes);
     migrate(db, path);

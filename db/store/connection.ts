@@ -40,6 +40,8 @@ export interface WriteOptions {
 interface OwnOptions {
   /** Works on a copy in memory, and leaves the file as it is. */
   readonly copy?: boolean;
+  /** What to make that copy of, in the file's place. */
+  readonly content?: Uint8Array;
   /** Takes a damaged book in whatever format it has. */
   readonly asItIs?: boolean;
 }
@@ -111,7 +113,10 @@ export class Connection {
     try {
       this.#guard(() => {
         if (!copy && path !== IN_MEMORY) return this.#open({ orCopy: true });
-        this.#use((copy ? openCopy : openBook)(path, this.#busyTimeout), { kind: "memory" });
+        const db = copy
+          ? openCopy(path, this.#busyTimeout, options.content)
+          : openBook(path, this.#busyTimeout);
+        this.#use(db, { kind: "memory" });
       });
     } catch (error) {
       // While it is open, Windows lets no restore replace the file.
