@@ -31,6 +31,7 @@ const ADVICE: Readonly<Record<Remedy, Advice>> = {
   restore_or_export: {
     command: "`i2pbook restore FILE` puts it in your book's place, and " +
       "`i2pbook --db FILE export --format json --all --secrets` makes a list of it",
+    page: "To put it in your book's place, restore it below",
   },
   export_all: { command: "Give --format json --all" },
   certificates: { command: "Give --certs DIR", page: "Run i2pbook import FILE --certs DIR" },

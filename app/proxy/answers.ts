@@ -1,8 +1,9 @@
 /** The proxy's own answers. They show under a stranger's origin: no token, no note, no other name. */
 import { STATUS_CODES } from "node:http";
-import { html } from "hono/html";
+import { html, raw } from "hono/html";
 import { concatBytes, utf8 } from "../../lib/encoding/bytes.ts";
 import type { I2pError } from "../../lib/errors.ts";
+import { BASE_STYLE, ICON } from "../style.ts";
 
 export interface Answer {
   readonly status: number;
@@ -31,7 +32,8 @@ export function redirect(status: 302 | 307, location: string): Answer {
 export function failure({ code, kind, message }: I2pError): Answer {
   if (code === "proxy_down") {
     const content = html`
-      <p>Its HTTP proxy cannot be reached. Start the router, or give i2pbook serve another --proxy.</p>
+      <p>Its HTTP proxy cannot be reached. Start the router, and try again.</p>
+      <p>If it is running, <code>i2pbook status</code> tells you what is wrong.</p>
     `;
     return { status: 502, title: "Your I2P router does not answer", content };
   }
@@ -54,17 +56,17 @@ export function formatAnswer(
       <head>
         <meta charset="utf-8">
         <meta name="viewport" content="width=device-width, initial-scale=1">
-        <title>${title}</title>
-        <style>
-        :root { color-scheme: light dark; font: 1rem/1.5 system-ui, sans-serif; }
-        main { max-width: 44rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
-        </style>
+        <title>${title} – i2pbook</title>
+        ${raw(`<style>${BASE_STYLE}</style>`)}
       </head>
       <body>
+        <header><span class="brand"><span aria-hidden="true">${raw(
+          ICON,
+        )}</span> i2pbook</span></header>
         <main>
           <h1>${title}</h1>
-          ${content}
-          <p><small>This page is from i2pbook, on your own machine.</small></p>
+          <div class="card">${content}</div>
+          <p class="soft">This page is from i2pbook, on your own machine, and not from the site.</p>
         </main>
       </body>
     </html>

@@ -51,16 +51,20 @@ export function answerJump(naming: Naming, request: RequestHead): Answer {
   if (verdict.kind === "new") {
     const content = html`
       <p>This link says that ${host} is the site below. Anyone can make such a link, so nothing has been stored.</p>
-      <p>Open it this once: ${linkTo(labelOf(site))}</p>
-      <p><a href="${form}">Add it to your book</a></p>
+      <p><code>${labelOf(site)}</code></p>
+      <div class="actions">
+        <a class="button primary" href="${form}">Add it to your book</a>
+        <a class="button" href="http://${labelOf(site)}${after}">Open it this once</a>
+      </div>
     `;
     return { status: 200, title: `${host} is not in your book`, content };
   }
   const content = html`
-    <p>The link may be an attempt to take the name over. Nothing has been changed.</p>
+    <p
+      class="notice failed">The link may be an attempt to take the name over. Nothing has been changed.</p>
     <p>Your book has: ${linkTo(verdict.address)}</p>
     <p>The link has: ${linkTo(labelOf(site))}</p>
-    <p><a href="${form}">Add the link's site to your book</a></p>
+    <div class="actions"><a class="button" href="${form}">Add the link's site</a></div>
   `;
   return { status: 409, title: `This link gives ${host} to another site`, content };
 }

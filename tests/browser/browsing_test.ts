@@ -28,6 +28,7 @@ Deno.test("browsing a book of thousands", async (t) => {
     for (const name of names) await page.getByLabel(`Tick ${name}`).check();
   };
   const show = async (choices) => {
+    if (!await page.getByLabel("Sort by").isVisible()) await unfold("Sort");
     for (const [label, option] of Object.entries(choices)) {
       await page.getByRole("combobox", { name: label }).selectOption({ label: option });
     }
@@ -49,6 +50,15 @@ Deno.test("browsing a book of thousands", async (t) => {
     assert.equal((await server.request("/do/preview", elsewhere)).status, 404);
   });
 
+  await t.step("a phone shows the first names at once, with no state before a check", async () => {
+    await page.goto(server.url);
+    await look("thousands");
+    await page.setViewportSize({ width: 375, height: 720 });
+    assert.ok((await page.locator(".rows li").first().boundingBox()).y < 360);
+    assert.equal(await page.locator(".rows .state").count(), 0);
+    await page.setViewportSize({ width: 1280, height: 720 });
+  });
+
   await t.step("the paging is two Tabs away, and goes on, back and to a letter", async () => {
     await page.goto(server.url);
     for (const key of ["Tab", "Tab", "Enter", "Tab"]) await page.keyboard.press(key);
@@ -56,6 +66,7 @@ Deno.test("browsing a book of thousands", async (t) => {
     await says(/51–100 of 5,201 names/);
     await press("Previous page", "link");
     await says(/1–50 of/);
+    await unfold("go to a letter");
     await page.getByRole("navigation", { name: "Jump to a letter" }).getByRole("link", {
       name: "m",
     }).click();
@@ -135,7 +146,7 @@ Deno.test("browsing a book of thousands", async (t) => {
     async () => {
       await find("wiki.i2p");
       await says(
-        /^wiki\.i2p local Open site Check if up State up seen \S+ Note The Linux wiki Source user/,
+        /^wiki\.i2p local Open site Give it my own name Check if up State up seen \S+ Note The Linux wiki Source user/,
       );
       assert.equal(await page.getByText(wiki.base64).first().isVisible(), false);
       await look("entry-up");
@@ -152,10 +163,13 @@ Deno.test("browsing a book of thousands", async (t) => {
   await t.step("a conflict shows which of its two sites is up", async () => {
     feed(book, line("add", "zoo.i2p", rival, 0));
     await page.goto(`${server.url}/conflicts`);
+    await unfold("zoo.i2p");
     await page.getByRole("button", { name: /^Check if up/ }).click();
     await page.locator("progress").waitFor();
     await says(/Checking which sites are up/);
     await page.waitForURL(/conflicts/);
+    await says(/zoo\.i2p yours down claim up/);
+    await unfold("zoo.i2p");
     await says(
       /From \.i2p, .* Signed No State down .* From http:\/\/feed\.i2p.* Signed Yes.* State up/,
     );
@@ -164,6 +178,58 @@ Deno.test("browsing a book of thousands", async (t) => {
       `http://${rival.b32}/`,
     );
     await look("conflict-probed");
+  });
+
+  await t.step(
+    "119 conflicts are a short list, and are settled by ticks or all at once",
+    async () => {
+      feed(book, Array.from({ length: 118 }, (_, at) => `alpha${at + 1}.i2p=${rival.base64}`));
+      await press(/Conflicts/, "link");
+      await says(/50 of 119 conflicts/);
+      await tick("alpha1.i2p", "alpha2.i2p");
+      await look("conflicts-many");
+      assert.ok((await page.locator("main").boundingBox()).height < 2600);
+      await press("Accept the claims");
+      await says(/Accepted the claims on alpha1\.i2p, alpha2\.i2p.*50 of 117/);
+      assert.equal(book.lookup("alpha2.i2p").matches[0].b32, rival.b32);
+      await press("Next page", "link");
+      await tick("alpha60.i2p", "alpha61.i2p");
+      await press("Keep mine");
+      await says(
+        /Dismissed the claims on alpha60\.i2p, alpha61\.i2p.*alpha59\.i2p claim up from \S+ alpha62/,
+      );
+      await press("Keep mine for all 115");
+      await says(/and 110 more\..*There are no conflicts/);
+      await press("Undo");
+      assert.equal(book.conflictCount(), 115);
+    },
+  );
+
+  await t.step("the check of all sites shows on every page, and can be stopped", async () => {
+    await page.goto(server.url);
+    await page.getByRole("button", { name: "Check which sites are up" }).click();
+    await page.waitForURL(/probe/);
+    await says(/Checking which sites are up.*Stop/);
+    // The page reloads itself, so it is looked at as a copy that does not.
+    const content = await page.content();
+    await page.goto(`${server.url}/feeds`);
+    await page.setContent(content);
+    await look("probe-running");
+    const again = await server.request("/do/probe", {
+      method: "POST",
+      token: TOKEN,
+      body: new URLSearchParams({ all: "true" }),
+    });
+    assert.deepEqual([again.status, again.headers.get("location")], [303, "/probe"]);
+    assert.doesNotMatch((await server.request("/")).text, /Checking/);
+    await page.goto(server.url);
+    await says(/^Checking which sites are up\. Asked for \d+ of 5,\d+ sites\. Stop/);
+    await look("probe-banner");
+    await press("Stop");
+    await says(/Stopped, with \d+ up, \d+ down.*No check is running/);
+    await look("probe-stopped");
+    await press("Names", "link");
+    await says(/^Names.*Check which sites are up/);
   });
 
   await t.step(
@@ -186,5 +252,33 @@ Deno.test("browsing a book of thousands", async (t) => {
       assert.deepEqual((await restored("list")).lines, [...book.list()]);
     },
   );
+
+  await t.step("a backup is restored, also when it was uploaded as a list", async () => {
+    const backup = await download("Download a backup", "link");
+    book.add("later.i2p", wiki.b32);
+    book.move("mid5.i2p", "private");
+    const restore = async (file) => {
+      await page.getByLabel("Backup file").setInputFiles(file);
+      await page.getByLabel("Replace my book").check();
+      await press("Restore");
+    };
+    await restore(folder.path(".i2p/hosts.txt"));
+    await says(/Nothing was restored/);
+    await press("Import and export", "link");
+    await page.getByLabel("Files").setInputFiles(backup);
+    await press("Preview");
+    await says(/This is a book or its backup.*restore it below/);
+    assert.equal(await page.getByRole("button", { name: "Sign out" }).count(), 1);
+    await look("backup-uploaded");
+    await restore(backup);
+    await says(/Restored 5,20\d names.*To go back, restore \S+before-.*kept private: mid5\.i2p/);
+    await look("restored");
+    assert.deepEqual(
+      [book.lookup("later.i2p").found, book.publicView.lookup("mid5.i2p").found],
+      [false, false],
+    );
+    const stranger = await server.request("/do/restore", { method: "POST", body: new FormData() });
+    assert.equal(stranger.status, 401);
+  });
   assert.deepEqual(complaints, []);
 });

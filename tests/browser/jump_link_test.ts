@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { launchChromium } from "../chromium.ts";
 import { fakeSam } from "../fake_routers.ts";
 import { cliOn, newSite, scratch, serve, tcpServer, TOKEN } from "../helpers.ts";
+import { visitorOf } from "./visitor.ts";
 
 Deno.test("a jump link ends in our book, by a click on the signed-in page, and then the name opens", async () => {
   using folder = scratch();
@@ -22,12 +23,12 @@ Deno.test("a jump link ends in our book, by a click on the signed-in page, and t
   const flags = ["--proxy-port", "0", "--proxy", router.address, "--sam", sam.address];
   await using server = await serve(folder.db, flags);
   await using browser = await launchChromium({ proxy: server.proxy });
-  const page = await (await browser.newContext({ javaScriptEnabled: false })).newPage();
-  page.setDefaultTimeout(15_000);
+  const { page, look, says } = await visitorOf(browser, server, { mayLeave: true });
 
   // The first time the user has yet to sign in.
   for (const name of ["first.i2p", "second.i2p"]) {
     await page.goto(`http://jump.i2p/${name}`);
+    if (name === "first.i2p") await look("proxy-jump");
     await page.getByRole("link", { name: "Add it to your book" }).click();
     if (name === "first.i2p") {
       await page.getByLabel(/^Token/).fill(TOKEN);
@@ -35,10 +36,15 @@ Deno.test("a jump link ends in our book, by a click on the signed-in page, and t
     }
     assert.equal(await page.getByLabel(/^Address/).inputValue(), site.base64);
     assert.equal((await cliOn(folder.db)("lookup", name)).status, 1);
+    if (name === "second.i2p") await page.getByRole("radio", { name: /^Local/ }).check();
     await page.getByRole("button", { name: "Add", exact: true }).click();
     await page.getByRole("heading", { name: "The site" }).waitFor();
-    assert.equal(page.url(), `http://${name}/wiki?page=2`);
+    // The form starts on private, and no page runs under a private name.
+    assert.equal(page.url(), `http://${name === "first.i2p" ? site.b32 : name}/wiki?page=2`);
   }
+  await page.goto(`http://second.i2p/?i2paddresshelper=${newSite().b32}`);
+  await says(/This link gives second\.i2p to another site/);
+  await look("proxy-conflict");
   assert.ok(asked.includes(`http://${site.b32}/wiki?page=2`));
   assert.deepEqual(asked.filter((url) => /helper|\/\/(first|second)/.test(url)), []);
 

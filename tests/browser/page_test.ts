@@ -46,6 +46,14 @@ Deno.test("the page, with JavaScript off", async (t) => {
     await look("entry");
   });
 
+  await t.step("a known site gets a name of one's own, which is private", async () => {
+    await press("Give it my own name", "link");
+    assert.equal(await page.getByLabel(/^Address/).inputValue(), "forum.example.i2p");
+    await page.keyboard.type("chat.i2p");
+    await press("Add");
+    await says(/Added to the private book.*chat\.i2p private.*Also named forum\.example\.i2p/);
+  });
+
   await t.step("adding takes a jump link, and a refused form comes back filled in", async () => {
     const add = async (address, name, note = "") => {
       await press("Add", "link");
@@ -55,12 +63,17 @@ Deno.test("the page, with JavaScript off", async (t) => {
       await press("Add");
     };
     await add(`http://mine.i2p/?i2paddresshelper=${mine.base64}`, "", "<b>My own</b> blog");
-    await says(/Added to the local book/);
+    await says(/Added to the private book/);
     assert.equal(await page.getByLabel("Note").inputValue(), "<b>My own</b> blog");
     await add(claimed.base64, "mine.i2p");
     await says(/mine\.i2p is taken/);
     assert.equal(await page.getByLabel(/^Address/).inputValue(), claimed.base64);
+    await says(/Private Your own names.*Local Sites' real names.*Router Names from your router/);
     await look("add");
+    await find("mine.i2p");
+    await unfold("Edit it");
+    await page.getByLabel("Move to").selectOption({ label: "Local: public, and yours" });
+    await press("Move");
     await add(club.b33With({ needsKey: true }), "club.i2p");
     await says(/Added to the private book.*It needs a client key, which your book lacks/);
     await add(jsonOf("destinations.json")[0].base64, "old.i2p");
@@ -80,9 +93,10 @@ Deno.test("the page, with JavaScript off", async (t) => {
     await says(/1 conflict/);
     await look("feeds");
     await press(/Conflicts/, "link");
+    await unfold("mine.i2p");
     await says(new RegExp(`Your book has ${mine.b32}.*The claim is ${claimed.b32}`));
     await look("conflicts");
-    await press(/Accept the claim/);
+    await press(/Accept the claim on/);
     await find("mine.i2p");
     await says(new RegExp(`Address ${claimed.b32}`));
     await press("History", "link");
@@ -113,5 +127,28 @@ Deno.test("the page, with JavaScript off", async (t) => {
     await find("club.i2p");
     await says(/not in this book/);
   });
+  assert.deepEqual(complaints, []);
+});
+
+Deno.test("a public jump service has a jump link for each name, and nothing of the owner's", async () => {
+  using folder = scratch();
+  const site = newSite();
+  using book = AddressBook.open(folder.db);
+  book.import(Deno.readFileSync(`${ROOT}examples/hosts.txt`));
+  book.add("a.i2p", site.base64);
+  await using server = await serve(folder.db, ["--public", "--rate-limit", "0"]);
+  await using browser = await launchChromium();
+  const { page, press, look, complaints } = await visitorOf(browser, server);
+  await page.goto(server.url);
+  for (const name of ["jump-service", "jump-entry"]) {
+    assert.doesNotMatch(await page.locator("main").innerText(), /Local|local|Router|unknown/);
+    await look(name);
+    const path = await page.getByRole("link", { name: "Jump link for a.i2p" }).getAttribute("href");
+    assert.equal(
+      (await server.request(path)).headers.get("location"),
+      `http://a.i2p/?i2paddresshelper=${site.base64}`,
+    );
+    if (name === "jump-service") await press("a.i2p", "link");
+  }
   assert.deepEqual(complaints, []);
 });

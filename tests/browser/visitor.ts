@@ -5,13 +5,14 @@ import axe from "axe-core";
 const SCREENSHOTS = Deno.env.get("I2PBOOK_SCREENSHOTS");
 const SCREENS = [[375, "light"], [375, "dark"], [1280, "dark"], [1280, "light"]];
 
-export async function visitorOf(browser, server) {
+/** `mayLeave` is for a browser that goes through our proxy to sites. */
+export async function visitorOf(browser, server, { mayLeave = false } = {}) {
   const page = await (await browser.newContext({ javaScriptEnabled: false })).newPage();
   page.setDefaultTimeout(20_000);
   const complaints = [];
   page.on(
     "request",
-    (request) => request.url().startsWith(server.url) || complaints.push(request.url()),
+    (request) => mayLeave || request.url().startsWith(server.url) || complaints.push(request.url()),
   );
   page.on(
     "console",

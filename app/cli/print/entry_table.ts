@@ -36,7 +36,7 @@ function fitted(rows: readonly string[][], columns: number): string[] {
       (isLong ? "" : name).padEnd(nameWidth),
       book.padEnd(7),
       cut(address, addressWidth).padEnd(addressWidth),
-      state.padEnd(7),
+      (state === "unknown" ? "-" : state).padEnd(7),
       printable(note),
     ];
     const line = cells.join(" ".repeat(GAP)).trimEnd();

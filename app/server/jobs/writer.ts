@@ -1,13 +1,15 @@
 /** The jobs of the thread that makes all of the server's changes, and so waits for the locks. */
 import {
-  type AddressBook,
+  AddressBook,
   type EditionRecord,
   type FeedUpdate,
   type ImportOptions,
   type ImportReport,
+  IN_MEMORY,
   linesRead,
 } from "../../../db/mod.ts";
 import { chunksOf } from "../../../lib/encoding/chunks.ts";
+import { counted, someOf } from "../../../lib/encoding/text.ts";
 import { attempt, badInput, I2pError, quote, refused } from "../../../lib/errors.ts";
 import { describeCounts } from "../../../lib/formats/import_counts.ts";
 import { readList } from "../../../lib/formats/list.ts";
@@ -29,6 +31,12 @@ export interface Preview extends Body {
   readonly report: ImportReport;
 }
 
+function filesIn(form: FormData): File[] {
+  return form.getAll("file").filter((file): file is File =>
+    file instanceof File && file.name !== ""
+  );
+}
+
 /** Imports what the page's form holds: files, or the path of a router's folder. */
 async function importForm(
   book: AddressBook,
@@ -44,9 +52,7 @@ async function importForm(
     }
     return { source: folder, report: importPath(book, folder, options) };
   }
-  const files = form.getAll("file").filter((file): file is File =>
-    file instanceof File && file.name !== ""
-  );
+  const files = filesIn(form);
   if (files.length === 0) throw badInput("bad_usage", "choose a file to import");
   const source = files.map(({ name }) => name).join(", ").slice(0, 200);
   const parts = await Promise.all(files.map(async (file) => ({
@@ -83,6 +89,23 @@ export const WRITER_JOBS = {
       const { report } = await importForm(book, form, { onProgress });
       return { result: report, message: `Imported: ${describeCounts(report)}.`, next: "/" };
     });
+  },
+
+  async restore({ path }, body: Body): Promise<Edited> {
+    const form = await parseForm(body);
+    const [file] = filesIn(form);
+    if (!file) throw badInput("bad_usage", "choose a backup to restore");
+    if (!form.has("sure")) throw badInput("bad_usage", "tick the box to replace your book");
+    if (path === IN_MEMORY) throw refused("no_book", "a book in memory cannot be restored");
+    const backup = { name: file.name.slice(0, 200), content: await file.bytes() };
+    const result = await AddressBook.restore(backup, path);
+    const { names, previous, keptPrivate } = result;
+    const message = [
+      `Restored ${counted(names, "name")} from ${backup.name}.`,
+      previous && `To go back, restore ${previous}, which is your book as it was.`,
+      keptPrivate.length > 0 && `Public in the backup, but kept private: ${someOf(keptPrivate)}.`,
+    ].filter(Boolean).join(" ");
+    return { result, message, warnings: result.warnings, next: "/" };
   },
 
   /** Of some feeds, or of all. A failure of the whole is recorded with each, if it can be. */

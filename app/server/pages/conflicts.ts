@@ -1,9 +1,21 @@
-/** The page of conflicts, each with its two sides next to each other. */
+/** The page of conflicts: a row for each, which unfolds to its two sides. */
 import { html } from "hono/html";
 import type { AddressBook, Conflict, ConflictSide } from "../../../db/mod.ts";
+import { counted } from "../../../lib/encoding/text.ts";
 import { REMOVALS } from "../../../lib/formats/feed_line.ts";
 import { readFields, WHOLE_NUMBER } from "../fields.ts";
-import { button, copyable, type Html, nameLink, page, type PageVisit, time } from "./layout.ts";
+import {
+  badge,
+  button,
+  copyable,
+  hidden,
+  type Html,
+  nameLink,
+  nameText,
+  page,
+  type PageVisit,
+  time,
+} from "./layout.ts";
 import { stateOf } from "./open.ts";
 import { identicon } from "./pictures.ts";
 
@@ -13,7 +25,7 @@ function sideOf(heading: string, side: ConflictSide, verdict: Html): Html {
   const { address, destination, source, time: when, signed } = side;
   return html`
     <div class="side">
-      <h3>${heading}</h3>
+      <h2>${heading}</h2>
       <div class="actions">${identicon(address, 56)}${copyable(address)}</div>
       <dl>
         <dt>From</dt>
@@ -32,52 +44,99 @@ function sideOf(heading: string, side: ConflictSide, verdict: Html): Html {
   `;
 }
 
-function conflictCard({ id, name, action, claim, held, heldName }: Conflict): Html {
-  const kept = button("dismiss", { id }, "Keep mine", { label: `Keep mine for ${name}` });
-  const taken = button("accept", { id }, "Accept the claim", {
-    kind: "danger",
-    label: `Accept the claim on ${name}`,
-  });
-  const check = button("probe", { names: heldName, back: "/conflicts" }, "Check if up", {
-    label: `Check if up: both sites for ${name}`,
-  });
+/** A button for one conflict, within the form of the ticks. */
+function rowButton(
+  operation: string,
+  [field, value]: [string, string | number],
+  text: string,
+  { kind = "", label = text },
+): Html {
   return html`
-    <section class="card">
-      <div class="actions heading"><h2>${nameLink(name)}</h2>${check}</div>
-      ${action !== "add" && html`<p class="soft">The claim is a signed “${action}” line.</p>`}
-      <div class="columns">
-        ${sideOf(
-          heldName === name ? "Your book has" : `Your book has, for ${heldName}`,
-          held,
-          kept,
-        )}
-        ${sideOf(
-          REMOVALS.includes(action) ? "Its holder asks to remove" : "The claim is",
-          claim,
-          taken,
-        )}
-      </div>
-    </section>
+    <button class="${kind}" formaction="/do/${operation}" name="${field}" value="${value}"
+      aria-label="${label}">${text}</button>
   `;
 }
 
+function stateBadge(whose: string, { state }: ConflictSide): Html | false {
+  return state !== "unknown" && badge(`${whose} ${state}`, state);
+}
+
+function conflictRow({ id, name, action, claim, held, heldName }: Conflict): Html {
+  const check = rowButton("probe", ["names", heldName], "Check if up", {
+    label: `Check if up: both sites for ${name}`,
+  });
+  const kept = rowButton("dismiss", ["id", id], "Keep mine", { label: `Keep mine for ${name}` });
+  const taken = rowButton("accept", ["id", id], "Accept the claim", {
+    kind: "danger",
+    label: `Accept the claim on ${name}`,
+  });
+  const mine = heldName === name ? "Your book has" : `Your book has, for ${heldName}`;
+  const theirs = REMOVALS.includes(action) ? "Its holder asks to remove" : "The claim is";
+  // Enter presses a form's first button, which is therefore the harmless one.
+  return html`
+    <li>
+      <input type="checkbox" name="ids" value="${id}" aria-label="Tick ${name}">
+      <details>
+        <summary>
+          ${nameText(name)} ${stateBadge("yours", held)} ${stateBadge("claim", claim)}
+          ${action !== "add" && badge(action, "")}
+          <span class="soft from">from <bdi>${claim.source}</bdi></span>
+        </summary>
+        <div class="actions">${check}<span>Go to ${nameLink(heldName)}</span></div>
+        ${action !== "add" && html`<p class="soft">The claim is a signed “${action}” line.</p>`}
+        <div class="columns">${sideOf(mine, held, kept)} ${sideOf(theirs, claim, taken)}</div>
+      </details>
+    </li>
+  `;
+}
+
+const NONE = html`
+  <h1>Conflicts</h1>
+  <p>There are no conflicts. One arises when a list gives a name in your book to another site.</p>
+`;
+
 export function conflictsPage(visit: PageVisit, book: AddressBook): Response {
-  const { after } = readFields({ after: WHOLE_NUMBER }, visit.query).values;
-  const conflicts = book.conflicts({ after, limit: PAGE_ROWS + 1 });
-  const shown = conflicts.slice(0, PAGE_ROWS);
-  const lead = shown.length === 0
-    ? "There are no conflicts. One arises when a list gives a name of yours to another site."
-    : "A list gave these names to other sites, and your book has not changed. Registries give " +
-      "the names of dead sites to new owners, but a claim may also be an attempt to take one over.";
-  const hasPages = conflicts.length > PAGE_ROWS;
-  const next = hasPages && html`
+  const asked = readFields({ after: WHOLE_NUMBER }, visit.query).values.after;
+  const following = book.conflicts({ after: asked, limit: PAGE_ROWS + 1 });
+  // Once a later page has been settled, the first one is shown.
+  const after = following.length > 0 ? asked : undefined;
+  const conflicts = after === asked ? following : book.conflicts({ limit: PAGE_ROWS + 1 });
+  const options = { title: "Conflicts", section: "/conflicts" };
+  if (conflicts.length === 0) return page(visit, options, NONE);
+
+  const [shown, total] = [conflicts.slice(0, PAGE_ROWS), book.conflictCount()];
+  const hasPages = total > shown.length;
+  const paging = html`
     <nav class="pages" id="pages" tabindex="-1" aria-label="Pages">
-      <a rel="next" href="/conflicts?after=${shown.at(-1)!.id}">Next page</a>
+      ${after !== undefined && html`<a class="button" href="/conflicts">First page</a>`}
+      ${conflicts.length > PAGE_ROWS &&
+        html`<a class="button" rel="next" href="/conflicts?after=${
+          shown.at(-1)!.id
+        }">Next page</a>`}
     </nav>
   `;
   return page(
     visit,
-    { title: "Conflicts", section: "/conflicts", hasPages },
-    html`<h1>Conflicts</h1><p>${lead}</p>${shown.map(conflictCard)}${next}`,
+    { ...options, hasPages },
+    html`
+      <div class="headline">
+        <h1>Conflicts</h1>
+        <p class="soft">${hasPages && `${shown.length} of `}${counted(total, "conflict")}</p>
+      </div>
+      <p>A list gave these names to other sites. Your book has not changed, and will not unless you
+        accept. The old site may be dead, or someone may be trying to take its name. Open a row to
+        compare the two, or tick several.</p>
+      <form method="post" action="/do/probe">
+        ${hidden({ back: after === undefined ? "/conflicts" : `/conflicts?after=${after}` })}
+        <ul class="rows conflicts card">${shown.map(conflictRow)}</ul>
+        <fieldset class="inline ticked">
+          <legend>The ticked names</legend>
+          <button formaction="/do/dismiss-all">Keep mine</button>
+          <button class="danger" formaction="/do/accept-all">Accept the claims</button>
+        </fieldset>
+      </form>
+      ${hasPages && paging}
+      ${total > 1 && button("dismiss-all", { all: "true" }, `Keep mine for all ${total}`)}
+    `,
   );
 }

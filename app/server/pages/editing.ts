@@ -7,8 +7,8 @@ import {
   type Match,
   shortAddress,
 } from "../../../db/mod.ts";
-import { BOOKS } from "../../../lib/books.ts";
-import { button, checkbox, copyable, hidden, type Html, originOf, select, time } from "./layout.ts";
+import { moveSelect } from "./books.ts";
+import { button, checkbox, copyable, hidden, type Html, originOf, time } from "./layout.ts";
 
 function textField(label: string, name: string): Html {
   return html`<label>${label} <input name="${name}" required spellcheck="false" autocomplete="off"></label>`;
@@ -37,9 +37,6 @@ function editCard(entries: Entry[], isHidden: boolean): Html {
   }</textarea></label>`;
   const newName = html`${textField("New name", "to")}${checkbox("replace", "Even if taken")}`;
   const hiddenBy = html`<p>An earlier book answers first. Here it is ${copyable(b32 ?? b33)}</p>`;
-  const otherBooks = Object.fromEntries(
-    BOOKS.filter((other) => other !== book).map((other) => [other, other]),
-  );
   const label = `Remove ${name} from the ${book} book`;
   return html`
     <details class="card">
@@ -54,7 +51,7 @@ function editCard(entries: Entry[], isHidden: boolean): Html {
         textField("New address", "address"),
         "Replace",
       )}
-      ${textForm("move", { name, from: book }, select("book", "Move to", otherBooks), "Move")}
+      ${textForm("move", { name, from: book }, moveSelect("book", book), "Move")}
       ${button("remove", which, "Remove", { kind: "danger", label })}
     </details>
   `;
@@ -84,12 +81,5 @@ ${
 }
 
 export function namelessPart(match: Match): Html {
-  const address = shortAddress(match);
-  return html`
-    <section class="card">
-      <h2>It has no name</h2>
-      ${textForm("add", { address, book: "private" }, textField("A private name", "name"), "Add")}
-      ${button("remove", { name: address }, "Remove", { kind: "danger" })}
-    </section>
-  `;
+  return button("remove", { name: shortAddress(match) }, "Remove this address", { kind: "danger" });
 }

@@ -18,7 +18,7 @@ import {
   type PageVisit,
   sentence,
 } from "./layout.ts";
-import { openButton, stateOf } from "./open.ts";
+import { jumpButton, openButton, stateOf } from "./open.ts";
 import { identicon, qrCode } from "./pictures.ts";
 
 function fact(label: string, value: Html | string | null | undefined | false): Html | null {
@@ -83,7 +83,12 @@ function summaryCard(visit: PageVisit, answer: Lookup, match: Match): Html {
   const entry = entries.find((one) => shortAddress(one) === address);
   const probed = entry ?? visit.book?.probes.of(address);
   const others = names.slice(1, 50).map((name, at) => html`${at > 0 && ", "}${nameLink(name)}`);
+  // The name is easier to know again in the form, but stands for the preferred site alone.
+  const known = answer.kind === "name" && answer.matches.length === 1 ? names[0] : address;
   const actions = visit.book && [
+    html`<a class="button" href="/add?${
+      String(new URLSearchParams({ address: known }))
+    }">Give it my own name</a>`,
     button(
       "probe",
       { names: names[0] ?? address, back: entryPath(names[0] ?? address) },
@@ -108,7 +113,7 @@ function summaryCard(visit: PageVisit, answer: Lookup, match: Match): Html {
         visit,
         match,
         names[0],
-      )} ${actions}</div>
+      )} ${!visit.service.access && names.length > 0 && jumpButton(names[0])} ${actions}</div>
       <dl>${facts}</dl>
     </section>
   `;
@@ -156,7 +161,7 @@ export function entryPage(visit: PageVisit, answer: Lookup): Response {
   return page(
     visit,
     { title, section: "/", search: answer.query },
-    html`<h1>${name ? nameText(name) : title} ${entry && badge(entry.book)} ${
+    html`<h1>${name ? nameText(name) : title} ${visit.book && entry && badge(entry.book)} ${
       matches[0].encrypted && badge("encrypted")
     }</h1>${lead}${
       matches.slice(0, 20).map((

@@ -2,12 +2,13 @@
 import { html } from "hono/html";
 import type { Lookup } from "../../../db/mod.ts";
 import { readPasted } from "../../../lib/address/pasted.ts";
-import type { I2pError } from "../../../lib/errors.ts";
+import { attempt, I2pError } from "../../../lib/errors.ts";
 import { forPage } from "../../advice.ts";
 import type { Visit } from "../context.ts";
 import { statusOf } from "../http.ts";
 import { entryPath } from "../jobs/operations.ts";
 import { button, hidden, type Html, nameLink, page, sentence } from "./layout.ts";
+import { RESTORE_FORM } from "./transfer.ts";
 
 /** What to try next. `miss` is null for text that is neither a name nor an address. */
 export function missAdvice(
@@ -79,14 +80,15 @@ export function errorPage(visit: Visit, error: I2pError, offer?: Html): Response
     ? html`<p><a href="/sign-in">Sign in</a></p>`
     : html`<p>Nothing was changed. Your browser's Back button leads to what you had typed, or go <a href="/">to the names</a>.</p>`;
   // The owner's navigation reads the book, which may be what has failed.
-  const shown = error.code.startsWith("book_") || error.code.startsWith("disk_")
-    ? { ...visit, book: null }
-    : visit;
+  const isReadable = !(attempt(() => visit.book?.conflictCount()) instanceof I2pError);
+  const shown = isReadable ? visit : { ...visit, book: null };
+  const restore = error.remedy === "restore_or_export" && RESTORE_FORM;
   return page(
     shown,
     { title, status },
-    html`<h1>${title}</h1><p class="notice failed" role="alert">${
-      sentence(forPage(error))
-    }</p>${offer}${next}`,
+    html`
+      <h1>${title}</h1><p class="notice failed"
+        role="alert">${sentence(forPage(error))}</p>${offer}${restore}${next}
+    `,
   );
 }

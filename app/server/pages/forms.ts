@@ -2,7 +2,8 @@ import { html, raw } from "hono/html";
 import type { AddressBook } from "../../../db/mod.ts";
 import type { Visit } from "../context.ts";
 import { SIGN_IN_DAYS } from "../sign_ins.ts";
-import { bookSelect, checkbox, hidden, page, type PageVisit, select } from "./layout.ts";
+import { bookChoice } from "./books.ts";
+import { checkbox, hidden, page, type PageVisit, select } from "./layout.ts";
 
 /** `query` fills the form in, but for the secret and the client key, which are never sent back. */
 export function addPage(visit: PageVisit, _book: AddressBook, status = 200): Response {
@@ -11,21 +12,24 @@ export function addPage(visit: PageVisit, _book: AddressBook, status = 200): Res
   const isEncrypted = ["b33", "secret", "clientKey", "credentials"].some((field) =>
     query.get(field)
   );
+  const isForKnownSite = value("address") !== "" && value("name") === "";
   return page(
     visit,
     { title: "Add", section: "/add", status },
     html`<h1>Add to the book</h1>
 <form class="card stack" method="post" action="/do/add" autocomplete="off">
 ${hidden({ path: query.get("path") })}
-<label>Address <span class="soft">A destination, a b32, a b33, a hash, or a whole jump link</span>
-<textarea name="address" rows="4" required spellcheck="false">${value("address")}</textarea></label>
-<label>Name <span class="soft">Leave it empty for a jump link, or to keep an address with no name</span>
+<label>Name <span class="soft">What you will type to open the site. A jump link brings its own, and an address can be kept without one</span>
 <input name="name" value="${
       value("name")
-    }" placeholder="example.i2p" autocapitalize="none" spellcheck="false"></label>
+    }" placeholder="my-name.i2p" autocapitalize="none" spellcheck="false" ${
+      isForKnownSite && raw("autofocus")
+    }></label>
+<label>Address <span class="soft">The site's b32, b33 or destination, a jump link, or a name that your book has for it</span>
+<textarea name="address" rows="3" required spellcheck="false">${value("address")}</textarea></label>
 <label>Note <span class="soft">Only you see it</span>
 <input name="note" value="${value("note")}"></label>
-${bookSelect("local, or private for an encrypted site", value("book"))}
+${bookChoice(value("book") || "private")}
 <details ${isEncrypted && raw("open")}><summary>An encrypted site</summary><div class="stack">
 <label>Its b33 <span class="soft">If the address above is its destination</span> <input name="b33" value="${
       value("b33")

@@ -10,15 +10,7 @@ import type { NameList } from "../jobs/name_list.ts";
 import { entryPage } from "./entry.ts";
 import { missAdvice } from "./error_pages.ts";
 import { checkbox, hidden, type Html, page, type PageVisit, select, sentence } from "./layout.ts";
-import {
-  bookTabs,
-  filterForm,
-  letterLinks,
-  listPath,
-  type ListQuery,
-  paging,
-  position,
-} from "./list_query.ts";
+import { bookTabs, listPath, type ListQuery, narrowing, paging, position } from "./list_query.ts";
 import { probeAllButton } from "./progress.ts";
 import { rowsOf, tickableRows } from "./rows.ts";
 import { browserSetup } from "./status.ts";
@@ -53,8 +45,8 @@ function emptyBook({ book, service }: PageVisit): Html {
 
 const ABOUT_JUMPS = html`
   <p class="soft">
-    This is a jump service. Open <code>/jump/NAME</code> to teach your router a name, or subscribe
-    it to <a href="/hosts.txt">/hosts.txt</a>.
+    This is a jump service. A name's jump link opens the site, and teaches your router the name. To
+    learn them all, subscribe your router to <a href="/hosts.txt">/hosts.txt</a>.
   </p>
 `;
 
@@ -118,8 +110,6 @@ async function listPage(
   }
   const heading = !text ? "Names" : isEmpty ? "Nothing found" : html`Names with “${text}”`;
   const names = isEmpty ? [(isFiltered || !text) && html`<p>There are no such names.</p>`] : [
-    html`<p class="count">${position(list)}</p>`,
-    letterLinks(query, list),
     own
       ? tickableRows(visit, list.rows, { book, back: listPath(query) })
       : rowsOf(visit, list.rows),
@@ -131,10 +121,12 @@ async function listPage(
     options,
     html`${[
       !text && browserSetup(visit),
-      html`<h1>${heading}</h1>`,
+      html`<div class="headline"><h1>${heading}</h1>${
+        !isEmpty && html`<p class="soft">${position(list)}</p>`
+      }</div>`,
       !service.access && !text && ABOUT_JUMPS,
       advice(isEmpty && !isFiltered),
-      (!isEmpty || isFiltered || !text) && [bookTabs(visit, query), filterForm(visit, query, list)],
+      (!isEmpty || isFiltered || !text) && [bookTabs(visit, query), narrowing(visit, query, list)],
       names,
     ]}`,
   );

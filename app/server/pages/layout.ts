@@ -1,7 +1,6 @@
 import { html, raw } from "hono/html";
 import type { Entry } from "../../../db/mod.ts";
 import { unicodeName } from "../../../lib/address/host_name.ts";
-import { BOOKS } from "../../../lib/books.ts";
 import { printable } from "../../../lib/encoding/text.ts";
 import type { ErrorReport } from "../../../lib/errors.ts";
 import { shortTime } from "../../../lib/time.ts";
@@ -84,13 +83,6 @@ export function select(
     [value, text],
   ) => html`<option value="${value}" ${value === chosen && raw("selected")}>${text}</option>`);
   return html`<label>${label} <select name="${name}">${items}</select></label>`;
-}
-
-export function bookSelect(automatic: string, chosen?: string): Html {
-  return select("book", "Book", {
-    "": automatic,
-    ...Object.fromEntries(BOOKS.map((book) => [book, book])),
-  }, chosen);
 }
 
 export function badge(text: string, kind: string = text): Html {

@@ -3,7 +3,9 @@ import { html, raw } from "hono/html";
 import type { NameFilter } from "../../../db/mod.ts";
 import { BOOKS } from "../../../lib/books.ts";
 import { counted, withCommas } from "../../../lib/encoding/text.ts";
+import { ABOUT_BOOKS } from "../../advice.ts";
 import { LIST_ROWS, type NameList } from "../jobs/name_list.ts";
+import { bookTitle } from "./books.ts";
 import { hidden, type Html, type PageVisit, select } from "./layout.ts";
 
 export interface ListQuery extends Pick<NameFilter, "sort" | "state" | "from"> {
@@ -17,23 +19,24 @@ export function listPath(query: ListQuery): string {
   return given.length > 0 ? `/?${new URLSearchParams(given)}` : "/";
 }
 
-export function bookTabs({ book: own }: PageVisit, query: ListQuery): Html {
+/** Only for the owner: to a visitor the two public books are one. */
+export function bookTabs({ book: own }: PageVisit, query: ListQuery): Html | null {
   const tab = (book: ListQuery["book"], label: string): Html => {
     const current = book === query.book && raw('aria-current="true"');
     return html`<a href="${listPath({ ...query, book, start: 0 })}" ${current}>${label}</a>`;
   };
-  const books = BOOKS.filter((book) => own || book !== "private");
-  return html`<nav class="tabs" aria-label="Books">${[
+  const about = query.book && query.book !== "nameless" && ABOUT_BOOKS[query.book];
+  return own && html`<nav class="tabs" aria-label="Books">${[
     tab(undefined, "All"),
-    books.map((book) => tab(book, book[0].toUpperCase() + book.slice(1))),
-    own && !query.search && tab("nameless", "No name"),
-  ]}</nav>`;
+    BOOKS.map((book) => tab(book, bookTitle(book))),
+    !query.search && tab("nameless", "No name"),
+  ]}</nav>${about && html`<p class="soft">${about}</p>`}`;
 }
 
-export function filterForm({ book: own }: PageVisit, query: ListQuery, list: NameList): Html {
+function filterForm({ book: own }: PageVisit, query: ListQuery, list: NameList): Html {
   const { search, book, sort, state, from } = query;
   const sorts = { "": "name", ...own && { added: "newest" }, seen: "last seen" };
-  const states = { "": "any", up: "up", down: "down", unknown: "unknown" };
+  const states = { "": "any", up: "up", down: "down", unknown: "not checked" };
   const sources = [...new Set([...list.sources, ...from ? [from] : []])];
   const sourceOptions = new Map([["", "any"], ...sources.map((one) => [one, one] as const)]);
   return html`
@@ -47,7 +50,7 @@ export function filterForm({ book: own }: PageVisit, query: ListQuery, list: Nam
   `;
 }
 
-export function letterLinks(query: ListQuery, { total, initials }: NameList): Html | false {
+function letterLinks(query: ListQuery, { total, initials }: NameList): Html | false {
   const digit = [...initials.keys()].find((initial) => initial < "a");
   const letters = [["0–9", digit], ...[..."abcdefghijklmnopqrstuvwxyz"].map((one) => [one, one])];
   const links = letters.map(([label, initial = ""]) =>
@@ -57,6 +60,18 @@ export function letterLinks(query: ListQuery, { total, initials }: NameList): Ht
   );
   return total > LIST_ROWS && initials.size > 0 &&
     html`<nav class="letters" aria-label="Jump to a letter">${links}</nav>`;
+}
+
+/** Folded, so that a phone shows names at once. It is open while it holds a choice. */
+export function narrowing(visit: PageVisit, query: ListQuery, list: NameList): Html {
+  const letters = letterLinks(query, list);
+  const isInUse = (query.sort ?? query.state ?? query.from) !== undefined;
+  return html`
+    <details class="narrow" ${isInUse && raw("open")}>
+      <summary>${letters ? "Sort, filter, or go to a letter" : "Sort and filter"}</summary>
+      ${filterForm(visit, query, list)} ${letters}
+    </details>
+  `;
 }
 
 /** Such as "51–100 of 5,200 names". */

@@ -25,8 +25,14 @@ export function openButton(visit: Visit, site: Reachable, name?: string | null):
   return html`<a class="button primary" href="${siteUrl(visit, site, name)}">Open site</a>`;
 }
 
+/** For a visitor of a public service, whose router does not know the name yet. */
+export function jumpButton(name: string): Html {
+  return html`<a class="button" href="/jump/${name}" aria-label="Jump link for ${name}">Jump link</a>`;
+}
+
 /** Whether the site was up, and when it last was. */
 export function stateOf({ state, lastUp }: Pick<Entry, "state" | "lastUp">): Html {
+  if (state === "unknown") return html`<span class="soft">Not checked yet</span>`;
   const day = lastUp && html`<time datetime="${lastUp}">${lastUp.slice(0, 10)}</time>`;
   const seen = day && html`<span class="soft">${state === "up" ? "seen" : "last up"} ${day}</span>`;
   return html`${badge(state)} ${seen}`;

@@ -1,11 +1,12 @@
 /** The rows of a list, and what can be done with the ticked ones. */
 import { html } from "hono/html";
 import { type Entry, shortAddress } from "../../../db/mod.ts";
-import { type Book, BOOKS } from "../../../lib/books.ts";
+import type { Book } from "../../../lib/books.ts";
 import { entryPath } from "../jobs/operations.ts";
 import type { Visit } from "../context.ts";
-import { badge, hidden, type Html, nameLink, select } from "./layout.ts";
-import { siteUrl, stateOf } from "./open.ts";
+import { moveSelect } from "./books.ts";
+import { badge, hidden, type Html, nameLink } from "./layout.ts";
+import { jumpButton, siteUrl, stateOf } from "./open.ts";
 import { identicon } from "./pictures.ts";
 
 function row(visit: Visit, entries: readonly Entry[], canTick: boolean): Html {
@@ -13,11 +14,16 @@ function row(visit: Visit, entries: readonly Entry[], canTick: boolean): Html {
   const { name, b32, encrypted } = entry;
   const address = shortAddress(entry);
   const title = name ? nameLink(name) : html`<a href="${entryPath(address)}">No name</a>`;
-  const books = [...new Set(entries.map(({ book }) => book))];
+  const books = visit.book ? [...new Set(entries.map(({ book }) => book))] : [];
   const targets = entries.filter(({ book }) => book === entry.book).length;
   const note = entries.find((one) => one.note)?.note;
   const tick = canTick &&
     html`<input type="checkbox" name="names" value="${name}" aria-label="Tick ${name}">`;
+  const link = name && !visit.service.access
+    ? jumpButton(name)
+    : html`<a class="button" href="${siteUrl(visit, entry, name)}" aria-label="Open ${
+      name ?? address
+    }">Open</a>`;
   return html`
     <li>
       ${tick} ${identicon(b32 ?? address, 36)}
@@ -32,9 +38,7 @@ function row(visit: Visit, entries: readonly Entry[], canTick: boolean): Html {
         </div>
         ${note ? html`<p class="soft cut">${note}</p>` : html`<code class="cut">${address}</code>`}
       </div>
-      <p class="state">${stateOf(entry)}</p>
-      <a class="button" href="${siteUrl(visit, entry, name)}" aria-label="Open ${name ??
-        address}">Open</a>
+      ${entry.state !== "unknown" && html`<p class="state">${stateOf(entry)}</p>`} ${link}
     </li>
   `;
 }
@@ -51,7 +55,6 @@ export function tickableRows(
   groups: readonly (readonly Entry[])[],
   { book, back }: { book?: Book; back: string },
 ): Html {
-  const others = Object.fromEntries(BOOKS.filter((one) => one !== book).map((one) => [one, one]));
   // Enter presses a form's first button, which is therefore the harmless one.
   return html`
     <form method="post" action="/do/probe">
@@ -59,7 +62,7 @@ export function tickableRows(
       <fieldset class="inline ticked">
         <legend>The ticked names</legend>
         <button>Check if up</button>
-        ${select("to", "Move to", others)}
+        ${moveSelect("to", book)}
         <button formaction="/do/move-all">Move</button>
         <button class="danger" formaction="/do/remove-all">Remove</button>
       </fieldset>

@@ -1,45 +1,14 @@
-export const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">
-<rect x="4" y="2" width="24" height="28" rx="4" fill="#5b4bd6"/>
-<path d="M10 2v28" stroke="#fff" stroke-opacity=".45" stroke-width="2"/>
-<path d="M16 2h8v14l-4-3-4 3z" fill="#ffcf4a"/>
-</svg>`;
+import { BASE_STYLE } from "../../style.ts";
 
-export const STYLE = `
-:root {
-  color-scheme: light dark;
-  --ground: #f5f5f9; --card: #fff; --text: #1c1b26; --soft: #5b5a6e; --line: #dcdbe6;
-  --edge: #86849b; --accent: #4c3cc9; --on-accent: #fff; --tint: #ecebfa;
-  --well: #14602c; --good: #e2f4e6; --bad: #a3221a; --bad-tint: #fdeae7; --warm: #6e4a00; --warm-tint: #fdf0cd;
-}
-@media (prefers-color-scheme: dark) {
-  :root {
-    --ground: #14131b; --card: #1f1e29; --text: #e9e8f2; --soft: #a9a7bd; --line: #353346;
-    --edge: #716f88; --accent: #b0a6ff; --on-accent: #17123d; --tint: #2c2948;
-    --well: #8fe0a7; --good: #1b3524; --bad: #ffa79e; --bad-tint: #42201e; --warm: #ffd773; --warm-tint: #3d3110;
-  }
-}
-* { box-sizing: border-box; }
-body { margin: 0; background: var(--ground); color: var(--text); font: 1rem/1.5 system-ui, sans-serif; }
-header, main { max-width: 66rem; margin: 0 auto; padding: 1rem; }
-main { padding: 0 1rem 3rem; overflow-wrap: anywhere; }
-h1 { font-size: 1.6rem; line-height: 1.25; margin: .75rem 0 1rem; }
+export const STYLE = `${BASE_STYLE}
 h2 { font-size: 1.15rem; margin: 1.75rem 0 .6rem; }
-h3 { font-size: 1rem; margin: 0; }
-p { margin: .5rem 0; }
 h1 + p { margin-bottom: 1rem; }
 time { white-space: nowrap; }
-a { color: var(--accent); }
-code, pre { font: .86rem/1.5 ui-monospace, "DejaVu Sans Mono", monospace; }
 pre { white-space: pre-wrap; background: var(--tint); padding: .75rem; border-radius: .5rem; }
-:focus-visible { outline: 3px solid var(--accent); outline-offset: 2px; }
 .skip:not(:focus) { position: absolute; left: -100vw; }
-.soft { color: var(--soft); font-weight: 400; }
-p.soft, label .soft, figcaption { font-size: .9rem; }
 .cut { display: block; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; color: var(--soft); }
 .whole { word-break: break-all; user-select: all; }
 
-header { display: flex; flex-wrap: wrap; gap: .75rem 1.5rem; align-items: center; }
-.brand { display: flex; gap: .5rem; align-items: center; font-size: 1.25rem; font-weight: 700; color: inherit; text-decoration: none; }
 header nav { display: flex; flex-wrap: wrap; gap: .15rem; margin-left: auto; }
 header nav a, button.plain, .tabs a {
   display: block; padding: .4rem .65rem; border: 0; border-radius: .5rem; background: none;
@@ -50,18 +19,11 @@ header nav a[aria-current], .tabs a[aria-current] { background: var(--tint); col
 [role=search] { display: flex; flex-basis: 100%; gap: .5rem; }
 [role=search] input { font-size: 1.05rem; padding: .65rem .85rem; min-width: 0; }
 
-input, textarea, select, button, .button {
-  font: inherit; color: inherit; background: var(--card);
-  border: 1px solid var(--edge); border-radius: .5rem; padding: .45rem .7rem;
-}
 input, textarea, select { display: block; width: 100%; font-weight: 400; }
 progress { width: 100%; accent-color: var(--accent); }
 textarea { resize: vertical; }
 [name=address] { font: .86rem/1.75 ui-monospace, "DejaVu Sans Mono", monospace; word-break: break-all; }
 ::placeholder { color: var(--soft); }
-button, .button { display: inline-block; padding-inline: 1rem; font-weight: 600; white-space: nowrap; text-decoration: none; cursor: pointer; }
-button:hover, .button:hover { background: var(--tint); }
-.primary, button.primary:hover, .button.primary:hover { background: var(--accent); border-color: var(--accent); color: var(--on-accent); }
 .danger { color: var(--bad); border-color: var(--bad); }
 label { display: block; font-weight: 600; }
 label .soft { display: block; }
@@ -76,16 +38,12 @@ details[open] > summary { margin-bottom: .5rem; }
 .inline label { flex: 1 12rem; min-width: 0; }
 .inline .check { flex: none; align-self: end; padding-bottom: .5rem; }
 .inline button { min-width: 7.2rem; }
-.actions { display: flex; flex-wrap: wrap; gap: .6rem; align-items: center; margin: .75rem 0; }
 
-.card { background: var(--card); border: 1px solid var(--line); border-radius: .75rem; padding: 1rem; margin: 0 0 1rem; }
 .card > h2:first-child { margin-top: 0; }
 .columns { display: grid; gap: 0 1rem; grid-template-columns: repeat(auto-fit, minmax(min(17rem, 100%), 1fr)); }
 .side { background: var(--ground); border-radius: .5rem; padding: .85rem; margin-top: .5rem; }
 .side .actions:not(.wraps) { flex-wrap: nowrap; }
 .side dl { grid-template-columns: 4rem minmax(0, 1fr); margin-bottom: .75rem; }
-.notice { display: flex; gap: 1rem; align-items: center; justify-content: space-between; background: var(--good); border-radius: .5rem; padding: .6rem 1rem; margin: .5rem 0 1rem; }
-.notice.failed { background: var(--bad-tint); color: var(--bad); }
 .notice.busy { background: var(--tint); }
 .badge { display: inline-block; padding: 0 .5rem; border-radius: 1rem; background: var(--ground); border: 1px solid var(--line); color: var(--soft); font-size: .78rem; line-height: 1.6; font-weight: 600; vertical-align: middle; }
 .badge.local, .badge.encrypted { background: var(--tint); color: var(--accent); border-color: transparent; }
@@ -106,14 +64,23 @@ details[open] > summary { margin-bottom: .5rem; }
 .sites .button { padding: .3rem .8rem; }
 .state { flex: none; text-align: right; font-size: .8rem; }
 .state .soft { display: block; }
-.count { font-weight: 600; }
+.headline { display: flex; flex-wrap: wrap; gap: 0 .75rem; align-items: baseline; }
+.headline h1 { margin-bottom: 0; }
+.narrow { margin: .5rem 0 .75rem; }
+.narrow > summary { color: var(--accent); }
+.choice { border: 0; margin: 0; padding: 0; display: grid; gap: .4rem; }
+.choice legend { padding: 0; margin-bottom: .25rem; font-weight: 600; }
+.conflicts > li { align-items: start; padding-block: .45rem; }
+.conflicts > li > details { flex: 1; min-width: 0; }
+.conflicts .from { font-size: .85rem; }
+.side h2 { font-size: 1rem; margin: 0; }
 .filters label { flex: 1 8rem; }
 .letters { display: flex; flex-wrap: wrap; margin: .5rem 0; text-transform: uppercase; }
 .letters > * { min-width: 2rem; padding: .25rem; border-radius: .4rem; text-align: center; color: var(--soft); }
 .letters a { color: var(--accent); font-weight: 600; }
 .letters a:hover { background: var(--tint); }
 .ticked legend { float: left; flex: 1 10rem; padding: 0 0 .5rem; font-weight: 600; }
-.ticked label { flex: 0 1 9rem; font-weight: 400; }
+.ticked label { flex: 0 1 17rem; font-weight: 400; }
 form:not(:has(input:checked)) .ticked { display: none; }
 .ticked {
   position: sticky; bottom: 0; margin: 0 0 1rem; padding: .6rem 1rem; border-radius: .75rem;
@@ -124,9 +91,7 @@ form:not(:has(input:checked)) .ticked { display: none; }
 .pages [rel=next] { margin-left: auto; }
 .identicon { flex: none; border-radius: 18%; }
 .match { display: grid; gap: 1rem 1.5rem; grid-template-columns: minmax(0, 1fr) 17rem; }
-.match dl, .actions.lead, .actions.heading, .heading h2 { margin-top: 0; }
-.heading { justify-content: space-between; }
-.heading h2 { margin-bottom: 0; }
+.match dl, .actions.lead { margin-top: 0; }
 dl { display: grid; grid-template-columns: 6.5rem minmax(0, 1fr); gap: .5rem 1rem; margin: 1rem 0 0; }
 dt { color: var(--soft); }
 dd, dd p, figure { margin: 0; }
@@ -136,16 +101,20 @@ figure { max-width: 17rem; color: var(--soft); text-align: center; }
   header nav { margin-left: -.4rem; }
   header nav a, button.plain, .tabs a { padding: .45rem .4rem; font-size: .88rem; }
   h1 { font-size: 1.35rem; }
-  .rows > li:has(form) { flex-direction: column; align-items: start; gap: .4rem; }
+  .rows > li:has(> form) { flex-direction: column; align-items: start; gap: .4rem; }
   .sites .identicon { display: none; }
   .rows.sites > li { display: grid; grid-template-columns: auto minmax(0, 1fr) auto; gap: .1rem 0; }
   .sites > li > div, .sites .state { grid-column: 2; text-align: left; }
   .sites [type=checkbox] { grid-area: 1 / 1 / 3; margin-right: .7rem; }
   .sites .button { grid-area: 1 / 3 / 3; margin-left: .5rem; }
+  .sites > li:not(:has(.state)) > div { grid-row: 1 / 3; }
   .sites code { display: none; }
   .state .soft { display: inline; }
+  .conflicts .from { display: none; }
+  header { gap: .4rem 1rem; padding-block: .6rem; }
+  .tabs { margin: .4rem 0; }
   .ticked { padding: .5rem .6rem; }
-  .ticked label { flex: 1 8rem; }
+  .ticked legend, .ticked label { flex: 1 100%; order: -1; padding: 0; }
   .ticked button { min-width: 0; padding-inline: .6rem; }
   .lead .button, .lead button { padding-inline: .6rem; font-size: .9rem; }
   .match, dl { grid-template-columns: minmax(0, 1fr); }

@@ -6,9 +6,9 @@ import { findRouterFolders } from "../../system/places.ts";
 import type { Visit } from "../context.ts";
 import type { Body } from "../http.ts";
 import type { Preview } from "../jobs/writer.ts";
+import { bookChoice } from "./books.ts";
 import {
   badge,
-  bookSelect,
   button,
   checkbox,
   hidden,
@@ -40,10 +40,13 @@ const UPLOAD = html`
   <form class="card stack" method="post" action="/do/preview" enctype="multipart/form-data">
     <h2>Import files</h2>
     <label>Files
-      <span class="soft">A hosts.txt, an export, bookmarks with jump links, or a router's book</span>
+      <span class="soft">A hosts.txt, an export, a router's book, bookmarks, or any text with addresses in it</span>
       <input type="file" name="file" multiple required>
     </label>
-    ${bookSelect("as the file says, or router")}
+    ${bookChoice("", {
+      title: "As the file says",
+      about: "Router, but names that it marks as private stay so.",
+    })}
     <p class="soft">i2pd keeps its destinations beside its addresses.csv. To get them too, import its folder.</p>
     <div><button class="primary">Preview</button></div>
   </form>
@@ -72,9 +75,21 @@ const EVERYTHING = html`
 const BACKUP = html`
   <section class="card stack">
     <h2>Backup</h2>
-    <p>The whole book, with its history and its secrets. <code>i2pbook restore FILE</code> brings it back.</p>
+    <p>The whole book, with its history, its private names and its secrets.</p>
     <div><a class="button" href="/api/backup">Download a backup</a></div>
   </section>
+`;
+
+export const RESTORE_FORM: Html = html`
+  <form class="card stack" method="post" action="/do/restore" enctype="multipart/form-data">
+    <h2>Restore a backup</h2>
+    <label>Backup file
+      <span class="soft">It takes your book's place. Your book as it is now is kept as a file beside it</span>
+      <input type="file" name="file" required>
+    </label>
+    <label class="check"><input type="checkbox" name="sure" required> Replace my book with it</label>
+    <div><button class="danger">Restore</button></div>
+  </form>
 `;
 
 export function transferPage(visit: PageVisit, book: AddressBook): Response {
@@ -85,7 +100,7 @@ export function transferPage(visit: PageVisit, book: AddressBook): Response {
       <h1>Import and export</h1>
       ${foldersCard()}
       <div class="columns">${UPLOAD}${EXPORT}</div>
-      <div class="columns">${EVERYTHING}${book.exists && BACKUP}</div>
+      <div class="columns">${book.exists && BACKUP}${RESTORE_FORM}${EVERYTHING}</div>
     `,
   );
 }
@@ -118,6 +133,6 @@ export function previewPage(
 <div class="actions">${
       button("import", { id }, "Import", { kind: "primary" })
     }<a class="button" href="/transfer">Cancel</a></div>
-${listOf("Lines with problems", problems)}${listOf("Names", changes)}`,
+${listOf("About its lines", problems)}${listOf("Names", changes)}`,
   );
 }

@@ -4,6 +4,7 @@ import type { AddResult } from "../../../db/mod.ts";
 import { attempt, I2pError, refused } from "../../../lib/errors.ts";
 import { LIMITS } from "../../../lib/limits.ts";
 import { forPage } from "../../advice.ts";
+import { ICON } from "../../style.ts";
 import { within } from "../../waiting.ts";
 import { type Access, randomToken } from "../access.ts";
 import { isFullProbe, operate, ownBook, ownWriter, type Routes, type Visit } from "../context.ts";
@@ -20,7 +21,7 @@ import type { Notice, PageVisit } from "../pages/layout.ts";
 import { onwardOf } from "../pages/open.ts";
 import { probePage } from "../pages/progress.ts";
 import { statusPage } from "../pages/status.ts";
-import { ICON, STYLE } from "../pages/style.ts";
+import { STYLE } from "../pages/style.ts";
 import { previewPage, transferPage } from "../pages/transfer.ts";
 import { type Ending, PATIENCE, Tasks } from "./long_forms.ts";
 
@@ -170,6 +171,11 @@ export function addPageRoutes(routes: Routes): void {
       });
     });
   }
+
+  routes.post("/do/restore", async (c) => {
+    const [writer, form] = [ownWriter(c.env), await readBody(c.req.raw, LIMITS.uploadBytes)];
+    return tasks.start("Restoring", async () => announce(await writer.call("restore", form)));
+  });
 
   let previewed: Preview & { id: string } | null = null;
   routes.post("/do/preview", async (c) => {
