@@ -77,7 +77,13 @@ export function moveToPrivate(step: Step, name: string, sites: readonly Site[]):
 function moveName(step: Step, name: string, book: Book, options: MoveOptions): MoveResult {
   const moving = answering(step, name, options.from);
   const from = moving[0].book;
-  if (from === book) return { name, from, book, books: [], uncovered: null, warnings: [] };
+  if (from === book) {
+    // A private name is not private yet while a public book has it for the same site.
+    const copies = book === "private" && !options.from ? copiesOf(step, name, moving).slice(1) : [];
+    if (copies.length > 0) moveToPrivate(step, name, moving);
+    const books = copies.map(([first]) => first.book);
+    return { name, from: books[0] ?? from, book, books, uncovered: null, warnings: [] };
+  }
   const present = targetsIn(step, name, book);
   const others = present.filter((target) => !includesSite(moving, target));
   if (others.length > 0 && !options.replace) throw nameTaken(others[0]);

@@ -121,6 +121,10 @@ class Importer {
     const book = item.name ? this.#bookFor(marked, site.b33 ? "private" : "router") : "private";
     // Asking for a book is the explicit act that takes a plain list at its word.
     const isExplicit = item.rules === "feed" && this.#askedFor !== undefined;
+    if (book === "private" && item.rules === "feed" && this.#isPublic(item.name!, site)) {
+      const message = `${item.name} is public too, and stays so until you move it to private`;
+      return { warning: { code: "also_public", message }, ...this.#place(item, site, book) };
+    }
     if (book === "private" || isExplicit) return this.#place(item, site, book);
 
     const name = item.name!;

@@ -39,9 +39,10 @@ export class BookMarks {
   pass(line: string): void {
     if (line.includes(PRIVATE_START)) this.#isOurPrivate = true;
     if (line.includes(PRIVATE_END)) this.#isOurPrivate = false;
-    const list = JAVA_HEADING.exec(line)?.[1];
     // A saved page may have a tag after it, whose "/" is no part of a path.
-    if (list !== undefined) this.#javaBook = bookOfJavaList(list.split("<", 1)[0]);
+    const [list = ""] = JAVA_HEADING.exec(line)?.[1].split("<", 1) ?? [];
+    // A heading that names no list is a person's own comment, and must not end the private one.
+    if (/\.txt\b|privatehosts/i.test(list)) this.#javaBook = bookOfJavaList(list);
   }
 }
 

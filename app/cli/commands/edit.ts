@@ -2,7 +2,7 @@
 import type { AddResult, EditResult } from "../../../db/mod.ts";
 import { splitPasted } from "../../../lib/address/pasted.ts";
 import { attempt, I2pError } from "../../../lib/errors.ts";
-import { hasPrivateMark } from "../../../lib/formats/book_marks.ts";
+import { bookOfJavaList, hasPrivateMark } from "../../../lib/formats/book_marks.ts";
 import { chooseEntry } from "../../../lib/formats/pasted_entries.ts";
 import { readArgument } from "../../files/argument.ts";
 import { openBook } from "../book.ts";
@@ -66,13 +66,15 @@ const add = command({
   async run({ out, bookPath }, args, flags) {
     const options = { ...flags, ...readCredentials(flags) };
     const name = args.length > 1 ? args[0] : null;
-    const input = await readArgument(args.at(-1)!);
+    const given = args.at(-1)!;
+    const input = await readArgument(given);
     using book = openBook({ out, bookPath });
     if (typeof input !== "string") {
       const { addFile } = await import("../../files/add_file.ts");
       return printAdded(out, addFile(book, name, input, options));
     }
-    const into = flags.book ?? (hasPrivateMark(input) ? "private" : undefined);
+    const isPrivateFile = input !== given && bookOfJavaList(given) === "private";
+    const into = flags.book ?? (isPrivateFile || hasPrivateMark(input) ? "private" : undefined);
     for (const text of entriesOf(input, name)) {
       const result = attempt(() => book.add(name, text, { ...options, book: into }));
       if (result instanceof I2pError) out.fail(result);
