@@ -426,7 +426,7 @@ Deno.test("a jump link is answered here, stores nothing, and never reaches the r
   assert.doesNotMatch(clash, /a-note|open\.i2p/);
 
   const fresh = await proxy.get(`http://new.i2p/a"b?i2paddresshelper=${other.base64}`);
-  const [site, form] = fresh.matchAll(/href="([^"]*)"/g).map(([, link]) =>
+  const [form, site] = fresh.matchAll(/href="([^"]*)"/g).map(([, link]) =>
     link.replaceAll("&amp;", "&")
   );
   assert.match(fresh, /^HTTP\/1.1 200 /);
