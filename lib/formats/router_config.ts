@@ -16,6 +16,9 @@ export interface ConfigLine {
   readonly value: string;
 }
 
+/** A section's name is cut to this, as each of its keys repeats it. */
+const SECTION_CHARS = 200;
+
 const USUAL = { proxy: 4444, sam: 7656, i2cp: 7654 };
 
 export function withoutComment(text: string): string {
@@ -27,7 +30,7 @@ export function readConfigLines(text: string): ConfigLine[] {
   let section = "";
   return text.split(/\r\n?|\n/).flatMap((whole, at) => {
     const written = withoutComment(whole);
-    if (written.startsWith("[")) section = written.slice(1, -1).trim();
+    if (written.startsWith("[")) section = written.slice(1, -1).trim().slice(0, SECTION_CHARS);
     const mark = written.indexOf("=");
     if (mark <= 0) return [];
     const key = (section && `${section}.`) + written.slice(0, mark).trim();

@@ -31,12 +31,19 @@ const JAVA_TYPE =
   /^((http|httpbidir|irc|streamr)?server|(http|irc|connect|streamr)?client|socks(irc)?tunnel)$/;
 const ENCRYPTED_LEASE_SET = "5";
 
+/** No path or host is longer. A private key that was pasted in its place is, and is not shown. */
+const LONGEST_SHOWN = 400;
+
+function shown(text: string): string {
+  return text.length > LONGEST_SHOWN ? `${text.slice(0, 20)}…` : text;
+}
+
 /** A whole destination is given as its b32. Any other target stays as it is written. */
 function targetsIn(text: string | undefined): string[] {
   return (text ?? "").split(/[\s,]+/).filter(Boolean).map((target) => {
     const [host, port] = target.split(":");
     const address = attempt(() => parseAddress(host));
-    if (address instanceof I2pError || address.kind !== "destination") return target;
+    if (address instanceof I2pError || address.kind !== "destination") return shown(target);
     return labelOf(siteOf(address)) + (port ? `:${port}` : "");
   });
 }
@@ -47,6 +54,12 @@ function encryptionOf(option: (name: string) => string | undefined): B33Flags | 
   return { needsSecret: Boolean(option("leaseSetSecret")), needsKey };
 }
 
+/** Other programs' settings have a type such as "server" too. */
+function isI2pdTunnel(settings: Settings): boolean {
+  const hasPlace = ["keys", "destination", "port"].some((key) => settings.has(key));
+  return hasPlace && I2PD_TYPE.test(settings.get("type") ?? "");
+}
+
 function i2pdTunnel(name: string, settings: Settings): Tunnel {
   const keys = settings.get("keys") ?? "";
   const encrypted = encryptionOf((option) => settings.get(`i2cp.${option}`));
@@ -54,7 +67,7 @@ function i2pdTunnel(name: string, settings: Settings): Tunnel {
     name,
     type: settings.get("type") ?? "",
     port: settings.get("port") ?? null,
-    keyFile: /^(transient|shareddest$|$)/.test(keys) ? null : keys,
+    keyFile: /^(transient|shareddest$|$)/.test(keys) ? null : shown(keys),
     // i2pd takes no secret.
     encrypted: encrypted && { ...encrypted, needsSecret: false },
     leadsTo: targetsIn(settings.get("destination")),
@@ -69,7 +82,7 @@ function javaTunnel(settings: Settings): Tunnel {
     name: settings.get("name") ?? "",
     type,
     port: settings.get(isServer ? "targetPort" : "listenPort") ?? null,
-    keyFile: keepsKeys && settings.get("privKeyFile") || null,
+    keyFile: keepsKeys && shown(settings.get("privKeyFile") ?? "") || null,
     encrypted: encryptionOf((option) => settings.get(`option.i2cp.${option}`)),
     leadsTo: targetsIn(settings.get("targetDestination")),
   };
@@ -80,10 +93,12 @@ export function readTunnels(text: string): TunnelsFile | null {
   const sections = [...Map.groupBy(readConfigLines(text), ({ section }) => section)]
     .map(([name, lines]) => ({
       name,
-      settings: new Map(lines.map(({ key, value }) => [key.slice(name.length + 1), value])),
+      settings: new Map(
+        lines.map(({ key, value }) => [key.slice(name.length + 1), value.split(" ;", 1)[0].trim()]),
+      ),
     }))
     .filter(({ name }) => name !== "");
-  if (sections.some(({ settings }) => I2PD_TYPE.test(settings.get("type") ?? ""))) {
+  if (sections.some(({ settings }) => isI2pdTunnel(settings))) {
     return { router: "i2pd", tunnels: sections.map((one) => i2pdTunnel(one.name, one.settings)) };
   }
   const items = javaItems([text]).filter((item) => item.has("type"));

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { decodeB33, encodeKeyFile } from "../../mod.ts";
-import { bytesOf, cli, fixture, newSite, scratch, textOf } from "../helpers.ts";
+import { decodeB33, encodeKeyFile, inspect as inspectBytes } from "../../mod.ts";
+import { bytesOf, cli, fixture, newSite, scratch, textOf, utf8 } from "../helpers.ts";
 
 const ALDER = "shkosk3jdvwvczisjkh2kpvaafc5rxqzxac52vxl2s6puv4cqbhq.b32.i2p";
 const input = (name) => fixture(`cases/input/${name}`);
@@ -125,4 +125,17 @@ Deno.test("inspect reads Java's tunnels, in one file or each in its own", async 
   assert.match(own.tunnels[0].b32, SHOP);
   assert.equal(decodeB33(own.tunnels[0].b33).needsSecret, true);
   assert.doesNotMatch(out, /U0VTQU1F/);
+});
+
+Deno.test("a tunnels file shows no key that was pasted into it, and other settings are none", () => {
+  const key = "~".repeat(900);
+  const read = (text) => inspectBytes(utf8(text), { at: 0 });
+  const { tunnels } = read(`[a]\ntype = client ; mine\nkeys = ${key}\ndestination = ${key}!`);
+  const start = `${key.slice(0, 20)}…`;
+  assert.deepEqual([tunnels[0].type, tunnels[0].keyFile, tunnels[0].leadsTo], [
+    "client",
+    start,
+    [start],
+  ]);
+  assert.equal(read("[main]\ntype = server\nthreads = 4").kind, null);
 });
