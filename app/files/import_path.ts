@@ -33,7 +33,7 @@ export function importPath(
   }
   using input = openInput(path);
   if (!trust) {
-    const list = withDestinationFiles(readList(chunksOf(input)), path);
+    const list = withDestinationFiles(readList(chunksOf(input), name), path);
     return book.importLists([{ list, book: options.book ? undefined : bookOfFile(name) }], named);
   }
   if (!isSu3(input.read(0, 8))) throw refused("not_signed", `${path} is not a signed (SU3) list`);

@@ -178,7 +178,7 @@ export function* readRouterFolder(folder: string): Iterable<ListPart> {
   const i2pd = csvFiles.length > 0 ? new I2pdFiles(join(folder, inner)) : null;
   for (const file of files) {
     using input = openInput(join(folder, file));
-    const list = attempt(() => readList(chunksOf(input)));
+    const list = attempt(() => readList(chunksOf(input), basename(file)));
     if (list instanceof I2pError) {
       throw reworded(list, `${file}: ${list.message}`);
     }

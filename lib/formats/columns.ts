@@ -1,5 +1,7 @@
 /** The names of a CSV file's columns and of a JSON row's fields, in other people's words too. */
-import { attempt, I2pError, quote } from "../errors.ts";
+import { MIN_DESTINATION_CHARS } from "../address/address.ts";
+import { someOf } from "../encoding/text.ts";
+import { I2pError, quote } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import type { Fields } from "./entry_fields.ts";
 import type { ListLine } from "./list_item.ts";
@@ -13,6 +15,8 @@ const SYNONYMS = new Map([
   ["comment", "note"],
   ["comments", "note"],
 ]);
+
+export const ADDRESS_FIELDS = ["destination", "b32", "b33"];
 
 /** Those that are read, and those that we print and work out anew. */
 const KNOWN = new Set(
@@ -29,37 +33,59 @@ export function fieldOf(written: string): string {
   return SYNONYMS.get(plainName(written)) ?? plainName(written);
 }
 
+/** An error stands for a JSON value that is no text. */
+type Cell = string | I2pError | undefined;
+
+/** The place of each field among the names. A field's own name beats another word for it. */
+function placesOf(names: readonly string[]): Map<string, number> {
+  const places = new Map<string, number>();
+  for (const [at, name] of names.entries()) {
+    const field = fieldOf(name);
+    const earlier = places.get(field);
+    const isBetter = earlier === undefined ||
+      plainName(name) === field && plainName(names[earlier]) !== field;
+    if (KNOWN.has(field) && isBetter) places.set(field, at);
+  }
+  return places;
+}
+
+/** Whether what stands under another word for the field is that field, and not the file's own. */
+function fits(field: string, cell: Cell, hasOtherAddress: boolean): boolean {
+  if (cell instanceof I2pError) return false;
+  // Beside a b32, an "address" is as likely a URL or an IP address.
+  return field !== "destination" || !hasOtherAddress ||
+    (cell ?? "").length >= MIN_DESTINATION_CHARS;
+}
+
 /** Finds an entry's fields among one file's columns, and names each other column once. */
 export class Columns {
   readonly #what: string;
   readonly #named = new Set<string>();
   #fresh: string[] = [];
+  /** A CSV file's rows share their names, so those are gone through once. */
+  #header = { names: [] as readonly string[], places: new Map<string, number>() };
 
   constructor(what: "column" | "field") {
     this.#what = what;
   }
 
-  /** `cellAt` gives the text under one of the names. A field's own name beats another word for it. */
-  fieldsOf(
-    names: readonly string[],
-    cellAt: (name: string, at: number) => string | undefined,
-  ): Fields {
-    const places = new Map<string, number>();
-    for (const [at, name] of names.entries()) {
-      const field = fieldOf(name);
-      const earlier = places.get(field);
-      const isBetter = earlier === undefined ||
-        plainName(name) === field && plainName(names[earlier]) !== field;
-      if (KNOWN.has(field) && isBetter) places.set(field, at);
-    }
-    for (const [at, name] of names.entries()) {
-      if (places.get(fieldOf(name)) === at) continue;
-      const cell = attempt(() => cellAt(name, at));
-      if (cell instanceof I2pError || cell?.trim()) this.noteUnread(name || String(at + 1));
+  /** `cells` are in the order of `names`. */
+  fieldsOf(names: readonly string[], cells: readonly Cell[]): Fields {
+    if (this.#header.names !== names) this.#header = { names, places: placesOf(names) };
+    const { places } = this.#header;
+    const hasOtherAddress = ["b32", "b33"].some((field) => cells[places.get(field) ?? -1]);
+    const found = new Map<string, Cell>();
+    for (const [at, cell] of cells.slice(0, names.length).entries()) {
+      const field = fieldOf(names[at]);
+      const isRead = places.get(field) === at &&
+        (plainName(names[at]) === field || fits(field, cell, hasOtherAddress));
+      if (isRead) found.set(field, cell);
+      else if (cell instanceof I2pError || cell?.trim()) this.noteUnread(names[at] || `${at + 1}`);
     }
     return (field) => {
-      const at = places.get(field);
-      return at === undefined ? undefined : cellAt(names[at], at);
+      const cell = found.get(field);
+      if (cell instanceof I2pError) throw cell;
+      return cell;
     };
   }
 
@@ -71,9 +97,11 @@ export class Columns {
 
   /** For those that have been met since it was last asked. */
   warnings(line: number): ListLine[] {
-    return this.#fresh.splice(0).map((name) => {
-      const message = `the ${this.#what} ${quote(name)} is not read, so its text is not kept`;
-      return { line, item: { type: "warning", code: "unread_column", message } };
-    });
+    const names = this.#fresh.splice(0).map(quote);
+    if (names.length === 0) return [];
+    const message = names.length === 1
+      ? `the ${this.#what} ${names[0]} is not read, so its text is not kept`
+      : `the ${this.#what}s ${someOf(names)} are not read, so their text is not kept`;
+    return [{ line, item: { type: "warning", code: "unread_column", message } }];
   }
 }

@@ -3,12 +3,12 @@
 import { CsvError, parse } from "csv-parse/sync";
 import { parseAddress } from "../address/address.ts";
 import { B32_SUFFIX } from "../address/b32.ts";
-import { parseHostName } from "../address/host_name.ts";
+import { normalizeHost, parseHostName } from "../address/host_name.ts";
 import { printableLines } from "../encoding/text.ts";
 import { attempt, badInput, I2pError, report } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import { isoTime } from "../time.ts";
-import { Columns, fieldOf } from "./columns.ts";
+import { ADDRESS_FIELDS, Columns, fieldOf } from "./columns.ts";
 import { readEntryFields } from "./entry_fields.ts";
 import { type Item, type Lines, lineTooLong, type ListLine, readLine } from "./list_item.ts";
 import { parseSpreadsheetTime } from "./spreadsheet_time.ts";
@@ -35,7 +35,7 @@ export function csvHeader(line: string): { delimiter: string; names: string[] } 
   for (const delimiter of ",;\t|") {
     const names = line.split(delimiter).map((cell) => cell.replaceAll('"', "").trim());
     const fields = names.map(fieldOf);
-    const addressed = ["destination", "b32", "b33"].some((field) => fields.includes(field));
+    const addressed = ADDRESS_FIELDS.some((field) => fields.includes(field));
     if (addressed && fields.includes("name")) return { delimiter, names };
   }
   return null;
@@ -103,16 +103,31 @@ function* readCells(
   }
 }
 
+/** In Markdown, it stands between a table's header and its rows. */
+const TABLE_RULE = /^[|:\s-]+$/;
+
+function unticked(cell: string): string {
+  return unguard(cell.replace(/^`([^`]*)`$/, "$1"));
+}
+
+/** Whether any of the rows has a host's name, or none, where the header has "name". */
+export function namesHosts(header: string, rows: readonly string[]): boolean {
+  const { delimiter, names } = csvHeader(header)!;
+  const at = names.map(fieldOf).indexOf("name");
+  return rows.some((row) => /^$|\.i2p\b/i.test(splitRow(row, delimiter)?.[at] ?? "-"));
+}
+
 /** Reads the CSV whose header is `header`. What stands above that is a title. */
 export function readCsv(lines: Lines, header: string): Iterable<ListLine> {
   const { delimiter, names } = csvHeader(header)!;
   const columns = new Columns("column");
+  const isTable = delimiter === "|";
   let started = false;
   return readCells(readRows(lines, delimiter), function* (cells, line) {
     const text = cells.join(delimiter);
     if (!text.includes(".") && csvHeader(text)) started = true;
-    else if (started) {
-      const get = columns.fieldsOf(names, (_, at) => unguard(cells[at] ?? ""));
+    else if (started && !(isTable && TABLE_RULE.test(text))) {
+      const get = columns.fieldsOf(names, cells.map(isTable ? unticked : unguard));
       const times = new Map<string, string>();
       for (const field of ["added", "modified"].filter((one) => get(one)?.trim())) {
         const time = attempt(() => parseSpreadsheetTime(get(field)!.trim()));
@@ -131,7 +146,8 @@ export function readCsv(lines: Lines, header: string): Iterable<ListLine> {
 }
 
 function isName(cell: string): boolean {
-  return /^[^\s=/]{1,200}\.i2p$/i.test(cell) && !cell.toLowerCase().endsWith(B32_SUFFIX);
+  const host = cell.length > 200 ? "" : normalizeHost(cell);
+  return /^[^\s=/]+\.i2p$/.test(host) && !host.endsWith(B32_SUFFIX);
 }
 
 /** The delimiter, if the line starts with a name and an address, in either order. */

@@ -4,7 +4,7 @@ import { B32_SUFFIX } from "../address/b32.ts";
 import { readJumpLink } from "../address/jump_link.ts";
 import { INVISIBLE } from "../address/pasted.ts";
 import { KEY_CERTIFICATE } from "../structures/certificate.ts";
-import { attempt, I2pError } from "../errors.ts";
+import { attempt, badInput, I2pError } from "../errors.ts";
 import type { EntryItem } from "./list_item.ts";
 
 /** A jump link or an address, or why what looks like one is none. */
@@ -19,7 +19,7 @@ const HELPER = "i2paddresshelper=";
 const BETWEEN_LINKS = /[\s"'<>`|]|\]\(|[,;(](?=https?:\/\/)/;
 /** After a scheme a host may be in any script. Without one, the words before it must stay out. */
 const HOST_OF_URL = /(?<=:\/\/)[^/?#]{1,99}?\.i2p\b/i;
-const BARE_HOST = /(?<![\w.-])[\w.-]{1,67}\.i2p\b/i;
+const BARE_HOST = /(?<![\w.-])[\w.-]{1,67}\.i2p(?=[.:/?])/i;
 
 // Each pattern starts only where a run of its characters does, so no text is gone over twice.
 const ADDRESS = new RegExp(
@@ -27,7 +27,7 @@ const ADDRESS = new RegExp(
     // A label of fewer characters is a placeholder, such as "example.b32.i2p".
     /(?<![a-z0-9])[a-z0-9]{16,}={0,6}\.b32\.i2p(?![a-z0-9])/,
     /\/garlic(?:32\/[a-z0-9]{16,}|64\/[\w~-]{16,}={0,2})/,
-    /(?<![a-z0-9~-])(?<base64>[a-z0-9~-]{516,}={0,2})/,
+    /(?<![a-z0-9~-])(?<base64>[a-z0-9~-]{400,}={0,2})/,
   ].map(({ source }) => source).join("|"),
   "gi",
 );
@@ -36,12 +36,12 @@ const ADDRESS = new RegExp(
 function unescaped(text: string): string {
   return text.replaceAll("&amp;", "&").replace(/<wbr\/?>|&shy;/gi, "").replace(INVISIBLE, "")
     .replace(
-      /&#(\d{2,3});|&#x([0-9a-f]{2});|\\u00([0-9a-f]{2})|%(2[6cf]|3[adf]|7e|40)/gi,
+      /&#(\d{2,3});|&#x([0-9a-f]{2});|\\u00([0-9a-f]{2})|%(2[6c-f]|3[adf]|7e|40)/gi,
       (_, decimal, hex, json, url) =>
         String.fromCharCode(decimal ?? parseInt(hex ?? json ?? url, 16)),
     )
-    // Any other escape only has to stay out of the address that follows it.
-    .replace(/%[0-9a-f]{2}/gi, "$&+")
+    // Any other escape gets a "+" after it, so that its digits do not join an address that follows.
+    .replace(/%[0-9a-f]{2}/gi, (escape) => `${escape}+`)
     .replace(/\\([/~_=&.-])/g, "$1").replace(/\\[nrt]/g, " ");
 }
 
@@ -56,16 +56,28 @@ function isSurelyOne(address: Address | I2pError): address is Address {
   return !warning || warning.code === "private_key_dropped" && certificate.type === KEY_CERTIFICATE;
 }
 
+function notWhole(): I2pError {
+  return badInput("bad_address", "this starts as a destination does, but has more bytes after it");
+}
+
 function* addressesIn(text: string): Iterable<Find> {
   for (const { 0: found, groups } of text.matchAll(ADDRESS)) {
     const address = attempt(() => parseAddress(found));
-    if (groups!.base64 && !isSurelyOne(address)) continue;
-    yield { entry: address instanceof I2pError ? address : nameless(address), text: found };
+    if (!groups!.base64 || isSurelyOne(address)) {
+      yield { entry: address instanceof I2pError ? address : nameless(address), text: found };
+    } else if (found.includes("~")) {
+      // Only I2P's base64 has that character.
+      yield { entry: address instanceof I2pError ? address : notWhole(), text: found };
+    }
   }
 }
 
-/** `before` is what stands before the helper. Without a name there, the address is kept alone. */
-function* linkOf(before: string, value: string): Iterable<Find> {
+/** `text` is what stands before the helper. Without a name there, the address is kept alone. */
+function* linkOf(text: string, value: string): Iterable<Find> {
+  // A link may stand in another's query, as in a redirect. The helper is the innermost one's.
+  const start = text.lastIndexOf("?", text.lastIndexOf("?") - 1) + 1;
+  yield* addressesIn(text.slice(0, start));
+  const before = text.slice(start);
   const host = (before.includes("://") ? HOST_OF_URL : BARE_HOST).exec(before);
   const isNamed = host !== null && !host[0].toLowerCase().endsWith(B32_SUFFIX);
   yield* addressesIn(isNamed ? before.slice(0, host.index) : before);

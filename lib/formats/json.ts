@@ -7,11 +7,11 @@ import { parseHostName } from "../address/host_name.ts";
 import { parseBook } from "../books.ts";
 import { peek } from "../encoding/chunks.ts";
 import { splitLines } from "../encoding/text.ts";
-import { badInput, quote } from "../errors.ts";
+import { attempt, badInput, quote } from "../errors.ts";
 import { LIMITS, tooLarge } from "../limits.ts";
 import { holdsKey } from "../structures/destination.ts";
 import { parseTime } from "../time.ts";
-import { Columns, fieldOf } from "./columns.ts";
+import { Columns } from "./columns.ts";
 import { type Fields, readEntryFields } from "./entry_fields.ts";
 import { ACTIONS } from "./feed_line.ts";
 import {
@@ -26,8 +26,6 @@ import {
 /** An export is one JSON document with a record on each line, so it streams both ways. */
 export const JSON_START = '{"format":"i2pbook","version":1,"records":[';
 export const JSON_END = "]}";
-
-const RECORD_TYPES = ["entry", "mapping", "subscription", "line", "removal", "conflict"];
 
 /** An object or array takes about as much memory as this many other values. */
 const CONTAINER_WEIGHT = 4;
@@ -103,7 +101,10 @@ function readRecord(value: unknown, columns: Columns): Item {
     if (found) return found;
     throw badInput("bad_json", `the record's ${field} is not one of ${values.join(", ")}`);
   };
-  if (type === "entry") return readEntryFields(columns.fieldsOf(Object.keys(value!), get));
+  if (type === "entry") {
+    const names = Object.keys(value!);
+    return readEntryFields(columns.fieldsOf(names, names.map((name) => attempt(() => get(name)))));
+  }
   if (type === "mapping") return readMapping(get, need("b33"));
   if (type === "subscription") return { type, url: need("url"), time: parseTime(need("time")) };
 
@@ -183,26 +184,4 @@ export function readJson(input: Iterable<string>): Iterable<ListLine> {
     ? /^(\{.*\},?|\]\}|)$/s.test(second)
     : /^\{.*\}$/s.test(first) && second.startsWith("{");
   return lineByLine ? readJsonLines(pieces) : readDocument(pieces);
-}
-
-/** The fields of the first object, up to where another starts within it. */
-const FIRST_FIELDS = /^\s*\[?\s*\{((?:"(?:[^"\\]|\\.)*"|[^"{}[])*)/;
-
-/** Whether JSON that starts so is an export of ours, or rows that each have an address. */
-export function isOurJson(sample: string): boolean {
-  if (/"format"\s*:\s*"i2pbook"/.test(sample)) return true;
-  // With no text in it, it may be the rows of an empty book.
-  if (!sample.includes('"')) return true;
-  const first = FIRST_FIELDS.exec(sample)?.[1] ?? "";
-  const fields = new Map(
-    [...first.matchAll(/"(\w+)"\s*:\s*(?:"([^"]*)")?/g)].map((
-      [, key, text],
-    ) => [fieldOf(key), text]),
-  );
-  if (RECORD_TYPES.includes(fields.get("type") ?? "")) return true;
-  if (fields.has("records")) return /"(destination|b32|b33)"\s*:/.test(sample);
-  // Another program's rows often have a name that is no host's, such as "Northern mirror".
-  const name = fields.get("name");
-  const hasAddress = ["destination", "b32", "b33"].some((field) => fields.has(field));
-  return hasAddress && (name ? /\.i2p\b/i.test(name) : fields.has("book") || fields.has("b32"));
 }

@@ -16,7 +16,8 @@ import {
   readEachLine,
   type WarningItem,
 } from "./list_item.ts";
-import { htmlPage, isHtml, readTextList, sampled } from "./text_formats.ts";
+import { sampled } from "./sample.ts";
+import { htmlPage, isHtml, readTextList } from "./text_formats.ts";
 
 function unpacked(input: Chunks, limit: number): [Uint8Array, Chunks] {
   const [start, packed] = peekBytes(limitBytes(input, limit, "the list"), BOOK_HEAD_BYTES);
@@ -39,8 +40,8 @@ export function readFeed(input: Chunks): List<FeedItem> {
   return { format: "hosts", lines: readEachLine(splitLines(pieces), read) };
 }
 
-/** Reads a list in any format that we know, gzipped or not. */
-export function readList(input: Chunks): List {
+/** Reads a list in any format that we know, gzipped or not. A file's name settles a doubt. */
+export function readList(input: Chunks, fileName?: string): List {
   const [start, chunks] = unpacked(input, LIMITS.listBytes);
   if (isBlockfile(start)) {
     const bytes = collectBytes(chunks, LIMITS.blockfileBytes, "the blockfile");
@@ -62,7 +63,7 @@ export function readList(input: Chunks): List {
   }
   let legacyLine: number | undefined;
   const text = readLegacyText(chunks, (line) => legacyLine ??= line);
-  const { format, lines } = readTextList(text);
+  const { format, lines } = readTextList(text, fileName);
   function* withEncodingWarning(): Iterable<ListLine> {
     yield* lines;
     if (legacyLine) yield { line: legacyLine, item: LEGACY_ENCODING };

@@ -3,8 +3,9 @@ import { splitFeedUrls } from "../address/feed_url.ts";
 import { type Lines, lineTooLong, type ListLine } from "./list_item.ts";
 import { readConfigLines, withoutComment } from "./router_config.ts";
 
-/** A line that is only a URL, or the first of several. */
-export const FEED_LINE = /^https?:\/\/(?!\S*i2paddresshelper=)\S+(\s+#|$|(?<=,)\s)/i;
+/** A line that is only a URL, or the first of several. One inside I2P may lack its "http://". */
+export const FEED_LINE =
+  /^(https?:\/\/|[\w.-]{1,99}\.i2p\/)(?!\S*i2paddresshelper=)\S+(\s+#|$|(?<=,)\s)/i;
 
 function feedsOn(line: number, text: string): ListLine[] {
   return splitFeedUrls(text).map((url) => ({ line, item: { type: "subscription", url } }));

@@ -1,36 +1,24 @@
 /** Tells from a text's start which kind of list it is, and reads it. */
-import { peek } from "../encoding/chunks.ts";
+import { isJumpLink } from "../address/jump_link.ts";
 import { splitLines } from "../encoding/text.ts";
 import { attempt, badInput, I2pError } from "../errors.ts";
-import { readAnyText, readOwnHosts } from "./any_text.ts";
+import { readAnyText } from "./any_text.ts";
 import { BLIND_CACHE_LINE, readBlindCacheLine } from "./blind_cache.ts";
-import { csvHeader, i2pdDelimiterOf, readCsv, readI2pdCsv } from "./csv.ts";
+import { csvHeader, i2pdDelimiterOf, namesHosts, readCsv, readI2pdCsv } from "./csv.ts";
 import { findsIn } from "./finds.ts";
-import { ADDRESS_LINE, HOSTS_LINE, readAddressLine, withBookMarks } from "./hosts.ts";
-import { isOurJson, parseJson, readJson } from "./json.ts";
+import { ADDRESS_LINE, HOSTS_LINE, readAddressLine, readHostsLine } from "./hosts.ts";
+import { parseJson, readJson } from "./json.ts";
+import { isOurJson } from "./json_rows.ts";
 import { type List, readEachLine } from "./list_item.ts";
+import { readOwnList } from "./own_list.ts";
+import { sampled, unfenced } from "./sample.ts";
 import { FEED_LINE, readI2pdConfFeeds, readSubscriptions } from "./subscriptions.ts";
-
-const SAMPLE_CHARS = 32 * 1024;
-
-/** A text's start, and all of it. */
-export interface Sampled {
-  readonly sample: string;
-  readonly isWhole: boolean;
-  readonly pieces: Iterable<string>;
-}
-
-export function sampled(text: Iterable<string>): Sampled {
-  let size = 0;
-  const [head, pieces] = peek(text, (piece) => (size += piece.length) > SAMPLE_CHARS);
-  return { sample: head.join("").slice(0, SAMPLE_CHARS), isWhole: size <= SAMPLE_CHARS, pieces };
-}
 
 const HTML =
   /^\s*<(!doctype|\?xml|html|head|body|title|h1|meta|center|p|div|ul|a|table)\b|^\s*<!--/i;
 /** The routers' own pages. Some hold the very jump link that they warn of. */
 const PROXY_PAGE =
-  /<title>\s*(I2Pd HTTP proxy|proxy error)|<link [^<>]{0,200}(\/\/proxy\.i2p\/|\/proxy\.css)|class="proxyfooter"|<h1>I2P ERROR:/i;
+  /<title>\s*(I2Pd HTTP proxy|proxy error)|<link [^<>]{0,200}(\/\/proxy\.i2p\/|\/proxy\.css)|class="proxyfooter"|<h1>I2P ERROR:|I2P HTTP Proxy Server</i;
 
 export function isHtml(sample: string): boolean {
   return HTML.test(sample);
@@ -40,30 +28,6 @@ export function htmlPage(sample: string, verdict: string): I2pError {
   const title = /<title>\s*([^<]{1,80})/i.exec(sample)?.[1].trim();
   const named = title ? ` (${JSON.stringify(title)})` : "";
   return badInput("html_page", `this is an HTML page${named}, ${verdict}`);
-}
-
-const FENCE_START = /^\s*(?:```|~~~)[^\r\n`]*(?=[\r\n])/;
-const FENCE_END = /(?<=[\r\n])(?:```|~~~)\s*$/;
-/** So much of a text's end is held back, to see whether it is the fence's. */
-const END_CHARS = 256;
-
-/** The text without its fence, if all of it is one block of code in Markdown. */
-function unfenced(text: Sampled): Sampled {
-  const [start] = FENCE_START.exec(text.sample) ?? [];
-  if (start === undefined) return text;
-  if (/[\r\n](```|~~~)/.test(text.sample.slice(start.length).replace(FENCE_END, ""))) return text;
-  function* inner(): Iterable<string> {
-    // The fence's line stays, empty, so that the others keep their numbers.
-    let [held, skipped] = [start!.replace(/[^\r\n]/g, ""), 0];
-    for (const piece of text.pieces) {
-      held += piece.slice(start!.length - skipped);
-      skipped = Math.min(start!.length, skipped + piece.length);
-      yield held.slice(0, -END_CHARS);
-      held = held.slice(-END_CHARS);
-    }
-    yield held.replace(FENCE_END, "");
-  }
-  return sampled(inner());
 }
 
 /** A line that only this format has. Of two that fit, the first counts. */
@@ -78,7 +42,10 @@ const SIGNS = [
 type LineKind = typeof SIGNS[number][0] | "links" | "other";
 
 /** Nearly every feed's URL has one of these in it. */
-const LIKE_A_FEED = /hosts|\.txt\b/i;
+const LIKE_A_FEED = /\bhosts\b|\bfeed|(?<!robots)\.txt\b/i;
+
+/** So many lines may stand above even a short list. */
+const TITLE_LINES = 2;
 
 function hasFinds(line: string): boolean {
   return Iterator.from(findsIn(line)).some(() => true);
@@ -89,22 +56,28 @@ function kindOf(line: string): LineKind {
   return kind ?? (hasFinds(line) ? "links" : "other");
 }
 
-/** The format that most lines are of. `links` stands for any text. */
-function formatOf(lines: readonly string[], isWhole: boolean): Exclude<LineKind, "other"> {
-  const content = lines.filter((line) => line !== "" && !/^(#(?!!)|;)/.test(line));
-  const byKind = Map.groupBy(content, kindOf);
+/** Prose and bookmarks have URLs on lines of their own too, and those are no feeds. */
+function areFeeds(lines: readonly string[]): boolean {
+  const urls = lines.filter((line) => FEED_LINE.test(line));
+  const hasMuchElse = lines.length - urls.length > Math.max(urls.length, TITLE_LINES);
+  if (hasMuchElse || lines.some(isJumpLink)) return false;
+  const likeFeeds = urls.filter((url) => LIKE_A_FEED.test(url));
+  return likeFeeds.length >= urls.length / 2 || !lines.some(hasFinds);
+}
+
+/** The format that most of these lines are of, if any is. `links` stands for any text. */
+function formatOf(lines: readonly string[]): Exclude<LineKind, "other"> | null {
+  const byKind = Map.groupBy(lines, kindOf);
   const count = (kind: LineKind): number => byKind.get(kind)?.length ?? 0;
-  const [most] = [...SIGNS.map(([kind]) => kind), "links" as const]
-    .sort((a, b) => count(b) - count(a));
-  // Read as a hosts.txt, a short text with no address has each of its lines reported.
-  if (count(most) === 0) return isWhole && !lines.some(isHeadingWithAddress) ? "hosts" : "links";
-  if (most === "subscriptions") {
-    // Prose and bookmarks have URLs on lines of their own too, and those are no feeds.
-    const urls = byKind.get(most)!;
-    const areSites = urls.some(hasFinds) && !urls.some((url) => LIKE_A_FEED.test(url));
-    return areSites || count("links") > 0 || count("other") > urls.length ? "links" : most;
-  }
-  return most === "addresses" && count("links") > 0 ? "links" : most;
+  const kinds = [...SIGNS.map(([kind]) => kind), "links" as const];
+  const [most] = kinds.sort((a, b) => count(b) - count(a));
+  if (count(most) === 0) return null;
+  return most === "subscriptions" && !areFeeds(lines) ? "links" : most;
+}
+
+/** A text that only quotes an i2pd.conf must not subscribe to its feeds. */
+function isSettingLine(line: string): boolean {
+  return /^(\[[^\]]*\]|[\w.-]+\s*=)/.test(line) && !HOSTS_LINE.test(line) && !isJumpLink(line);
 }
 
 /** Markdown's headings start as comments do. */
@@ -112,7 +85,7 @@ function isHeadingWithAddress(line: string): boolean {
   return /^#+\s/.test(line) && hasFinds(line);
 }
 
-export function readTextList(text: Iterable<string>): List {
+export function readTextList(text: Iterable<string>, fileName?: string): List {
   const { sample, isWhole, pieces } = unfenced(sampled(text));
   const anyText = (none: I2pError): List => ({ format: "links", lines: readAnyText(pieces, none) });
   const lacking = "no list, and has no jump link, b32 or b33 in it";
@@ -129,16 +102,25 @@ export function readTextList(text: Iterable<string>): List {
 
   const lines = splitLines(pieces);
   const seen = sample.trim().split(/[\r\n]+/).map((line) => line.trim());
+  const content = seen.filter((line) => line !== "" && !/^(#(?!!)|;)/.test(line));
   const header = seen.slice(0, 20).find((line) => line[0] !== "#" && csvHeader(line));
-  if (header) return { format: "csv", lines: readCsv(lines, header) };
-  const feeds = isWhole ? readI2pdConfFeeds(sample) : [];
+  // A table of titles and links, as people keep them, has the same header as one of hosts.
+  if (header && (namesHosts(header, content) || !content.some(hasFinds))) {
+    return { format: "csv", lines: readCsv(lines, header) };
+  }
+  const feeds = isWhole && content.every(isSettingLine) ? readI2pdConfFeeds(sample) : [];
   if (feeds.length > 0) return { format: "subscriptions", lines: feeds };
-  const format = formatOf(seen, isWhole);
+  // Read as a hosts.txt, a short text with no address has each of its lines reported.
+  let format = formatOf(content) ??
+    (isWhole && !seen.some(isHeadingWithAddress) ? "hosts" : "links");
+  if (fileName === "subscriptions.txt" && ["addresses", "links"].includes(format)) {
+    format = "subscriptions";
+  }
   switch (format) {
     case "hosts":
-      return { format, lines: readOwnHosts(lines) };
+      return { format, lines: readOwnList(lines, readHostsLine) };
     case "addresses":
-      return { format, lines: readEachLine(lines, withBookMarks(readAddressLine)) };
+      return { format, lines: readOwnList(lines, readAddressLine) };
     case "i2pd":
       return { format, lines: readI2pdCsv(lines, seen.map(i2pdDelimiterOf).find(Boolean)!) };
     case "blindcache":

@@ -84,8 +84,38 @@ Deno.test("a copy of privatehosts.txt is private, and so is what add takes from 
   }
   const { lines } = await cliOn(folder.db)("add", input("susidns-private-export.txt"));
   assert.deepEqual(lines.map(({ book }) => book), ["private", "private"]);
+  const own = folder.write("privatehosts.txt", `a.i2p=${a.base64}`);
+  assert.equal((await cliOn(folder.db)("add", own)).json.book, "private");
   using book = memoryBook();
   assert.equal(book.add("my-nas.i2p", SUSI).book, "private");
+});
+
+Deno.test("a private list stays so when files are joined, and under a person's own heading", () => {
+  const [heading] = SUSI.split("\n");
+  for (const mark of [heading, "# i2pbook: private names start here"]) {
+    using book = memoryBook();
+    book.import(`a.i2p=${a.base64}${mark}\n# Address book: my friends\nb.i2p=${b.base64}`);
+    assert.deepEqual(booksIn(book), ["a.i2p router", "b.i2p private"]);
+    assert.deepEqual([...book.list()].map(({ note }) => note), [null, null]);
+  }
+  // What one site's owner writes in a signed line must not send the rest of a list anywhere.
+  using book = memoryBook();
+  book.import(`a.i2p=${a.base64}#!sig=AA${heading}=1\nb.i2p=${b.base64}`);
+  assert.deepEqual(booksIn(book), ["b.i2p router"]);
+});
+
+Deno.test("a private list's name that is public already says so, and move makes it private", () => {
+  using book = memoryBook();
+  book.import(`a.i2p=${a.base64}`);
+  const { warnings } = book.import(`${SUSI}\na.i2p=${a.base64}`);
+  assert.deepEqual(warnings.map(({ code }) => code), ["also_public"]);
+  assert.match(exported(book), /^a\.i2p=/);
+  assert.deepEqual(book.move("a.i2p", "private", { from: "private" }).books, []);
+  assert.equal(book.move("a.i2p", "private").from, "router");
+  assert.equal(exported(book), "");
+  assert.deepEqual(book.move("a.i2p", "private").books, []);
+  book.undo();
+  assert.match(exported(book), /^a\.i2p=/);
 });
 
 /** What an import into an empty book gives, in brief. */
@@ -147,6 +177,10 @@ Deno.test("an address is found whatever stands around it", () => {
     `${"filler,".repeat(40_000)}${LARCH},${"x".repeat(99)},`.repeat(3) + SOUTH,
     `${"Words.\r".repeat(9000)}see ${LARCH}\r- ${SOUTH}`,
     `http://${LARCH}/?i2paddresshelper=${LARCH} or ?i2paddresshelper=${SOUTH}`,
+    `| Name | Address |\n|---|---|\n| My wiki | http://${LARCH}/ |\n| Shop | \`${SOUTH}\` |`,
+    `http://${LARCH}/robots.txt\nhttp://${SOUTH}/ghosts`,
+    `Set:\n[addressbook]\nsubscriptions = http://a.i2p/hosts.txt\nSee ${LARCH} and ${SOUTH}`,
+    `[{"type":"entry","url":"http://${LARCH}"},{"type":"line","url":"http://${SOUTH}"}]`,
   ];
   for (const text of texts) {
     assert.deepEqual(outcomeOf(text), picked([LARCH, SOUTH]), text.slice(0, 200));
@@ -163,6 +197,8 @@ Deno.test("each of several links keeps its own name, and a list's line is still 
       `See http://other.i2p/,${link("a.i2p", a)},${link("b.i2p", b)}`,
       `[${a.b32}](${link("a.i2p", a)}) [${link("b.i2p", b).slice(0, 60)}...](${link("b.i2p", b)})`,
       `Try ${b.b32}\n- \`b.i2p=${b.base64}\`\nhttps://go.example/?to=${link("a.i2p", a)}`,
+      `See http://jump.i2p/go?to=${link("a.i2p", a)} or old.i2p,${link("b.i2p", b).slice(7)}`,
+      `<a href="http://find.i2p/?u=${encodeURIComponent(link("a.i2p", a))}">${link("b.i2p", b)}`,
     ]
   ) {
     assert.deepEqual(outcomeOf(text), named, text);
@@ -173,13 +209,45 @@ Deno.test("each of several links keeps its own name, and a list's line is still 
   );
 });
 
+Deno.test("one stray line does not make a list into any text", () => {
+  const link = `http://a.i2p/?i2paddresshelper=${a.base64}`;
+  const bare = [LARCH, SOUTH].map((address) => address.slice(0, 52));
+  const feeds = ["http://a.i2p/hosts.txt", `http://${LARCH}/hosts.txt`];
+  const both = { names: ["a.i2p", "b.i2p"] };
+  const due = [
+    [
+      `  ${bare[0]}\n${bare[1]}\n${bare[1].slice(2)}\n${link}`,
+      { names: ["a.i2p"], alone: [LARCH, SOUTH].sort(), problems: ["3 b32_length"] },
+    ],
+    [`${feeds[0]}\n${feeds[1].slice(7)}`, { feeds }],
+    [`My\nfeeds\n${feeds[0]}`, { feeds: [feeds[0]], problems: ["1 bad_url", "2 bad_url"] }],
+    [`a.i2p=${a.base64}\n1. \`b.i2p=${b.base64}\``, both],
+    [`a.i2p=${a.base64}\nb.i2p is ${LARCH}`, { names: ["a.i2p"], problems: ["2 bad_line"] }],
+    [`| name | b32 |\n|---|:-:|\n| a.i2p | ${LARCH} |\n| b.i2p | \`${SOUTH}\` |`, both],
+    [`${bare[0]},A.I2P.alt\n${bare[1]},b.i2p`, both],
+    [
+      JSON.stringify([{ tags: [{}], name: "A mirror", b32: LARCH }, { name: "b.i2p", b32: SOUTH }]),
+      { names: ["b.i2p"], problems: ["1 bad_name"], warnings: ["unread_column"] },
+    ],
+  ];
+  for (const [text, outcome] of due) {
+    assert.deepEqual(outcomeOf(text), { ...NOTHING, ...outcome }, text);
+  }
+  using folder = scratch();
+  using book = memoryBook();
+  assert.equal(
+    importPath(book, folder.write("subscriptions.txt", `http://${LARCH}/list`)).subscriptions,
+    1,
+  );
+});
+
 Deno.test("what looks like an address and is none is reported with its line", () => {
   const text = `Ours: ${LARCH}\nShort: ${SOUTH.slice(1)}\nMistyped: a${ROWAN.slice(1, 30)}a${
     ROWAN.slice(31)
-  }\nAs in example.b32.i2p or ?i2paddresshelper=`;
+  }\nAs in example.b32.i2p or ?i2paddresshelper=\nCut: ~${a.base64.slice(0, 450)}`;
   assert.deepEqual(
     outcomeOf(text),
-    picked([LARCH], { problems: ["2 b32_length", "3 b33_checksum"] }),
+    picked([LARCH], { problems: ["2 b32_length", "3 b33_checksum", "5 truncated"] }),
   );
 });
 
@@ -196,6 +264,7 @@ Deno.test("a text with no address says so, a router's page is called one, and no
     ],
     [`<html><link href="page_files/proxy.css" rel="stylesheet">${LARCH}`, "html_page", /proxy/],
     [`<html><body><H1>I2P ERROR: DESTINATION NOT FOUND</H1>${LARCH}`, "html_page", /proxy/],
+    [`<html><body>${LARCH}<p><i>I2P HTTP Proxy Server<br>`, "html_page", /proxy/],
     [`[{"name":"a.i2p","b32":"${LARCH}"},{"na`, "bad_json", /cut short/],
   ];
   for (const [text, code, message] of refusals) {
@@ -237,7 +306,7 @@ Deno.test("a description is the note, and any column that is not read is named o
   const tried = (text) => {
     using book = memoryBook();
     const { warnings } = book.import(text);
-    const unread = warnings.map(({ message }) => /"(.*)" is not read/.exec(message)[1]);
+    const unread = warnings.flatMap(({ message }) => message.match(/(?<=")\w+(?=")/g));
     return [[...book.list()].map(({ name, note }) => `${name} ${note}`), unread];
   };
   assert.deepEqual(tried(textOf("cases/input/described.csv")), [["larch.i2p garden wiki"], []]);
@@ -248,6 +317,10 @@ Deno.test("a description is the note, and any column that is not read is named o
   assert.deepEqual(
     tried(JSON.stringify([{ host: "a.i2p", address: LARCH, description: "d", tags: ["x"] }])),
     [["a.i2p d"], ["tags"]],
+  );
+  assert.deepEqual(
+    tried(JSON.stringify([{ name: "a.i2p", address: "127.0.0.1:80", b32: LARCH, comment: {} }])),
+    [["a.i2p null"], ["address", "comment"]],
   );
   assert.deepEqual(tried(`a.i2p,${LARCH},wiki\n${SOUTH},b.i2p,shop`), [
     ["a.i2p null", "b.i2p null"],

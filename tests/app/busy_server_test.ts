@@ -272,7 +272,7 @@ Deno.test("a thread that runs out of heap fails its job, and the server goes on"
   using folder = scratch();
   const small = [Deno.execPath(), CLI[0], "--v8-flags=--max-old-space-size=30", ...CLI.slice(1)];
   await using server = await serve(folder.db, [], { command: small });
-  const rows = Array.from({ length: 400_000 }, (_, at) => `{"name":"${at}.i2p"}`);
+  const rows = Array.from({ length: 400_000 }, (_, at) => `{"name":"${at}.i2p","b32":0}`);
   const { status, json } = await post(server, "/api/import", `[${rows}]`);
   assert.deepEqual([status, json.error.code], [503, "no_thread"]);
   assert.match(json.error.message, /memory/);

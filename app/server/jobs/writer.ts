@@ -56,7 +56,7 @@ async function importForm(
   if (files.length === 0) throw badInput("bad_usage", "choose a file to import");
   const source = files.map(({ name }) => name).join(", ").slice(0, 200);
   const parts = await Promise.all(files.map(async (file) => ({
-    list: readList(chunksOf(await file.bytes())),
+    list: readList(chunksOf(await file.bytes()), file.name),
     file: files.length > 1 ? file.name : undefined,
     book: into ? undefined : bookOfFile(file.name),
   })));
