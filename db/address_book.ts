@@ -173,7 +173,7 @@ export class AddressBook extends BookView {
     return this.#db.snapshot(() => listing.nameless()).map((entry) => briefEntry(entry, "owner"));
   }
 
-  /** Up to fifty sources of names, the most fruitful first. */
+  /** Up to fifty sources of names, those with the most names first. */
   sources(): string[] {
     return this.#db.read(() => commonSources(this.#db, 50));
   }

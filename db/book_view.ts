@@ -11,7 +11,10 @@ import type { NameFilter } from "./store/ordered_names.ts";
 import { LookupRows } from "./store/lookup_rows.ts";
 import type { View } from "./store/tables.ts";
 
-/** From so many on, mapping the file repays its cost. */
+/**
+ * After this many lookups, SQLite is told to map the book's file into memory. That makes each
+ * later lookup faster, but would only slow down a command that makes a few.
+ */
 const MANY_LOOKUPS = 200;
 
 /** Which page of names to give. */

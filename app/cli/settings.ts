@@ -136,7 +136,7 @@ export function withSettings<Given extends Settings>(
   if (Deno.env.get("I2PBOOK_ROUTER_USER")) delete saved.routerUser;
   if (Deno.env.get("I2PBOOK_ROUTER_PASSWORD")) delete saved.routerPasswordFile;
   if (flags.public ?? saved.public) delete saved.proxyPort;
-  // Given both, a command asks I2CP. A saved one must not so win over a SAM, given or saved.
+  // A command that gets both asks I2CP. So a saved `i2cp` is left out where there is a `sam`.
   if (!usesBothDoors && (flags.sam || saved.sam)) delete saved.i2cp;
   if (!usesBothDoors && flags.i2cp) delete saved.sam;
   return { ...saved, ...flags };

@@ -109,7 +109,7 @@ export async function copyUntilNextRequest(
   // Some clients end a body with an empty line of their own.
   const hasRequest = (): boolean => !"\r\n".startsWith(client.peek());
   requestEnded.then(async () => {
-    // One that is here already was sent ahead, so the answer may go on. No request will follow.
+    // The client has pipelined a request. It is not passed on, but this answer may still finish.
     if (hasRequest()) await router.finish();
     while (await client.fill()) if (hasRequest()) return router.close();
   });

@@ -104,7 +104,7 @@ async function serveRequest(client: Client, asked: RequestHead): Promise<boolean
     return await answerHere(answerOwnHost(asked, pageUrl));
   }
   const site = await naming.forRouter(host);
-  // A page would give its own name away, in ways that no proxy sees. So it gets its address.
+  // A page can tell its site the host that it runs under, so the browser is sent to the address.
   if (site?.isPrivate && isNavigation(asked)) {
     return await answerHere(redirect(307, before + site.sentAs + after));
   }

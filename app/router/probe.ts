@@ -111,7 +111,7 @@ class Probe {
     const queue = [...this.#sites];
     const askedAgain = new Set<Site>();
     let doubtful: Site[] = [];
-    // A few sites are not kept waiting for it: only their misses need a witness.
+    // A probe of all sites first checks that the router finds any. Named ones are asked at once.
     let works = !this.#options.names && queue.length > 0 && await this.#findsWitness();
     while (queue.length > 0 && !this.#error && !this.#isOver) {
       const missed: { site: Site; workedThen: boolean }[] = [];

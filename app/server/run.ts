@@ -99,7 +99,7 @@ function proxyFor(book: AddressBook, service: Service, port: number, pageUrl: st
 export async function runServer(options: RunOptions): Promise<void> {
   const { bookPath, host, port, proxyPort, access, router, proxy, isUnattended, warn } = options;
   const hasFile = bookPath !== IN_MEMORY;
-  // Disposed of last, so that the ports are free once the card is gone.
+  // The file that tells of this server goes last, so that `stop` returns with the ports free.
   using atTheEnd = new DisposableStack();
   using book = AddressBook.open(bookPath, { busyTimeout: BUSY_TIMEOUT, queryOnly: hasFile });
   const service: Service = {

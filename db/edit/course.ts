@@ -62,7 +62,7 @@ export class Course<Row extends Version> {
     const made = lacking(this.after, this.before, by);
     const staying = lacking(this.now, made, by);
     for (const row of lacking(this.now, staying, by)) endVersion(step, table, row);
-    // Where something later has taken the place of what the step made, the later stands.
+    // If a later step has replaced what this one made, the old rows are not brought back.
     if (lacking(made, this.now, by).length > 0) return [];
     const revived = lacking(lacking(this.before, this.after, by), staying, "identity");
     for (const row of revived) reviveVersion(step, table, row);

@@ -44,7 +44,8 @@ export function targetsBeside(step: Step, name: string, book: Book): Target[] {
 
 /**
  * After the user's edit, a name's signed lines no longer lead to it. They stay known, so that none
- * is applied again. Those that lost a conflict are judged anew, and some claims are moot.
+ * is applied again. Those that lost a conflict are judged anew when a list next has them. A
+ * conflict ends if the name is gone, or now has the site that claimed it.
  */
 export function afterUserEdit(step: Step, name: string, book: Book): void {
   for (const line of linesFor(step, name, book)) {

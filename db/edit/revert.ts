@@ -75,7 +75,7 @@ function takeBackMapping(step: Step, id: number, course: Course<Version>): strin
     .map(([row]) => row ? mappingVersion(step.db, row.id) : null);
   const wouldLose = after && !(before && keepsCredentials(before, after));
   if (course.isOvertaken) {
-    // The names that have come back need what the step took, unless the later mapping has its own.
+    // A name that the revert brings back needs its old secret and key, unless there are newer ones.
     const isNeeded = namesGainedSince(step.db, course.subject, step.id - 1).length > 0;
     if (before && isNeeded) saveMapping(step, before, "stored");
     return [];

@@ -60,7 +60,10 @@ export function confirm(book: ListBook, held: readonly Guarded[], claim: ListCla
   return isHashAlone && book.complete(site) ? { kind: "changed", name } : UNCHANGED;
 }
 
-/** A plain line is not remembered, so for it a name that a signed line has removed still counts. */
+/**
+ * www.x.i2p is not added beside x.i2p. An unsigned line (`date` is null) is also kept out after a
+ * signed line has removed x.i2p: it is judged anew at each import, and would get in the next time.
+ */
 function wwwRule(book: ListBook, { name, site }: ListClaim, date: number | null): Effect | null {
   const bare = withoutWww(name);
   if (!bare) return null;
@@ -90,7 +93,7 @@ export function refusalOf(
   const www = wwwRule(book, claim, date);
   if (www) return www;
   if (held) return conflict(book, claim, held);
-  // A claim that lost stays lost when the name falls free, or a second import would differ.
+  // An open conflict stays one when the name is freed. Else importing a list twice would add it.
   const state = book.claimState(claim);
   if (state === "unknown") return null;
   return state === "open" ? { kind: "conflicts", name } : { kind: "ignored" };

@@ -119,7 +119,7 @@ class Importer {
     const site = siteOf(item.address);
     const marked = item.book ?? (site.b33 && ofFile !== "private" ? undefined : ofFile);
     const book = item.name ? this.#bookFor(marked, site.b33 ? "private" : "router") : "private";
-    // Asking for a book is the explicit act that takes a plain list at its word.
+    // A user who imports a hosts.txt into a book of their choice means it, private names or not.
     const isExplicit = item.rules === "feed" && this.#askedFor !== undefined;
     if (book === "private" && item.rules === "feed" && this.#isPublic(item.name!, site)) {
       const message = `${item.name} is public too, and stays so until you move it to private`;
@@ -180,13 +180,13 @@ class Importer {
     return { kind: "nameless" };
   }
 
-  /** A file only fills a mapping's blanks. One that its own entry implied is still blank. */
+  /** A file never overwrites a stored secret or key, unless this same import made the mapping. */
   #applyMapping({ b33, credentials, destination }: MappingItem): Effect {
     const prefer = isNewMapping(this.#step, b33) ? "given" : "stored";
     return { kind: saveMapping(this.#step, { b33, ...credentials, destination }, prefer) };
   }
 
-  /** It changes no subscription, and lets none inside I2P redirect out. */
+  /** An existing subscription stays as it is. A new one inside I2P may never redirect out of it. */
   #subscribe({ url: text, time }: SubscriptionItem): Effect {
     const url = storedUrl(this.#step.db, parseFeedUrl(text, true));
     if (isSubscribed(this.#step.db, url)) return UNCHANGED;

@@ -110,7 +110,7 @@ function tryOut(lines: readonly StoryLine[], due: Due): Map<string, readonly Tar
   });
 }
 
-/** Who signed. Keys that have signed a move together are one signer, and no stranger can join. */
+/** Groups keys by owner. A move is signed by its old and its new key, so those two count as one. */
 class Signers {
   readonly #joined = new Map<string, string>();
 
@@ -148,12 +148,14 @@ function withoutCulprits(
 ): StoryLine[] {
   const signers = new Signers(lines);
   const suspects = [
-    // Whoever ends with a name that is not theirs may also be what keeps another from its own.
+    // First the sites that wrongly end up with a name: without their lines, the rest may be right.
     () => [...wrong.values()].flatMap(([first]) => first ? signers.of(first) : []),
+    // Then the sites that should have such a name, and whose own lines do not bring them there.
     () =>
       lines.filter(({ names, stored }) =>
         names.some((name) => wrong.has(name) && due.get(name)?.b32 === stored.b32)
       ).map((line) => signers.ofLine(line)),
+    // Last, everyone who signed a line about one of those names.
     () =>
       lines.filter(({ names }) => names.some((name) => wrong.has(name)))
         .map((line) => signers.ofLine(line)),

@@ -53,7 +53,7 @@ export function searchNames(db: Connection, view: View, text: string, range: Nam
   if (words.length > LIMITS.searchWords) {
     throw badInput("too_large", `a search has at most ${LIMITS.searchWords} words`);
   }
-  // Any of one word's names may be the first that has the others too.
+  // With several words no one word's matches may be cut off, as any of them may match the rest.
   const each = words.length > 1 ? { ...range, limit: ALL_NAMES.limit } : range;
   let found = namesWithWord(db, view, words[0], each);
   for (const word of words.slice(1)) {

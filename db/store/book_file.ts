@@ -257,7 +257,7 @@ export function openAsItIs(path: string, busyTimeout: number): Database {
   });
 }
 
-/** SQLite says only that it cannot open a file. A book takes three. */
+/** Throws if the process cannot open the three files that a book takes. SQLite gives no cause. */
 export function checkSpareFiles(path: string): void {
   using files = new DisposableStack();
   try {

@@ -5,9 +5,9 @@
  */
 import type { Connection } from "./connection.ts";
 
-/** A step that adds fewer targets, as any real list does, would not repay the change. */
+/** With fewer new targets, as any real list has, to drop the indexes costs more than it saves. */
 export const BULK_AFTER = 10_000;
-/** Nor would a larger book repay building its indexes anew. */
+/** In a larger book, to build the indexes anew costs more than it saves. */
 const MOST_ROWS = 50_000;
 
 const DROPPED = ["targets_name", "destinations_hash", "destinations_key"];

@@ -105,7 +105,7 @@ export function endOpenClaim(step: Step, claim: Claim): void {
   step.end("conflicts", `${SAME_CLAIM} AND NOT dismissed`, ...claimValues(claim));
 }
 
-/** Ends the open claims on a name, in the books on that book's side, made after step `since`. */
+/** Ends a name's open claims made after step `since`: in `private`, or in both public books. */
 export function endOpenClaimsOn(step: Step, name: string, book: Book, since = 0): void {
   const condition = `name = ? AND ${onSideOf(book)} AND NOT dismissed AND born > ? AND born < ?`;
   step.end("conflicts", condition, name, since, step.id);

@@ -249,7 +249,7 @@ export class Connection {
     this.#db.exec(`PRAGMA cache_size = -${kib}`);
   }
 
-  /** Maps the file: a page then costs no call to the system and no copy. */
+  /** Maps the file into memory, so that to read a page takes no system call and no copy. */
   mapFile(): void {
     this.#db.exec(`PRAGMA mmap_size = ${2 ** 30}`);
   }
@@ -306,7 +306,7 @@ export class Connection {
     }
   }
 
-  /** One that only reads leaves a new file alone, or it would wait for all of the first write. */
+  /** To a reader, a file without tables is not there yet: it would wait for the first write. */
   #isThere(): boolean {
     if (identityOf(this.#wholePath) === null) return false;
     return !this.#queryOnly || hasFormat(this.#wholePath, this.#busyTimeout);

@@ -12,7 +12,7 @@ const PRIVATE_ADDRESSES = `SELECT name, coalesce(b33, given_as, b32)
 /** Live rows that may still tell of something private that is gone. */
 const TRACES = [
   "DELETE FROM private_names WHERE until IS NOT NULL",
-  // No feed writes to the private book, so its removals guard nothing worth a name.
+  // A removal keeps feeds from bringing a name back. No feed writes to `private`, so these can go.
   `DELETE FROM removals WHERE ${IS_PRIVATE}`,
   `DELETE FROM lines WHERE ${IS_PRIVATE}
    AND (action != 'add' OR name IS NULL OR (name, b32) NOT IN (${PRIVATE_ADDRESSES}))`,

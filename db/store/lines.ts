@@ -81,6 +81,7 @@ export function hasLineAfter(step: Step, name: string, book: Book, date: number)
 
 /** The lines that were in conflict because the name did not have their old destination. */
 export function linesWaitingFor(step: Step, name: string, book: Book, b32: string): StoredLine[] {
+  // The "+" keeps SQLite off the index that is sorted by date, which has all of the name's lines.
   return step.db.all(
     `${SELECT} AND outcome = 'conflict' AND name = ? AND old_b32 = ? AND lines.book = ?
      ORDER BY +date`,
@@ -90,7 +91,7 @@ export function linesWaitingFor(step: Step, name: string, book: Book, b32: strin
   );
 }
 
-/** Every line for the name, in the books on that book's side. */
+/** Every line for the name: in `private` if that is the book, else in both public books. */
 export function linesFor(step: Step, name: string, book: Book): StoredLine[] {
   return step.db.all(`${SELECT} AND name = ? AND lines.${onSideOf(book)} ORDER BY id`, name);
 }

@@ -73,7 +73,7 @@ export function orderedNames(
   );
 }
 
-/** Where the names came from, the most fruitful source first. */
+/** Where the names came from, the source with the most names first. */
 export function commonSources(db: Connection, limit: number): string[] {
   return db.column(
     `SELECT source FROM targets NOT INDEXED WHERE died IS NULL AND name IS NOT NULL

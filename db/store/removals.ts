@@ -39,7 +39,7 @@ export function noteRemoval(
   );
   if (isKnown) return;
   step.insert("removals", { ...row, source, time });
-  // An export brings no more than this of a name that was once private.
+  // In a JSON export, this removal is the only sign that the name was once private.
   if (book === "private") addPrivateName(step.db, { name, b32, plainB33, until: time }, step.id);
 }
 

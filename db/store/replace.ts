@@ -55,7 +55,7 @@ export function keepCopy(db: Connection, path: string): void {
   withWholeFile(db, path, (partial) => Deno.renameSync(partial, path));
 }
 
-/** A link comes first, as to open and close the file would end this program's locks on it. */
+/** A hard link is tried first: a copy opens and closes the file, which drops our locks on it. */
 function keepUnder(path: string, previous: string): void {
   try {
     Deno.linkSync(path, previous);

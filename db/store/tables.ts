@@ -99,7 +99,7 @@ export function withProbe(view: View): string {
   } AND p.address = coalesce(given_as, d.b32)`;
 }
 
-/** Nothing private may sway what becomes of a public name, or the public book would betray it. */
+/** A private entry never affects a public name. If it did, a visitor could tell that it exists. */
 export function onSideOf(book: Book): string {
   return book === "private" ? IS_PRIVATE : IS_PUBLIC;
 }

@@ -43,7 +43,7 @@ export interface Target extends Columns, LabelledSite {
   readonly born: number;
 }
 
-/** Whether a destination came by a road that the public view may show. */
+/** Where a destination was learnt. One from a private entry must not show in the public view. */
 export type Origin = "public" | "private";
 
 export function originOf(book: Book): Origin {
@@ -65,9 +65,11 @@ function select(condition: string): string {
 }
 
 const BY_NAME = select("name = ?");
+// SQLite uses no index for a column with a "+" before it. Here that makes it go by the ids.
 const BY_IDS = select(`t.id ${AMONG} AND +name = ?`);
 const BY_SOURCE = select(`book = ${BOOK.router} AND source = ?`);
-// Naming the books lets the index go on to the next column, past any number of other names.
+// Always true. The index `targets_destination` has `book` before `veiled`, and SQLite searches by a
+// later column only if each earlier one has a condition. Else it would read all of a site's names.
 const IN_ANY_BOOK = `book IN (${Object.values(BOOK)})`;
 const WAITING = select("given_as = ? AND destination IS NULL AND b33 IS NULL");
 const VEILED = select(`destination = ? AND ${IN_ANY_BOOK} AND veiled = 1`);
@@ -133,6 +135,7 @@ export function isKept(step: Step, site: SiteAddress, by: "anyone" | "user"): bo
 /** The nameless target that is this site, given in the same way. */
 export function namelessTarget(step: Step, site: SiteAddress): Target | undefined {
   const { condition, value } = givenLike(step, site);
+  // The "+" keeps SQLite off the index of names, where it would go through every nameless target.
   return read(step, select(`${condition} AND ${IS_PRIVATE} AND +name IS NULL`), value)[0];
 }
 
@@ -169,7 +172,7 @@ export function changeTarget(step: Step, target: Target, changes: Partial<Column
   insert(step, { ...target, ...changes });
 }
 
-/** Leaves the public only the target's hash. It must have a destination. */
+/** Hides the target's destination from the public view, which then shows only its b32. */
 export function veilTarget(step: Step, target: Target): void {
   changeTarget(step, target, { givenAs: target.b32, veiled: true });
 }

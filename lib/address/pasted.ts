@@ -58,7 +58,7 @@ export function readPastedEntry(input: string): PastedEntry {
   const pasted = attempt(() => readPasted(input));
   if (pasted instanceof I2pError || pasted.query.kind === "bytes") {
     if (pasted instanceof I2pError && /[/=]/.test(input) && /\.i2p\b/i.test(input)) throw pasted;
-    // It has the better words for what is no address, and reads bare bytes as a hash.
+    // `parseAddress` gives the clearer error for bad input, and reads bare bytes as a hash.
     return { name: null, address: parseAddress(unwrap(input)) };
   }
   const { query, carried } = pasted;

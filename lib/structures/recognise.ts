@@ -155,7 +155,7 @@ export function recognise(bytes: Uint8Array): BinaryKind | null {
     const endsThere = bytes.length <= KEYS_LENGTH + 3 + bytes[KEYS_LENGTH + 2];
     return isKeyed && endsThere && new Set(bytes).size >= 32 ? "destination" : null;
   }
-  // A length that comes out exactly is evidence too, and makes up for an altered key.
+  // If the key looks altered, a structure is still named when its length comes out exactly.
   const isSure = isSurelyDestination(destination);
   if (isSure || hasRandomKey(bytes)) {
     if (destination.bytes.length === bytes.length) return "destination";

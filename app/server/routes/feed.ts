@@ -142,7 +142,7 @@ export class PublishedFeed {
       this.#service.writer.call("saveEdition", { feed, tag: text.tag, modified }).catch(() => {});
     }
     if (!this.#edition) this.#watch();
-    // Readers who are two editions behind are cut off, or slow ones could pile editions up.
+    // A download is cut off once the feed has changed twice, or each slow one would hold a copy.
     this.#editionBefore?.plain.splice(0);
     this.#editionBefore?.gzipped.splice(0);
     this.#editionBefore = this.#edition;
