@@ -142,7 +142,7 @@ Deno.test("with real i2pd routers", async (t) => {
       keys.push((await cli(["--json", "keygen", folder.path(`${type}.dat`), "--type", type])).json);
     }
     // The tunnel of the manual, once for each key.
-    const [section] = /\[i2pbook\][^`]*/.exec(Deno.readTextFileSync(`${ROOT}docs/service.md`));
+    const [section] = /\[i2pbook\][^`]*/.exec(Deno.readTextFileSync(`${ROOT}docs/recipes.md`));
     folder.write(
       "tunnels.conf",
       ["ed25519", "red25519"].map((type) => section.replaceAll("i2pbook", type)).join(""),
