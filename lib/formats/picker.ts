@@ -10,7 +10,8 @@ const PICKED: WarningItem = {
   type: "warning",
   code: "picked_from_text",
   message: "jump links and addresses were picked out of the text, and its other words were " +
-    "passed over. An address that is in no jump link is kept without a name",
+    "passed over. An address that is in no jump link is kept without a name, and no URL is " +
+    "subscribed to",
 };
 
 /** So many addresses are remembered, to take each once. Beyond them the book tells a repeat. */

@@ -3,9 +3,17 @@ import { splitFeedUrls } from "../address/feed_url.ts";
 import { type Lines, lineTooLong, type ListLine } from "./list_item.ts";
 import { readConfigLines, withoutComment } from "./router_config.ts";
 
-/** A line that is only a URL, or the first of several. One inside I2P may lack its "http://". */
-export const FEED_LINE =
-  /^(https?:\/\/|[\w.-]{1,99}\.i2p\/)(?!\S*i2paddresshelper=)\S+(\s+#|$|(?<=,)\s)/i;
+/** A line that is only a URL, or the first of several. */
+const URL_LINE = /^https?:\/\/(?!\S*i2paddresshelper=)\S+(\s+#|$|(?<=,)\s)/i;
+
+/** Nearly every feed's URL has one of these in it. */
+export const LIKE_A_FEED = /(?<!g)hosts|feed|export|(?<!robots)\.txt\b/i;
+
+/** Whether a list of feeds could have the line. Without "http://", it must look like a feed. */
+export function isUrlLine(line: string): boolean {
+  const lacksScheme = /^[\w.-]{1,99}\.i2p\//i.test(line) && LIKE_A_FEED.test(line);
+  return URL_LINE.test(lacksScheme ? `http://${line}` : line);
+}
 
 function feedsOn(line: number, text: string): ListLine[] {
   return splitFeedUrls(text).map((url) => ({ line, item: { type: "subscription", url } }));

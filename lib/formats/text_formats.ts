@@ -12,7 +12,7 @@ import { isOurJson } from "./json_rows.ts";
 import { type List, readEachLine } from "./list_item.ts";
 import { readOwnList } from "./own_list.ts";
 import { sampled, unfenced } from "./sample.ts";
-import { FEED_LINE, readI2pdConfFeeds, readSubscriptions } from "./subscriptions.ts";
+import { isUrlLine, LIKE_A_FEED, readI2pdConfFeeds, readSubscriptions } from "./subscriptions.ts";
 
 const HTML =
   /^\s*<(!doctype|\?xml|html|head|body|title|h1|meta|center|p|div|ul|a|table)\b|^\s*<!--/i;
@@ -36,13 +36,10 @@ const SIGNS = [
   ["addresses", ADDRESS_LINE],
   ["i2pd", { test: i2pdDelimiterOf }],
   ["blindcache", BLIND_CACHE_LINE],
-  ["subscriptions", FEED_LINE],
+  ["subscriptions", { test: isUrlLine }],
 ] as const;
 
 type LineKind = typeof SIGNS[number][0] | "links" | "other";
-
-/** Nearly every feed's URL has one of these in it. */
-const LIKE_A_FEED = /\bhosts\b|\bfeed|(?<!robots)\.txt\b/i;
 
 /** So many lines may stand above even a short list. */
 const TITLE_LINES = 2;
@@ -58,11 +55,10 @@ function kindOf(line: string): LineKind {
 
 /** Prose and bookmarks have URLs on lines of their own too, and those are no feeds. */
 function areFeeds(lines: readonly string[]): boolean {
-  const urls = lines.filter((line) => FEED_LINE.test(line));
+  const urls = lines.filter(isUrlLine);
   const hasMuchElse = lines.length - urls.length > Math.max(urls.length, TITLE_LINES);
   if (hasMuchElse || lines.some(isJumpLink)) return false;
-  const likeFeeds = urls.filter((url) => LIKE_A_FEED.test(url));
-  return likeFeeds.length >= urls.length / 2 || !lines.some(hasFinds);
+  return urls.some((url) => LIKE_A_FEED.test(url)) || !lines.some(hasFinds);
 }
 
 /** The format that most of these lines are of, if any is. `links` stands for any text. */

@@ -220,6 +220,10 @@ Deno.test("one stray line does not make a list into any text", () => {
       { names: ["a.i2p"], alone: [LARCH, SOUTH].sort(), problems: ["3 b32_length"] },
     ],
     [`${feeds[0]}\n${feeds[1].slice(7)}`, { feeds }],
+    [
+      `http://${SOUTH}/list\nhttp://${LARCH}/newhosts`,
+      { feeds: [`http://${SOUTH}/list`, `http://${LARCH}/newhosts`] },
+    ],
     [`My\nfeeds\n${feeds[0]}`, { feeds: [feeds[0]], problems: ["1 bad_url", "2 bad_url"] }],
     [`a.i2p=${a.base64}\n1. \`b.i2p=${b.base64}\``, both],
     [`a.i2p=${a.base64}\nb.i2p is ${LARCH}`, { names: ["a.i2p"], problems: ["2 bad_line"] }],
@@ -256,6 +260,7 @@ Deno.test("a text with no address says so, a router's page is called one, and no
   const refusals = [
     ["<html><title>Forum</title>Hello", "html_page", /Forum.*no jump link, b32 or b33/],
     ['{"a":1}', "nothing_readable", /no jump link, b32 or b33/],
+    ["a.i2p/topics/1\nb.i2p/index.php", "nothing_readable", /line 1/],
     ["word ".repeat(20_000), "nothing_readable", /no jump link, b32 or b33/],
     [
       `HTTP/1.1 500 Error\r\n\r\n<html><title>I2Pd HTTP proxy</title>${LARCH}`,
