@@ -187,6 +187,8 @@ Deno.test("browsing a book of thousands", async (t) => {
       await press(/Conflicts/, "link");
       await says(/50 of 119 conflicts/);
       await tick("alpha1.i2p", "alpha2.i2p");
+      // Enter must not press the first row's folded button, which would probe that row's site.
+      await page.getByLabel("Tick alpha2.i2p").press("Enter");
       await look("conflicts-many");
       assert.ok((await page.locator("main").boundingBox()).height < 2600);
       await press("Accept the claims");

@@ -8,7 +8,7 @@ import {
   linesRead,
 } from "../../../db/mod.ts";
 import { counted, withCommas } from "../../../lib/encoding/text.ts";
-import { badInput, type ErrorReport } from "../../../lib/errors.ts";
+import { badInput, type ErrorReport, refused } from "../../../lib/errors.ts";
 import { forPage } from "../../advice.ts";
 import { authorize } from "../../router/authorize.ts";
 import {
@@ -91,7 +91,7 @@ export async function probe(
     ? `Stopped, with ${describeProbe(report)}. The next check starts with the sites that were left.`
     : `Checked: ${describeProbe(report)}.`;
   return {
-    result: { rows, warnings },
+    result: { rows, warnings, ...isStopped && { stopped: true } },
     report: { ...report, isStopped },
     message,
     warnings,
@@ -282,9 +282,12 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
     },
   }),
   "dismiss-all": operation({
-    summary: "Set several claims aside in one step, or with `all` every one",
-    fields: { ids: IDS, all: YES_OR_NO },
-    run(book, { ids, all }) {
+    summary: "Set several claims aside in one step, or with `all` every one, if there are `count`",
+    fields: { ids: IDS, all: YES_OR_NO, count: WHOLE_NUMBER },
+    run(book, { ids, all, count }) {
+      if (count !== undefined && count !== book.conflictCount()) {
+        throw refused("conflicts_changed", "the conflicts have changed since: look at them again");
+      }
       if (all && ids) throw badInput("bad_usage", "give ids or all, not both");
       if (!all && !ids?.length) throw missing("ids");
       return settled("Dismissed", book.dismissConflicts(ids ?? "all"));

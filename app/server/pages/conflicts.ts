@@ -72,7 +72,6 @@ function conflictRow({ id, name, action, claim, held, heldName }: Conflict): Htm
   });
   const mine = heldName === name ? "Your book has" : `Your book has, for ${heldName}`;
   const theirs = REMOVALS.includes(action) ? "Its holder asks to remove" : "The claim is";
-  // Enter presses a form's first button, which is therefore the harmless one.
   return html`
     <li>
       <input type="checkbox" name="ids" value="${id}" aria-label="Tick ${name}">
@@ -89,6 +88,12 @@ function conflictRow({ id, name, action, claim, held, heldName }: Conflict): Htm
     </li>
   `;
 }
+
+/**
+ * Enter presses a form's first button, which would be the first row's, and out of sight. This one
+ * does nothing outside a dialog. A disabled one would not do: Chromium passes over it.
+ */
+const NOTHING_ON_ENTER = html`<button hidden formmethod="dialog"></button>`;
 
 const NONE = html`
   <h1>Conflicts</h1>
@@ -128,6 +133,7 @@ export function conflictsPage(visit: PageVisit, book: AddressBook): Response {
         compare the two, or tick several.</p>
       <form method="post" action="/do/probe">
         ${hidden({ back: after === undefined ? "/conflicts" : `/conflicts?after=${after}` })}
+        ${NOTHING_ON_ENTER}
         <ul class="rows conflicts card">${shown.map(conflictRow)}</ul>
         <fieldset class="inline ticked">
           <legend>The ticked names</legend>
@@ -136,7 +142,8 @@ export function conflictsPage(visit: PageVisit, book: AddressBook): Response {
         </fieldset>
       </form>
       ${hasPages && paging}
-      ${total > 1 && button("dismiss-all", { all: "true" }, `Keep mine for all ${total}`)}
+      ${total > 1 &&
+        button("dismiss-all", { all: "true", count: String(total) }, `Keep mine for all ${total}`)}
     `,
   );
 }

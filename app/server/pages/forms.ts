@@ -1,12 +1,19 @@
 import { html, raw } from "hono/html";
 import type { AddressBook } from "../../../db/mod.ts";
+import { normalizeHost } from "../../../lib/address/host_name.ts";
+import type { Book } from "../../../lib/books.ts";
 import type { Visit } from "../context.ts";
 import { SIGN_IN_DAYS } from "../sign_ins.ts";
 import { bookChoice } from "./books.ts";
 import { checkbox, hidden, page, type PageVisit, select } from "./layout.ts";
 
+/** A name that is taken starts on its own book, where to give it another site takes the tick. */
+function firstChoice(book: AddressBook, name: string): Book {
+  return book.entries([normalizeHost(name)])[0]?.book ?? "private";
+}
+
 /** `query` fills the form in, but for the secret and the client key, which are never sent back. */
-export function addPage(visit: PageVisit, _book: AddressBook, status = 200): Response {
+export function addPage(visit: PageVisit, book: AddressBook, status = 200): Response {
   const { query } = visit;
   const value = (field: string): string => query.get(field) ?? "";
   const isEncrypted = ["b33", "secret", "clientKey", "credentials"].some((field) =>
@@ -29,7 +36,7 @@ ${hidden({ path: query.get("path") })}
 <textarea name="address" rows="3" required spellcheck="false">${value("address")}</textarea></label>
 <label>Note <span class="soft">Only you see it</span>
 <input name="note" value="${value("note")}"></label>
-${bookChoice(value("book") || "private")}
+${bookChoice(value("book") || firstChoice(book, value("name")))}
 <details ${isEncrypted && raw("open")}><summary>An encrypted site</summary><div class="stack">
 <label>Its b33 <span class="soft">If the address above is its destination</span> <input name="b33" value="${
       value("b33")

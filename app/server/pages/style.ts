@@ -70,6 +70,7 @@ details[open] > summary { margin-bottom: .5rem; }
 .narrow > summary { color: var(--accent); }
 .choice { border: 0; margin: 0; padding: 0; display: grid; gap: .4rem; }
 .choice legend { padding: 0; margin-bottom: .25rem; font-weight: 600; }
+button[hidden] { display: none; }
 .conflicts > li { align-items: start; padding-block: .45rem; }
 .conflicts > li > details { flex: 1; min-width: 0; }
 .conflicts .from { font-size: .85rem; }
