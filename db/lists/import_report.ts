@@ -47,9 +47,18 @@ function describeProblem({ file, line, message }: Problem): string {
   return `${file ? `${file}, ` : ""}line ${line}: ${message}`;
 }
 
+/** The names, addresses and numbers in a message. Without them, what is left is its cause. */
+const PARTICULARS = /"[^"]*"|(?<!\S)\S+\.i2p\b|\d+/g;
+
+function kindOf({ file, code, message, line }: Problem): string {
+  // The user must act on each of these names, and so must see each.
+  if (code === "also_public") return `${code} ${file} ${line}`;
+  return `${code} ${file} ${message.replace(PARTICULARS, "")}`;
+}
+
 /** For people. A real list has many lines of one kind, such as www. names, and has them each time. */
 export function summariseProblems(problems: readonly Problem[]): string[] {
-  const kinds = Map.groupBy(problems, ({ file, code }) => `${code} ${file}`);
+  const kinds = Map.groupBy(problems, kindOf);
   return [...kinds.values()].flatMap(([first, ...others]) => {
     if (others.length + 1 < MANY_ALIKE) return [first, ...others].map(describeProblem);
     const lines = someOf(others.map(({ line }) => String(line)));

@@ -58,6 +58,7 @@ Deno.test("a name without .i2p, and a URL to import, each get the next step", as
     assert.ok((await said("import", url)).includes(`i2pbook subscribe ${url}`));
   }
   assert.match(await said("import", `http://a.i2p/?i2paddresshelper=${a.b32}`), /i2pbook add LINK/);
+  assert.doesNotMatch(await said("import", folder.path(".i2p/hosts.txt")), /URL/);
   assert.deepEqual(folder.names(), []);
 });
 
@@ -103,7 +104,12 @@ Deno.test("the API settles several conflicts too", async () => {
     })).json;
   assert.equal((await post("accept-all", { ids: [2, 3] })).rows.length, 2);
   assert.equal((await post("dismiss-all", { ids: "4 5" })).rows.length, 2);
-  for (const fields of [{}, { ids: [] }, { ids: "1", all: true }, { ids: [[1]] }]) {
+  for (
+    const fields of [{}, { ids: [] }, { ids: "1", all: true }, { ids: [[1]] }, {
+      all: true,
+      count: 2,
+    }]
+  ) {
     assert.ok((await post("dismiss-all", fields)).error, JSON.stringify(fields));
   }
   assert.deepEqual((await post("dismiss-all", { all: true })).rows.map(({ name }) => name), [
@@ -129,4 +135,24 @@ Deno.test("notices of one kind are summed up, and --json keeps them all", async 
     assert.match(notices[1], /^line 27: .*bad_name/);
   }
   assert.equal((await cliOn(folder.db)("import", path)).json.problems.length, 14);
+});
+
+Deno.test("notices of different causes, and names that are still public, are each told", async () => {
+  using folder = scratch();
+  const listOf = (names) => names.map((name) => `${name}=${a.b32}`).join("\n");
+  const [good, bad] = [["a.i2p", "b.i2p", "c.i2p"], ["bad_x.i2p", "proxy.i2p", "a..b.i2p"]];
+  await cliOn(folder.db)("import", folder.write("hosts.txt", listOf(good)));
+  const path = folder.write("privatehosts.txt", listOf([...good, ...bad]));
+  const { err } = await cli(["--db", folder.db, "import", path]);
+  for (const name of [...good, ...bad]) assert.ok(err.includes(name), name);
+});
+
+Deno.test("the Add form starts on private, but for a taken name on the book that guards it", async () => {
+  using folder = scratch();
+  await cliOn(folder.db)("add", "bank.i2p", a.b32);
+  await using server = await serve(folder.db);
+  for (const [name, book] of [["", "private"], ["new.i2p", "private"], ["Bank.i2p", "local"]]) {
+    const { text } = await server.request(`/add?name=${name}&address=${b.b32}`, { token: TOKEN });
+    assert.equal(/name="book" value="(\w+)"\s+checked/.exec(text)[1], book, name);
+  }
 });

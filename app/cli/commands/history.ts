@@ -1,5 +1,10 @@
 /** `conflicts`, `history`, `undo` and `revert`. */
-import { type ConflictSide, describeSettled, describeStep } from "../../../db/mod.ts";
+import {
+  type Conflict,
+  type ConflictSide,
+  describeSettled,
+  describeStep,
+} from "../../../db/mod.ts";
 import { counted } from "../../../lib/encoding/text.ts";
 import { badInput } from "../../../lib/errors.ts";
 import { shortTime } from "../../../lib/time.ts";
@@ -7,6 +12,7 @@ import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import { COUNT, parseCount } from "../flags.ts";
 import { describeState } from "../print/lookup.ts";
+import type { Output } from "../print/output.ts";
 
 function sideRows(label: string, side: ConflictSide, remark: string | false): string[][] {
   const { address, source, time, signed } = side;
@@ -16,6 +22,12 @@ function sideRows(label: string, side: ConflictSide, remark: string | false): st
     ...time ? [["", `from ${source}, ${shortTime(time)} UTC`]] : [],
     ["", facts.join("; ")],
   ];
+}
+
+/** A program gets a line for each, and a person one sentence for all. */
+function printSettled(out: Output, done: "Accepted" | "Dismissed", settled: Conflict[]): void {
+  if (out.json) settled.forEach((conflict) => out.result(conflict, ""));
+  else out.line(describeSettled(done, settled));
 }
 
 function idsOf(texts: readonly string[], flag: string): number[] {
@@ -40,16 +52,12 @@ const conflicts = command({
     using book = openBook({ out, bookPath });
     if (accept) {
       const accepted = book.acceptConflicts(idsOf(accept, "--accept"));
-      for (const one of accepted) out.result({ ...one, accepted: true }, () => {});
-      if (!out.json) out.line(describeSettled("Accepted", accepted));
-      return;
+      return printSettled(out, "Accepted", accepted.map((one) => ({ ...one, accepted: true })));
     }
     if (dismiss) {
       const isAll = dismiss.join() === "all";
       const dismissed = book.dismissConflicts(isAll ? "all" : idsOf(dismiss, "--dismiss"));
-      for (const one of dismissed) out.result(one, () => {});
-      if (!out.json) out.line(describeSettled("Dismissed", dismissed));
-      return;
+      return printSettled(out, "Dismissed", dismissed);
     }
     const all = book.conflicts({ dismissed: flags.all });
     for (const conflict of all) {

@@ -51,11 +51,10 @@ function printReport(out: Output, report: ImportReport, dryRun: boolean): void {
 
 /** `import` connects to nothing. */
 function notAFile(url: string): I2pError {
+  const shown = /^[\w:/.~-]{1,200}$/.test(url) ? url : "URL";
   const advice = isJumpLink(url)
     ? "`i2pbook add LINK` stores a jump link's name"
-    : `To fetch a list, run \`i2pbook subscribe ${
-      url.slice(0, 200)
-    }\`, and then \`i2pbook update\``;
+    : `To fetch a list, run \`i2pbook subscribe ${shown}\`, and then \`i2pbook update\``;
   return badInput("no_such_file", `import reads files, and this is a URL. ${advice}`);
 }
 
@@ -88,7 +87,7 @@ const importCommand = command({
         `give a file, a router's data folder, or - for standard input${hint}`,
       );
     }
-    if (!fileInfo(path) && /^https?:\/\/|\.i2p\//i.test(path)) throw notAFile(path);
+    if (!fileInfo(path) && /^(https?:\/\/|\w[\w.-]*\.i2p\/)/i.test(path)) throw notAFile(path);
     const trust = flags.certs
       ? (await import("../../files/trust_folder.ts")).loadTrust(flags.certs)
       : undefined;
