@@ -83,12 +83,12 @@ class Importer {
     };
   }
 
-  apply(item: Item, ofFile: Book | undefined): Effect {
+  apply(item: Item, part: ListPart): Effect {
     switch (item.type) {
       case "entry":
-        return this.#applyEntry(item, ofFile);
+        return this.#applyEntry(item, part);
       case "signed":
-        return applyLine(this.#books[this.#bookFor(item.book ?? ofFile, "router")], item);
+        return applyLine(this.#books[this.#bookFor(item.book ?? part.book, "router")], item);
       case "mapping":
         return this.#applyMapping(item);
       case "subscription":
@@ -115,12 +115,14 @@ class Importer {
     return marked === "private" ? marked : this.#askedFor ?? marked ?? fallback;
   }
 
-  #applyEntry(item: EntryItem, ofFile: Book | undefined): Effect {
+  #applyEntry(item: EntryItem, { list, book: ofFile }: ListPart): Effect {
     const site = siteOf(item.address);
     const marked = item.book ?? (site.b33 && ofFile !== "private" ? undefined : ofFile);
     const book = item.name ? this.#bookFor(marked, site.b33 ? "private" : "router") : "private";
     // A user who imports a hosts.txt into a book of their choice means it, private names or not.
-    const isExplicit = item.rules === "feed" && this.#askedFor !== undefined;
+    // One who imports bookmarks may not know that a private name is among them.
+    const isExplicit = item.rules === "feed" && list.format !== "links" &&
+      this.#askedFor !== undefined;
     if (book === "private" && item.rules === "feed" && this.#isPublic(item.name!, site)) {
       const message = `${item.name} is public too, and stays so until you move it to private`;
       return { warning: { code: "also_public", message }, ...this.#place(item, site, book) };
@@ -217,9 +219,9 @@ export function importLists(
   const importer = new Importer(step, options);
   const tally = new Tally(options);
   let mayBeEmpty = false;
-  for (const { list, file, book } of parts) {
-    tally.read(list.lines, (item) => importer.apply(item, book), file);
-    mayBeEmpty ||= MAY_BE_EMPTY.includes(list.format);
+  for (const part of parts) {
+    tally.read(part.list.lines, (item) => importer.apply(item, part), part.file);
+    mayBeEmpty ||= MAY_BE_EMPTY.includes(part.list.format);
   }
   importer.finish();
   const report = tally.finish({ mayBeEmpty });

@@ -118,6 +118,14 @@ Deno.test("a private list's name that is public already says so, and move makes 
   assert.match(exported(book), /^a\.i2p=/);
 });
 
+Deno.test("a private name among bookmarks stays private, whatever book they go to", () => {
+  using book = memoryBook();
+  book.add("a.i2p", a.base64, { book: "private" });
+  const page = `<html><a href="http://a.i2p/?i2paddresshelper=${a.base64}">`;
+  assert.equal(book.import(page, { book: "router" }).warnings.at(-1).code, "kept_private");
+  assert.equal(exported(book), "");
+});
+
 /** What an import into an empty book gives, in brief. */
 function outcomeOf(content) {
   using book = memoryBook();
