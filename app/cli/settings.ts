@@ -10,7 +10,7 @@ import {
   withSetting,
 } from "../../lib/formats/settings.ts";
 import { fileInfo, readSmallFile } from "../files/input.ts";
-import { DEFAULT_PROXY, isLoopbackHost, parseEndpoint } from "../router/endpoint.ts";
+import { DEFAULT_PROXY, DEFAULT_SAM, isLoopbackHost, parseEndpoint } from "../router/endpoint.ts";
 import { lockFolderOf, pathBeside, writePrivately } from "../system/beside_book.ts";
 import { type Flag, longName, type Values } from "./command.ts";
 import { LOOKUP_FLAGS, SERVE_FLAGS } from "./flags.ts";
@@ -139,6 +139,11 @@ export function withSettings<Given extends Settings>(
   // A command that gets both asks I2CP. So a saved `i2cp` is left out where there is a `sam`.
   if (!usesBothDoors && (flags.sam || saved.sam)) delete saved.i2cp;
   if (!usesBothDoors && flags.i2cp) delete saved.sam;
+  // With no address saved, both usual ports are tried. So to leave this one out loses nothing, and
+  // lets a probe find the I2CP that it needs, which i2pd's user may turn on long after `setup`.
+  const hasUsualSam = saved.sam && parseEndpoint(saved.sam).text === DEFAULT_SAM;
+  const isRouterHere = isLoopbackHost(flags.proxy ?? saved.proxy ?? DEFAULT_PROXY);
+  if (usesBothDoors && hasUsualSam && isRouterHere && !saved.i2cp && !flags.i2cp) delete saved.sam;
   return { ...saved, ...flags };
 }
 

@@ -58,9 +58,10 @@ async function tryFolder(folder: string): Promise<FoundRouter & { hasDoor: boole
   const order = kind === "i2pd" ? ["sam", "i2cp"] as const : ["i2cp", "sam"] as const;
   const doors = order.filter((door) => ports[door] !== null)
     .map((door) => ({ door, address: `127.0.0.1:${ports[door]}` }));
-  const forProbes = ports.i2cp && `127.0.0.1:${ports.i2cp}` !== DEFAULT_I2CP && kind === "i2pd"
-    ? { i2cp: `127.0.0.1:${ports.i2cp}` }
-    : {};
+  // Probes need i2pd's I2CP beside its SAM, and find it by themselves only if both are as usual.
+  const i2cp = `127.0.0.1:${ports.i2cp}`;
+  const areUsual = i2cp === DEFAULT_I2CP && `127.0.0.1:${ports.sam}` === DEFAULT_SAM;
+  const forProbes = kind === "i2pd" && ports.i2cp && !areUsual ? { i2cp } : {};
   for (const { door, address } of doors) {
     if (await listens(address)) return { ...found, ...forProbes, [door]: address, hasDoor: true };
   }

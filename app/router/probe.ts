@@ -49,7 +49,7 @@ const SAVE_INTERVAL = 1000;
 
 const DOUBTS: Readonly<Record<Doubt | "nothing_found", string>> = {
   needs_i2cp: "over SAM a router answers from its memory, so probing needs I2CP. In i2pd, set " +
-    '"enabled = true" under [i2cp] in i2pd.conf. If its port is not 7654, i2pbook must be given it',
+    '"enabled = true" under [i2cp] in i2pd.conf. If SAM or I2CP is not on its usual port, give both',
   encrypted_site: "an encrypted site can be probed only through i2pd's SAM, and only if it needs " +
     "no secret or key",
   no_answer: "the router did not answer in time for some sites",

@@ -32,6 +32,8 @@ Deno.test("install, setup, one setting and add open a private name, also after s
       return await page.locator("h1").innerText({ timeout: 5000 }) === "The site";
     });
   await opens();
+  // Though only SAM is saved, a probe finds the I2CP that it needs.
+  assert.equal((await home.ib("probe", "my-own.i2p")).json.state, "up");
   assert.equal((await home.ib("stop")).status, 0);
   await assert.rejects(page.goto("http://my-own.i2p/again"), /ERR_PROXY_CONNECTION_FAILED/);
   const { url } = (await home.ib("open", "--print")).json;
