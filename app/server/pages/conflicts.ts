@@ -97,7 +97,7 @@ const NOTHING_ON_ENTER = html`<button hidden formmethod="dialog"></button>`;
 
 const NONE = html`
   <h1>Conflicts</h1>
-  <p>There are no conflicts. One arises when a list gives a name in your book to another site.</p>
+  <p>There are no conflicts. One arises when a list claims one of your names for another site.</p>
 `;
 
 export function conflictsPage(visit: PageVisit, book: AddressBook): Response {
@@ -128,7 +128,7 @@ export function conflictsPage(visit: PageVisit, book: AddressBook): Response {
         <h1>Conflicts</h1>
         <p class="soft">${hasPages && `${shown.length} of `}${counted(total, "conflict")}</p>
       </div>
-      <p>A list gave these names to other sites. Your book has not changed, and will not unless you
+      <p>A list claims these names for other sites. Your book has not changed, and will not unless you
         accept. The old site may be dead, or someone may be trying to take its name. Open a row to
         compare the two, or tick several.</p>
       <form method="post" action="/do/probe">
