@@ -36,7 +36,9 @@ export class BookMarks {
   }
 
   /** Takes a line that is no entry. */
-  pass(line: string): void {
+  pass(written: string): void {
+    // Text that was copied from a web page may have no-break spaces.
+    const line = written.replace(/\s+/g, " ");
     if (line.includes(PRIVATE_START)) this.#isOurPrivate = true;
     if (line.includes(PRIVATE_END)) this.#isOurPrivate = false;
     // A saved page may have a tag after it, whose "/" is no part of a path.

@@ -26,7 +26,7 @@ const HAS_NAME = /(?<!\.b32)\.i2p\b/i;
 
 /** Reads a line amid other text as one of a list, with its name, note or signature. */
 export function readListLineInText(text: string): FeedItem | null {
-  const bare = text.replace(AROUND_LINE, "");
+  const bare = text.trimEnd().replace(AROUND_LINE, "");
   if (HOSTS_LINE.test(bare) || isJumpLink(NOTED_URL.exec(bare)?.[1] ?? "")) {
     return readHostsLine(bare);
   }
