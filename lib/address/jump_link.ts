@@ -3,7 +3,7 @@ import { type Address, parseAddress } from "./address.ts";
 import { parseHostName } from "./host_name.ts";
 import { hostOf } from "./query.ts";
 
-const HELPER = "i2paddresshelper=";
+export const HELPER = "i2paddresshelper=";
 
 function split(nameOrUrl: string): { name: string; url: URL; parameters: string[] } {
   const text = nameOrUrl.trim();

@@ -76,10 +76,15 @@ export function readPastedEntry(input: string): PastedEntry {
   return { name: null, address: query };
 }
 
+/** Whether a trimmed line is neither blank nor a comment. A signed command starts with "#!". */
+export function hasContent(line: string): boolean {
+  return line !== "" && !/^(#(?!!)|;)/.test(line);
+}
+
 /** The entries of a text that may have several. A destination that is wrapped over lines is one. */
 export function splitPasted(text: string): string[] {
   const lines = text.split(/[\r\n]+/).map((line) => line.trim())
-    .filter((line) => line !== "" && !/^(#(?!!)|;)/.test(line));
+    .filter(hasContent);
   const isWhole = (part: string): boolean =>
     /\.i2p\b/i.test(part) || /^[a-z2-7]{52,56}$/.test(part) || part.length >= 516;
   const words = lines.flatMap((line) => line.includes(".") ? line : line.split(/\s+/));

@@ -16,8 +16,6 @@ const SYNONYMS = new Map([
   ["comments", "note"],
 ]);
 
-export const ADDRESS_FIELDS = ["destination", "b32", "b33"];
-
 /** Those that are read, and those that we print and work out anew. */
 const KNOWN = new Set(
   ("name destination b32 b33 book note source added modified given encrypted veiled pinned " +

@@ -8,8 +8,8 @@ import { printableLines } from "../encoding/text.ts";
 import { attempt, badInput, I2pError, report } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import { isoTime } from "../time.ts";
-import { ADDRESS_FIELDS, Columns, fieldOf } from "./columns.ts";
-import { readEntryFields } from "./entry_fields.ts";
+import { Columns, fieldOf } from "./columns.ts";
+import { ADDRESS_FIELDS, readEntryFields } from "./entry_fields.ts";
 import { type Item, type Lines, lineTooLong, type ListLine, readLine } from "./list_item.ts";
 import { parseSpreadsheetTime } from "./spreadsheet_time.ts";
 

@@ -11,6 +11,9 @@ import { type EntryItem, parseNote } from "./list_item.ts";
 
 export type Fields = (field: string) => string | undefined;
 
+/** The fullest comes first. */
+export const ADDRESS_FIELDS = ["destination", "b32", "b33"];
+
 /** Whether the destination is one that the address stands for. */
 export function standsFor(address: Address, destination: Destination): boolean {
   if (address.kind === "b33") return holdsKey(destination, address.b33);
@@ -26,8 +29,8 @@ export function standsFor(address: Address, destination: Destination): boolean {
 export function readEntryFields(get: Fields): EntryItem {
   const filled = (field: string): string | undefined => get(field)?.trim() || undefined;
   const given = filled("given")?.toLowerCase() ??
-    (get("encrypted") === "true" ? "b33" : ["destination", "b32", "b33"].find(filled));
-  const text = given && ["destination", "b32", "b33"].includes(given) && filled(given);
+    (get("encrypted") === "true" ? "b33" : ADDRESS_FIELDS.find(filled));
+  const text = given && ADDRESS_FIELDS.includes(given) && filled(given);
   if (!text) throw badInput("bad_address", "the entry has no destination, b32 or b33");
 
   const address = parseAddress(text);

@@ -1,7 +1,7 @@
 /** Picks the jump links and addresses out of any text: prose, a page, JSON, a program's settings. */
 import { type Address, parseAddress } from "../address/address.ts";
 import { B32_SUFFIX } from "../address/b32.ts";
-import { readJumpLink } from "../address/jump_link.ts";
+import { HELPER, readJumpLink } from "../address/jump_link.ts";
 import { INVISIBLE } from "../address/pasted.ts";
 import { KEY_CERTIFICATE } from "../structures/certificate.ts";
 import { attempt, badInput, I2pError } from "../errors.ts";
@@ -14,7 +14,6 @@ export interface Find {
   readonly text: string;
 }
 
-const HELPER = "i2paddresshelper=";
 /** What no link has within it, and where the next of several starts. */
 const BETWEEN_LINKS = /[\s"'<>`|]|\]\(|[,;(](?=https?:\/\/)/;
 /** After a scheme a host may be in any script. Without one, the words before it must stay out. */

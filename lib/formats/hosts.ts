@@ -2,7 +2,7 @@
 import { parseAddress } from "../address/address.ts";
 import { parseHostName } from "../address/host_name.ts";
 import { isJumpLink, readJumpLink } from "../address/jump_link.ts";
-import { readPastedEntry } from "../address/pasted.ts";
+import { hasContent, readPastedEntry } from "../address/pasted.ts";
 import type { Book } from "../books.ts";
 import { badInput } from "../errors.ts";
 import { BookMarks } from "./book_marks.ts";
@@ -58,7 +58,7 @@ export const ADDRESS_LINE =
 
 export function readAddressLine(line: string): FeedItem | null {
   const text = line.trim();
-  if (text === "" || /^(#(?!!)|;)/.test(text)) return null;
+  if (!hasContent(text)) return null;
   if (HOSTS_LINE.test(text)) return readHostsLine(line);
   const mark = text.search(/\s#/);
   const { name, address } = readPastedEntry(mark < 0 ? text : text.slice(0, mark));

@@ -1,5 +1,6 @@
 /** Tells JSON that has the rows of a book from another program's, by its start alone. */
-import { ADDRESS_FIELDS, fieldOf } from "./columns.ts";
+import { fieldOf } from "./columns.ts";
+import { ADDRESS_FIELDS } from "./entry_fields.ts";
 
 /** Each key of an object, with its value if that is a text. */
 type Row = Map<string, string | undefined>;

@@ -1,5 +1,6 @@
 /** Tells from a text's start which kind of list it is, and reads it. */
 import { isJumpLink } from "../address/jump_link.ts";
+import { hasContent } from "../address/pasted.ts";
 import { splitLines } from "../encoding/text.ts";
 import { attempt, badInput, I2pError } from "../errors.ts";
 import { readAnyText } from "./any_text.ts";
@@ -98,7 +99,7 @@ export function readTextList(text: Iterable<string>, fileName?: string): List {
 
   const lines = splitLines(pieces);
   const seen = sample.trim().split(/[\r\n]+/).map((line) => line.trim());
-  const content = seen.filter((line) => line !== "" && !/^(#(?!!)|;)/.test(line));
+  const content = seen.filter(hasContent);
   const header = seen.slice(0, 20).find((line) => line[0] !== "#" && csvHeader(line));
   // A table of titles and links, as people keep them, has the same header as one of hosts.
   if (header && (namesHosts(header, content) || !content.some(hasFinds))) {
