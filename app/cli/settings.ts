@@ -141,7 +141,7 @@ export function withSettings<Given extends Settings>(
   if (!usesBothDoors && flags.i2cp) delete saved.sam;
   // With no address saved, both usual ports are tried. So to leave this one out loses nothing, and
   // lets a probe find the I2CP that it needs, which i2pd's user may turn on long after `setup`.
-  const hasUsualSam = saved.sam && parseEndpoint(saved.sam).text === DEFAULT_SAM;
+  const hasUsualSam = saved.sam === DEFAULT_SAM;
   const isRouterHere = isLoopbackHost(flags.proxy ?? saved.proxy ?? DEFAULT_PROXY);
   if (usesBothDoors && hasUsualSam && isRouterHere && !saved.i2cp && !flags.i2cp) delete saved.sam;
   return { ...saved, ...flags };

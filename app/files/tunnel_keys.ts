@@ -3,7 +3,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { destinationB32 } from "../../lib/address/b32.ts";
 import { destinationB33, encodeB33 } from "../../lib/address/b33.ts";
 import { attempt, type ErrorReport, I2pError, quote } from "../../lib/errors.ts";
-import type { Tunnel, TunnelsFile } from "../../lib/formats/tunnels.ts";
+import type { Tunnel } from "../../lib/formats/tunnels.ts";
 import { readKeyFile } from "../../lib/structures/address_file.ts";
 import { SYSTEM_I2PD } from "../system/places.ts";
 import { fileInfo, readSmallFile } from "./input.ts";
@@ -30,7 +30,7 @@ function placeOf(keyFile: string, path: string): string {
 
 /** `path` is the tunnels' file. A key file that cannot be read gives a warning, and no address. */
 export function withAddresses(
-  { tunnels }: TunnelsFile,
+  tunnels: readonly Tunnel[],
   path: string,
 ): { tunnels: AddressedTunnel[]; warnings: ErrorReport[] } {
   const warnings: ErrorReport[] = [];

@@ -34,17 +34,23 @@ export function fieldOf(written: string): string {
 /** An error stands for a JSON value that is no text. */
 type Cell = string | I2pError | undefined;
 
-/** The place of each field among the names. A field's own name beats another word for it. */
-function placesOf(names: readonly string[]): Map<string, number> {
-  const places = new Map<string, number>();
+/** A column that is read. `isOwnName` is false where it has another word for its field. */
+interface Column {
+  readonly field: string;
+  readonly isOwnName: boolean;
+}
+
+/** The columns that are read, by their place. A field's own name beats another word for it. */
+function columnsOf(names: readonly string[]): Map<number, Column> {
+  const best = new Map<string, [at: number, column: Column]>();
   for (const [at, name] of names.entries()) {
     const field = fieldOf(name);
-    const earlier = places.get(field);
-    const isBetter = earlier === undefined ||
-      plainName(name) === field && plainName(names[earlier]) !== field;
-    if (KNOWN.has(field) && isBetter) places.set(field, at);
+    const isOwnName = plainName(name) === field;
+    const earlier = best.get(field)?.[1];
+    const isBetter = earlier === undefined || isOwnName && !earlier.isOwnName;
+    if (KNOWN.has(field) && isBetter) best.set(field, [at, { field, isOwnName }]);
   }
-  return places;
+  return new Map(best.values());
 }
 
 /** Whether what stands under another word for the field is that field, and not the file's own. */
@@ -61,7 +67,7 @@ export class Columns {
   readonly #named = new Set<string>();
   #fresh: string[] = [];
   /** A CSV file's rows share their names, so those are gone through once. */
-  #header = { names: [] as readonly string[], places: new Map<string, number>() };
+  #header = { names: [] as readonly string[], columns: new Map<number, Column>() };
 
   constructor(what: "column" | "field") {
     this.#what = what;
@@ -69,15 +75,15 @@ export class Columns {
 
   /** `cells` are in the order of `names`. */
   fieldsOf(names: readonly string[], cells: readonly Cell[]): Fields {
-    if (this.#header.names !== names) this.#header = { names, places: placesOf(names) };
-    const { places } = this.#header;
-    const hasOtherAddress = ["b32", "b33"].some((field) => cells[places.get(field) ?? -1]);
+    if (this.#header.names !== names) this.#header = { names, columns: columnsOf(names) };
+    const { columns } = this.#header;
+    const hasOtherAddress = columns.entries()
+      .some(([at, { field }]) => (field === "b32" || field === "b33") && cells[at]);
     const found = new Map<string, Cell>();
     for (const [at, cell] of cells.slice(0, names.length).entries()) {
-      const field = fieldOf(names[at]);
-      const isRead = places.get(field) === at &&
-        (plainName(names[at]) === field || fits(field, cell, hasOtherAddress));
-      if (isRead) found.set(field, cell);
+      const column = columns.get(at);
+      const isRead = column && (column.isOwnName || fits(column.field, cell, hasOtherAddress));
+      if (isRead) found.set(column.field, cell);
       else if (cell instanceof I2pError || cell?.trim()) this.noteUnread(names[at] || `${at + 1}`);
     }
     return (field) => {

@@ -3,7 +3,7 @@ import { parseCredentials } from "../../../lib/address/credentials.ts";
 import { counted, decodeText } from "../../../lib/encoding/text.ts";
 import { I2pError, reworded } from "../../../lib/errors.ts";
 import { isSignedLine } from "../../../lib/formats/feed_line.ts";
-import { readTunnels } from "../../../lib/formats/tunnels.ts";
+import type { Tunnel } from "../../../lib/formats/tunnels.ts";
 import {
   inspect as explain,
   INSPECT_KINDS,
@@ -54,11 +54,8 @@ async function inspectFile(
   const isFeed = flags.as === "feedline" ? signed.length > 0 : signed.some(isFeedLine);
   if (!isFeed) {
     const result = explain(bytes, options);
-    return [
-      result.kind === "tunnels"
-        ? { ...result, ...withAddresses(readTunnels(text)!, path) }
-        : result,
-    ];
+    if (result.kind !== "tunnels") return [result];
+    return [{ ...result, ...withAddresses(result.tunnels as Tunnel[], path) }];
   }
   if (contentLines(text).length > signed.length) {
     const checked = counted(signed.length, "signed line");
