@@ -1,4 +1,5 @@
 import { fileInfo } from "../files/input.ts";
+import { pause } from "../waiting.ts";
 import type { Output } from "./print/output.ts";
 
 /** Calls `stop` on Ctrl-C or SIGTERM, which then no longer end the process. */
@@ -25,6 +26,6 @@ export async function finishingFirst<T>(out: Output, path: string, write: () => 
     out.status = INTERRUPTED;
   });
   const result = write();
-  await new Promise((resolve) => setTimeout(resolve, DELIVERY));
+  await pause(DELIVERY);
   return result;
 }

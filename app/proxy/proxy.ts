@@ -1,6 +1,7 @@
 /** The proxy for browsers and other programs. It stands before the router's, and names the site. */
 import { failed, I2pError, messageOf } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
+import { pause } from "../waiting.ts";
 import { failure, formatAnswer } from "./answers.ts";
 import { Client, type ClientOptions } from "./client.ts";
 import { serveHttp } from "./exchange.ts";
@@ -76,9 +77,7 @@ export function startProxy(options: ProxyOptions): BrowserProxy {
   (async () => {
     while (!isStopped) {
       // It fails while the process has no files left.
-      await acceptOne().catch(() =>
-        isStopped || new Promise((resolve) => setTimeout(resolve, TICK))
-      );
+      await acceptOne().catch(() => isStopped ? undefined : pause(TICK));
     }
   })();
 

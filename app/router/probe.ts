@@ -8,6 +8,7 @@ import type { AddressBook, Finding, ProbeTarget, SiteState } from "../../db/mod.
 import { counted, withCommas } from "../../lib/encoding/text.ts";
 import { type ErrorReport, I2pError } from "../../lib/errors.ts";
 import { isoTime } from "../../lib/time.ts";
+import { pause } from "../waiting.ts";
 import { mapLimited } from "./endpoint.ts";
 import { type Doubt, LeaseSetSearch, type Search } from "./lease_set_search.ts";
 import type { RouterAccess } from "./router.ts";
@@ -171,7 +172,7 @@ class Probe {
     if (!this.#error && !this.#isOver && !this.#router.isInVain(site)) {
       const wait = Math.max(0, this.#nextStart - performance.now());
       this.#nextStart = performance.now() + wait + PACE;
-      await new Promise((resolve) => setTimeout(resolve, wait));
+      await pause(wait);
     }
     if (this.#error || this.#isOver) return null;
     try {

@@ -1,6 +1,7 @@
 /** Responses, built without the framework, which would change the case of their headers. */
 import { badInput, type I2pError } from "../../lib/errors.ts";
 import { tooLarge } from "../../lib/limits.ts";
+import { pause } from "../waiting.ts";
 
 const COMMON = {
   "Cache-Control": "no-store",
@@ -85,7 +86,7 @@ export async function readBody(request: Request, limit: number): Promise<Body> {
       room.set(chunk, size - chunk.length);
       if (size < nextPause) continue;
       nextPause = size + PAUSE_EVERY;
-      await new Promise((resolve) => setTimeout(resolve, 1));
+      await pause(1);
     }
   } catch {
     throw badInput("bad_request", "the request's body was cut off");

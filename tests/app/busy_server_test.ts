@@ -38,6 +38,10 @@ function lock(path) {
 const connect = (server) =>
   Deno.connect({ hostname: "127.0.0.1", port: Number(new URL(server.url).port) });
 
+const underLimit = (
+  limit,
+) => ["sh", "-c", `ulimit ${limit} && exec "$@"`, "sh", Deno.execPath(), ...CLI];
+
 Deno.test("while an edit waits for another program, all else is answered, and its page shows progress", async () => {
   using folder = scratch();
   await using server = await serve(folder.db);
@@ -149,7 +153,7 @@ Deno.test(
   NEEDS_UNIX,
   async () => {
     using folder = scratch();
-    const limited = ["sh", "-c", 'ulimit -n 256 && exec "$@"', "sh", Deno.execPath(), ...CLI];
+    const limited = underLimit("-n 256");
     await using server = await serve(folder.db, [], { command: limited });
     using early = await connect(server);
     const crowd = [];
@@ -255,7 +259,7 @@ Deno.test(
   NEEDS_UNIX,
   async () => {
     using folder = scratch();
-    const limited = ["sh", "-c", 'ulimit -d 1048576 && exec "$@"', "sh", Deno.execPath(), ...CLI];
+    const limited = underLimit("-d 1048576");
     const list = folder.write("hosts.txt", hostsList(5000));
     assert.equal(
       (await run("sh", [...limited.slice(1), "--db", folder.db, "import", list])).status,

@@ -11,6 +11,7 @@ import {
 } from "../../../lib/errors.ts";
 import type { RouterOptions } from "../../router/resolve.ts";
 import { tidyMemory } from "../../system/memory.ts";
+import { pause } from "../../waiting.ts";
 
 /** Told, in a few words, how far a job has come. */
 export type Progress = (text: string) => void;
@@ -118,7 +119,7 @@ export class Thread<Offered extends Jobs> implements Caller<Offered> {
   }
 
   async call(job: string, input: unknown, options?: CallOptions): Promise<never> {
-    if (!this.#worker) await new Promise((resolve) => setTimeout(resolve, BREATH));
+    if (!this.#worker) await pause(BREATH);
     const worker = this.#worker ??= this.#start();
     clearTimeout(this.#idleTimer);
     const call: Call = { id: ++this.#lastId, job, input };

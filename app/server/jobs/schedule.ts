@@ -5,6 +5,7 @@ import { type ErrorReport, failed, I2pError, messageOf, report } from "../../../
 import { isoTime } from "../../../lib/time.ts";
 import { forCommand } from "../../advice.ts";
 import { describeProbe } from "../../router/probe.ts";
+import { pause } from "../../waiting.ts";
 import type { FullProbe } from "./full_probe.ts";
 import type { Threads } from "./threads.ts";
 
@@ -34,7 +35,7 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 
 async function sleepFor(milliseconds: number): Promise<void> {
   for (let left = milliseconds; left > 0; left -= LONGEST_TIMER) {
-    await new Promise((resolve) => setTimeout(resolve, Math.min(left, LONGEST_TIMER)));
+    await pause(Math.min(left, LONGEST_TIMER));
   }
 }
 
