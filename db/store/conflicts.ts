@@ -1,9 +1,10 @@
 /** The `conflicts` table: claims to a name that the book did not follow. */
 import { type LabelledSite, labelOf, type SiteAddress } from "../../lib/address/site.ts";
 import type { Book } from "../../lib/books.ts";
-import type { Connection, Value } from "./connection.ts";
+import type { Connection } from "./connection.ts";
 import { advanceCounter } from "./counters.ts";
 import { storeDestination } from "./destinations.ts";
+import type { Value } from "./statements.ts";
 import type { Step } from "./step.ts";
 import { type Bit, BOOK, BOOK_NAME, HISTORY_COLUMNS, onSideOf } from "./tables.ts";
 

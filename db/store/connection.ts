@@ -1,4 +1,4 @@
-import { backup, type SQLInputValue, type StatementSync } from "node:sqlite";
+import { backup } from "node:sqlite";
 import { failed } from "../../lib/errors.ts";
 import {
   cannotWriteThere,
@@ -18,8 +18,7 @@ import {
   wholePathOf,
 } from "./book_file.ts";
 import { explained, explainedAsUnwritable } from "./sqlite_errors.ts";
-
-export type Value = SQLInputValue;
+import { Statements } from "./statements.ts";
 
 export interface OpenOptions {
   /** How long a change waits for another program's to end, in milliseconds. A minute by default. */
@@ -67,25 +66,12 @@ type Source =
   /** A book that follows no file. */
   | { readonly kind: "memory" };
 
-/** It gives rows as arrays: the runtime takes twice as long over an object as {@link named} does. */
-interface Prepared {
-  /** Deno has the method, but its types do not. */
-  readonly statement: StatementSync & { setReturnArrays(on: true): void };
-  readonly columns: readonly string[];
-}
-
-function named<Row>(columns: readonly string[], cells: Record<number, unknown>): Row {
-  const row: Record<string, unknown> = {};
-  for (let at = 0; at < columns.length; at++) row[columns[at]] = cells[at];
-  return row as Row;
-}
-
 const REPLACED = Symbol("the file has been replaced");
 
 /**
  * The SQLite file at a path, whichever that is by now. Only the files of this folder give it SQL.
  */
-export class Connection {
+export class Connection extends Statements {
   readonly path: string;
   /** The last step that was made through this connection. */
   lastOwnStep: number | null = null;
@@ -94,7 +80,6 @@ export class Connection {
   readonly #busyTimeout: number;
   readonly #queryOnly: boolean;
   readonly #openFile: (path: string, busyTimeout: number) => Database;
-  readonly #statements = new Map<string, Prepared>();
   /** Null for a stand-in that nobody has read yet. A first change never needs one. */
   #opened: Database | null = null;
   #source: Source = { kind: "memory" };
@@ -103,6 +88,7 @@ export class Connection {
   #closed = false;
 
   constructor(path: string, options: OpenOptions & OwnOptions = {}) {
+    super();
     const { busyTimeout = 60_000, queryOnly = false, copy = false, asItIs = false } = options;
     if (path === "") throw failed("book_unreadable", "the book's path is empty");
     this.path = path;
@@ -137,7 +123,7 @@ export class Connection {
 
   /** False after a failure that made SQLite roll everything back. */
   get inTransaction(): boolean {
-    return this.#db.isTransaction;
+    return this.db.isTransaction;
   }
 
   /** A value that differs after every change, by this or any other program. */
@@ -148,60 +134,19 @@ export class Connection {
     );
   }
 
-  /** `Row` names the statement's columns. */
-  all<Row>(sql: string, ...values: Value[]): Row[] {
-    const { statement, columns } = this.#prepare(sql);
-    return statement.all(...values).map((cells) => named(columns, cells));
-  }
-
-  row<Row>(sql: string, ...values: Value[]): Row | undefined {
-    const { statement, columns } = this.#prepare(sql);
-    const cells = statement.get(...values);
-    return cells && named(columns, cells);
-  }
-
-  /** The one column of the first row. */
-  value<T>(sql: string, ...values: Value[]): T | undefined {
-    return this.#prepare(sql).statement.get(...values)?.[0] as T | undefined;
-  }
-
-  /** The one column of every row. */
-  column<T>(sql: string, ...values: Value[]): T[] {
-    return this.#prepare(sql).statement.all(...values).map((cells) => cells[0] as T);
-  }
-
-  has(sql: string, ...values: Value[]): boolean {
-    return this.value(sql, ...values) !== undefined;
-  }
-
-  /** Streams rows. It has a statement of its own, as another use would end the iteration. */
-  each<Row>(sql: string, ...values: Value[]): Iterable<Row> {
-    return this.#db.prepare(sql).iterate(...values) as Iterable<Row>;
-  }
-
-  /** Makes a change. `get` is quicker than the statement's own `run`, which builds a result. */
-  run(sql: string, ...values: Value[]): void {
-    this.#prepare(sql).statement.get(...values);
-  }
-
-  /** Makes a change, and gives the number of rows that it met. */
-  change(sql: string, ...values: Value[]): number {
-    return Number(this.#prepare(sql).statement.run(...values).changes);
-  }
-
   /** Every public read goes through this, which follows the path and words SQLite's errors. */
   read<T>(body: () => T): T {
     return this.#guard(() => {
       const isDue = this.#source.kind === "stand-in" ||
         performance.now() - this.#lookedAt >= LOOK_INTERVAL;
-      if (isDue && !this.#db.isTransaction) this.#follow();
+      if (isDue && !this.db.isTransaction) this.#follow();
       return body();
     });
   }
 
   /** Reads several times from one state of the book. */
   snapshot<T>(body: () => T): T {
-    return this.read(() => this.#db.isTransaction ? body() : transact(this.#db, "DEFERRED", body));
+    return this.read(() => this.db.isTransaction ? body() : transact(this.db, "DEFERRED", body));
   }
 
   /** One transaction, on the file that is at the path once no other program is writing. */
@@ -219,7 +164,7 @@ export class Connection {
         if (this.#source.kind === "copy") this.#open({ orCopy: false });
         this.setCache(WRITE_CACHE_KIB);
         try {
-          return transact(this.#db, "IMMEDIATE", () => {
+          return transact(this.db, "IMMEDIATE", () => {
             if (this.#source.kind === "file" && this.#isOutdated()) throw REPLACED;
             return body();
           }, { keep: !dryRun });
@@ -234,34 +179,34 @@ export class Connection {
 
   /** Inside a transaction: keeps all that `body` does, or nothing if it throws. */
   savepoint<T>(body: () => T): T {
-    this.#db.exec("SAVEPOINT part");
+    this.db.exec("SAVEPOINT part");
     try {
       return body();
     } catch (error) {
-      if (this.#db.isTransaction) this.#db.exec("ROLLBACK TO part");
+      if (this.db.isTransaction) this.db.exec("ROLLBACK TO part");
       throw error;
     } finally {
-      if (this.#db.isTransaction) this.#db.exec("RELEASE part");
+      if (this.db.isTransaction) this.db.exec("RELEASE part");
     }
   }
 
   setCache(kib: number): void {
-    this.#db.exec(`PRAGMA cache_size = -${kib}`);
+    this.db.exec(`PRAGMA cache_size = -${kib}`);
   }
 
   /** Maps the file into memory, so that to read a page takes no system call and no copy. */
   mapFile(): void {
-    this.#db.exec(`PRAGMA mmap_size = ${2 ** 30}`);
+    this.db.exec(`PRAGMA mmap_size = ${2 ** 30}`);
   }
 
   /** Moves the log into the file and empties it. False if a reader holds on past `patience` ms. */
   emptyLog(patience: number): boolean {
     return this.read(() => {
-      this.#db.exec(`PRAGMA busy_timeout = ${Math.min(patience, this.#busyTimeout)}`);
+      this.db.exec(`PRAGMA busy_timeout = ${Math.min(patience, this.#busyTimeout)}`);
       try {
         return !this.row<{ busy: number }>("PRAGMA wal_checkpoint(TRUNCATE)")!.busy;
       } finally {
-        this.#db.exec(`PRAGMA busy_timeout = ${this.#busyTimeout}`);
+        this.db.exec(`PRAGMA busy_timeout = ${this.#busyTimeout}`);
       }
     });
   }
@@ -269,12 +214,12 @@ export class Connection {
   /** Writes the book, as it is at one moment, over the database at `path`, in one transaction. */
   async copyTo(path: string): Promise<void> {
     // One step for all pages: between two steps, another program's write would restart it.
-    await backup(this.#db, sqlitePath(path), { rate: 2 ** 31 - 1 });
+    await backup(this.db, sqlitePath(path), { rate: 2 ** 31 - 1 });
   }
 
   /** The book as the bytes of one file. */
   serialize(): Uint8Array {
-    return this.snapshot(() => this.#db.serialize());
+    return this.snapshot(() => this.db.serialize());
   }
 
   close(): void {
@@ -284,17 +229,6 @@ export class Connection {
 
   [Symbol.dispose](): void {
     this.close();
-  }
-
-  #prepare(sql: string): Prepared {
-    let prepared = this.#statements.get(sql);
-    if (!prepared) {
-      const statement = this.#db.prepare(sql) as Prepared["statement"];
-      statement.setReturnArrays(true);
-      prepared = { statement, columns: statement.columns().map(({ name }) => name) };
-      this.#statements.set(sql, prepared);
-    }
-    return prepared;
   }
 
   #guard<T>(body: () => T): T {
@@ -360,7 +294,7 @@ export class Connection {
     this.#opened = db;
     this.#source = source;
     this.#timesOpened++;
-    this.#statements.clear();
+    this.forgetStatements();
     if (db) this.#setUp(db);
   }
 
@@ -369,7 +303,7 @@ export class Connection {
     return db;
   }
 
-  get #db(): Database {
+  protected get db(): Database {
     return this.#opened ??= this.#setUp(openBook(IN_MEMORY, this.#busyTimeout));
   }
 }

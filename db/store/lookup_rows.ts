@@ -1,7 +1,8 @@
 /** The rows that answer a lookup. What strangers can pile up is read only up to a limit. */
 import { LIMITS } from "../../lib/limits.ts";
-import type { Connection, Value } from "./connection.ts";
+import type { Connection } from "./connection.ts";
 import { b32Prefix, b33Prefix, hashPrefix, keyPrefix } from "./prefix.ts";
+import type { Value } from "./statements.ts";
 import { type Bit, IS_OWN, unveiledIn, type View, visibleIn } from "./tables.ts";
 
 export interface DestinationRow {

@@ -1,6 +1,7 @@
 /** All the names that pass some filters, in some order. */
 import type { Book } from "../../lib/books.ts";
-import type { Connection, Value } from "./connection.ts";
+import type { Connection } from "./connection.ts";
+import type { Value } from "./statements.ts";
 import { AMONG, inBook, type View, visibleIn, withProbe } from "./tables.ts";
 
 export const SORTS = ["name", "added", "seen"] as const;

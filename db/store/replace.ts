@@ -3,8 +3,9 @@ import { DatabaseSync } from "node:sqlite";
 import { writeAll } from "../../lib/encoding/bytes.ts";
 import { failed, I2pError, messageOf } from "../../lib/errors.ts";
 import { createPrivateFile, sizeOf, sqlitePath } from "./book_file.ts";
-import type { Connection, Value } from "./connection.ts";
+import type { Connection } from "./connection.ts";
 import { rebuildNameIndex } from "./name_search.ts";
+import type { Value } from "./statements.ts";
 import { ALL_TABLES } from "./tables.ts";
 
 const LOG_SUFFIXES = ["-wal", "-shm"];

@@ -1,8 +1,9 @@
 import { Bulk, BULK_AFTER } from "./bulk.ts";
-import type { Connection, Value, WriteOptions } from "./connection.ts";
+import type { Connection, WriteOptions } from "./connection.ts";
 import { advanceCounter, readCounter } from "./counters.ts";
 import { indexNames } from "./name_search.ts";
 import { rememberPrivateNames, touchesPrivateNames } from "./private_names.ts";
+import type { Value } from "./statements.ts";
 import { insertStep } from "./steps.ts";
 import type { HistoryTable } from "./tables.ts";
 

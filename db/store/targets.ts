@@ -8,8 +8,8 @@ import {
 import type { Book } from "../../lib/books.ts";
 import { refused } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
-import type { Value } from "./connection.ts";
 import { findDestination, readDestination, storeDestination } from "./destinations.ts";
+import type { Value } from "./statements.ts";
 import type { Step } from "./step.ts";
 import { AMONG, type Bit, BOOK, BOOK_NAME, HISTORY_COLUMNS, IS_OWN, IS_PRIVATE } from "./tables.ts";
 

@@ -1,8 +1,9 @@
 /** Rows as `revert` needs them: what each is about, what it says, and when it lived. */
 import type { Book } from "../../lib/books.ts";
-import type { Connection, Value } from "./connection.ts";
+import type { Connection } from "./connection.ts";
 import { advanceCounter } from "./counters.ts";
 import type { Lifetime } from "./lifetimes.ts";
+import type { Value } from "./statements.ts";
 import type { Step } from "./step.ts";
 import { BOOK_NAME, HISTORY_COLUMNS, type HistoryTable } from "./tables.ts";
 
