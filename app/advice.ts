@@ -19,6 +19,14 @@ interface Advice {
 
 const ADVICE: Readonly<Record<Remedy, Advice>> = {
   replace: { command: "Give --replace to change that", page: "You can replace that, below" },
+  public_book: {
+    command: "Give --book local if you mean that",
+    page: "Choose its book to do that",
+  },
+  private_book: {
+    command: "`i2pbook move NAME --book private` keeps it to yourself, as --private does at once",
+    page: "Move it to the private book to keep it to yourself",
+  },
   clearnet: { command: "Give --clearnet to allow that", page: "Go back, and tick the box for it" },
   secret: { command: "Give --secret", page: "Add the site with its secret first" },
   client_key: { command: "Give --client-key", page: "Add the site with its client key first" },

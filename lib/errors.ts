@@ -7,6 +7,8 @@ export type ErrorKind = "refused" | "input" | "environment";
 /** What would get past an error. Each program words it for its own users. */
 export type Remedy =
   | "replace"
+  | "public_book"
+  | "private_book"
   | "clearnet"
   | "secret"
   | "client_key"

@@ -9,15 +9,13 @@ import {
 } from "../../lib/address/credentials.ts";
 import { type PastedEntry, readPastedEntry, readPastedName } from "../../lib/address/pasted.ts";
 import {
-  includesSite,
-  type LabelledSite,
   labelOf,
   sameSite,
   type SiteAddress,
   siteOf,
   siteOfDestination,
 } from "../../lib/address/site.ts";
-import { type Book, comesBefore, parseBook } from "../../lib/books.ts";
+import { type Book, parseBook } from "../../lib/books.ts";
 import { equalBytes } from "../../lib/encoding/bytes.ts";
 import { badInput, type ErrorReport, refused } from "../../lib/errors.ts";
 import { hasPrivateMark } from "../../lib/formats/book_marks.ts";
@@ -34,6 +32,7 @@ import {
   findMapping,
   saveMapping,
 } from "../store/mappings.ts";
+import { keptPrivate } from "../store/private_guard.ts";
 import { Step } from "../store/step.ts";
 import {
   addTarget,
@@ -46,17 +45,19 @@ import {
   positionBeside,
   type Target,
   targetsIn,
-  targetsOf,
 } from "../store/targets.ts";
 import { afterUserEdit, nameTaken, replaceForGood } from "./decisions.ts";
+import { warningsOf } from "./entry_warnings.ts";
 import { knownSite } from "./known_site.ts";
 
 export interface AddOptions {
   /**
-   * By default `local`. It is `private` for an encrypted site, for the site of a private name, and
-   * for a text that is marked as private.
+   * By default `local`. It is `private` for a name that is or was private, for an encrypted site,
+   * for the site of a private name, and for a text that is marked as private.
    */
   readonly book?: Book;
+  /** Keeps a private name private whatever `book` says: for a file that the user may not have read. */
+  readonly keepPrivate?: boolean;
   readonly note?: string;
   /** Lets the name's targets, or a b33's proven destination, be replaced. */
   readonly replace?: boolean;
@@ -173,32 +174,6 @@ function addNamed(
   return own.length === 0 ? "added" : "changed";
 }
 
-/** What the user should know of an entry that has just come into a book. */
-export function warningsOf(
-  step: Step,
-  name: string,
-  book: Book,
-  site: LabelledSite,
-): ErrorReport[] {
-  const warnings = [];
-  const others = targetsOf(step, name).filter((target) => target.book !== book);
-  const [other] = others;
-  if (other && !includesSite(others, site)) {
-    const effect = comesBefore(other.book, book) ? "answers first" : "is now hidden";
-    warnings.push({
-      code: "shadowed",
-      message: `in the ${other.book} book ${name} points to ${labelOf(other)}, which ${effect}`,
-    });
-  }
-  if (book !== "private" && (site.b33 || findMapping(step.db, site.plainB33))) {
-    warnings.push({
-      code: "encrypted_site_public",
-      message: `${name} is an encrypted site, and the ${book} book is served and exported`,
-    });
-  }
-  return warnings;
-}
-
 function inputWarnings(
   entry: PastedEntry,
   name: string | null,
@@ -215,6 +190,23 @@ function inputWarnings(
     });
   }
   return warnings;
+}
+
+/** The book that a name goes to, where `wanted` is the one asked for or the default. */
+function bookFor(
+  step: Step,
+  { name, site, wanted }: { name: string; site: SiteAddress; wanted: Book },
+  options: AddOptions,
+): { book: Book; warnings: ErrorReport[] } {
+  if (wanted === "private") return { book: wanted, warnings: [] };
+  if (options.book && !options.keepPrivate) {
+    return { book: wanted, warnings: step.guard.allow(name, site) };
+  }
+  const isPrivateNow = !options.book && targetsIn(step, name, "private").length > 0;
+  if (isPrivateNow) return { book: "private", warnings: [] };
+  return step.guard.disclosureOf(name, site)
+    ? { book: "private", warnings: [keptPrivate(name)] }
+    : { book: wanted, warnings: [] };
 }
 
 function checkProven(given: EncryptedSite | null, stored: EncryptedSite | null): void {
@@ -239,8 +231,8 @@ export function addAddress(
   const note = parseNote(options.note);
   const isPrivate = described || !name || known?.isPrivate ||
     typeof given === "string" && hasPrivateMark(given);
-  const book = parseBook(options.book || (isPrivate ? "private" : "local"));
-  if (!name && book !== "private") {
+  const wanted = parseBook(options.book || (isPrivate ? "private" : "local"));
+  if (!name && wanted !== "private") {
     throw badInput("bad_usage", "an address without a name is private");
   }
   if (options.replace && options.append) throw badInput("bad_usage", "replace or append, not both");
@@ -252,6 +244,9 @@ export function addAddress(
     const encrypted = described && !hasOwnB33 ? withKnownFlags(described, stored) : described;
     const site = encrypted ? siteOf({ kind: "b33", b33: encrypted.b33 }) : asGiven;
     step.detail = name ?? labelOf(site);
+    const { book, warnings } = name
+      ? bookFor(step, { name, site, wanted }, options)
+      : { book: wanted, warnings: [] };
     if (!options.replace && !options.verified) checkProven(encrypted, stored);
     // It completes a target that is only its hash, which is then seen to be the same site.
     if (encrypted) learnDestination(step, asGiven, "private");
@@ -265,11 +260,15 @@ export function addAddress(
       status = "changed";
     }
     if (options.replace) endLooseMappings(step);
-    const warnings = [
+    if (known && !options.book && book === "local" && status !== "unchanged") {
+      const message = `${name} is public: the local book is served and exported`;
+      warnings.push({ code: "name_public", message, remedy: "private_book" });
+    }
+    warnings.push(
       ...inputWarnings(entry, name, options),
       ...encrypted ? unaskedWarnings(findMapping(db, site.plainB33)!.b33, encrypted) : [],
       ...name ? warningsOf(step, name, book, site) : [],
-    ];
+    );
     return { status, name, book, b32, b33: site.b33, warnings };
   });
 }

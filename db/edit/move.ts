@@ -22,8 +22,8 @@ import {
   targetsIn,
   targetsOf,
 } from "../store/targets.ts";
-import { warningsOf } from "./add.ts";
 import { afterUserEdit, nameTaken, removeForGood } from "./decisions.ts";
+import { warningsOf } from "./entry_warnings.ts";
 import { answering, copiesOf, editEach, type EditResult, uncovered } from "./names.ts";
 
 export interface MoveOptions {
@@ -97,6 +97,7 @@ function moveName(step: Step, name: string, book: Book, options: MoveOptions): M
     if (book === "private" && target.book !== book) removeForGood(step, target);
     else endTarget(step, target);
   }
+  const published = book === "private" ? [] : step.guard.allow(name, ...moving);
   const pinned = book === "router" && (others.length > 0 || present.some((one) => one.pinned));
   for (const target of moving) {
     const note = target.note ?? present.find((one) => one.note)?.note;
@@ -112,7 +113,7 @@ function moveName(step: Step, name: string, book: Book, options: MoveOptions): M
     book,
     books,
     uncovered: answersNow === book ? null : answersNow,
-    warnings: warningsOf(step, name, book, moving[0]),
+    warnings: [...warningsOf(step, name, book, moving[0]), ...published],
   };
 }
 

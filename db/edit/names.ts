@@ -4,11 +4,19 @@ import { readPasted } from "../../lib/address/pasted.ts";
 import { includesSite, labelOf, siteOf } from "../../lib/address/site.ts";
 import { type Book, comesBefore, parseBook } from "../../lib/books.ts";
 import { someOf } from "../../lib/encoding/text.ts";
-import { attempt, badInput, I2pError, refused, reworded } from "../../lib/errors.ts";
+import {
+  attempt,
+  badInput,
+  type ErrorReport,
+  I2pError,
+  refused,
+  reworded,
+} from "../../lib/errors.ts";
 import { endLooseMappings } from "../store/mappings.ts";
 import type { Step } from "../store/step.ts";
 import { changeTarget, type Target, targetsAt, targetsOf } from "../store/targets.ts";
 import { afterUserEdit, nameTaken, removeForGood } from "./decisions.ts";
+import { warningsOf } from "./entry_warnings.ts";
 
 /** What `remove`, `rename` and `note` did. */
 export interface EditResult {
@@ -17,6 +25,8 @@ export interface EditResult {
   readonly books: readonly Book[];
   /** A later book that has the (old) name for another site, and now answers for it. */
   readonly uncovered: Book | null;
+  /** Only there if there are some. */
+  readonly warnings?: readonly ErrorReport[];
 }
 
 /** The name's targets in `book`, or else in the first book that has it. */
@@ -104,6 +114,8 @@ export function renameName(
   if (from === to) return { name: to, books: [], uncovered: null };
   const taken = targetsOf(step, to).filter((target) => !comesBefore(book, target.book));
   if (taken.length > 0 && !options.replace) throw nameTaken(taken[0]);
+  const isExplicit = options.book !== undefined && book !== "private";
+  const published = isExplicit ? step.guard.allow(to, ...own) : [];
   const isReplacement = book === "router" && taken.length > 0;
   for (const target of taken) removeForGood(step, target);
   for (const target of own) {
@@ -117,7 +129,9 @@ export function renameName(
   }
   endLooseMappings(step);
   step.detail = `${from} to ${to}`;
-  return { name: to, books: [book], uncovered: uncovered(step, from, book) };
+  const warnings = [...warningsOf(step, to, book, own[0]), ...published];
+  const result = { name: to, books: [book], uncovered: uncovered(step, from, book) };
+  return warnings.length > 0 ? { ...result, warnings } : result;
 }
 
 export function noteName(step: Step, name: string, note: string | null, book?: Book): EditResult {

@@ -23,7 +23,7 @@ function findAll(step: Step, ids: readonly number[] | "all"): Conflict[] {
   return conflicts;
 }
 
-function accept(step: Step, conflict: Conflict): void {
+function accept(step: Step, conflict: Conflict): Conflict {
   const { id, name, claim } = conflict;
   const address = parseAddress(claim.destination ?? claim.address);
   const site = siteOf(address);
@@ -33,7 +33,10 @@ function accept(step: Step, conflict: Conflict): void {
 
   step.source = conflict.source;
   endConflict(step, id);
-  if (REMOVALS.includes(conflict.action)) {
+  const isRemoval = REMOVALS.includes(conflict.action);
+  // The conflict names both the name and its book, and its claim came from a public list.
+  const warnings = isRemoval || book === "private" ? [] : step.guard.allow(name, site);
+  if (isRemoval) {
     for (const target of targetsIn(step, name, book)) {
       if (sameSite(target, site)) removeForGood(step, target);
     }
@@ -44,6 +47,7 @@ function accept(step: Step, conflict: Conflict): void {
     }
   }
   afterUserEdit(step, name, book);
+  return warnings.length > 0 ? { ...conflict, warnings } : conflict;
 }
 
 export function acceptConflicts(step: Step, ids: readonly number[]): Conflict[] {
@@ -53,9 +57,9 @@ export function acceptConflicts(step: Step, ids: readonly number[]): Conflict[] 
     const which = claims.map(({ id }) => id).join(" and ");
     throw refused("rival_claims", `conflicts ${which} are claims on one name, ${name}: accept one`);
   }
-  for (const conflict of conflicts) accept(step, conflict);
+  const accepted = conflicts.map((conflict) => accept(step, conflict));
   endLooseMappings(step);
-  return conflicts;
+  return accepted;
 }
 
 export function dismissConflicts(step: Step, ids: readonly number[] | "all"): Conflict[] {

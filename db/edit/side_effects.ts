@@ -16,7 +16,8 @@ function watchPrivateNames(db: Connection): () => string[] {
     const after = Exposure.of(db);
     const isNew = (shows: (exposure: Exposure) => boolean) => shows(after) && !shows(before);
     return hidden.filter((one) =>
-      isNew((shown) => shown.hasEntry(one)) || isNew(({ sites }) => sites.has(one)) ||
+      isNew(({ names }) => names.has(one.name)) || isNew((shown) => shown.hasEntry(one)) ||
+      isNew(({ sites }) => sites.has(one)) ||
       isNew(({ destinations }) => destinations.has(one.b32))
     ).map(({ name }) => name);
   };

@@ -1,6 +1,5 @@
 /** The user's import: it finds each item's book, and gives the item to the rules. */
 import { isI2pUrl, parseFeedUrl } from "../../lib/address/feed_url.ts";
-import { withoutWww } from "../../lib/address/host_name.ts";
 import {
   includesSite,
   type SiteAddress,
@@ -9,19 +8,23 @@ import {
 } from "../../lib/address/site.ts";
 import { NO_CREDENTIALS } from "../../lib/address/credentials.ts";
 import { type Book, parseBook } from "../../lib/books.ts";
+import { parseFeedLine, REMOVALS } from "../../lib/formats/feed_line.ts";
 import { describeCounts } from "../../lib/formats/import_counts.ts";
 import type {
   EntryItem,
   Item,
   List,
+  ListFormat,
   MappingItem,
   MemoryItem,
+  SignedItem,
   SubscriptionItem,
 } from "../../lib/formats/list_item.ts";
 import { recordConflict } from "../store/conflicts.ts";
 import { storeDestination } from "../store/destinations.ts";
 import { isNewMapping, keepLooseMappings, saveMapping } from "../store/mappings.ts";
-import { type PrivateKnowledge, privateKnowledge } from "../store/private_knowledge.ts";
+import { keptPrivate } from "../store/private_guard.ts";
+import { veiledTargets } from "../store/public_targets.ts";
 import { noteRemoval } from "../store/removals.ts";
 import type { Step } from "../store/step.ts";
 import { isSubscribed, saveSubscription, storedUrl } from "../store/subscriptions.ts";
@@ -59,13 +62,16 @@ export interface ListPart {
 /** These have a header, which tells the export of an empty book from a wrong file. */
 const MAY_BE_EMPTY = ["json", "csv", "blockfile"];
 
+/** Bookmarks and notes. Unlike a list of hosts, they may well have the user's own names. */
+const OWN_TEXTS: readonly ListFormat[] = ["links", "addresses"];
+
 class Importer {
   readonly #step: Step;
   readonly #options: ImportOptions;
   readonly #askedFor: Book | undefined;
   readonly #books: Record<Book, ListBook>;
-  /** As it was before the import, which may itself bring a name both in private and in public. */
-  readonly #private: PrivateKnowledge;
+  /** "NAME B32" for each public name whose destination is known only in private. */
+  readonly #veiled: Set<string>;
   /** The last entry, if it was taken. */
   #last: { name: string | null; book: Book } | null = null;
   /** The names that an export marks as pinned. */
@@ -75,7 +81,7 @@ class Importer {
     this.#step = step;
     this.#options = options;
     this.#askedFor = options.book && parseBook(options.book);
-    this.#private = privateKnowledge(step.db);
+    this.#veiled = new Set(veiledTargets(step.db).map(({ name, b32 }) => `${name} ${b32}`));
     this.#books = {
       private: new ListBook(step, "private"),
       local: new ListBook(step, "local"),
@@ -88,7 +94,7 @@ class Importer {
       case "entry":
         return this.#applyEntry(item, part);
       case "signed":
-        return applyLine(this.#books[this.#bookFor(item.book ?? part.book, "router")], item);
+        return this.#applySigned(item, part);
       case "mapping":
         return this.#applyMapping(item);
       case "subscription":
@@ -119,27 +125,54 @@ class Importer {
     const site = siteOf(item.address);
     const marked = item.book ?? (site.b33 && ofFile !== "private" ? undefined : ofFile);
     const book = item.name ? this.#bookFor(marked, site.b33 ? "private" : "router") : "private";
-    // A user who imports a hosts.txt into a book of their choice means it, private names or not.
-    // One who imports bookmarks may not know that a private name is among them.
-    const isExplicit = item.rules === "feed" && list.format !== "links" &&
-      this.#askedFor !== undefined;
-    if (book === "private" && item.rules === "feed" && this.#isPublic(item.name!, site)) {
+    if (book === "private") {
+      if (item.rules !== "feed" || !this.#isPublic(item.name!, site)) {
+        return this.#place(item, site, book);
+      }
       const message = `${item.name} is public too, and stays so until you move it to private`;
       return { warning: { code: "also_public", message }, ...this.#place(item, site, book) };
     }
-    if (book === "private" || isExplicit) return this.#place(item, site, book);
+    return this.#guarded({ name: item.name!, site, book }, list, (into) => {
+      const staysVeiled = into !== "private" && !this.#isExplicit(list) && this.#veiled.size > 0 &&
+        this.#veiled.has(`${item.name} ${site.b32}`);
+      return staysVeiled
+        ? this.#place({ ...item, known: undefined }, { ...site, destination: null }, into)
+        : this.#place(item, site, into);
+    });
+  }
 
-    const name = item.name!;
-    // A jump to www.x.i2p is answered by x.i2p, and the router then keeps that form.
-    const isPrivate = [name, withoutWww(name)].some((form) =>
-      form !== null && this.#private.hasName(form, site) && !this.#isPublic(form, site)
-    );
-    if (isPrivate && !this.#isPublic(name, site)) {
-      const message = `${name} is or was a private name of yours for this site, and stays private`;
-      return { ...this.#place(item, site, "private"), warning: { code: "kept_private", message } };
+  #applySigned(item: SignedItem, { list, book: ofFile }: ListPart): Effect {
+    const book = this.#bookFor(item.book ?? ofFile, "router");
+    const apply = (into: Book): Effect => applyLine(this.#books[into], item);
+    if (book === "private" || !this.#step.guard.hasNames) return apply(book);
+    const { action, name, destination } = parseFeedLine(item.text);
+    if (REMOVALS.includes(action)) return apply(book);
+    return this.#guarded({ name: name!, site: siteOfDestination(destination), book }, list, apply);
+  }
+
+  /** A user who imports a hosts.txt into a book of their choice means it, private names or not. */
+  #isExplicit({ format }: List): boolean {
+    return format === "hosts" && this.#askedFor !== undefined;
+  }
+
+  /** Has `place` put an entry into its public book, or into the private one if it is private. */
+  #guarded(
+    { name, site, book }: { name: string; site: SiteAddress; book: Book },
+    list: List,
+    place: (into: Book) => Effect,
+  ): Effect {
+    const { guard } = this.#step;
+    const disclosure = guard.disclosureOf(name, site);
+    if (!disclosure) return place(book);
+    // A router's list may have the same name for a site of its own, as a feed may.
+    const isListsOwn = disclosure === "name" && book === "router" &&
+      !OWN_TEXTS.includes(list.format);
+    if (!isListsOwn && !this.#isExplicit(list)) {
+      return { ...place("private"), warning: keptPrivate(name) };
     }
-    if (!this.#private.hasDestination(name, site)) return this.#place(item, site, book);
-    return this.#place({ ...item, known: undefined }, { ...site, destination: null }, book);
+    const [warning] = guard.allow(name, site);
+    const effect = place(book);
+    return this.#isPublic(name, site) ? { ...effect, warning } : effect;
   }
 
   #isPublic(name: string, site: SiteAddress): boolean {

@@ -52,7 +52,7 @@ const PARTICULARS = /"[^"]*"|(?<!\S)\S+\.i2p\b|\d+/g;
 
 function kindOf({ file, code, message, line }: Problem): string {
   // The user must act on each of these names, and so must see each.
-  if (code === "also_public") return `${code} ${file} ${line}`;
+  if (code === "also_public" || code === "made_public") return `${code} ${file} ${line}`;
   return `${code} ${file} ${message.replace(PARTICULARS, "")}`;
 }
 

@@ -64,6 +64,7 @@ function applyDownload(step: Step, { url, body }: FeedDownload): FeedUpdate {
 }
 
 export function applyDownloads(step: Step, downloads: readonly FeedDownload[]): FeedUpdate[] {
+  step.guard.allowAll();
   const updates = downloads.filter(({ url }) => isSubscribed(step.db, url))
     .map((download) => applyDownload(step, download));
   step.detail = updates.filter(({ status }) => status === "updated")

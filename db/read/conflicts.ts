@@ -1,6 +1,7 @@
 /** The conflicts, as people and programs get them. */
 import type { Book } from "../../lib/books.ts";
 import { encodeBase64 } from "../../lib/encoding/base64.ts";
+import type { ErrorReport } from "../../lib/errors.ts";
 import { isoTime } from "../../lib/time.ts";
 import {
   type ConflictOptions,
@@ -44,6 +45,8 @@ export interface Conflict {
   readonly source: string;
   readonly time: string;
   readonly dismissed: boolean;
+  /** Only on one that has just been accepted, if that has made a private name public. */
+  readonly warnings?: readonly ErrorReport[];
 }
 
 function claimSide(db: Connection, row: ConflictRow): ConflictSide {

@@ -2,6 +2,7 @@ import { Bulk, BULK_AFTER } from "./bulk.ts";
 import type { Connection, WriteOptions } from "./connection.ts";
 import { advanceCounter, readCounter } from "./counters.ts";
 import { indexNames } from "./name_search.ts";
+import { PrivateGuard } from "./private_guard.ts";
 import { rememberPrivateNames, touchesPrivateNames } from "./private_names.ts";
 import type { Value } from "./statements.ts";
 import { insertStep } from "./steps.ts";
@@ -33,6 +34,7 @@ export class Step {
   readonly #firstTarget: number;
   #nextTarget: number;
   #nextDestination: number;
+  #guard?: PrivateGuard;
   readonly #present = new Map<RareRows, boolean>();
 
   private constructor(db: Connection, source: string) {
@@ -62,6 +64,10 @@ export class Step {
     }, options);
     db.lastOwnStep = made;
     return result;
+  }
+
+  get guard(): PrivateGuard {
+    return this.#guard ??= new PrivateGuard(this.db, this.id);
   }
 
   /** Keeps all that `body` does, or nothing of it if it throws. */

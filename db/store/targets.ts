@@ -2,6 +2,7 @@
 import {
   type LabelledSite,
   sameSite,
+  type Site,
   type SiteAddress,
   siteOfDestination,
 } from "../../lib/address/site.ts";
@@ -167,7 +168,13 @@ export function endTarget(step: Step, { id, name, book }: Target): void {
   step.end("targets", "id = ?", id);
 }
 
+function guardName(step: Step, { name, book }: Placing, site: Site): void {
+  if (name !== null && book !== "private") step.guard.check(name, site);
+}
+
 export function changeTarget(step: Step, target: Target, changes: Partial<Columns>): void {
+  const { name, book } = { ...target, ...changes };
+  if (name !== target.name || book !== target.book) guardName(step, { name, book }, target);
   endTarget(step, target);
   insert(step, { ...target, ...changes });
 }
@@ -227,6 +234,7 @@ export function completeFromBook(step: Step, b32: string): void {
 
 export function addTarget(step: Step, site: SiteAddress, placing: Placing): void {
   const { name, book, position = 0, pinned = false, added = step.time } = placing;
+  guardName(step, placing, site);
   const whole = learnDestination(step, site, originOf(book));
   const destinationId = whole ?? destinationInBook(step, site.b32);
   insert(step, {

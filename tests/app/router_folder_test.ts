@@ -114,7 +114,7 @@ Deno.test("a name that is or was private stays so when a router's book brings it
   const { warnings } = importPath(book, folder.folder, { book: "router" });
   assert.deepEqual(
     warnings.map(({ line, code }) => `${line} ${code}`),
-    [1, 2, 3].map((line) => `${line} kept_private`),
+    [...[1, 2, 3].map((line) => `${line} kept_private`), "4 made_public"],
   );
   assert.equal(exported(book), `taken.i2p=${c.base64}\n`);
 });

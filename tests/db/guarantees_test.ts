@@ -6,7 +6,9 @@ import { attempt } from "../../lib/errors.ts";
 import { exported, feed as update, LOSSLESS, memoryBook, newSite, THEN } from "../helpers.ts";
 import {
   addressOf,
+  apply,
   bookAfter,
+  edit,
   feed,
   FORMATS,
   KEYS,
@@ -91,6 +93,35 @@ Deno.test("private stays private: no export shows more once it is imported, here
       }
     }),
     RUNS,
+  );
+});
+
+/** Whether a step names both a name and a public book, or imports a hosts.txt into one. */
+function isExplicit([kind, , , , which, , givesBook]) {
+  if (["add", "replace", "move"].includes(kind)) return which !== "private";
+  return givesBook && /^(add(?!FromFile)|rename|importHosts|importSigned)/.test(kind);
+}
+
+Deno.test("a private name becomes public only by a step that means it, and says so", async () => {
+  const start = fc.tuple(fc.constantFrom(...NAMES), fc.nat(3));
+  await fc.assert(
+    fc.property(start, fc.array(edit, { minLength: 4 }), ([pet, index], history) => {
+      using book = memoryBook();
+      book.add(pet, addressOf(index, "destination"), { book: "private" });
+      const isPublic = (name) => book.publicView.entries([name]).length > 0;
+      for (const step of history) {
+        const hidden = [...book.list({ book: "private" })].filter(({ name }) => !isPublic(name));
+        const result = apply(book, step);
+        for (const { name, b32 } of hidden.filter(({ name }) => isPublic(name))) {
+          assert.ok(result.warnings.some(({ code }) => code === "made_public"), step[0]);
+          const [shown] = book.publicView.entries([name]);
+          const isListsOwn = /^import(Hosts|Signed|Csv|Json)/.test(step[0]) &&
+            book.entries([name]).at(-1).book === "router" && (shown.b32 ?? "") !== b32;
+          assert.ok(isExplicit(step) || isListsOwn || /revert|accept/.test(step[0]), step[0]);
+        }
+      }
+    }),
+    { ...RUNS, numRuns: RUNS.numRuns * 3 },
   );
 });
 

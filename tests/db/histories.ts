@@ -31,6 +31,31 @@ const plain = fc.tuple(
 );
 const signed = fc.tuple(fc.constantFrom(...ACTIONS), name, key, name, key, fc.nat(5));
 export const feed = fc.array(fc.oneof(plain, signed, signed), { minLength: 1, maxLength: 10 });
+const link = (name, address) => `http://${name}/?i2paddresshelper=${address}`;
+/** The further forms of `add`, as its arguments. `book` is undefined where none is given. */
+const ADDS = {
+  addPlainly: ({ name, address, book }) => [name, address, { book }],
+  addReplacing: ({ name, address, book }) => [name, address, { book, replace: true }],
+  addAppending: ({ name, address, book }) => [name, address, { book, append: true }],
+  addWithNote: ({ name, address, book }) => [name, address, { book, note: "hi" }],
+  addSecondName: ({ name, other, book }) => [name, other, { book }],
+  addLink: ({ name, address, book }) => [null, link(name, address), { book }],
+  addFromFile: (
+    { name, address, book },
+  ) => [null, link(name, address), { book, keepPrivate: true }],
+};
+/** A file of each kind with one name in it. */
+const IMPORTS = {
+  importHosts: ({ name, address }) => `${name}=${address}`,
+  importSigned: ({ name, index }) => lineOf(["add", name, index, name, 0, 0]),
+  importLinks: ({ name, address }) => `See ${link(name, address)} for more.`,
+  importAddresses: ({ name, address }) =>
+    [addressOf(0, "b32"), addressOf(1, "b32"), link(name, address)].join("\n"),
+  importCsv: ({ name, index }) => `name,b32\n${name},${addressOf(index, "b32")}`,
+  importJson: ({ name, index }) =>
+    JSON.stringify([{ name, b32: addressOf(index, "b32"), book: "local" }]),
+};
+
 export const edit = fc.tuple(
   fc.constantFrom(
     "add",
@@ -49,12 +74,15 @@ export const edit = fc.tuple(
     "revert",
     "unsubscribe",
     "reimport",
+    ...Object.keys(ADDS),
+    ...Object.keys(IMPORTS),
   ),
   name,
   key,
   fc.constantFrom("destination", "b32", "b33"),
   fc.constantFrom("private", "local", "router"),
   name,
+  fc.boolean(),
 );
 export const steps = fc.array(
   fc.oneof(fc.tuple(fc.constantFrom("feed", "feed", "list"), feed), edit),
@@ -89,7 +117,16 @@ export function lineOf(parts) {
 
 const isSubscribed = (book) => book.feeds().some(({ url }) => url === FEED);
 
-export function apply(book, [kind, name, index, form, which, other]) {
+export function apply(book, [kind, name, index, form, which, other, givesBook]) {
+  if (kind in ADDS || kind in IMPORTS) {
+    const given = { name, index, other, address: addressOf(index, form) };
+    const options = { book: givesBook ? which : undefined };
+    return attempt(() =>
+      kind in ADDS
+        ? book.add(...ADDS[kind]({ ...given, ...options }))
+        : book.import(IMPORTS[kind](given), options)
+    );
+  }
   const conflict = () => book.conflicts()[0]?.id ?? 0;
   const actions = {
     // Subscribing is a step of its own.
@@ -105,7 +142,8 @@ export function apply(book, [kind, name, index, form, which, other]) {
     unsubscribe: () => book.unsubscribe(FEED, { removeNames: true }),
     reimport: () => book.import(exported(book, { format: FORMATS[index], all: true })),
     remove: () => book.remove(name),
-    rename: () => book.rename(name, other),
+    rename: () =>
+      book.rename(name, other, { replace: index > 1, book: givesBook ? which : undefined }),
     note: () => book.note(name, other),
     accept: () => book.acceptConflict(conflict()),
     dismiss: () => book.dismissConflict(conflict()),

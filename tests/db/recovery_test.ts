@@ -29,8 +29,8 @@ const history = fc.array(fc.oneof(fc.tuple(fc.constant("feed"), feed), edit, edi
   maxLength: 24,
 });
 
-/** By these the user, or a public feed, gives the public books something of their own. */
-const PUBLISHING = ["add", "replace", "move", "rename", "accept", "feed"];
+/** By these the user, or a public feed, may give a public name to a site that was private. */
+const SHOWS_SITES = /^(add|import[A-Z]|replace|move|rename|accept|feed)/;
 
 /** A site may be known by its hash at one time, and by its key at another. */
 const formsOf = ({ b32, b33 }) => [b32, b33?.slice(8)].filter(Boolean);
@@ -108,8 +108,10 @@ Deno.test("through backups, restores and reverts nothing private gets out, and n
         const after = privacyOf(book);
         assert.deepEqual(book.check().problems, []);
 
-        if (!PUBLISHING.includes(kind) && !says("made_public")) {
+        if (kind !== "feed" && !says("made_public")) {
           assert.deepEqual(hidden.filter(after.showsEntry), [], kind);
+        }
+        if (!SHOWS_SITES.test(kind) && !says("made_public")) {
           // A backup that has the same private names for a site, and public ones, brings those back.
           const isAsInBackup = (b32) =>
             before.pairs.filter((pair) => pair.endsWith(b32))

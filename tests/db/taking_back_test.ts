@@ -204,7 +204,7 @@ Deno.test("move keeps the note and dates, and a name made private leaves every p
     "",
   ]);
 
-  book.add("x.i2p", b.base64);
+  book.add("x.i2p", b.base64, { book: "local" });
   assert.throws(() => book.move("x.i2p", "local"), { code: "name_taken" });
   book.move("x.i2p", "local", { replace: true });
   assert.deepEqual(book.entries(["x.i2p"]), [entry]);

@@ -1,7 +1,7 @@
 /** `add`, `remove`, `move`, `rename` and `note`. */
 import type { AddResult, EditResult } from "../../../db/mod.ts";
 import { splitPasted } from "../../../lib/address/pasted.ts";
-import { attempt, I2pError } from "../../../lib/errors.ts";
+import { attempt, badInput, I2pError } from "../../../lib/errors.ts";
 import { bookOfJavaList, hasPrivateMark } from "../../../lib/formats/book_marks.ts";
 import { chooseEntry } from "../../../lib/formats/pasted_entries.ts";
 import { readArgument } from "../../files/argument.ts";
@@ -47,8 +47,9 @@ const add = command({
   flags: {
     book: {
       ...BOOK,
-      help: "the book to add to (default local; private for an encrypted or private site)",
+      help: "the book to add to (default local; private for a private name or an encrypted site)",
     },
+    private: { help: "short for --book private" },
     note: { takes: "text", help: "a note, which only you see" },
     replace: { help: "replace what the name points to" },
     append: { help: "add a further target to the name" },
@@ -57,14 +58,18 @@ const add = command({
     at: AT,
   },
   examples: [
-    "add my-name.i2p example.i2p --book private",
+    "add my-name.i2p example.i2p --private",
     "add example.i2p DESTINATION",
     "add 'http://example.i2p/?i2paddresshelper=DESTINATION'",
     "add club.i2p B33 --ask-client-key --auth dh",
     "add mine.i2p site-keys.dat",
   ],
   async run({ out, bookPath }, args, flags) {
-    const options = { ...flags, ...readCredentials(flags) };
+    if (flags.private && (flags.book ?? "private") !== "private") {
+      throw badInput("bad_usage", `--private cannot go with --book ${flags.book}`);
+    }
+    const asked = flags.private ? "private" : flags.book;
+    const options = { ...flags, ...readCredentials(flags), book: asked };
     const name = args.length > 1 ? args[0] : null;
     const given = args.at(-1)!;
     const input = await readArgument(given);
@@ -74,9 +79,12 @@ const add = command({
       return printAdded(out, addFile(book, name, input, options));
     }
     const isPrivateFile = input !== given && bookOfJavaList(given) === "private";
-    const into = flags.book ?? (isPrivateFile || hasPrivateMark(input) ? "private" : undefined);
+    // The user may not have read the names in a file, so --book publishes none of them.
+    const keepPrivate = name === null && input !== given;
+    const isMarked = hasPrivateMark(input) ? keepPrivate || !asked : isPrivateFile && !asked;
+    const into = isMarked ? "private" : asked;
     for (const text of entriesOf(input, name)) {
-      const result = attempt(() => book.add(name, text, { ...options, book: into }));
+      const result = attempt(() => book.add(name, text, { ...options, book: into, keepPrivate }));
       if (result instanceof I2pError) out.fail(result);
       else printAdded(out, result);
     }
@@ -85,6 +93,7 @@ const add = command({
 
 function finish({ out }: Context, result: EditResult, done: string, oldName: string): void {
   out.result(result, `${done} (${result.books.join(" and ") || "no change"}).`);
+  for (const warning of result.warnings ?? []) out.warn(warning);
   if (result.uncovered) {
     out.warn(`the ${result.uncovered} book has ${oldName} too, and now answers for it`);
   }
@@ -128,9 +137,6 @@ const move = command({
           : `Moved ${name} from ${from} to ${to}.`,
       );
       for (const warning of result.warnings) out.warn(warning);
-      if (from === "private" && to !== from) {
-        out.hint("It is public now: it is served and exported.");
-      }
     }
   },
 });

@@ -28,6 +28,7 @@ function sideRows(label: string, side: ConflictSide, remark: string | false): st
 function printSettled(out: Output, done: "Accepted" | "Dismissed", settled: Conflict[]): void {
   if (out.json) settled.forEach((conflict) => out.result(conflict, ""));
   else out.line(describeSettled(done, settled));
+  for (const warning of settled.flatMap(({ warnings = [] }) => warnings)) out.warn(warning);
 }
 
 function idsOf(texts: readonly string[], flag: string): number[] {

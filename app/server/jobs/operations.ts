@@ -67,7 +67,8 @@ export function entryPath(query: string): string {
 const NEEDED = required(TEXT);
 
 function settled(done: "Accepted" | "Dismissed", rows: Conflict[]): Done {
-  return { result: { rows }, message: describeSettled(done, rows), next: "/conflicts" };
+  const warnings = rows.flatMap((row) => row.warnings ?? []);
+  return { result: { rows }, message: describeSettled(done, rows), warnings, next: "/conflicts" };
 }
 
 /** Of some names, or of all. It throws the router's failure. */
@@ -170,7 +171,8 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
     fields: { name: NEEDED, to: NEEDED, book: BOOK, replace: YES_OR_NO },
     run(book, { name, to, ...options }) {
       const result = book.rename(name, to, options);
-      return { result, message: `Renamed to ${result.name}.`, next: entryPath(result.name!) };
+      const message = `Renamed to ${result.name}.`;
+      return { result, message, warnings: result.warnings, next: entryPath(result.name!) };
     },
   }),
   note: operation({

@@ -1,0 +1,32 @@
+import { includesSite, type LabelledSite, labelOf } from "../../lib/address/site.ts";
+import { type Book, comesBefore } from "../../lib/books.ts";
+import type { ErrorReport } from "../../lib/errors.ts";
+import { findMapping } from "../store/mappings.ts";
+import type { Step } from "../store/step.ts";
+import { targetsOf } from "../store/targets.ts";
+
+/** What the user should know of an entry that has just come into a book. */
+export function warningsOf(
+  step: Step,
+  name: string,
+  book: Book,
+  site: LabelledSite,
+): ErrorReport[] {
+  const warnings = [];
+  const others = targetsOf(step, name).filter((target) => target.book !== book);
+  const [other] = others;
+  if (other && !includesSite(others, site)) {
+    const effect = comesBefore(other.book, book) ? "answers first" : "is now hidden";
+    warnings.push({
+      code: "shadowed",
+      message: `in the ${other.book} book ${name} points to ${labelOf(other)}, which ${effect}`,
+    });
+  }
+  if (book !== "private" && (site.b33 || findMapping(step.db, site.plainB33))) {
+    warnings.push({
+      code: "encrypted_site_public",
+      message: `${name} is an encrypted site, and the ${book} book is served and exported`,
+    });
+  }
+  return warnings;
+}
