@@ -2,6 +2,7 @@
 import { isI2pUrl, parseFeedUrl } from "../../lib/address/feed_url.ts";
 import {
   includesSite,
+  sameSite,
   type SiteAddress,
   siteOf,
   siteOfDestination,
@@ -74,8 +75,8 @@ class Importer {
   readonly #veiled: Set<string>;
   /** The last entry, if it was taken. */
   #last: { name: string | null; book: Book } | null = null;
-  /** The names that an export marks as pinned. */
-  readonly #pins = new Set<string>();
+  /** The targets that an export marks as pinned. */
+  readonly #pins: { name: string; site: SiteAddress }[] = [];
 
   constructor(step: Step, options: ImportOptions) {
     this.#step = step;
@@ -108,10 +109,9 @@ class Importer {
   finish(): void {
     const step = this.#step;
     // Only now: a pinned name would have refused its own further targets.
-    for (const name of this.#pins) {
-      for (const target of targetsIn(step, name, "router")) {
-        changeTarget(step, target, { pinned: true });
-      }
+    for (const { name, site } of this.#pins) {
+      const target = targetsIn(step, name, "router").find((one) => sameSite(one, site));
+      if (target?.born === step.id) changeTarget(step, target, { pinned: true });
     }
     keepLooseMappings(step);
   }
@@ -191,7 +191,8 @@ class Importer {
       return effect;
     }
     this.#last = { name, book };
-    if (item.pinned && book === "router" && effect.kind === "added") this.#pins.add(name!);
+    const isNewName = effect.kind === "added" || effect.kind === "further";
+    if (item.pinned && book === "router" && isNewName) this.#pins.push({ name: name!, site });
     if (known) {
       const whole = siteOfDestination(known.destination);
       if (site.b33) keepAddress(step, whole, "anyone");
