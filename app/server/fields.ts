@@ -87,12 +87,16 @@ function isNearMiss(sent: string, known: string): boolean {
   return a === b || b.length > 3 && a.length <= b.length + 1 && editDistance(a, b) === 1;
 }
 
-/** The text of each field that is declared, and the names of the others. */
+/** Whether to refuse a field that is given twice or misspelt, and not to guess what was meant. */
+type IsStrict = (name: string) => boolean;
+
+/** The text of each field that is declared, the names of the others, and those given twice. */
 function sortOut(
   declared: Fields,
   sent: Sent,
-): { texts: Map<string, string>; others: Set<string> } {
-  const [texts, others] = [new Map<string, string>(), new Set<string>()];
+): { texts: Map<string, string>; others: Set<string>; repeated: Set<string> } {
+  const texts = new Map<string, string>();
+  const [others, repeated] = [new Set<string>(), new Set<string>()];
   for (const [name, value] of sent) {
     if (value === null || value === "") continue;
     if (!Object.hasOwn(declared, name)) {
@@ -107,23 +111,38 @@ function sortOut(
     const [text, earlier] = [String(value), texts.get(name)];
     if (earlier === undefined || earlier === text) texts.set(name, text);
     else if (declared[name].repeats) texts.set(name, `${earlier} ${text}`);
-    else throw badInput("bad_usage", `the ${name} is given twice`);
+    else repeated.add(name);
   }
-  return { texts, others };
+  return { texts, others, repeated };
 }
 
-/** A field that is nearly a missing one is refused, as to pass over it would guess at its meaning. */
+/** Reads the fields of a request that only reads, where a wrong guess does no harm. */
+export function readQuery<Declared extends Fields>(
+  declared: Declared,
+  sent: Sent,
+): Values<Declared> {
+  return readFields(declared, sent, () => false).values;
+}
+
 export function readFields<Declared extends Fields>(
   declared: Declared,
   sent: Sent,
+  isStrict: IsStrict = () => true,
 ): { values: Values<Declared>; warnings: ErrorReport[] } {
-  const { texts, others } = sortOut(declared, sent);
-  const warnings = [...others].map((other) => {
-    const meant = Object.keys(declared).find((name) => !texts.has(name) && isNearMiss(other, name));
+  const { texts, others, repeated } = sortOut(declared, sent);
+  const warnings: ErrorReport[] = [];
+  for (const name of repeated) {
+    const message = `the ${name} is given twice`;
+    if (isStrict(name)) throw badInput("bad_usage", message);
+    warnings.push({ code: "repeated_field", message: `${message}, and the first counts` });
+  }
+  for (const other of others) {
+    const meant = Object.keys(declared)
+      .find((name) => !texts.has(name) && isStrict(name) && isNearMiss(other, name));
     const message = `there is no field ${quote(other)}`;
     if (meant) throw badInput("unknown_field", `${message}: it may stand for ${quote(meant)}`);
-    return { code: "unknown_field", message: `${message}, so it is passed over` };
-  });
+    warnings.push({ code: "unknown_field", message: `${message}, so it is passed over` });
+  }
   const values: Record<string, unknown> = {};
   for (const [name, field] of Object.entries(declared)) {
     const text = texts.get(name);

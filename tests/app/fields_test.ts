@@ -53,6 +53,20 @@ Deno.test("the API guesses at no field", async (t) => {
     assert.match((await get("export?colour=red")).headers.get("i2pbook-warning"), /"colour"/);
   });
 
+  await t.step("a request that only reads is answered by the first of two values", async () => {
+    const { json } = await get("search?limit=1&limit=5&sorrt=name");
+    assert.deepEqual([json.rows.length, json.warnings.map(({ code }) => code)], [1, [
+      "repeated_field",
+      "unknown_field",
+    ]]);
+    assert.equal((await get("lookup?q=http://x.i2p/search?lang=en&q=cats")).json.found, true);
+    for (const path of ["/?book=local&book=router", "/api/export?format=csv&format=json"]) {
+      assert.equal((await server.request(path, { token: TOKEN })).status, 200, path);
+    }
+    assert.equal((await get("export?all=1&Book=local")).status, 400);
+    assert.equal((await post("remove?name=x.i2p", { name: "club.i2p" })).status, 400);
+  });
+
   await t.step("an edit's query is read too", async () => {
     const { json } = await post("add?book=private", { name: "query.i2p", address: a.b32 });
     assert.equal(json.book, "private");

@@ -3,7 +3,7 @@ import { html } from "hono/html";
 import type { AddressBook, Conflict, ConflictSide } from "../../../db/mod.ts";
 import { counted } from "../../../lib/encoding/text.ts";
 import { REMOVALS } from "../../../lib/formats/feed_line.ts";
-import { readFields, WHOLE_NUMBER } from "../fields.ts";
+import { readQuery, WHOLE_NUMBER } from "../fields.ts";
 import {
   badge,
   button,
@@ -101,7 +101,7 @@ const NONE = html`
 `;
 
 export function conflictsPage(visit: PageVisit, book: AddressBook): Response {
-  const asked = readFields({ after: WHOLE_NUMBER }, visit.query).values.after;
+  const asked = readQuery({ after: WHOLE_NUMBER }, visit.query).after;
   const following = book.conflicts({ after: asked, limit: PAGE_ROWS + 1 });
   // Once a later page has been settled, the first one is shown.
   const after = following.length > 0 ? asked : undefined;

@@ -3,7 +3,7 @@ import { html } from "hono/html";
 import { type AddressBook, describeFeedResult, type Feed, isFinal } from "../../../db/mod.ts";
 import { USUAL_FEEDS } from "../../../lib/address/feed_url.ts";
 import { forPage } from "../../advice.ts";
-import { readFields, WHOLE_NUMBER } from "../fields.ts";
+import { readQuery, WHOLE_NUMBER } from "../fields.ts";
 import type { ScheduleState } from "../jobs/schedule.ts";
 import {
   badge,
@@ -100,7 +100,7 @@ ${
 }
 
 export function historyPage(visit: PageVisit, book: AddressBook): Response {
-  const { before } = readFields({ before: WHOLE_NUMBER }, visit.query).values;
+  const { before } = readQuery({ before: WHOLE_NUMBER }, visit.query);
   const steps = book.history({ before, limit: PAGE_ROWS + 1 });
   const rows = steps.slice(0, PAGE_ROWS).map(({ step, time: when, command, detail }) => {
     const undo = !isFinal({ command }) &&

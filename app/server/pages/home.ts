@@ -5,7 +5,7 @@ import { counted } from "../../../lib/encoding/text.ts";
 import { attempt, I2pError } from "../../../lib/errors.ts";
 import { forPage } from "../../advice.ts";
 import { waysToFill } from "../../system/places.ts";
-import { FILTER, readFields, TEXT, WHOLE_NUMBER } from "../fields.ts";
+import { FILTER, readQuery, TEXT, WHOLE_NUMBER } from "../fields.ts";
 import type { NameList } from "../jobs/name_list.ts";
 import { entryPage } from "./entry.ts";
 import { missAdvice } from "./error_pages.ts";
@@ -97,7 +97,7 @@ async function listPage(
 ): Promise<Response> {
   const { query: sent, service, book: own, signal } = visit;
   if (own && sent.get("book") === "nameless") return namelessPage(visit, own);
-  const { book, sort, state, from, cursor, start = 0 } = readFields(LIST_FIELDS, sent).values;
+  const { book, sort, state, from, cursor, start = 0 } = readQuery(LIST_FIELDS, sent);
   const filter = { book, sort, state, from };
   const request = { isOwner: own !== null, text, filter, start: cursor ?? start };
   const list = await service.reader.call("list", request, { signal });

@@ -24,6 +24,8 @@ import { type Described, openApi } from "./openapi.ts";
 
 interface Endpoint<Declared extends Fields = Fields> extends Described {
   readonly fields: Declared;
+  /** Of a request that only reads: the fields where a wrong guess could give away too much. */
+  readonly strictFields?: readonly string[];
   answer(visit: Visit, values: Values<Declared>, request: Request): Answer | Promise<Answer>;
 }
 
@@ -103,6 +105,7 @@ const READS: Record<string, Endpoint> = {
       q: TEXT,
       ...FILTER,
     },
+    strictFields: ["all", "secrets", "book"],
     async answer({ service }, { format = "hosts", all, secrets, q, ...filter }, { signal }) {
       const isSearch = (q ?? filter.state ?? filter.source ?? filter.from) !== undefined;
       const found = isSearch ? { isOwner: true, text: q ?? "", filter } : undefined;
@@ -161,7 +164,8 @@ async function fieldsInBody(request: Request): Promise<Sent> {
 async function serve(one: Endpoint, visit: Visit, request: Request): Promise<Response> {
   if (!one.isPublic) ownBook(visit);
   const sent = [...queryOf(request), ...one.body === "fields" ? await fieldsInBody(request) : []];
-  const { values, warnings } = readFields(one.fields, sent);
+  const isStrict = (name: string): boolean => Boolean(one.body || one.strictFields?.includes(name));
+  const { values, warnings } = readFields(one.fields, sent, isStrict);
   const answer = await one.answer(visit, values, request);
   if (answer instanceof Response) {
     // A download has no other place for them.
