@@ -120,7 +120,9 @@ Deno.test("through backups, restores and reverts nothing private gets out, and n
             .filter((b32) => !isAsInBackup(b32));
           assert.deepEqual(shown, [], kind);
         }
-        hidden = kind === "forget" ? [] : hidden.filter((entry) => !after.showsEntry(entry));
+        // To undo an import forgets its names, as they may have gone into the wrong book.
+        const forgets = kind === "forget" || kind === "undo" && result.command === "import";
+        hidden = forgets ? [] : hidden.filter((entry) => !after.showsEntry(entry));
 
         const now = says("credentials_removed") ? [] : credentialsOf(book);
         for (const had of credentials.filter((one) => one.hasSecret || one.hasClientKey)) {
