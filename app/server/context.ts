@@ -1,7 +1,7 @@
 import type { Hono } from "hono";
 import type { AddressBook, BookView } from "../../db/mod.ts";
 import { refused } from "../../lib/errors.ts";
-import type { Access } from "./access.ts";
+import type { Access, Proof } from "./access.ts";
 import type { Fields, Values } from "./fields.ts";
 import type { CallOptions, Outside } from "./jobs/calls.ts";
 import type { FullProbe } from "./jobs/full_probe.ts";
@@ -22,6 +22,8 @@ export interface Service extends Outside, Threads {
   readonly onFault: (message: string) => void;
 }
 
+export type Peer = Pick<Deno.ServeHandlerInfo<Deno.NetAddr>, "remoteAddr">;
+
 /**
  * One request. Without the token it has no `book`, so a route cannot show more by mistake.
  * That book is only read: every change goes to the service's `writer`.
@@ -30,6 +32,8 @@ export interface Visit {
   readonly service: Service;
   readonly view: BookView;
   readonly book: AddressBook | null;
+  readonly proof: Proof;
+  readonly peer: Peer;
 }
 
 export type Routes = Hono<{ Bindings: Visit }>;

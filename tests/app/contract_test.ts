@@ -24,6 +24,7 @@ function flagsOf(commands, parent = "") {
 
 function surface() {
   using book = memoryBook();
+  const { routes } = buildRoutes(book, {});
   const members = (prototype) =>
     Object.getOwnPropertyNames(prototype).filter((name) => name !== "constructor").sort();
   return {
@@ -31,7 +32,7 @@ function surface() {
     AddressBook: members(module.AddressBook.prototype),
     BookView: members(Object.getPrototypeOf(book.publicView)),
     commands: Object.fromEntries(flagsOf(COMMANDS)),
-    routes: buildRoutes(book, {}).routes.map(({ method, path }) => `${method} ${path}`).sort(),
+    routes: [...new Set(routes.map(({ method, path }) => `${method} ${path}`))].sort(),
   };
 }
 

@@ -9,6 +9,7 @@ import { within } from "../../waiting.ts";
 import { type Access, randomToken } from "../access.ts";
 import { isFullProbe, operate, ownBook, ownWriter, type Routes, type Visit } from "../context.ts";
 import { queryOf, readFields, textsOf } from "../fields.ts";
+import { requireSameOrigin } from "../guards.ts";
 import { parseForm, readBody, redirect, respond, statusOf } from "../http.ts";
 import { OPERATIONS } from "../jobs/operations.ts";
 import type { Edited, Preview } from "../jobs/writer.ts";
@@ -98,6 +99,7 @@ export function addPageRoutes(routes: Routes): void {
   );
   routes.post(
     "/sign-in",
+    requireSameOrigin,
     async (c) => {
       const given = await formOf(c);
       return signIn(c, given.get("token") ?? "", nextOf(given));
@@ -105,6 +107,7 @@ export function addPageRoutes(routes: Routes): void {
   );
   routes.post(
     "/sign-out",
+    requireSameOrigin,
     (c) => redirect(303, "/", { "Set-Cookie": accessOf(c.env).signOut(c.req.raw.headers) }),
   );
 

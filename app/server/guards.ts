@@ -1,0 +1,59 @@
+/** The checks that a request passes before its route. Each throws the error that turns it away. */
+import type { MiddlewareHandler } from "hono";
+import { badInput, refused } from "../../lib/errors.ts";
+import { LIMITS, tooLarge } from "../../lib/limits.ts";
+import { isLoopbackHost } from "../router/endpoint.ts";
+import { isSameOrigin } from "./access.ts";
+import type { Visit } from "./context.ts";
+import { RateLimiter } from "./rate_limit.ts";
+
+export type Guard = MiddlewareHandler<{ Bindings: Visit }>;
+
+/** Visitors whom the tunnel does not name all come from one address, and share this many limits. */
+const SHARED_ADDRESS = 5;
+
+export const limitUrl: Guard = (c, next) => {
+  if (c.req.url.length <= LIMITS.urlBytes) return next();
+  throw badInput("url_too_long", tooLarge("the URL", LIMITS.urlBytes).message);
+};
+
+/** A page of another site can point its own name at 127.0.0.1, but cannot send this `Host`. */
+export const requireOwnHost: Guard = (c, next) => {
+  if (isLoopbackHost(c.req.raw.headers.get("host"))) return next();
+  throw refused(
+    "bad_host",
+    "this server answers only as localhost; serve --public answers to any name",
+  );
+};
+
+/** Limits each visitor who is not signed in to so many requests a minute. */
+export function limitRate(perMinute: number): Guard {
+  const limiter = new RateLimiter();
+  return (c, next) => {
+    if (c.env.book) return next();
+    const named = c.req.header("x-i2p-destb32")?.slice(0, 64);
+    const wait = named
+      ? limiter.take(`b32 ${named}`, perMinute, performance.now())
+      : limiter.take(c.env.peer.remoteAddr.hostname, perMinute * SHARED_ADDRESS, performance.now());
+    if (wait === 0) return next();
+    c.res.headers.set("Retry-After", String(wait));
+    throw refused("rate_limited", `too many requests: try again in ${wait} s`);
+  };
+}
+
+export function allowMethods(methods: readonly string[]): Guard {
+  return (c, next) => {
+    if (methods.includes(c.req.method)) return next();
+    c.res.headers.set("Allow", methods.join(", "));
+    throw refused("method_not_allowed", "this service does not take that method");
+  };
+}
+
+export const requireSameOrigin: Guard = (c, next) => {
+  if (isSameOrigin(c.req.raw.headers, c.env.proof)) return next();
+  throw refused("cross_origin", "an edit must come from this server's own page");
+};
+
+/** For every POST. One that is not signed in is refused by its route, with "token_needed". */
+export const requireSameOriginOfOwner: Guard = (c, next) =>
+  c.env.book ? requireSameOrigin(c, next) : next();
