@@ -47,6 +47,21 @@ export function isJumpLink(text: string): boolean {
   return /[?&]i2paddresshelper=/.test(text);
 }
 
+/** A host with another host or URL after it, as in "http://a.i2p/,b.i2p/". */
+const TWO_LINKS = /[.。]i2p(\.alt)?\.?[^\w.-].*([.。]i2p\b|:\/\/)/is;
+
+/**
+ * Returns a jump link that a person wrote, unless it may be two links run together. Read as one
+ * URL, those would give the second link's address the first link's name.
+ */
+export function checkOneLink(link: string): string {
+  if (!TWO_LINKS.test(link.split(HELPER, 1)[0].replace(/\?[^?]*$/, ""))) return link;
+  throw badInput(
+    "bad_url",
+    "this names two sites, and the i2paddresshelper may be for either: give the jump link alone",
+  );
+}
+
 /** The text of the address in what {@link isJumpLink}. */
 export function helperOf(link: string): string {
   const count = link.split(HELPER).length - 1;

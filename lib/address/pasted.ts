@@ -4,7 +4,7 @@ import { LIMITS, tooLarge } from "../limits.ts";
 import { type Address, parseAddress } from "./address.ts";
 import { checkOnCurve } from "./b33.ts";
 import { parseHostName } from "./host_name.ts";
-import { helperOf, isJumpLink } from "./jump_link.ts";
+import { checkOneLink, helperOf, isJumpLink } from "./jump_link.ts";
 import { hostOf, parseQuery, type Query } from "./query.ts";
 
 export interface Pasted {
@@ -40,7 +40,8 @@ export function readPasted(input: string): Pasted {
   if (!DECORATION.test(input)) return { query: parseQuery(input) };
   const text = unwrap(input);
   if (isJumpLink(text)) {
-    return { query: parseQuery(text), carried: attempt(() => parseAddress(helperOf(text))) };
+    const carried = attempt(() => parseAddress(helperOf(checkOneLink(text))));
+    return { query: parseQuery(text), carried };
   }
   const [, name, address] = NAMED.exec(text) ?? [];
   if (name === undefined) return { query: parseQuery(text) };

@@ -1,8 +1,10 @@
 /** Picks the jump links and addresses out of any text: prose, a page, JSON, a program's settings. */
 import { type Address, parseAddress } from "../address/address.ts";
 import { B32_SUFFIX } from "../address/b32.ts";
+import { normalizeHost } from "../address/host_name.ts";
 import { HELPER, readJumpLink } from "../address/jump_link.ts";
 import { INVISIBLE } from "../address/pasted.ts";
+import { hostOf } from "../address/query.ts";
 import { KEY_CERTIFICATE } from "../structures/certificate.ts";
 import { attempt, badInput, I2pError } from "../errors.ts";
 import type { EntryItem } from "./list_item.ts";
@@ -16,9 +18,12 @@ export interface Find {
 
 /** What no link has within it, and where the next of several starts. */
 const BETWEEN_LINKS = /[\s"'<>`|]|\]\(|[,;(](?=https?:\/\/)/;
-/** After a scheme a host may be in any script. Without one, the words before it must stay out. */
-const HOST_OF_URL = /(?<=:\/\/)[^/?#]{1,99}?\.i2p\b/i;
-const BARE_HOST = /(?<![\w.-])[\w.-]{1,67}\.i2p(?=[.:/?])/i;
+/** What stands before the last ".i2p" of a text, and the character after it. */
+const LAST_ENDING = /^(.*)[.。]i2p\b(.?)/is;
+/** A name without its ".i2p". After a scheme it may be in any script. */
+const NAME_IN_URL = /^(?!.*\.i2p[^\w.-])([\w:]*@)?[\p{L}\p{N}\p{M}\p{So}_.-]+$/iu;
+/** With no scheme, the words before a name must stay out, and "bücher" must not give "cher". */
+const BARE_NAME = /(?<![\p{LC}\p{M}\w.-])_{0,3}([\w.-]{1,67})$/u;
 
 // Each pattern starts only where a run of its characters does, so no text is gone over twice.
 const ADDRESS = new RegExp(
@@ -71,18 +76,40 @@ function* addressesIn(text: string): Iterable<Find> {
   }
 }
 
+/**
+ * Where the host of a helper's link starts in `text`, which is what stands before the helper.
+ * Other links may come first with no space between, or hold this one as a redirect does, so the
+ * host is the last one before the query. Null if there is none, or if it is in doubt.
+ */
+function hostStart(text: string): number | null {
+  const head = text.replace(/\?[^?]*$/, "");
+  const [link] = head.split(/\?|:\/\//).slice(-1);
+  const start = head.length - link.length;
+  const [, lead, next] = LAST_ENDING.exec(link) ?? [];
+  if (lead === undefined || !/^[.:/#]?$/.test(next)) return null;
+  const outer = head.slice(0, start);
+  // In "a.i2p/?to=http://b.i2p/?x=1&", the next parameter may be either link's.
+  const isInQuery = outer.includes("?") && /=\w*:\/\/$/.test(outer);
+  if (isInQuery && text.endsWith("&") && LAST_ENDING.test(outer)) return null;
+  const hasScheme = outer.endsWith("://");
+  if (hasScheme && NAME_IN_URL.test(lead)) return start;
+  const bare = BARE_NAME.exec(lead);
+  if (bare === null) return null;
+  // In "a.i2p/about/b.i2p", the second name may be a link's host or a part of the first's path.
+  const earlier = lead.slice(0, bare.index);
+  const mayBePath = (hasScheme || LAST_ENDING.test(earlier)) && /[/=#+:@~]$/.test(earlier);
+  return mayBePath ? null : start + lead.length - bare[1].length;
+}
+
 /** `text` is what stands before the helper. Without a name there, the address is kept alone. */
 function* linkOf(text: string, value: string): Iterable<Find> {
-  // A link may stand in another's query, as in a redirect. The helper is the innermost one's.
-  const start = text.lastIndexOf("?", text.lastIndexOf("?") - 1) + 1;
-  yield* addressesIn(text.slice(0, start));
-  const before = text.slice(start);
-  const host = (before.includes("://") ? HOST_OF_URL : BARE_HOST).exec(before);
-  const isNamed = host !== null && !host[0].toLowerCase().endsWith(B32_SUFFIX);
-  yield* addressesIn(isNamed ? before.slice(0, host.index) : before);
+  const start = hostStart(text) ?? text.length;
+  const link = text.slice(start);
+  const isNamed = link !== "" && !normalizeHost(hostOf(link)).endsWith(B32_SUFFIX);
+  yield* addressesIn(isNamed ? text.slice(0, start) : text);
   const entry = attempt((): EntryItem =>
     isNamed
-      ? { type: "entry", rules: "feed", ...readJumpLink(before.slice(host.index) + HELPER + value) }
+      ? { type: "entry", rules: "feed", ...readJumpLink(link + HELPER + value) }
       : nameless(parseAddress(value))
   );
   yield { entry, text: value };

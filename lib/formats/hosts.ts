@@ -1,7 +1,7 @@
 /** hosts.txt: `name=destination` on each line, as lists and feeds have it. */
 import { parseAddress } from "../address/address.ts";
 import { parseHostName } from "../address/host_name.ts";
-import { isJumpLink, readJumpLink } from "../address/jump_link.ts";
+import { checkOneLink, isJumpLink, readJumpLink } from "../address/jump_link.ts";
 import { hasContent, readPastedEntry } from "../address/pasted.ts";
 import type { Book } from "../books.ts";
 import { badInput } from "../errors.ts";
@@ -28,7 +28,7 @@ export function readHostsLine(line: string): FeedItem | null {
     throw badInput("bad_line", "the line is not name.i2p=destination");
   }
   const { name, address } = body.lastIndexOf("?", at) >= 0 && isJumpLink(body)
-    ? readJumpLink(body)
+    ? readJumpLink(checkOneLink(body))
     : { name: parseHostName(body.slice(0, at)), address: parseAddress(body.slice(at + 1)) };
   return { type: "entry", rules: "feed", name, address, note: parseNote(comment) };
 }
