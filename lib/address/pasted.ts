@@ -1,3 +1,4 @@
+// deno-lint-ignore-file no-control-regex
 /** The one reader of what a person pastes or types, for every command and for the page. */
 import { attempt, badInput, I2pError, quote } from "../errors.ts";
 import { LIMITS, tooLarge } from "../limits.ts";
@@ -24,13 +25,28 @@ export interface PastedEntry {
 const DECORATION = /[^\w.~-]/;
 /** What mail and chat programs slip into long words. */
 export const INVISIBLE = /[\u00ad\u200b\u2060\ufeff]/g;
+const TERMINAL_CODE = /\x1b\[[\d;:]*[a-z]/gi;
+const IRC_CODE =
+  /\x03(\d\d?(,\d\d?)?)?|\x04([\da-f]{6}(,[\da-f]{6})?)?|[\x02\x0f\x11\x16\x1d-\x1f]/gi;
+/** Markdown's emphasis. A single "~" is a character of base64. */
+const EMPHASIZED = /^(\*{1,3}|_{1,3}|~~)(.+)\1$/s;
 const MARKDOWN_LINK = /^\[[^\]]{0,999}\]\((.*)\)$/s;
 const ENCLOSED = /^[<"'`“‘„«([]{1,3}([^<>"]*[^<>"'`”’“»)\].,;])[>"'`”’“»)\]]{1,3}[.,;]?$/;
 const NAMED = /^([^=\s/?]{1,99}\.i2p)\s*=([^#]*)/i;
 
-/** The text without the quotes, brackets and escapes that it stood in. */
+/** The text without colour codes. A terminal's may stand within a word, as grep puts them. */
+export function uncoloured(text: string): string {
+  return text.replace(TERMINAL_CODE, "").replace(IRC_CODE, " ");
+}
+
+/** The trimmed text without colour codes, and without emphasis around the whole of it. */
+export function unstyled(text: string): string {
+  return uncoloured(text).trim().replace(EMPHASIZED, "$2");
+}
+
+/** The text without the quotes, brackets, styles and escapes that it stood in. */
 export function unwrap(input: string): string {
-  const text = input.replace(INVISIBLE, "").trim();
+  const text = unstyled(input.replace(INVISIBLE, ""));
   const inner = MARKDOWN_LINK.exec(text)?.[1] ?? ENCLOSED.exec(text)?.[1] ?? text;
   return inner.trim().replaceAll("&amp;", "&");
 }

@@ -3,7 +3,7 @@ import { type Address, parseAddress } from "../address/address.ts";
 import { B32_SUFFIX } from "../address/b32.ts";
 import { normalizeHost } from "../address/host_name.ts";
 import { HELPER, readJumpLink } from "../address/jump_link.ts";
-import { INVISIBLE } from "../address/pasted.ts";
+import { INVISIBLE, uncoloured } from "../address/pasted.ts";
 import { hostOf } from "../address/query.ts";
 import { KEY_CERTIFICATE } from "../structures/certificate.ts";
 import { attempt, badInput, I2pError } from "../errors.ts";
@@ -24,6 +24,13 @@ const LAST_ENDING = /^(.*)[.。]i2p\b(.?)/is;
 const NAME_IN_URL = /^(?!.*\.i2p[^\w.-])([\w:]*@)?[\p{L}\p{N}\p{M}\p{So}_.-]+$/iu;
 /** With no scheme, the words before a name must stay out, and "bücher" must not give "cher". */
 const BARE_NAME = /(?<![\p{LC}\p{M}\w.-])_{0,3}([\w.-]{1,67})$/u;
+
+/** A helper's value. What follows a b32's suffix or base64's padding is no part of it. */
+const VALUE = /^(\w+=*\.b32\.i2p|[\w~-]{400,}==?|[\w~.=-]*)/i;
+/** The end of a sentence or of Markdown's emphasis, after a value that has no padding. */
+const AFTER_VALUE = /[._~-]{1,6}$/;
+/** Markdown strikes text out with "~~", and base64 has that character too. */
+const STRUCK_OUT = /(?<![\w~-])~~([\w~-]{400,}={0,2})~~(?![\w~-])/g;
 
 // Each pattern starts only where a run of its characters does, so no text is gone over twice.
 const ADDRESS = new RegExp(
@@ -117,12 +124,12 @@ function* linkOf(text: string, value: string): Iterable<Find> {
 
 /** What one line's text holds, in its order. */
 export function* findsIn(text: string): Iterable<Find> {
-  for (const word of unescaped(text).split(BETWEEN_LINKS)) {
+  for (const word of unescaped(uncoloured(text)).replace(STRUCK_OUT, " $1 ").split(BETWEEN_LINKS)) {
     let [before, ...parts] = word.split(HELPER);
     for (const part of parts) {
-      const [value] = /^[\w~.=-]*/.exec(part)!;
+      const [value] = VALUE.exec(part)!;
       // With nothing after it, it is only a mention of the word.
-      yield* value === "" ? addressesIn(before) : linkOf(before, value.replace(/\.{1,3}$/, ""));
+      yield* value === "" ? addressesIn(before) : linkOf(before, value.replace(AFTER_VALUE, ""));
       before = part.slice(value.length);
     }
     if (before.length > 0) yield* addressesIn(before);

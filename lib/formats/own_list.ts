@@ -1,5 +1,6 @@
 /** A list of hosts or addresses that the user imports. Unlike a feed, it may be untidy. */
 import { isJumpLink } from "../address/jump_link.ts";
+import { unstyled } from "../address/pasted.ts";
 import { I2pError } from "../errors.ts";
 import { BookMarks, hasPrivateMark } from "./book_marks.ts";
 import { type Find, findsIn } from "./finds.ts";
@@ -26,7 +27,7 @@ const HAS_NAME = /(?<!\.b32)\.i2p\b/i;
 
 /** Reads a line amid other text as one of a list, with its name, note or signature. */
 export function readListLineInText(text: string): FeedItem | null {
-  const bare = text.trimEnd().replace(AROUND_LINE, "");
+  const bare = unstyled(text.trimEnd().replace(AROUND_LINE, ""));
   if (HOSTS_LINE.test(bare) || isJumpLink(NOTED_URL.exec(bare)?.[1] ?? "")) {
     return readHostsLine(bare);
   }

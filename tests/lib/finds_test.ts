@@ -81,3 +81,30 @@ Deno.test("links that are joined by any separator never give an address another 
   );
   assert.ok(named > 350, `only ${named} links kept their name`);
 });
+
+Deno.test("emphasis and colour codes around an address are no part of it", () => {
+  assert.deepEqual(namesIn(caseText("helper-in-emphasis.md")), ["alder.i2p", "birch.i2p"]);
+  const styles = [
+    ...["_", "__", "**", "~~", "\x02", "\x1f"].map((mark) => [mark, mark]),
+    ["\x0304", "\x03"],
+    ["\x033,12", "\x0f"],
+    ["\x04ff0000", "\x04"],
+    ["\x1b[1;32m", "\x1b[0m\x1b[K"],
+  ];
+  const due = {
+    [`http://a.i2p/?${HELPER}`]: "a.i2p",
+    [`a.i2p/?${HELPER.replace(/=+$/, "")}`]: "a.i2p",
+    [`http://a.i2p/?i2paddresshelper=${a.b32}`]: "a.i2p",
+    [`a.i2p=${a.base64}`]: "a.i2p",
+    [a.base64]: null,
+    [a.b32]: null,
+  };
+  for (const [open, close] of styles) {
+    for (const [bare, name] of Object.entries(due)) {
+      const [text, entry] = [open + bare + close, `${name} ${a.b32}`];
+      assert.deepEqual(read(`Sites that I like:\n\n- ${text}`), [entry], text);
+      assert.deepEqual(read(`b.i2p=${b.base64}\n${text}`), [`b.i2p ${b.b32}`, entry], text);
+      assert.equal(brief(readPastedEntry(text)), entry, text);
+    }
+  }
+});
