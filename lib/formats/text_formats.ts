@@ -107,9 +107,12 @@ export function readTextList(text: Iterable<string>, fileName?: string): List {
   }
   const feeds = isWhole && content.every(isSettingLine) ? readI2pdConfFeeds(sample) : [];
   if (feeds.length > 0) return { format: "subscriptions", lines: feeds };
-  // Read as a hosts.txt, a short text with no address has each of its lines reported.
+  // Read as a hosts.txt, a short text with no address has each of its lines reported. A text of
+  // only comments may be a list whose entries are turned off, so only its headings count.
   let format = formatOf(content) ??
-    (isWhole && !seen.some(isHeadingWithAddress) ? "hosts" : "links");
+    (isWhole && !seen.some(content.length > 0 ? hasFinds : isHeadingWithAddress)
+      ? "hosts"
+      : "links");
   if (fileName === "subscriptions.txt" && ["addresses", "links"].includes(format)) {
     format = "subscriptions";
   }

@@ -108,3 +108,11 @@ Deno.test("emphasis and colour codes around an address are no part of it", () =>
     }
   }
 });
+
+Deno.test("a settings file's only address is found in a comment, but a list's comments are not searched", () => {
+  const due = ["null txu44kdcputaomnnyakvdzjcki7lk2m3hkaj2szlsfnphp5ezk2a.b32.i2p"];
+  assert.deepEqual(read(caseText("b32-only-in-comment.conf")), due);
+  assert.deepEqual(read(caseText("b32-only-in-comment.conf").replace("#", "; ")), due);
+  assert.deepEqual(read(`#a.i2p=${a.base64}`), []);
+  assert.deepEqual(read(`#a.i2p=${a.base64}\nb.i2p=${b.base64}`), [`b.i2p ${b.b32}`]);
+});
