@@ -21,7 +21,8 @@ const FENCE_END = /(?<=[\r\n])(?:```|~~~)\s*$/;
 /** So much of a text's end is held back, to see whether it is the fence's. */
 const END_CHARS = 256;
 
-function* withoutFence(pieces: Iterable<string>, opening: string): Iterable<string> {
+/** The text with its `opening` blanked, and without the closing mark of a fence at its end. */
+export function* withoutOpening(pieces: Iterable<string>, opening: string): Iterable<string> {
   // The opening's lines stay, empty, so that the others keep their numbers.
   let held = opening.replace(/[^\r\n]/g, "");
   let toSkip = opening.length;
@@ -40,5 +41,5 @@ export function unfenced(text: Sampled): Sampled {
   if (opening === undefined) return text;
   const inside = text.sample.slice(opening.length).replace(FENCE_END, "");
   const hasMoreFences = /[\r\n](```|~~~)/.test(inside);
-  return hasMoreFences ? text : sampled(withoutFence(text.pieces, opening));
+  return hasMoreFences ? text : sampled(withoutOpening(text.pieces, opening));
 }

@@ -12,7 +12,7 @@ import { parseJson, readJson } from "./json.ts";
 import { isOurJson } from "./json_rows.ts";
 import { type List, readEachLine } from "./list_item.ts";
 import { readOwnList } from "./own_list.ts";
-import { sampled, unfenced } from "./sample.ts";
+import { sampled, unfenced, withoutOpening } from "./sample.ts";
 import { isUrlLine, LIKE_A_FEED, readI2pdConfFeeds, readSubscriptions } from "./subscriptions.ts";
 
 const HTML =
@@ -82,6 +82,17 @@ function isHeadingWithAddress(line: string): boolean {
   return /^#+\s/.test(line) && hasFinds(line);
 }
 
+/** The comments or titles that a person has put above a book's own JSON. Null for any other text. */
+function aboveOurJson(sample: string): string | null {
+  const at = sample.search(/(?<=^|\*\/)[ \t]*(\{\s*"|\[\s*\{)/m);
+  if (at <= 0) return null;
+  const [above, json] = [sample.slice(0, at), sample.slice(at)];
+  // Prose may quote another program's rows. Ours name their format or their book.
+  if (!/"(i2pbook|book)"/.test(json) || !isOurJson(json)) return null;
+  const lines = above.split(/[\r\n]+/).filter((line) => !/^\s*(#|;|\/[/*])/.test(line));
+  return lines.some(hasFinds) ? null : above;
+}
+
 export function readTextList(text: Iterable<string>, fileName?: string): List {
   const { sample, isWhole, pieces } = unfenced(sampled(text));
   const anyText = (none: I2pError): List => ({ format: "links", lines: readAnyText(pieces, none) });
@@ -96,6 +107,8 @@ export function readTextList(text: Iterable<string>, fileName?: string): List {
     if (fault instanceof I2pError) return anyText(fault);
     return anyText(badInput("nothing_readable", `this JSON is ${lacking}`));
   }
+  const above = aboveOurJson(sample);
+  if (above) return { format: "json", lines: readJson(withoutOpening(pieces, above)) };
 
   const lines = splitLines(pieces);
   const seen = sample.trim().split(/[\r\n]+/).map((line) => line.trim());

@@ -167,6 +167,32 @@ Deno.test("addresses are picked out of Markdown, JSON and bookmarks, and that is
   }
 });
 
+Deno.test("an export is read whole under a comment or title, and its private names stay so", () => {
+  using book = memoryBook();
+  book.import(textOf("cases/input/export-after-comment.json"));
+  book.add("pet.i2p", a.base64, {
+    book: "private",
+    note: `http://pet.i2p/?i2paddresshelper=${a.b32}`,
+  });
+  const rows = (one) => [...one.list()].map(({ name, book, note }) => [name, book, note]);
+  assert.deepEqual(rows(book)[0], ["alder.i2p", "local", "A wiki"]);
+
+  const json = exported(book, { format: "json", all: true });
+  const texts = [
+    `// my backup\n${json}`,
+    `# of ${LARCH}\r\n\r\n${json}`,
+    `/* my\nbackup */ ${JSON.stringify(JSON.parse(json), null, 2)}`,
+    `My backup:\n\`\`\`json\n${json}\`\`\`\n`,
+    `My rows\n${[...book.list()].map((row) => JSON.stringify(row)).join("\n")}`,
+  ];
+  for (const text of texts) {
+    using copy = memoryBook();
+    assert.deepEqual(copy.import(text).problems, [], text);
+    assert.deepEqual(rows(copy), rows(book), text);
+    assert.doesNotMatch(exported(copy), /pet/);
+  }
+});
+
 Deno.test("an address is found whatever stands around it", () => {
   const texts = [
     `peers:\n  - ${LARCH}:4100\n  - "${SOUTH}"`,
