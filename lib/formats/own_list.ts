@@ -1,6 +1,6 @@
 /** A list of hosts or addresses that the user imports. Unlike a feed, it may be untidy. */
 import { isJumpLink } from "../address/jump_link.ts";
-import { unstyled } from "../address/pasted.ts";
+import { uncoloured, unstyled } from "../address/pasted.ts";
 import { I2pError } from "../errors.ts";
 import { BookMarks, hasPrivateMark } from "./book_marks.ts";
 import { type Find, findsIn } from "./finds.ts";
@@ -52,9 +52,23 @@ export function withOwnMarks(read: LineReader, marks: BookMarks): LineReader {
   };
 }
 
+/**
+ * Whether a line has an address and what may be meant as its name: any word beside a destination,
+ * or a single word beside a b32 or b33, as those stand in sentences too.
+ */
+export function hasLooseName(line: string): boolean {
+  const finds = [...findsIn(line)];
+  if (finds.length !== 1) return false;
+  const [{ entry, text }] = finds;
+  if (entry instanceof I2pError || entry.name !== null) return false;
+  const words = uncoloured(line).replace(/(^|\s)#.*/s, "").replace(/https?:\/\/\S*/gi, "")
+    .replace(text, " ").split(/\s+/).filter((word) => /\p{L}/u.test(word));
+  return entry.address.kind === "destination" ? words.length > 0 : words.length === 1;
+}
+
 /** What may be taken from a bad line. None if its address would lose a name: it is reported then. */
 function findsInBadLine(text: string): Find[] {
-  if (MEANT_AS_ENTRY.test(text)) return [];
+  if (MEANT_AS_ENTRY.test(text) || hasLooseName(text)) return [];
   const finds = [...findsIn(text)];
   const hasNameless = finds.some(({ entry }) => entry instanceof I2pError || entry.name === null);
   return hasNameless && HAS_NAME.test(text) ? [] : finds;

@@ -11,7 +11,7 @@ import { ADDRESS_LINE, HOSTS_LINE, readAddressLine, readHostsLine } from "./host
 import { parseJson, readJson } from "./json.ts";
 import { isOurJson } from "./json_rows.ts";
 import { type List, readEachLine } from "./list_item.ts";
-import { readOwnList } from "./own_list.ts";
+import { hasLooseName, readOwnList } from "./own_list.ts";
 import { sampled, unfenced, withoutOpening } from "./sample.ts";
 import { isUrlLine, LIKE_A_FEED, readI2pdConfFeeds, readSubscriptions } from "./subscriptions.ts";
 
@@ -42,6 +42,9 @@ const SIGNS = [
 
 type LineKind = typeof SIGNS[number][0] | "links" | "other";
 
+/** A hosts.txt's line with a space in place of its "=". */
+const SPACED_ENTRY = /^([\w.-]+\s+[\w~-]{516,}=*|[\w.-]+\.i2p\s+\w+\.b32\.i2p)(\s+#|$)/i;
+
 /** So many lines may stand above even a short list. */
 const TITLE_LINES = 2;
 
@@ -69,6 +72,13 @@ function formatOf(lines: readonly string[]): Exclude<LineKind, "other"> | null {
   const kinds = [...SIGNS.map(([kind]) => kind), "links" as const];
   const [most] = kinds.sort((a, b) => count(b) - count(a));
   if (count(most) === 0) return null;
+  if (most === "links") {
+    // Searched as text, a list of miswritten entries would lose their names with no report.
+    const miswritten = byKind.get(most)!.filter((line) =>
+      count("hosts") > 0 ? hasLooseName(line) : SPACED_ENTRY.test(line)
+    );
+    if (2 * (miswritten.length + count("hosts")) >= lines.length) return "hosts";
+  }
   return most === "subscriptions" && !areFeeds(lines) ? "links" : most;
 }
 

@@ -280,6 +280,22 @@ Deno.test("one stray line does not make a list into any text", () => {
   );
 });
 
+Deno.test("a list's line that has a would-be name beside its address is reported", () => {
+  const good = `b.i2p=${b.base64}`;
+  const spaced = [`mysite ${a.base64}`, `mysite\t${a.base64} # mine`, `mysite.i2p ${a.b32}`];
+  const others = [`my site: ${a.base64}`, `${a.base64} mysite`, `mysite,${a.b32}`, `сайт ${a.b33}`];
+  for (const line of [...spaced, ...others]) {
+    for (const text of [`${good}\n${line}`, `${good}\n${line}\n${line}`]) {
+      const { names, alone, problems } = outcomeOf(text);
+      assert.deepEqual([names, alone, problems[0]], [["b.i2p"], [], "2 bad_line"], text);
+    }
+  }
+  using book = memoryBook();
+  assert.throws(() => book.import(`${good}\n${spaced[0]}`, { strict: true }), /line 2/);
+  for (const line of spaced) assert.throws(() => book.import(line), /line 1/);
+  assert.deepEqual([booksIn(book), book.nameless()], [[], []]);
+});
+
 Deno.test("what looks like an address and is none is reported with its line", () => {
   const text = `Ours: ${LARCH}\nShort: ${SOUTH.slice(1)}\nMistyped: a${ROWAN.slice(1, 30)}a${
     ROWAN.slice(31)
