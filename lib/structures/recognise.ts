@@ -15,6 +15,7 @@ import { KNOWN_FLAGS, type Publication, readPublication } from "./lease_set_head
 import {
   decodeStructure,
   guessKind,
+  isSignedAsMeta,
   leadingStructure,
   type StructureKind,
   verifyStructure,
@@ -144,6 +145,7 @@ export function recognise(bytes: Uint8Array): BinaryKind | null {
   if (holds(() => verifyKeyFile(leadingKeyFile(bytes).file, 0))) return "keyfile";
   const kind = guessKind(bytes);
   if (holds(() => verifyStructure(leadingStructure(bytes, kind), 0))) return kind;
+  if (kind === "metaleaseset" && isSignedAsMeta(bytes)) return kind;
   if (holds(() => startsEncryptedLeaseSet(bytes))) return "encryptedleaseset";
 
   const fits = holds(() => decodeStructure(bytes, kind));

@@ -10,10 +10,11 @@ import { ENCRYPTED_LEASE_SET, type EncryptedLeaseSet } from "./encrypted_lease_s
 import { signatureField } from "./fields.ts";
 import { LEASE_SET, type LeaseSet } from "./lease_set.ts";
 import { LEASE_SET2, type LeaseSet2 } from "./lease_set2.ts";
+import { readLeaseSetHeader } from "./lease_set_header.ts";
 import { META_LEASE_SET, type MetaLeaseSet } from "./meta_lease_set.ts";
 import { verifyOfflineSignature } from "./offline_signature.ts";
 import { ROUTER_INFO, type RouterInfo } from "./router_info.ts";
-import { checkSignature, type Layout, type SigningKey } from "./signed.ts";
+import { checkSignature, type Layout, type SigningKey, signingKeyOf } from "./signed.ts";
 
 /** Any of the signed structures, before it is signed. */
 export type Structure = LeaseSet | LeaseSet2 | MetaLeaseSet | EncryptedLeaseSet | RouterInfo;
@@ -70,6 +71,21 @@ export function leadingStructure(bytes: Uint8Array, kind: StructureKind): Signed
   return read(new ByteReader(bytes), kind);
 }
 
+/**
+ * Whether the bytes are signed as a MetaLeaseSet, whatever its lists hold. With empty lists it has
+ * the same bytes as a LeaseSet2, and only the type byte under the signature tells them apart.
+ */
+export function isSignedAsMeta(bytes: Uint8Array): boolean {
+  const fault = attempt(() => {
+    const { offline, destination } = readLeaseSetHeader(new ByteReader(bytes));
+    const key = offline ?? signingKeyOf(destination);
+    const end = -signatureField(key.sigType).length;
+    const data = concatBytes([Uint8Array.of(META_LEASE_SET.storeType!), bytes.subarray(0, end)]);
+    checkSignature(key, data, bytes.subarray(end), "the MetaLeaseSet");
+  });
+  return !(fault instanceof I2pError);
+}
+
 /** The kind that fits the bytes, or for damaged ones the kind that fits furthest. */
 export function guessKind(bytes: Uint8Array): StructureKind {
   let best: { kind: StructureKind; score: number } = { kind: "leaseset2", score: -1 };
@@ -90,7 +106,7 @@ export function guessKind(bytes: Uint8Array): StructureKind {
     const score = result.code === "duplicate_key" ? Infinity : reached;
     if (score > best.score) best = { kind, score };
   }
-  return best.kind;
+  return isSignedAsMeta(bytes) ? "metaleaseset" : best.kind;
 }
 
 /** Encodes a structure. One that was decoded gives the bytes that it came from. */

@@ -147,6 +147,24 @@ Deno.test("a structure that cannot be verified, or is against a rule, is named a
   }
 });
 
+Deno.test("a MetaLeaseSet with no entries is told from a LeaseSet2 by its signature", () => {
+  const key = i2p.generateKeyFile();
+  const empty = {
+    ...javas("meta-sig7"),
+    destination: key.destination,
+    leases: [],
+    revocations: [],
+  };
+  const body = i2p.encodeStructure({ ...empty, signature: new Uint8Array() });
+  for (const [type, due, list] of [[7, "metaleaseset", /leases/], [3, "leaseset2", /keys/]]) {
+    const signature = i2p.sign(key.signer, Uint8Array.of(type, ...body));
+    const bytes = Uint8Array.of(...body, ...signature);
+    const { kind, error } = i2p.inspect(bytes, { at: THEN });
+    assert.deepEqual([kind, error.code], [due, "malformed"]);
+    assert.throws(() => i2p.decodeStructure(bytes), { code: "malformed", message: list });
+  }
+});
+
 Deno.test("each further rule has its warning", () => {
   const { destination, signer } = i2p.generateKeyFile();
   const set = { ...javas("ls2-sig7"), destination };
