@@ -2,7 +2,7 @@
 import type { Address } from "./address/address.ts";
 import { encodeB32 } from "./address/b32.ts";
 import { type B33, encodeB33 } from "./address/b33.ts";
-import { readPastedEntry } from "./address/pasted.ts";
+import { hasContent, readPastedEntry } from "./address/pasted.ts";
 import { sigTypeName } from "./crypto/key_types.ts";
 import { encodeBase64 } from "./encoding/base64.ts";
 import { utf8 } from "./encoding/bytes.ts";
@@ -161,7 +161,9 @@ function inspectTextFile(
   if (lines.length === 1 && isFeedLine(lines[0]) || isOneAddress(lines)) {
     return inspectText(result, lines.join("\n"), options);
   }
-  const tunnels = readTunnels(text);
+  // Decoding drops a byte-order mark, but i2pd fails on one.
+  const isMarked = [0xef, 0xfe, 0xff].includes(source.read(0, 1)[0]);
+  const tunnels = readTunnels(isMarked ? `\ufeff${text}` : text);
   if (tunnels) return nameFile(result, { kind: "tunnels", details: { ...tunnels } });
   const bytes = structureIn(text);
   const kind = bytes && recognise(bytes);
@@ -172,6 +174,7 @@ function inspectTextFile(
   if (bytes) return inspectText(result, lines.join("\n"), options);
   // One long word of base64 is a destination, if a mistyped one: the error says where.
   if (lines.length === 1 && /^[\w~+/=%-]{500,}$/.test(lines[0])) decodeBase64File(text);
+  if (!lines.some(hasContent)) throw badInput("unrecognised", "the file has only comments");
   throw unrecognised();
 }
 

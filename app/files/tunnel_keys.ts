@@ -34,7 +34,8 @@ export function withAddresses(
   path: string,
 ): { tunnels: AddressedTunnel[]; warnings: ErrorReport[] } {
   const warnings: ErrorReport[] = [];
-  const addressed = tunnels.map(({ name, type, port, keyFile: given, encrypted, leadsTo }) => {
+  const addressed = tunnels.map((tunnel) => {
+    const { name, type, starts, port, keyFile: given, encrypted, leadsTo } = tunnel;
     const keyFile = given && placeOf(given, path);
     const addresses = keyFile === null ? null : attempt(() => {
       // To open a pipe or a terminal would wait for ever.
@@ -48,7 +49,7 @@ export function withAddresses(
       warnings.push({ code: "no_tunnel_key", message });
     }
     const { b32 = null, b33 = null } = addresses instanceof I2pError ? {} : addresses ?? {};
-    return { name, type, port, b32, b33, keyFile, leadsTo };
+    return { name, type, starts, port, b32, b33, keyFile, leadsTo };
   });
   return { tunnels: addressed, warnings };
 }

@@ -2,13 +2,16 @@
 import { parseAddress } from "../address/address.ts";
 import type { B33Flags } from "../address/b33.ts";
 import { labelOf, siteOf } from "../address/site.ts";
-import { attempt, I2pError } from "../errors.ts";
-import { isOn, javaItems, readConfigLines } from "./router_config.ts";
+import { attempt, type ErrorReport, I2pError, quote } from "../errors.ts";
+import { readIni } from "./ini.ts";
+import { isOn, javaItems } from "./router_config.ts";
 
 /** It has none of a tunnel's secrets. */
 export interface Tunnel {
   readonly name: string;
   readonly type: string;
+  /** False if the router skips it for a fault in the file, or is told not to start it. */
+  readonly starts: boolean;
   /** The port on this machine that it listens on, or leads to. */
   readonly port: string | null;
   /** As the file has it. Null for a tunnel that gets a new address at each start. */
@@ -22,11 +25,24 @@ export interface Tunnel {
 export interface TunnelsFile {
   readonly router: "i2pd" | "Java I2P";
   readonly tunnels: readonly Tunnel[];
+  /** Where i2pd will not do what the file seems to ask. */
+  readonly warnings: readonly ErrorReport[];
 }
 
 type Settings = ReadonlyMap<string, string>;
 
-const I2PD_TYPE = /^(client|server|http|irc|udpclient|udpserver|socks|websocks|httpproxy)$/;
+const SERVER_NEEDS = ["host", "port", "keys"];
+/** i2pd's types of tunnel, each with the settings that it does not start without. */
+const I2PD_NEEDS: ReadonlyMap<string, readonly string[]> = new Map([
+  ["client", ["destination", "port"]],
+  ["udpclient", ["destination", "port"]],
+  ["socks", ["port"]],
+  ["httpproxy", ["port"]],
+  ["server", SERVER_NEEDS],
+  ["udpserver", SERVER_NEEDS],
+  ["http", SERVER_NEEDS],
+  ["irc", SERVER_NEEDS],
+]);
 const JAVA_TYPE =
   /^((http|httpbidir|irc|streamr)?server|(http|irc|connect|streamr)?client|socks(irc)?tunnel)$/;
 const ENCRYPTED_LEASE_SET = "5";
@@ -54,24 +70,70 @@ function encryptionOf(option: (name: string) => string | undefined): B33Flags | 
   return { needsSecret: Boolean(option("leaseSetSecret")), needsKey };
 }
 
+/** A setting as its writer meant it: without a comment after it, or quotes around it. */
+function meant(settings: Settings, key: string): string | undefined {
+  return settings.get(key)?.split(/#|\s;/, 1)[0].trim().replace(/^(["'])(.*)\1$/, "$2");
+}
+
 /** Other programs' settings have a type such as "server" too. */
 function isI2pdTunnel(settings: Settings): boolean {
   const hasPlace = ["keys", "destination", "port"].some((key) => settings.has(key));
-  return hasPlace && I2PD_TYPE.test(settings.get("type") ?? "");
+  const type = meant(settings, "type") ?? "";
+  return hasPlace && (I2PD_NEEDS.has(type) || type === "websocks");
 }
 
-function i2pdTunnel(name: string, settings: Settings): Tunnel {
+/** Says that i2pd takes a comment or quotes as a part of that setting. Null if it has neither. */
+function takenWhole(settings: Settings, key: string): string | null {
+  const value = settings.get(key);
+  if (value === meant(settings, key)) return null;
+  return `it takes all of ${quote(value!)} as the value of ${key}, with any comment or quotes`;
+}
+
+/** Why i2pd does not start the tunnel, or null if it does. */
+function whySkipped(settings: Settings): string | null {
+  const type = settings.get("type");
+  if (type === undefined) return "the tunnel has no type";
+  const needs = I2PD_NEEDS.get(type);
+  if (!needs) return takenWhole(settings, "type") ?? `it starts no tunnel of type ${quote(type)}`;
+  const missing = needs.filter((key) => !settings.has(key));
+  if (missing.length > 0) return `the tunnel has no ${missing.join(" and no ")}`;
+  const port = settings.get("port")!;
+  if (/^\+?\d+$/.test(port) && Number(port) <= 65535) return null;
+  return takenWhole(settings, "port") ?? `${quote(port)} is no port`;
+}
+
+function i2pdTunnel(name: string, settings: Settings, starts: boolean): Tunnel {
   const keys = settings.get("keys") ?? "";
-  const encrypted = encryptionOf((option) => settings.get(`i2cp.${option}`));
+  const encrypted = encryptionOf((option) => meant(settings, `i2cp.${option}`));
   return {
-    name,
-    type: settings.get("type") ?? "",
-    port: settings.get("port") ?? null,
+    name: shown(name),
+    type: meant(settings, "type") ?? "",
+    starts,
+    port: meant(settings, "port") ?? null,
     keyFile: /^(transient|shareddest$|$)/.test(keys) ? null : shown(keys),
     // i2pd takes no secret.
     encrypted: encrypted && { ...encrypted, needsSecret: false },
-    leadsTo: targetsIn(settings.get("destination")),
+    leadsTo: targetsIn(meant(settings, "destination")),
   };
+}
+
+function readI2pdTunnels(text: string): TunnelsFile | null {
+  const { sections, fault } = readIni(text);
+  if (!sections.values().some(isI2pdTunnel)) return null;
+  const warnings: ErrorReport[] = [];
+  const warn = (code: string, what: string, why: string | null): void => {
+    if (why) warnings.push({ code, message: `i2pd ${what}: ${why}` });
+  };
+  warn("tunnel_skipped", "starts none of this file's tunnels", fault);
+  const tunnels = [...sections].map(([name, settings]) => {
+    const why = whySkipped(settings);
+    warn("tunnel_skipped", `skips ${quote(name)}`, why);
+    for (const key of ["keys", "destination", "host", "address"]) {
+      warn("value_taken_whole", `may misread ${quote(name)}`, takenWhole(settings, key));
+    }
+    return i2pdTunnel(name, settings, !fault && !why);
+  });
+  return { router: "i2pd", tunnels, warnings };
 }
 
 function javaTunnel(settings: Settings): Tunnel {
@@ -81,6 +143,7 @@ function javaTunnel(settings: Settings): Tunnel {
   return {
     name: settings.get("name") ?? "",
     type,
+    starts: isOn(settings.get("startOnLoad"), true),
     port: settings.get(isServer ? "targetPort" : "listenPort") ?? null,
     keyFile: keepsKeys && shown(settings.get("privKeyFile") ?? "") || null,
     encrypted: encryptionOf((option) => settings.get(`option.i2cp.${option}`)),
@@ -90,18 +153,9 @@ function javaTunnel(settings: Settings): Tunnel {
 
 /** Null if the text has no tunnel. One of a type that we do not know is listed beside the others. */
 export function readTunnels(text: string): TunnelsFile | null {
-  const sections = [...Map.groupBy(readConfigLines(text), ({ section }) => section)]
-    .map(([name, lines]) => ({
-      name,
-      settings: new Map(
-        lines.map(({ key, value }) => [key.slice(name.length + 1), value.split(" ;", 1)[0].trim()]),
-      ),
-    }))
-    .filter(({ name }) => name !== "");
-  if (sections.some(({ settings }) => isI2pdTunnel(settings))) {
-    return { router: "i2pd", tunnels: sections.map((one) => i2pdTunnel(one.name, one.settings)) };
-  }
+  const ofI2pd = readI2pdTunnels(text);
+  if (ofI2pd) return ofI2pd;
   const items = javaItems([text]).filter((item) => item.has("type"));
   if (!items.some((item) => JAVA_TYPE.test(item.get("type")!))) return null;
-  return { router: "Java I2P", tunnels: items.map(javaTunnel) };
+  return { router: "Java I2P", tunnels: items.map(javaTunnel), warnings: [] };
 }

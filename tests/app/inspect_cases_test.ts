@@ -90,10 +90,10 @@ Deno.test("inspect gives each of i2pd's tunnels its address, or says why it cann
   folder.write("club.dat", encodeKeyFile(site.key));
   const { json, out } = await inspect(folder.write(
     "tunnels.d/mine.conf",
-    `[my.club]\r\ntype = http\r\nkeys = club.dat\r\ni2cp.leaseSetType = 5
+    `[my.club]\r\ntype = http\r\nhost = ::1\r\nport = 80\r\nkeys = club.dat\r\ni2cp.leaseSetType = 5
      i2cp.leaseSetAuthType = 2\ni2cp.leaseSetClient.psk.0 = me:SESAME
-     [lost]\ntype = server\nkeys = lost.dat
-     [irc]\ntype = client\nkeys = transient-irc\ndestination = ${site.base64}`,
+     [lost]\ntype = server\nhost = ::1\nport = 22\nkeys = lost.dat
+     [irc]\ntype = client\nport = 6668\nkeys = transient-irc\ndestination = ${site.base64}`,
   ));
   assert.deepEqual(json.tunnels.map(({ name, b32, b33, leadsTo }) => [name, b32, b33, leadsTo]), [
     ["my.club", site.b32, site.b33With({ needsKey: true }), []],
@@ -103,6 +103,31 @@ Deno.test("inspect gives each of i2pd's tunnels its address, or says why it cann
   assert.deepEqual(json.warnings.map(({ code }) => code), ["no_tunnel_key"]);
   assert.match(json.warnings[0].message, /"lost".*lost\.dat cannot be read/);
   assert.doesNotMatch(out, /SESAME/);
+});
+
+Deno.test("inspect takes a tunnel's values whole, as i2pd does, and warns of what follows", async () => {
+  using folder = scratch();
+  const [site, two] = [newSite(), newSite()];
+  folder.write("site.dat", encodeKeyFile(site.key));
+  folder.write("two#2.dat", encodeKeyFile(two.key));
+  const conf = bytesOf("cases/input/tunnels/inline-comments.conf");
+  const { json: { tunnels, warnings } } = await inspect(folder.write("tunnels.conf", conf));
+  assert.deepEqual(tunnels.map(({ name, starts, b32 }) => [name, starts, b32]), [
+    ["site", true, null],
+    ["two", true, two.b32],
+    ["ssh", false, null],
+    ["chat", false, null],
+    ["typo", false, null],
+  ]);
+  assert.match(tunnels[0].keyFile, /site\.dat # my site$/);
+  const named = (due) =>
+    warnings.filter(({ code }) => code === due).map(({ message }) => message.split('"')[1]);
+  assert.deepEqual(named("value_taken_whole"), ["site", "two"]);
+  assert.deepEqual(named("tunnel_skipped"), ["ssh", "chat", "typo"]);
+
+  const read = (text) => inspectBytes(utf8(text), { at: 0 });
+  assert.match(read("\ufeff[a]\ntype = socks\nport = 1").warnings[0].message, /byte-order mark/);
+  assert.match(read("#[a]\n; type = socks\n\n").error.message, /only comments/);
 });
 
 Deno.test("inspect reads Java's tunnels, in one file or each in its own", async () => {

@@ -85,7 +85,7 @@ Deno.test("each tunnel comes back under its name, whatever stands between them",
   const noise = fc.constantFrom("", "# type = http", "; keys = a", "inbound.length = 1", "\t");
   fc.assert(
     fc.property(fc.uniqueArray(name, { minLength: 1 }), noise, (names, between) => {
-      const text = names.map((one, at) => `[${one}]\n${between}\ntype=http\r\nkeys = "${at}.dat"`);
+      const text = names.map((one, at) => `[${one}]\n${between}\ntype=http\r\nkeys = ${at}.dat`);
       assert.deepEqual(
         readTunnels(text.join("\n")).tunnels.map(({ name, keyFile }) => [name, keyFile]),
         names.map((one, at) => [one, `${at}.dat`]),
@@ -93,4 +93,26 @@ Deno.test("each tunnel comes back under its name, whatever stands between them",
     }),
     SEEDED,
   );
+});
+
+Deno.test("a tunnel starts only if i2pd can read it, and the rest of its file", () => {
+  const proxy = "[web] # mine\ntype = httpproxy\nport = 4445\n";
+  const due = [
+    [`${proxy}[off]\n# type = socks`, [true], undefined],
+    [`${proxy}[b]\ntype = socks\nport = 70000`, [true, false], /"b": "70000" is no port/],
+    [`${proxy}[b]\ntype = "socks"\nport = 1`, [true, false], /value of type/],
+    [`${proxy}[b]\ntype = websocks\nport = 1`, [true, false], /no tunnel of type "websocks"/],
+    [`${proxy}[b]\nport = 1`, [true, false], /no type/],
+    [`${proxy}keys = "a.dat"`, [true], /misread "web".*value of keys/],
+    [`${proxy}port = 4446`, [false], /none of.*line 4 repeats a setting/],
+    [proxy + proxy, [false], /line 4 repeats a section/],
+    [`${proxy}// mine`, [false], /line 4 is no section/],
+    ["type=httpclient\nstartOnLoad=false", [false], undefined],
+  ];
+  for (const [text, starts, message] of due) {
+    const { tunnels, warnings } = readTunnels(text);
+    assert.deepEqual(tunnels.map((tunnel) => tunnel.starts), starts, text);
+    assert.equal(warnings.length, message ? 1 : 0, text);
+    if (message) assert.match(warnings[0].message, message);
+  }
 });

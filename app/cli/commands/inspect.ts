@@ -55,7 +55,8 @@ async function inspectFile(
   if (!isFeed) {
     const result = explain(bytes, options);
     if (result.kind !== "tunnels") return [result];
-    return [{ ...result, ...withAddresses(result.tunnels as Tunnel[], path) }];
+    const { tunnels, warnings } = withAddresses(result.tunnels as Tunnel[], path);
+    return [{ ...result, tunnels, warnings: [...result.warnings, ...warnings] }];
   }
   if (contentLines(text).length > signed.length) {
     const checked = counted(signed.length, "signed line");
