@@ -123,7 +123,11 @@ function kindAfter({ sigType }: Destination, rest: Uint8Array): StructureKind | 
   return holds(() => startsHeader(new ByteReader(rest))) ? kindAfterHeader(rest, sigType) : null;
 }
 
-/** What a destination with more after it is, if it is cut short, altered or against a rule. */
+/**
+ * What a destination with more after it is, if it is cut short, altered or against a rule. An
+ * original LeaseSet is known only by its first lease: cut before that, it passes for a key file,
+ * and with an unknown key type for a destination.
+ */
 function damagedKind(bytes: Uint8Array, destination: Destination): BinaryKind {
   const rest = bytes.subarray(destination.bytes.length);
   const structure = kindAfter(destination, rest);
