@@ -34,9 +34,9 @@ const MARKDOWN_LINK = /^\[[^\]]{0,999}\]\((.*)\)$/s;
 const ENCLOSED = /^[<"'`“‘„«([]{1,3}([^<>"]*[^<>"'`”’“»)\].,;])[>"'`”’“»)\]]{1,3}[.,;]?$/;
 const NAMED = /^([^=\s/?]{1,99}\.i2p)\s*=([^#]*)/i;
 
-/** The text without colour codes. A terminal's may stand within a word, as grep puts them. */
+/** The text as a terminal or chat shows it. A search's colour codes may stand within a word. */
 export function uncoloured(text: string): string {
-  return text.replace(TERMINAL_CODE, "").replace(IRC_CODE, " ");
+  return text.replace(TERMINAL_CODE, "").replace(IRC_CODE, "");
 }
 
 /** The trimmed text without colour codes, and without emphasis around the whole of it. */

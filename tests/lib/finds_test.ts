@@ -39,6 +39,7 @@ Deno.test("an address gets no name where its link's host is in doubt", () => {
     "http://bücher.i2p/?": "xn--bcher-kva.i2p",
     "http://oak.i2p/?from=http://elm.i2p/&": "oak.i2p",
     "http://oak.i2p/?x=1、http://elm.i2p/?y=2&": "elm.i2p",
+    "http://my\x02elm\x02.i2p/?": "myelm.i2p",
     "http://oak.i2p和elm.i2p/?": "elm.i2p",
     "http://me@oak.i2p.alt:80/wiki/Tree_(old)?": "oak.i2p",
   };
