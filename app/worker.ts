@@ -2,11 +2,12 @@
 import { getHeapStatistics } from "node:v8";
 import { parentPort, workerData } from "node:worker_threads";
 import { AddressBook, ImportError } from "../db/mod.ts";
-import { asI2pError, messageOf, report } from "../lib/errors.ts";
+import { asI2pError, failed, messageOf, report } from "../lib/errors.ts";
 import {
   type Abort,
   buffersIn,
   type Call,
+  type Close,
   type Failure,
   type Reply,
   type Sealed,
@@ -28,6 +29,12 @@ loading.catch((error) => reply({ fatal: messageOf(error) }));
 
 /** Jobs that overlap have a connection each, so that each can tell its own step from another's. */
 const idleBooks: AddressBook[] = [];
+const allBooks = new DisposableStack();
+
+function takeBook(): AddressBook {
+  if (allBooks.disposed) throw failed("book_closed", "the book has been closed");
+  return idleBooks.pop() ?? allBooks.use(AddressBook.open(path, { busyTimeout: BUSY_TIMEOUT }));
+}
 
 function failureOf(cause: unknown): Failure {
   const error = asI2pError(cause);
@@ -37,7 +44,12 @@ function failureOf(cause: unknown): Failure {
 
 const running = new Map<number, AbortController>();
 
-parentPort!.on("message", async ([message]: Sealed<Call | Abort>) => {
+parentPort!.on("message", async ([message]: Sealed<Call | Abort | Close>) => {
+  if ("close" in message) {
+    // No transaction spans an `await`, so a job that waits for the network loses only its download.
+    allBooks.dispose();
+    return reply({ closed: true });
+  }
   if ("abort" in message) return running.get(message.abort)?.abort();
   const { id, job, input } = message;
   const stop = new AbortController();
@@ -45,7 +57,7 @@ parentPort!.on("message", async ([message]: Sealed<Call | Abort>) => {
   let book;
   try {
     const jobs = await loading;
-    book = idleBooks.pop() ?? AddressBook.open(path, { busyTimeout: BUSY_TIMEOUT });
+    book = takeBook();
     const progress = (text: string): void => reply({ id, progress: text });
     const result = await jobs[job](book, input as never, {
       ...outside,

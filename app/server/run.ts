@@ -5,7 +5,7 @@ import { forCommand } from "../advice.ts";
 import { serveProxy } from "../proxy/service.ts";
 import { DEFAULT_PROXY, isLoopbackHost, parseEndpoint } from "../router/endpoint.ts";
 import { KeptText } from "../system/beside_book.ts";
-import { leaveCard, type ServerCard } from "../system/running.ts";
+import { LAST_JOB_TIME, leaveCard, type ServerCard } from "../system/running.ts";
 import { within } from "../waiting.ts";
 import { type Access, randomToken } from "./access.ts";
 import type { Service } from "./context.ts";
@@ -39,6 +39,8 @@ export interface RunOptions extends Outside {
 const BUSY_TIMEOUT = 1000;
 /** How long requests under way may take to end, once the server is told to stop. */
 const GRACE = 3000;
+/** A stop that waits longer than this for the threads says why. */
+const NOTE_AFTER = 1000;
 /** How often it looks whether a newer i2pbook has upgraded the book. */
 const WATCH_INTERVAL = 1000;
 
@@ -99,11 +101,13 @@ function proxyFor(book: AddressBook, service: Service, port: number, pageUrl: st
 export async function runServer(options: RunOptions): Promise<void> {
   const { bookPath, host, port, proxyPort, access, router, proxy, isUnattended, warn } = options;
   const hasFile = bookPath !== IN_MEMORY;
-  // The file that tells of this server goes last, so that `stop` returns with the ports free.
+  // The file that tells of this server goes last, so that `stop` returns with the ports free and
+  // the book closed.
   using atTheEnd = new DisposableStack();
   using book = AddressBook.open(bookPath, { busyTimeout: BUSY_TIMEOUT, queryOnly: hasFile });
+  const { close: closeThreads, ...threads } = threadsFor(book, { router, proxy });
   const service: Service = {
-    ...threadsFor(book, { router, proxy }),
+    ...threads,
     fullProbe: new FullProbe(),
     access,
     router,
@@ -149,6 +153,13 @@ export async function runServer(options: RunOptions): Promise<void> {
   }, WATCH_INTERVAL);
   const cause = await stopped.promise;
   clearInterval(watch);
-  await within(GRACE, server.stop());
+  await within(GRACE, Promise.all([server.stop(), service.fullProbe.stop()]));
+  // The last connection to close moves SQLite's log into the book, and removes -wal and -shm.
+  const note = setTimeout(
+    () => options.tell("waiting for a job that is using the book"),
+    NOTE_AFTER,
+  );
+  await within(LAST_JOB_TIME, closeThreads());
+  clearTimeout(note);
   if (cause) throw failed(cause.code, `the server has stopped, as ${forCommand(cause)}`);
 }

@@ -31,8 +31,11 @@ export interface RunningServer extends ServerCard {
 
 export type Question = "hello" | "checks" | "ticket" | "stop";
 
+/** How long a server that is stopping waits for a job such as a large import, in milliseconds. */
+export const LAST_JOB_TIME = 60_000;
+
 /** In milliseconds. The checks wait for the router. */
-const TIMES = { hello: 3000, answer: 15_000, stop: 10_000, poll: 50 };
+const TIMES = { hello: 3000, answer: 15_000, stop: LAST_JOB_TIME + 10_000, poll: 50 };
 
 /** Until it is disposed of. A server whose folder cannot be written just cannot be found. */
 export function leaveCard(bookPath: string, port: number, card: ServerCard): Disposable {
@@ -108,7 +111,7 @@ export async function findServers(bookPath: string): Promise<Survey> {
   return { servers: servers.sort((a, b) => rank(a) - rank(b) || a.pid - b.pid), silent };
 }
 
-/** Ends once the server has let go of its ports, after which it removes its card. */
+/** Ends once the server has let go of its ports and the book, after which it removes its card. */
 export async function stopServer(server: RunningServer): Promise<void> {
   await ask(server, "stop");
   for (const deadline = performance.now() + TIMES.stop; performance.now() < deadline;) {

@@ -56,6 +56,11 @@ export interface Abort {
   readonly abort: number;
 }
 
+/** Asks the thread to close its connections to the book. */
+export interface Close {
+  readonly close: true;
+}
+
 /** An error as plain values, since its class does not cross over. */
 export interface Failure extends ErrorReport {
   readonly kind: ErrorKind;
@@ -65,7 +70,8 @@ export interface Failure extends ErrorReport {
 export type Reply =
   | { id: number } & ({ progress: string } | { result: unknown } | { failure: Failure })
   /** Why the thread cannot go on. */
-  | { fatal: string };
+  | { fatal: string }
+  | { closed: true };
 
 /** Deno looks for ports in all that a thread receives, down to each byte, but not inside a Set. */
 export type Sealed<Message> = Set<Message>;
@@ -113,6 +119,9 @@ export class Thread<Offered extends Jobs> implements Caller<Offered> {
   #worker: Worker | null = null;
   #idleTimer?: ReturnType<typeof setTimeout>;
   #lastId = 0;
+  /** Settles once every worker that was told to end has closed the book. */
+  #retired: Promise<unknown> = Promise.resolve();
+  #isClosed = false;
 
   constructor(setup: { readonly role: string }) {
     this.#setup = setup;
@@ -120,6 +129,7 @@ export class Thread<Offered extends Jobs> implements Caller<Offered> {
 
   async call(job: string, input: unknown, options?: CallOptions): Promise<never> {
     if (!this.#worker) await pause(BREATH);
+    if (this.#isClosed) throw failed("no_thread", "the server is stopping");
     const worker = this.#worker ??= this.#start();
     clearTimeout(this.#idleTimer);
     const call: Call = { id: ++this.#lastId, job, input };
@@ -132,6 +142,13 @@ export class Thread<Offered extends Jobs> implements Caller<Offered> {
     return await waiting.promise as never;
   }
 
+  /** Ends when the thread has closed the book. Calls that are under way get no answer. */
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    this.#retire();
+    await this.#retired;
+  }
+
   #start(): Worker {
     checkSpareFiles();
     const worker = new Worker(ENTRY, { workerData: this.#setup, resourceLimits: RESOURCE_LIMITS });
@@ -142,14 +159,23 @@ export class Thread<Offered extends Jobs> implements Caller<Offered> {
     );
   }
 
-  #stop(): void {
-    this.#worker?.terminate();
+  /** `terminate` alone neither interrupts a running job, nor tells when the book is closed. */
+  #retire(): void {
+    const worker = this.#worker;
+    if (!worker) return;
     this.#worker = null;
+    const closed = new Promise((resolve) => {
+      worker.on("error", resolve).on("message", (reply: Reply) => "id" in reply || resolve(null));
+    });
+    worker.postMessage(new Set<Close>([{ close: true }]));
+    this.#retired = Promise.all([this.#retired, closed]).then(() => void worker.terminate());
   }
 
   #receive(reply: Reply): void {
+    if ("closed" in reply) return;
     if ("fatal" in reply) {
-      this.#stop();
+      this.#worker?.terminate();
+      this.#worker = null;
       const error = failed(
         "no_thread",
         `the ${this.#setup.role} thread has failed: ${reply.fatal}`,
@@ -161,7 +187,7 @@ export class Thread<Offered extends Jobs> implements Caller<Offered> {
     if ("progress" in reply) return waiting?.progress?.(reply.progress);
     this.#waiting.delete(reply.id);
     setTimeout(tidyMemory, BREATH * 5);
-    if (this.#waiting.size === 0) this.#idleTimer = setTimeout(() => this.#stop(), IDLE_TIME);
+    if (this.#waiting.size === 0) this.#idleTimer = setTimeout(() => this.#retire(), IDLE_TIME);
     if ("result" in reply) return waiting.resolve(reply.result);
     const { kind, code, message, remedy, report } = reply.failure;
     const error = new I2pError(kind, code, message, remedy);

@@ -47,15 +47,24 @@ export function inTurns<Offered extends Jobs>(caller: Caller<Offered>): Caller<O
 }
 
 /** No other thread can reach a book that has no file, so its jobs run on this one. */
-export function threadsFor(book: AddressBook, outside: Outside): Threads {
+export function threadsFor(
+  book: AddressBook,
+  outside: Outside,
+): Threads & { close(): Promise<void> } {
   const { path } = book;
   if (path === IN_MEMORY) {
     const here = <Offered extends Jobs>(role: keyof Threads): Caller<Offered> => ({
       call: async (job, input, { progress = () => {}, signal } = {}) =>
         await (await jobsOf(role))[job](book, input, { ...outside, progress, signal }) as never,
     });
-    return { writer: here("writer"), reader: here("reader") };
+    return { writer: here("writer"), reader: here("reader"), close: () => Promise.resolve() };
   }
   const setupOf = (role: keyof Threads): ThreadSetup => ({ role, path, outside });
-  return { writer: new Thread(setupOf("writer")), reader: inTurns(new Thread(setupOf("reader"))) };
+  const [writer, reader] = [new Thread(setupOf("writer")), new Thread(setupOf("reader"))];
+  // In turn: of two connections that close at once, each may leave SQLite's log to the other.
+  return {
+    writer,
+    reader: inTurns(reader),
+    close: () => writer.close().then(() => reader.close()),
+  };
 }
