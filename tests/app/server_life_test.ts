@@ -13,6 +13,7 @@ import {
   tcpServer,
   TOKEN,
 } from "../helpers.ts";
+import { repeat } from "../../app/server/jobs/schedule.ts";
 
 const site = newSite();
 
@@ -83,3 +84,35 @@ Deno.test("a stop waits for a job that cannot be interrupted", async () => {
   assertWhole(folder, "late.i2p");
   await adding;
 });
+
+/** Has `Date.now` jump as it does after a sleep, while the timers go on as they were. */
+function movableClock() {
+  const { now } = Date;
+  let shift = 0;
+  Date.now = () => now() + shift;
+  return { move: (by) => shift += by, [Symbol.dispose]: () => Date.now = now };
+}
+
+const HOUR = 3_600_000;
+
+for (
+  const [what, every, jump, fails] of [
+    ["after three days asleep", 12 * HOUR, 72 * HOUR, false],
+    ["in place of a retry, after three days asleep", 12 * HOUR, 72 * HOUR, true],
+    ["though the clock is set back", 300, -72 * HOUR, false],
+  ]
+) {
+  Deno.test(`a schedule runs again ${what}`, async () => {
+    using clock = movableClock();
+    const retries = [];
+    const state = repeat((isRetry) => {
+      // A second run that never ends leaves no timer behind.
+      if (retries.push(isRetry) > 1) return new Promise(() => {});
+      return fails ? Promise.reject(new Error("no network")) : Promise.resolve();
+    }, { every, onFailure() {} });
+    while (!state.next) await pause(0);
+    clock.move(jump);
+    await eventually(() => retries.length > 1, { seconds: 10 });
+    assert.deepEqual(retries, [false, false]);
+  });
+}

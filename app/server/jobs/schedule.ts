@@ -12,6 +12,7 @@ import type { Threads } from "./threads.ts";
 /** Doubled after each further failure. In ms. */
 const FIRST_RETRY = 15_000;
 const UPDATE_POLL = 200;
+const CLOCK_POLL = 1000;
 
 /** What the owner is told of a schedule. */
 export interface ScheduleState {
@@ -27,15 +28,20 @@ export type Run = (isRetry: boolean) => Promise<void>;
 export interface ScheduleOptions {
   readonly every: number;
   readonly onFailure: (message: string) => void;
-  readonly sleep?: (milliseconds: number) => Promise<void>;
+  readonly sleep?: typeof sleepFor;
 }
 
-/** The longest wait that a timer can take. */
-const LONGEST_TIMER = 2 ** 31 - 1;
-
-async function sleepFor(milliseconds: number): Promise<void> {
-  for (let left = milliseconds; left > 0; left -= LONGEST_TIMER) {
-    await pause(Math.min(left, LONGEST_TIMER));
+/**
+ * Timers stand still while the machine sleeps, so this waits in short steps and reads the wall clock
+ * after each. A clock that is set back does not lengthen the wait: `onSetBack` gets what is left.
+ */
+async function sleepFor(milliseconds: number, onSetBack: (left: number) => void): Promise<void> {
+  for (let left = milliseconds; left > 0;) {
+    const [before, step] = [Date.now(), Math.min(left, CLOCK_POLL)];
+    await pause(step);
+    const passed = Date.now() - before;
+    left -= Math.max(passed, step);
+    if (passed < 0) onSetBack(left);
   }
 }
 
@@ -58,8 +64,9 @@ export function repeat(run: Run, options: ScheduleOptions): Readonly<ScheduleSta
 
   function rest(longest: number): Promise<void> {
     const wait = longest * (1 - Math.random() / 10);
-    state.next = isoTime(Date.now() + wait);
-    return sleep(wait);
+    const announce = (left: number): void => void (state.next = isoTime(Date.now() + left));
+    announce(wait);
+    return sleep(wait, announce);
   }
 
   (async () => {
@@ -67,9 +74,11 @@ export function repeat(run: Run, options: ScheduleOptions): Readonly<ScheduleSta
       await runOnce(false);
       let left = every;
       for (; state.failure && retry < left; retry *= 2) {
+        const before = Date.now();
         await rest(retry);
-        left -= retry;
-        await runOnce(true);
+        // If the machine has slept meanwhile, the next whole run may be due in place of the retry.
+        left -= Math.max(retry, Date.now() - before);
+        if (left > 0) await runOnce(true);
       }
       if (!state.failure) retry = FIRST_RETRY;
       await rest(left);
@@ -98,7 +107,7 @@ export function probing(
 ): Run {
   return async () => {
     // An update that is under way may bring a new book its first names.
-    while (updates && updates.next === null) await sleepFor(UPDATE_POLL);
+    while (updates && updates.next === null) await pause(UPDATE_POLL);
     const { report } = await fullProbe.run((options) =>
       writer.call("scheduledProbe", null, options)
     );
