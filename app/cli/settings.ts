@@ -51,6 +51,21 @@ function valueOf(key: string, texts: readonly string[]): unknown {
   return parse ? parse(text, key) : text;
 }
 
+/** A schedule that repeats sooner than this is a burden to other people's machines. In ms. */
+const SHORT_INTERVAL = 60 * 60 * 1000;
+
+/** A warning for each schedule whose interval is that short. The interval is still taken. */
+export function intervalWarnings({ updateEvery, probeEvery }: Settings): string[] {
+  const warning = (key: string, every: number | undefined, burdened: string): string[] =>
+    every && every < SHORT_INTERVAL
+      ? [`${key} is ${every / 1000} s, which hammers ${burdened}. For hours, write h, as in 12h`]
+      : [];
+  return [
+    ...warning("update-every", updateEvery, "the feeds"),
+    ...warning("probe-every", probeEvery, "the I2P network"),
+  ];
+}
+
 export class SettingsFile {
   readonly path: string;
   readonly #isInMemory: boolean;

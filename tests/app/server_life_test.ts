@@ -14,6 +14,7 @@ import {
   TOKEN,
 } from "../helpers.ts";
 import { repeat } from "../../app/server/jobs/schedule.ts";
+import { closedPort } from "./proxy_setup.ts";
 
 const site = newSite();
 
@@ -116,3 +117,16 @@ for (
     assert.deepEqual(retries, [false, false]);
   });
 }
+
+Deno.test("config and serve warn of an interval that would hammer others, and take it", async () => {
+  using folder = scratch();
+  const ib = cliOn(folder.db);
+  assert.equal((await ib("config", "update-every", "12h")).err, "");
+  const { status, json, err } = await ib("config", "update-every", "12");
+  assert.deepEqual([status, json], [0, { "update-every": "12" }]);
+  assert.match(err, /warning: update-every is 12 s.*12h/);
+  const off = await closedPort();
+  const router = ["--proxy", off, "--sam", off, "--i2cp", off];
+  await using server = await serve(folder.db, [...router, "--probe-every", "5m"]);
+  assert.match((await server.stop()).err, /update-every is 12 s[^]*probe-every is 300 s/);
+});

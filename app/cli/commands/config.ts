@@ -4,7 +4,13 @@ import { badInput, refused } from "../../../lib/errors.ts";
 import { findServers } from "../../system/running.ts";
 import { command } from "../command.ts";
 import type { Output } from "../print/output.ts";
-import { SETTING_KEYS, settingOf, SettingsFile, type SettingTexts } from "../settings.ts";
+import {
+  intervalWarnings,
+  SETTING_KEYS,
+  settingOf,
+  SettingsFile,
+  type SettingTexts,
+} from "../settings.ts";
 
 function printSettings(out: Output, texts: SettingTexts): void {
   const shown = [...texts].map(([key, values]) => [
@@ -43,6 +49,7 @@ const config = command({
     if (unset && !file.mentions(key)) settingOf(key);
     else file.save(new Map([[key, values]]));
     printSettings(out, file.texts());
+    for (const warning of intervalWarnings(file.values())) out.warn(warning);
     if ((await findServers(bookPath)).servers.length > 0) {
       out.hint("The server reads its settings when it starts: `i2pbook start --again`.");
     }

@@ -13,7 +13,7 @@ import { command } from "../command.ts";
 import { DEFAULT_PORT, SERVE_FLAGS } from "../flags.ts";
 import type { Output } from "../print/output.ts";
 import { routerOptions } from "../secrets.ts";
-import { serverSettings } from "../settings.ts";
+import { intervalWarnings, serverSettings } from "../settings.ts";
 import { onStopSignal } from "../signals.ts";
 
 const PUBLIC_RATE_LIMIT = 120;
@@ -66,6 +66,7 @@ const serve = command({
       const cause = `a server of this book runs at ${onPort.url} already`;
       throw failed("listen_failed", `${cause}: use \`i2pbook open\`, or first \`i2pbook stop\``);
     }
+    for (const warning of intervalWarnings(flags)) out.warn(warning);
     // This waits as any command does, if the book is of an older format and is being upgraded.
     openBook({ out, bookPath }).close();
 
