@@ -35,6 +35,12 @@ function listen(port: number): Deno.TcpListener {
   }
 }
 
+/** Whether `accept` failed as that one connection was reset while it waited. */
+function hasPeerLeft(error: unknown): boolean {
+  const { NotConnected, ConnectionAborted, ConnectionReset } = Deno.errors;
+  return [NotConnected, ConnectionAborted, ConnectionReset].some((kind) => error instanceof kind);
+}
+
 async function turnAway(connection: Deno.TcpConn): Promise<void> {
   const full = failed("proxy_full", "too many connections are open: try again");
   await connection.write(formatAnswer(failure(full))).catch(() => {});
@@ -76,8 +82,8 @@ export function startProxy(options: ProxyOptions): BrowserProxy {
   }
   (async () => {
     while (!isStopped) {
-      // It fails while the process has no files left.
-      await acceptOne().catch(() => isStopped ? undefined : pause(TICK));
+      // Any other failure, such as having no files left, would come again at once.
+      await acceptOne().catch((error) => isStopped || hasPeerLeft(error) ? null : pause(TICK));
     }
   })();
 

@@ -14,7 +14,7 @@ import {
   TOKEN,
 } from "../helpers.ts";
 import { repeat } from "../../app/server/jobs/schedule.ts";
-import { closedPort } from "./proxy_setup.ts";
+import { closedPort, proxyBefore } from "./proxy_setup.ts";
 
 const site = newSite();
 
@@ -129,4 +129,28 @@ Deno.test("config and serve warn of an interval that would hammer others, and ta
   const router = ["--proxy", off, "--sam", off, "--i2cp", off];
   await using server = await serve(folder.db, [...router, "--probe-every", "5m"]);
   assert.match((await server.stop()).err, /update-every is 12 s[^]*probe-every is 300 s/);
+});
+
+/** Resets connections to `address` from another process, while this one cannot accept any. */
+function resetConnections(address, count) {
+  const script = `import { once } from "node:events"; import net from "node:net";
+    for (let left = ${count}; left > 0; left--) {
+      const socket = net.connect(${address.split(":").at(-1)}, "127.0.0.1");
+      await once(socket, "connect");
+      await once(socket.resetAndDestroy(), "close");
+    }`;
+  assert.ok(new Deno.Command(Deno.execPath(), { args: ["eval", script] }).outputSync().success);
+}
+
+Deno.test("the proxy does not pause for connections that were reset before it took them", async () => {
+  await using proxy = proxyBefore();
+  resetConnections(proxy.address, 40);
+  const { setTimeout } = globalThis;
+  const waits = [];
+  globalThis.setTimeout = (run, wait) => waits.push(wait) && setTimeout(run, wait);
+  const answer = await proxy.get("http://open.i2p/").finally(() =>
+    globalThis.setTimeout = setTimeout
+  );
+  assert.ok(answer.startsWith("HTTP/1.1 200"), answer);
+  assert.ok(waits.length < 10, `it waited for ${waits} ms`);
 });
