@@ -17,6 +17,8 @@ export function randomToken(): string {
 /** The book's token, which is made at the first need. To delete its file changes it. */
 export function keptToken(bookPath: string): string {
   const kept = new KeptText(bookPath, "token");
+  // Without the lock, two first starts would each make a token, and only one would be kept.
+  using _lock = kept.lock();
   const old = kept.read();
   const token = /^[!-~]{16,}$/.test(old) ? old : randomToken();
   // Written in any case, which closes a file that others could read.

@@ -73,6 +73,13 @@ export class KeptText {
     return this.#unsaved ?? (this.#path && textIfAny(this.#path)?.trim()) ?? "";
   }
 
+  /** Keeps other callers of `lock` waiting until it is disposed of, where that can be done. */
+  lock(): Disposable | null {
+    const path = this.#path;
+    const lock = path === null ? null : attempt(() => lockFolderOf(path));
+    return lock instanceof I2pError ? null : lock;
+  }
+
   write(text: string): void {
     const path = this.#path;
     const isSaved = path !== null && !attempt(() => writePrivately(path, `${text}\n`));

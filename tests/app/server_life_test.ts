@@ -1,5 +1,6 @@
 /** How a server starts, keeps its times and ends, also after a crash or on a full disk. */
 import assert from "node:assert/strict";
+import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { pause } from "../../app/waiting.ts";
 import { AddressBook } from "../../mod.ts";
@@ -8,6 +9,8 @@ import {
   eventually,
   NEEDS_UNIX,
   newSite,
+  ROOT,
+  run,
   scratch,
   serve,
   tcpServer,
@@ -153,4 +156,27 @@ Deno.test("the proxy does not pause for connections that were reset before it to
   );
   assert.ok(answer.startsWith("HTTP/1.1 200"), answer);
   assert.ok(waits.length < 10, `it waited for ${waits} ms`);
+});
+
+Deno.test("first starts at one moment agree on the token", NEEDS_UNIX, async () => {
+  using folder = scratch();
+  // For each of ten books, both programs wait for each other, and then ask for the token.
+  const script = `import { existsSync } from "node:fs";
+    import { keptToken } from "./app/server/access.ts";
+    const [folder, me, other] = Deno.args;
+    for (let book = 0; book < 10; book++) {
+      Deno.writeTextFileSync(folder + me + book, "");
+      while (!existsSync(folder + other + book));
+      console.log(keptToken(folder + book));
+    }`;
+  const outputs = await Promise.all(
+    [["a", "b"], ["b", "a"]].map((roles) =>
+      run(Deno.execPath(), ["eval", script, join(folder.folder, "/"), ...roles], { cwd: ROOT })
+    ),
+  );
+  const kept = Array.from(
+    { length: 10 },
+    (_, book) => Deno.readTextFileSync(folder.path(`${book}.token`)),
+  );
+  assert.deepEqual(outputs.map(({ out }) => out), [kept.join(""), kept.join("")]);
 });
