@@ -4,10 +4,12 @@
  */
 import http from "node:http";
 import { basename, dirname, join } from "node:path";
+import process from "node:process";
 import { json } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { attempt, failed, I2pError } from "../../lib/errors.ts";
 import { listFolder } from "../files/input.ts";
+import { writing } from "../files/output.ts";
 import { bookFile, pathBeside, removeIfThere, textIfAny, writePrivately } from "./beside_book.ts";
 
 export interface ServerCard {
@@ -27,6 +29,8 @@ export interface ServerCard {
 
 export interface RunningServer extends ServerCard {
   readonly cardPath: string;
+  /** Whether the server holds a lock on its card. Those of release 1.2.0 and before do not. */
+  readonly isLocked?: boolean;
 }
 
 export type Question = "hello" | "checks" | "ticket" | "stop";
@@ -34,16 +38,46 @@ export type Question = "hello" | "checks" | "ticket" | "stop";
 /** How long a server that is stopping waits for a job such as a large import, in milliseconds. */
 export const LAST_JOB_TIME = 60_000;
 
-/** In milliseconds. The checks wait for the router. */
-const TIMES = { hello: 3000, answer: 15_000, stop: LAST_JOB_TIME + 10_000, poll: 50 };
+/** In milliseconds. The checks wait for the router. `ifGone` is for a server that seems to have ended. */
+const TIMES = { hello: 3000, ifGone: 500, answer: 15_000, stop: LAST_JOB_TIME + 10_000, poll: 50 };
+
+/** The system ends the lock when the process ends, even by a crash. Null if the write fails. */
+function writeLocked(path: string, text: string): Deno.FsFile | null {
+  const file = attempt(() => {
+    writePrivately(path, text);
+    return writing(path, () => Deno.openSync(path));
+  });
+  if (file instanceof I2pError) return null;
+  // A shared lock, as on Windows an exclusive one would keep others from reading the card.
+  attempt(() => writing(path, () => file.lockSync(false)));
+  return file;
+}
+
+/** Whether the process that left the card still runs. True where that cannot be told. */
+function isAlive(
+  { cardPath, isLocked, pid }: Pick<RunningServer, "cardPath" | "isLocked" | "pid">,
+): boolean {
+  try {
+    if (isLocked) {
+      using card = Deno.openSync(cardPath);
+      return !card.tryLockSync(true);
+    }
+    // Signal 0 only tests for the process. Without the permission, Deno would prompt for it.
+    return Deno.permissions.querySync({ name: "run" }).state !== "granted" || process.kill(pid, 0);
+  } catch (error) {
+    return !["ENOENT", "ESRCH"].includes((error as { code: string }).code);
+  }
+}
 
 /** Until it is disposed of. A server whose folder cannot be written just cannot be found. */
 export function leaveCard(bookPath: string, port: number, card: ServerCard): Disposable {
   const path = pathBeside(bookPath, `${port}.server`);
-  attempt(() => writePrivately(path, `${JSON.stringify(card)}\n`));
+  const text = `${JSON.stringify({ ...card, isLocked: true })}\n`;
+  const lock = writeLocked(path, text);
   return {
     [Symbol.dispose](): void {
       if (readCard(path)?.id === card.id) attempt(() => removeIfThere(path));
+      lock?.close();
     },
   };
 }
@@ -92,7 +126,7 @@ export function hasPort({ url, proxy }: ServerCard, port: number): boolean {
 export interface Survey {
   /** Those that answer. One with a proxy comes first, and a public one last. */
   readonly servers: RunningServer[];
-  /** Set if one's port takes a question, and then says nothing. */
+  /** Set if a server's process runs, and its port takes a question but says nothing. */
   readonly silent: I2pError | undefined;
 }
 
@@ -101,10 +135,11 @@ export async function findServers(bookPath: string): Promise<Survey> {
   let silent: I2pError | undefined;
   await Promise.all(
     cardsOf(bookPath).map(async (card) => {
-      const patience = AbortSignal.timeout(TIMES.hello);
+      // It is asked in any case: the process of a server in a container may not be visible here.
+      const patience = AbortSignal.timeout(isAlive(card) ? TIMES.hello : TIMES.ifGone);
       const cause = `the server does not answer. It started as process ${card.pid}`;
       if (await ask(card, "hello", patience)) servers.push(card);
-      else if (patience.aborted) silent = failed("server_silent", cause);
+      else if (patience.aborted && isAlive(card)) silent = failed("server_silent", cause);
     }),
   );
   const rank = ({ proxy, isPublic }: ServerCard): number => proxy ? 0 : isPublic ? 2 : 1;

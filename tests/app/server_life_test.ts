@@ -18,6 +18,7 @@ import {
 } from "../helpers.ts";
 import { repeat } from "../../app/server/jobs/schedule.ts";
 import { closedPort, proxyBefore } from "./proxy_setup.ts";
+import { newHome } from "../home.ts";
 
 const site = newSite();
 
@@ -179,4 +180,26 @@ Deno.test("first starts at one moment agree on the token", NEEDS_UNIX, async () 
     (_, book) => Deno.readTextFileSync(folder.path(`${book}.token`)),
   );
   assert.deepEqual(outputs.map(({ out }) => out), [kept.join(""), kept.join("")]);
+});
+
+Deno.test("after a crash, a silent program on the old port blocks nothing", async () => {
+  await using home = newHome();
+  home.settings({ port: 0 });
+  const { url } = (await home.ib("start")).json;
+  const port = Number(new URL(url).port);
+  const cardPath = `${home.db}.${port}.server`;
+  const { isLocked: _, ...card } = JSON.parse(Deno.readTextFileSync(cardPath));
+  Deno.kill(card.pid, "SIGKILL");
+  using _silent = await eventually(() => Deno.listen({ hostname: "127.0.0.1", port }));
+  const stopWith = async (changes) => {
+    Deno.writeTextFileSync(cardPath, JSON.stringify({ ...card, ...changes }));
+    return (await home.ib("stop")).json.error.code;
+  };
+  // A card with no lock is one of release 1.2.0, of which only the process id tells.
+  assert.equal(await stopWith({ pid: Deno.pid }), "server_silent");
+  assert.equal(await stopWith({}), "not_running");
+  // Another program may have got the id since.
+  assert.equal(await stopWith({ pid: Deno.pid, isLocked: true }), "not_running");
+  assert.equal((await home.ib("open", "--print")).status, 0);
+  assert.equal((await home.ib("setup", "--remove")).json.stopped, true);
 });
