@@ -138,7 +138,7 @@ export async function runServer(options: RunOptions): Promise<void> {
     id: randomToken(),
   };
   const control = controlHandler(service, card, stop);
-  if (hasFile) atTheEnd.use(leaveCard(bookPath, server.address.port, card));
+  if (hasFile) atTheEnd.use(leaveCard(bookPath, server.address.port, card, stop));
   options.onStart(card);
   const { hostname } = server.address;
   if (access && (ANY_ADDRESS.includes(hostname) || !isLoopbackHost(new URL(url).host))) {

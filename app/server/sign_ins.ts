@@ -13,6 +13,10 @@ interface SignIn {
   readonly until: number;
 }
 
+function textOf(signIns: readonly SignIn[]): string {
+  return signIns.map(({ hash, until }) => `${hash} ${until}`).join("\n");
+}
+
 /** They are read anew each time, as another server of the book may have ended one. */
 export class SignIns {
   readonly #token: string;
@@ -30,12 +34,13 @@ export class SignIns {
 
   add(cookie: string): void {
     const fresh = { hash: this.#hashOf(cookie), until: Date.now() + SIGN_IN_SECONDS * 1000 };
-    this.#save([...this.#current(), fresh].slice(-MOST));
+    this.#kept.write(textOf([...this.#current(), fresh].slice(-MOST)));
   }
 
   end(cookie: string): void {
     const ended = this.#hashOf(cookie);
-    if (this.has(cookie)) this.#save(this.#current().filter(({ hash }) => hash !== ended));
+    if (!this.has(cookie)) return;
+    this.#kept.overwrite(textOf(this.#current().filter(({ hash }) => hash !== ended)));
   }
 
   #hashOf(cookie: string): string {
@@ -46,9 +51,5 @@ export class SignIns {
     return this.#kept.read().split("\n").map((line) => line.split(" "))
       .map(([hash, until]) => ({ hash, until: Number(until) }))
       .filter(({ until }) => until > Date.now());
-  }
-
-  #save(signIns: readonly SignIn[]): void {
-    this.#kept.write(signIns.map(({ hash, until }) => `${hash} ${until}`).join("\n"));
   }
 }

@@ -54,10 +54,10 @@ export async function startInBackground(
   child.unref();
   for (const deadline = performance.now() + START_TIME; performance.now() < deadline;) {
     const wasOver = hasEnded;
-    const server = (await findServers(bookPath)).servers.find((one) =>
-      one.isUnattended && one.isPublic === isPublic
-    );
+    const { servers, silent } = await findServers(bookPath);
+    const server = servers.find((one) => one.isUnattended && one.isPublic === isPublic);
     if (server) return server;
+    if (silent?.code === "disk_full") throw silent;
     if (wasOver) {
       const [, cause] = /^\S+ i2pbook: (.*)\s*$(?![^])/m.exec(textIfAny(log) ?? "") ?? [];
       throw failed("start_failed", `the server did not start: ${cause ?? `see ${log}`}`);

@@ -85,4 +85,16 @@ export class KeptText {
     const isSaved = path !== null && !attempt(() => writePrivately(path, `${text}\n`));
     this.#unsaved = isSaved ? null : text;
   }
+
+  /**
+   * As `write`, for when the old text must not come back at the next start. On a full disk it writes
+   * over the file, which takes no more room, and at worst leaves the file empty.
+   */
+  overwrite(text: string): void {
+    this.write(text);
+    const path = this.#path;
+    if (path === null || this.#unsaved === null) return;
+    const write = (): void => Deno.writeTextFileSync(path, `${text}\n`, { create: false });
+    if (!attempt(() => writing(path, write))) this.#unsaved = null;
+  }
 }

@@ -2,6 +2,7 @@
  * Finding, asking and stopping a book's servers. Each leaves a card beside the book, with a key that
  * is good for its run alone. So no token goes to another program that has taken a dead one's port.
  */
+import { existsSync } from "node:fs";
 import http from "node:http";
 import { basename, dirname, join } from "node:path";
 import process from "node:process";
@@ -39,7 +40,14 @@ export type Question = "hello" | "checks" | "ticket" | "stop";
 export const LAST_JOB_TIME = 60_000;
 
 /** In milliseconds. The checks wait for the router. `ifGone` is for a server that seems to have ended. */
-const TIMES = { hello: 3000, ifGone: 500, answer: 15_000, stop: LAST_JOB_TIME + 10_000, poll: 50 };
+const TIMES = {
+  hello: 3000,
+  ifGone: 500,
+  answer: 15_000,
+  stop: LAST_JOB_TIME + 10_000,
+  poll: 50,
+  retry: 500,
+};
 
 /** The system ends the lock when the process ends, even by a crash. Null if the write fails. */
 function writeLocked(path: string, text: string): Deno.FsFile | null {
@@ -69,15 +77,33 @@ function isAlive(
   }
 }
 
-/** Until it is disposed of. A server whose folder cannot be written just cannot be found. */
-export function leaveCard(bookPath: string, port: number, card: ServerCard): Disposable {
+/**
+ * Keeps the card there until it is disposed of. A full disk takes only an empty file, so the card
+ * is blank until there is room. A blank card has no key, and `stopServers` stops its server by
+ * removing it. A server whose folder cannot be written at all cannot be found meanwhile.
+ */
+export function leaveCard(
+  bookPath: string,
+  port: number,
+  card: ServerCard,
+  stop: () => void,
+): Disposable {
   const path = pathBeside(bookPath, `${port}.server`);
   const text = `${JSON.stringify({ ...card, isLocked: true })}\n`;
-  const lock = writeLocked(path, text);
+  let whole = writeLocked(path, text);
+  const blank = whole ? null : writeLocked(path, "");
+  const retry = whole ? undefined : setInterval(() => {
+    if (blank && !existsSync(path)) return stop();
+    whole = writeLocked(path, text);
+    if (whole) clearInterval(retry);
+  }, TIMES.retry);
   return {
     [Symbol.dispose](): void {
-      if (readCard(path)?.id === card.id) attempt(() => removeIfThere(path));
-      lock?.close();
+      clearInterval(retry);
+      const isOwn = whole ? readCard(path)?.id === card.id : blank && textIfAny(path) === "";
+      if (isOwn) attempt(() => removeIfThere(path));
+      whole?.close();
+      blank?.close();
     },
   };
 }
@@ -110,13 +136,22 @@ export async function ask<Answer>(
   return answer?.id === server.id ? answer : null;
 }
 
-function cardsOf(bookPath: string): RunningServer[] {
+function cardPathsOf(bookPath: string): string[] {
   const file = bookFile(bookPath);
   const [folder, book] = [dirname(file), basename(file)];
   const entries = attempt(() => listFolder(folder));
   return (entries instanceof I2pError ? [] : entries)
     .filter(({ name }) => name.startsWith(book) && /^\.\d+\.server$/.test(name.slice(book.length)))
-    .flatMap(({ name }) => readCard(join(folder, name)) ?? []);
+    .map(({ name }) => join(folder, name));
+}
+
+/** The servers that run with a blank card. Only the port is known, so the URL has the usual host. */
+function blankCardsOf(bookPath: string): Pick<RunningServer, "cardPath" | "url">[] {
+  return cardPathsOf(bookPath)
+    .filter((cardPath) =>
+      textIfAny(cardPath) === "" && isAlive({ cardPath, isLocked: true, pid: 0 })
+    )
+    .map((cardPath) => ({ cardPath, url: `http://127.0.0.1:${cardPath.split(".").at(-2)}` }));
 }
 
 export function hasPort({ url, proxy }: ServerCard, port: number): boolean {
@@ -126,15 +161,23 @@ export function hasPort({ url, proxy }: ServerCard, port: number): boolean {
 export interface Survey {
   /** Those that answer. One with a proxy comes first, and a public one last. */
   readonly servers: RunningServer[];
-  /** Set if a server's process runs, and its port takes a question but says nothing. */
+  /**
+   * Set if a server's process runs, and its port takes a question but says nothing, or if its
+   * card is blank.
+   */
   readonly silent: I2pError | undefined;
 }
 
 export async function findServers(bookPath: string): Promise<Survey> {
   const servers: RunningServer[] = [];
-  let silent: I2pError | undefined;
+  const [blank] = blankCardsOf(bookPath);
+  let silent: I2pError | undefined = blank &&
+    failed(
+      "disk_full",
+      `the server runs at ${blank.url}, but the disk is full, so it can only be stopped until there is room`,
+    );
   await Promise.all(
-    cardsOf(bookPath).map(async (card) => {
+    cardPathsOf(bookPath).flatMap((path) => readCard(path) ?? []).map(async (card) => {
       // It is asked in any case: the process of a server in a container may not be visible here.
       const patience = AbortSignal.timeout(isAlive(card) ? TIMES.hello : TIMES.ifGone);
       const cause = `the server does not answer. It started as process ${card.pid}`;
@@ -146,22 +189,34 @@ export async function findServers(bookPath: string): Promise<Survey> {
   return { servers: servers.sort((a, b) => rank(a) - rank(b) || a.pid - b.pid), silent };
 }
 
+async function waitForEnd(hasEnded: () => boolean, advice: string): Promise<void> {
+  for (const deadline = performance.now() + TIMES.stop; !hasEnded(); await sleep(TIMES.poll)) {
+    if (performance.now() > deadline) {
+      throw failed("server_silent", `the server does not stop: ${advice}`);
+    }
+  }
+}
+
 /** Ends once the server has let go of its ports and the book, after which it removes its card. */
 export async function stopServer(server: RunningServer): Promise<void> {
   await ask(server, "stop");
-  for (const deadline = performance.now() + TIMES.stop; performance.now() < deadline;) {
-    if (readCard(server.cardPath)?.id !== server.id) return;
-    await sleep(TIMES.poll);
-  }
-  throw failed("server_silent", `the server does not stop: end its process, ${server.pid}`);
+  const hasEnded = (): boolean =>
+    readCard(server.cardPath)?.id !== server.id || Boolean(server.isLocked && !isAlive(server));
+  await waitForEnd(hasEnded, `end its process, ${server.pid}`);
 }
 
 /** Gives those that it has stopped. */
-export async function stopServers(bookPath: string): Promise<RunningServer[]> {
+export async function stopServers(bookPath: string): Promise<Pick<ServerCard, "url">[]> {
+  const blanks = blankCardsOf(bookPath);
+  for (const { cardPath, url } of blanks) {
+    using card = writing(cardPath, () => Deno.openSync(cardPath));
+    removeIfThere(cardPath);
+    await waitForEnd(() => card.tryLockSync(true), `end the process that listens at ${url}`);
+  }
   const { servers, silent } = await findServers(bookPath);
   for (const server of servers) await stopServer(server);
   if (silent) throw silent;
-  return servers;
+  return [...blanks, ...servers];
 }
 
 export function isPortTaken(port: number, hostname = "127.0.0.1"): boolean {

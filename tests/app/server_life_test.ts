@@ -5,6 +5,7 @@ import { DatabaseSync } from "node:sqlite";
 import { pause } from "../../app/waiting.ts";
 import { AddressBook } from "../../mod.ts";
 import {
+  CLI,
   cliOn,
   eventually,
   NEEDS_UNIX,
@@ -13,6 +14,7 @@ import {
   run,
   scratch,
   serve,
+  succeeds,
   tcpServer,
   TOKEN,
 } from "../helpers.ts";
@@ -202,4 +204,66 @@ Deno.test("after a crash, a silent program on the old port blocks nothing", asyn
   assert.equal(await stopWith({ pid: Deno.pid, isLocked: true }), "not_running");
   assert.equal((await home.ib("open", "--print")).status, 0);
   assert.equal((await home.ib("setup", "--remove")).json.stopped, true);
+});
+
+const UNSHARE = ["--map-root-user", "--mount", "sh", "-c"];
+const NEEDS_MOUNT = {
+  ignore: !await succeeds(`unshare ${UNSHARE.join(" ")} 'mount -t tmpfs none /mnt'`),
+};
+
+/** Runs a script with a small disk at `disk`, which `fill` fills. "$@" is the command. */
+function onSmallDisk(folder, script) {
+  const whole = `mkdir disk && mount -t tmpfs -o size=2m none disk || exit
+    fill() { cat /dev/zero > disk/filler; }
+    ${script}`;
+  return run("unshare", [...UNSHARE, whole, "sh", Deno.execPath(), ...CLI], {
+    cwd: folder.folder,
+    env: { I2PBOOK_DB: folder.path("disk/book.db") },
+  });
+}
+
+Deno.test(
+  "a server on a full disk is stopped, and is found once there is room",
+  NEEDS_MOUNT,
+  async () => {
+    using folder = scratch();
+    const { out, err } = await onSmallDisk(
+      folder,
+      `"$@" add pet.i2p ${site.b32} > /dev/null
+    "$@" config port 0 > /dev/null
+    fill
+    serve() {
+      timeout 30 "$@" serve > started &
+      until grep -q Serving started || ! kill -0 $!; do sleep 0.05; done; rm started
+    }
+    serve "$@"
+    "$@" --json open --print | grep -o disk_full
+    "$@" stop | grep -o Stopped; wait $!; echo $?
+    serve "$@"
+    rm disk/filler
+    for try in $(seq 100); do [ -s disk/*.server ] || sleep 0.1; done
+    "$@" open --print | grep -o token
+    "$@" stop | grep -o Stopped; wait $!; echo $?
+    ls disk | grep -c server`,
+    );
+    assert.equal(out, "disk_full\nStopped\n0\ntoken\nStopped\n0\n0\n", err);
+  },
+);
+
+Deno.test("a sign-out on a full disk lasts, and ends no other sign-in", NEEDS_MOUNT, async () => {
+  using folder = scratch();
+  const source = (path) => JSON.stringify(join(ROOT, path));
+  folder.write(
+    "sign_out.js",
+    `import { SignIns } from ${source("app/server/sign_ins.ts")};
+    import { KeptText } from ${source("app/system/beside_book.ts")};
+    const restarted = () => new SignIns("token", new KeptText("disk/book.db", "sign-ins"));
+    const cookies = ["ended", "kept"];
+    if (Deno.args[0] === "in") for (const cookie of cookies) restarted().add(cookie);
+    else restarted().end("ended");
+    console.log(cookies.filter((cookie) => restarted().has(cookie)).join());`,
+  );
+  const deno = `"$1" run -A --config ${source("deno.json")} sign_out.js`;
+  const { out, err } = await onSmallDisk(folder, `${deno} in; fill; ${deno} out`);
+  assert.equal(out, "ended,kept\nkept\n", err);
 });

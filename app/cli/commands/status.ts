@@ -30,6 +30,9 @@ function noServer(
   silent: I2pError | undefined,
   { port = DEFAULT_PORT, host, proxyPort }: Settings,
 ): Check {
+  if (silent?.code === "disk_full") {
+    return broken("server", silent.message, "Make room on the disk");
+  }
   if (silent) return broken("server", silent.message, "End that process, and run `i2pbook start`");
   const taken = isPortTaken(port, host)
     ? { key: "port", port }
