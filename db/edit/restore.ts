@@ -6,6 +6,7 @@ import { followLink, sizeOf } from "../store/book_file.ts";
 import { Connection, LOOK_INTERVAL } from "../store/connection.ts";
 import { readCounter } from "../store/counters.ts";
 import { damagedPages } from "../store/integrity.ts";
+import { removeAbandonedPartials } from "../store/partial_files.ts";
 import {
   hasOrphanedLog,
   keepCopy,
@@ -71,6 +72,7 @@ function restoreInPlace(copy: Connection, path: string): Outcome {
   let previous: string | null = null;
   try {
     return present.write(() => {
+      present.removeAbandonedCopies();
       if (damagedPages(present).length > 0) throw failed("book_damaged", "it is damaged");
       const carried = carryOver(copy, present);
       if (readCounter(present, "step") > 0) {
@@ -91,6 +93,7 @@ function restoreInPlace(copy: Connection, path: string): Outcome {
 function restoreAsNewFile(copy: Connection, path: string): Outcome {
   const putInPlace = (carried: CarriedOver): Outcome => {
     const previous = sizeOf(path) === null ? null : unusedPathBeside(path);
+    removeAbandonedPartials(path);
     replaceFile(path, copy, previous);
     return { previous, ...carried };
   };

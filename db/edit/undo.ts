@@ -55,6 +55,7 @@ export function forgetHistory(db: Connection): number {
   const count = db.write(() => {
     const steps = countForgettableSteps(db);
     eraseHistory(db, Date.now());
+    db.removeAbandonedCopies();
     return steps;
   }, { create: false });
   if (db.emptyLog(PATIENCE)) return count;

@@ -1,8 +1,9 @@
 /** Copying the book's file. */
 import { failed, messageOf, refused } from "../../lib/errors.ts";
-import { createPrivateFile, sizeOf } from "./book_file.ts";
+import { sizeOf } from "./book_file.ts";
 import type { Connection } from "./connection.ts";
 import { hasSoundPages } from "./integrity.ts";
+import { createPartial, removeAbandonedPartials } from "./partial_files.ts";
 
 function checkWorthCopying(db: Connection): void {
   if (!db.stored) throw refused("no_book", `there is no book at ${db.path} yet`);
@@ -15,13 +16,12 @@ function checkWorthCopying(db: Connection): void {
 export async function backUp(db: Connection, path: string): Promise<void> {
   checkWorthCopying(db);
   if (sizeOf(path) !== null) throw refused("file_exists", `${path} exists, and is not overwritten`);
-  const partial = `${path}.${crypto.randomUUID().slice(0, 8)}.part`;
-  createPrivateFile(partial);
+  removeAbandonedPartials(path);
+  using partial = createPartial(path);
   try {
-    await db.copyTo(partial);
-    Deno.renameSync(partial, path);
+    await db.copyTo(partial.path);
+    Deno.renameSync(partial.path, path);
   } catch (error) {
-    Deno.removeSync(partial);
     throw failed("backup_failed", `the copy to ${path} failed: ${messageOf(error)}`);
   }
 }

@@ -60,7 +60,8 @@ export function followLink(path: string): string {
   }
 }
 
-function folderOf(path: string): string {
+/** With its last slash. Empty for a bare name. */
+export function folderOf(path: string): string {
   return path.replace(Deno.build.os === "windows" ? /[^\\/]*$/ : /[^/]*$/, "");
 }
 

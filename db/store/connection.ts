@@ -17,6 +17,7 @@ import {
   transact,
   wholePathOf,
 } from "./book_file.ts";
+import { removeAbandonedPartials } from "./partial_files.ts";
 import { explained, explainedAsUnwritable } from "./sqlite_errors.ts";
 import { Statements } from "./statements.ts";
 
@@ -215,6 +216,14 @@ export class Connection extends Statements {
   async copyTo(path: string): Promise<void> {
     // One step for all pages: between two steps, another program's write would restart it.
     await backup(this.db, sqlitePath(path), { rate: 2 ** 31 - 1 });
+  }
+
+  /**
+   * Removes what killed restores and backups have left beside the book. Call it inside `write`: a
+   * restore of release 1.2.0 shows that it is running only by the book's lock.
+   */
+  removeAbandonedCopies(): void {
+    if (this.#source.kind !== "memory") removeAbandonedPartials(this.#wholePath);
   }
 
   /** The book as the bytes of one file. */

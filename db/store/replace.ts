@@ -2,9 +2,10 @@
 import { DatabaseSync } from "node:sqlite";
 import { writeAll } from "../../lib/encoding/bytes.ts";
 import { failed, I2pError, messageOf } from "../../lib/errors.ts";
-import { createPrivateFile, sizeOf, sqlitePath } from "./book_file.ts";
+import { sizeOf, sqlitePath } from "./book_file.ts";
 import type { Connection } from "./connection.ts";
 import { rebuildNameIndex } from "./name_search.ts";
+import { createPartial } from "./partial_files.ts";
 import type { Value } from "./statements.ts";
 import { ALL_TABLES } from "./tables.ts";
 
@@ -35,17 +36,15 @@ export function hasOrphanedLog(path: string): boolean {
 /** Writes the book under an unused name, which `putInPlace` must rename. */
 function withWholeFile(db: Connection, path: string, putInPlace: (partial: string) => void): void {
   const bytes = db.serialize();
-  const partial = `${path}.${crypto.randomUUID().slice(0, 8)}.part`;
-  createPrivateFile(partial);
+  using partial = createPartial(path);
   try {
     {
-      using file = Deno.openSync(partial, { write: true });
+      using file = Deno.openSync(partial.path, { write: true });
       writeAll(file, bytes);
       file.syncSync();
     }
-    putInPlace(partial);
+    putInPlace(partial.path);
   } catch (error) {
-    if (sizeOf(partial) !== null) Deno.removeSync(partial);
     if (error instanceof I2pError) throw error;
     throw failed("restore_failed", `${path} cannot be written: ${messageOf(error)}`);
   }

@@ -21,6 +21,7 @@ import {
 import { repeat } from "../../app/server/jobs/schedule.ts";
 import { closedPort, proxyBefore } from "./proxy_setup.ts";
 import { newHome } from "../home.ts";
+import { createPartial } from "../../db/store/partial_files.ts";
 
 const site = newSite();
 
@@ -266,4 +267,45 @@ Deno.test("a sign-out on a full disk lasts, and ends no other sign-in", NEEDS_MO
   const deno = `"$1" run -A --config ${source("deno.json")} sign_out.js`;
   const { out, err } = await onSmallDisk(folder, `${deno} in; fill; ${deno} out`);
   assert.equal(out, "ended,kept\nkept\n", err);
+});
+
+Deno.test("the copy of a killed restore or backup is removed, and that of a running one is not", async () => {
+  using folder = scratch();
+  const backup = folder.path("backup.db");
+  {
+    using book = AddressBook.open(folder.db);
+    book.add("pet.i2p", site.base64, { book: "private" });
+    await book.backup(backup);
+  }
+  using running = createPartial(`${folder.db}.before-2025-01-01T000000`);
+  const kept = [running.path, folder.write("film.0123abcd.part", "another program's")].sort();
+  const parts = () => folder.names().filter((name) => name.endsWith(".part")).map(folder.path);
+  const killedIn = (call) =>
+    run(Deno.execPath(), [
+      "eval",
+      `import { AddressBook } from "./mod.ts";
+    const [db, backup] = Deno.args;
+    Deno.renameSync = () => Deno.kill(Deno.pid, "SIGKILL");
+    await ${call}`,
+      folder.db,
+      backup,
+    ], { cwd: ROOT });
+  const ib = cliOn(folder.db);
+  for (
+    const [leave, args] of [
+      [() => killedIn("AddressBook.restore(backup, db)"), ["history", "--forget"]],
+      [() => killedIn("AddressBook.open(db).backup(backup + 2)"), ["backup", `${backup}3`]],
+      // Release 1.2.0 made no lock file.
+      [() => folder.write("book.db.before-2025-01-01T000000.0123abcd.part", ""), [
+        "restore",
+        backup,
+      ]],
+    ]
+  ) {
+    await leave();
+    assert.equal(parts().length, kept.length + 1, args[0]);
+    assert.equal((await ib(...args)).status, 0, args[0]);
+    assert.deepEqual(parts(), kept, args[0]);
+  }
+  assert.equal(folder.names().filter((name) => name.includes(".part-")).length, 1);
 });
