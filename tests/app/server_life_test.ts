@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
+import { threadsFor } from "../../app/server/jobs/threads.ts";
 import { pause } from "../../app/waiting.ts";
 import { AddressBook } from "../../mod.ts";
 import {
@@ -91,6 +92,26 @@ Deno.test("a stop waits for a job that cannot be interrupted", async () => {
   assert.equal((await stopping).status, 0);
   assertWhole(folder, "late.i2p");
   await adding;
+});
+
+Deno.test("a thread that ends for idleness closes the book, and the next call starts another", async () => {
+  using folder = scratch();
+  const { writer, close } = threadsFor({ path: folder.db }, { router: {} });
+  const addBy = (name) =>
+    writer.call("operate", { name: "add", values: { name, address: site.base64 } });
+  const { setTimeout } = globalThis;
+  globalThis.setTimeout = (run, wait) => setTimeout(run, wait === 30_000 ? 0 : wait);
+  try {
+    await addBy("first.i2p");
+    await eventually(() => folder.names().length === 1);
+    await addBy("second.i2p");
+    await pause(0);
+    await close();
+  } finally {
+    globalThis.setTimeout = setTimeout;
+  }
+  assertWhole(folder, "second.i2p");
+  await assert.rejects(addBy("third.i2p"), { code: "no_thread" });
 });
 
 /** Has `Date.now` jump as it does after a sleep, while the timers go on as they were. */
