@@ -64,10 +64,15 @@ Deno.test("killed in mid-migration, a book of format 1 loses nothing", async () 
     );
   }
   const args = ["lookup", "pet.i2p"];
-  const { time } = await runOnCopy(start, folder.db, args, 60_000);
+  let { time } = await runOnCopy(start, folder.db, args, 60_000);
   const formats = new Set();
   for (const part of [0.1, 0.3, 0.5, 0.7, 100]) {
-    await runOnCopy(start, folder.db, args, time * part);
+    // A run that ends before an early kill shows that the machine has become faster.
+    for (let tries = 0; tries < 5; tries++) {
+      const last = await runOnCopy(start, folder.db, args, time * part);
+      if (last.signal || part > 1) break;
+      time = last.time;
+    }
     {
       using db = new DatabaseSync(folder.db);
       formats.add(db.prepare("PRAGMA user_version").get().user_version);
@@ -116,11 +121,15 @@ Deno.test(`killed at ${KILLS} random points, the book is sound and holds all or 
   for (const args of commands) {
     const all = await attempt(args, 60_000);
     assert.ok(all.state !== none);
+    let { time } = all;
     for (let kills = 0, tries = 0; kills < KILLS / commands.length; tries++) {
       assert.ok(tries < 50 + KILLS * 2, "the kills keep coming too late");
-      const { signal, state } = await attempt(args, random(1000) / 1000 * all.time);
+      const { signal, state, time: taken } = await attempt(args, random(1000) / 1000 * time);
       assert.ok(state === all.state || signal && state === none, `${args[0]} was left half done`);
       if (signal) kills++;
+      // The machine's speed varies. A run that ends by itself gives the time anew, and each kill
+      // stretches it a little, so that the kills also reach the end of a run that has slowed down.
+      time = signal ? time * 1.05 : taken;
     }
   }
 });
