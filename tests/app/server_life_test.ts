@@ -259,12 +259,12 @@ Deno.test(
       until grep -q Serving started || ! kill -0 $!; do sleep 0.05; done; rm started
     }
     serve "$@"
-    "$@" --json open --print | grep -o disk_full
+    "$@" --json start --again | grep -o disk_full
     "$@" stop | grep -o Stopped; wait $!; echo $?
     serve "$@"
     rm disk/filler
     for try in $(seq 100); do [ -s disk/*.server ] || sleep 0.1; done
-    "$@" open --print | grep -o token
+    [ -s disk/*.server ] && "$@" open --print | grep -o token
     "$@" stop | grep -o Stopped; wait $!; echo $?
     ls disk | grep -c server`,
     );
