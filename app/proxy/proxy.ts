@@ -20,8 +20,13 @@ export interface BrowserProxy extends Disposable {
 }
 
 const LOOPBACK = "127.0.0.1";
-/** How often connections are checked for idleness, and a failed accept is tried again, in ms. */
+/** How often connections are checked for idleness, and how long failing accepts pause, in ms. */
 const TICK = 250;
+/**
+ * An accept fails once for each connection that was reset while it waited, with an error that differs
+ * by system. It fails without end while the process has no files left, and only that needs a pause.
+ */
+const FAILURES_PER_PAUSE = 256;
 
 function listen(port: number): Deno.TcpListener {
   try {
@@ -33,12 +38,6 @@ function listen(port: number): Deno.TcpListener {
       `cannot listen on ${LOOPBACK}:${port}: ${messageOf(error)}. See --proxy-port`,
     );
   }
-}
-
-/** Whether `accept` failed as that one connection was reset while it waited. */
-function hasPeerLeft(error: unknown): boolean {
-  const { NotConnected, ConnectionAborted, ConnectionReset } = Deno.errors;
-  return [NotConnected, ConnectionAborted, ConnectionReset].some((kind) => error instanceof kind);
 }
 
 async function turnAway(connection: Deno.TcpConn): Promise<void> {
@@ -76,14 +75,18 @@ export function startProxy(options: ProxyOptions): BrowserProxy {
   async function acceptOne(): Promise<void> {
     const connection = await listener.accept();
     if (open.size >= mostConnections) return await turnAway(connection);
+    // Setting up a connection that has been reset may throw too.
+    using onFailure = new DisposableStack();
+    onFailure.use(connection);
     const client = new Client(connection, options);
+    onFailure.move();
     open.add(client);
     serveClient(client).finally(() => open.delete(client));
   }
   (async () => {
-    while (!isStopped) {
-      // Any other failure, such as having no files left, would come again at once.
-      await acceptOne().catch((error) => isStopped || hasPeerLeft(error) ? null : pause(TICK));
+    for (let failures = 0; !isStopped;) {
+      failures = await acceptOne().then(() => 0, () => failures + 1);
+      if (failures > 0 && failures % FAILURES_PER_PAUSE === 0) await pause(TICK);
     }
   })();
 
