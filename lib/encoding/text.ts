@@ -5,6 +5,9 @@ import { concatBytes, fromUtf8, startsWith } from "./bytes.ts";
 import { type Chunks, peekBytes } from "./chunks.ts";
 
 const SAMPLE_BYTES = 256;
+/** A control character, other than a space and the colour codes of terminals and IRC. */
+// deno-lint-ignore no-control-regex
+const NOT_TEXT = /[^\P{Cc}\s\x02\x03\x0f\x1b\x1d\x1f]/gu;
 
 /** The encoding of a file that starts with `head`, or null if it is not text. */
 function textEncoding(head: Uint8Array): string | null {
@@ -14,7 +17,7 @@ function textEncoding(head: Uint8Array): string | null {
   let encoding = "utf-8";
   if (startsWith(head, [0xff, 0xfe]) || zeros[1] > sample.length / 4) encoding = "utf-16le";
   else if (startsWith(head, [0xfe, 0xff]) || zeros[0] > sample.length / 4) encoding = "utf-16be";
-  const controls = new TextDecoder(encoding).decode(sample).match(/[^\P{Cc}\s]/gu) ?? [];
+  const controls = new TextDecoder(encoding).decode(sample).match(NOT_TEXT) ?? [];
   return controls.length > 4 ? null : encoding;
 }
 

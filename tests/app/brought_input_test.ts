@@ -440,3 +440,13 @@ Deno.test("of a pair of keys as a tool prints it, the private one is the client'
   }
   assert.throws(() => parseClientKey(first), { message: /public key/ });
 });
+
+Deno.test("a chat's log that is full of colour codes is text all the same", () => {
+  using book = memoryBook();
+  const { b32 } = newSite();
+  const log = `${
+    "\x0304ann\x0f: \x02hi\x02\n".repeat(9)
+  }\x1b[1mhttp://x.i2p/?i2paddresshelper=${b32}\x1b[0m`;
+  book.import(log);
+  assert.equal(book.lookup("x.i2p").matches[0].b32, b32);
+});
