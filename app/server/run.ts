@@ -1,4 +1,5 @@
 /** One run of the server, with its proxy and its schedules, from its start until it is stopped. */
+import { unescape } from "node:querystring";
 import { AddressBook, IN_MEMORY } from "../../db/mod.ts";
 import { attempt, failed, I2pError } from "../../lib/errors.ts";
 import { forCommand } from "../advice.ts";
@@ -44,6 +45,7 @@ const NOTE_AFTER = 1000;
 /** How often it looks whether a newer i2pbook has upgraded the book. */
 const WATCH_INTERVAL = 1000;
 
+const SECRET_FIELDS = ["token", "secret", "clientKey"];
 const ANY_ADDRESS = ["0.0.0.0", "::"];
 
 function urlOf({ hostname, port }: Deno.NetAddr): string {
@@ -54,10 +56,11 @@ function urlOf({ hostname, port }: Deno.NetAddr): string {
 function logged(handle: Handler, tell: RunOptions["tell"]): Handler {
   return async (request, peer) => {
     const response = await handle(request, peer);
-    const url = request.url.replace(/(?<=[?&](?:token|secret|clientKey)=)[^&]*/g, "…").slice(
-      0,
-      300,
-    );
+    const url = request.url.replace(
+      /(?<=[?&])([^&=]*)=[^&]*/g,
+      // The routes decode a field's name, so "%74oken" is the token too.
+      (field, name) => SECRET_FIELDS.includes(unescape(name)) ? `${name}=…` : field,
+    ).slice(0, 300);
     tell(`${response.status} ${request.method} ${url}`);
     return response;
   };
