@@ -4,7 +4,7 @@ import { counted } from "../lib/encoding/text.ts";
 import type { I2pError } from "../lib/errors.ts";
 import { tryNames, tryProxy } from "./router/checks.ts";
 import { DEFAULT_PROXY, parseEndpoint } from "./router/endpoint.ts";
-import type { RouterAccess } from "./router/router.ts";
+import type { RouterAddresses } from "./router/router.ts";
 
 export type CheckName =
   | "settings"
@@ -97,7 +97,7 @@ function isLoginFault({ code }: I2pError): boolean {
 
 export async function routerChecks(
   proxy: string | undefined,
-  access: RouterAccess,
+  access: RouterAddresses,
 ): Promise<Check[]> {
   const endpoint = parseEndpoint(proxy ?? DEFAULT_PROXY);
   const [fault, door] = await Promise.all([tryProxy(endpoint, access), tryNames(endpoint, access)]);

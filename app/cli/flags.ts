@@ -54,13 +54,13 @@ export const CREDENTIAL_FLAGS = {
   auth: { takes: "kind", help: "the kind of client key", choices: ["dh", "psk"] },
 } as const;
 
-export const DOOR_FLAGS = {
+export const PORT_FLAGS = {
   sam: { ...ENDPOINT, help: `the router's SAM (by default ${DEFAULT_SAM}, then I2CP)` },
   i2cp: { ...ENDPOINT, help: `use I2CP in place of SAM (usually ${DEFAULT_I2CP})` },
 } as const;
 
 export const ROUTER_FLAGS = {
-  ...DOOR_FLAGS,
+  ...PORT_FLAGS,
   samOption: {
     takes: "key=value",
     help: "an option for the session that a client key needs",

@@ -2,12 +2,12 @@
 import { resolve } from "node:path";
 import type { FoundRouter } from "../router/find_router.ts";
 import { shellWord } from "../system/own_command.ts";
-import { hasPort, isPortTaken, type ServerCard } from "../system/running.ts";
+import { hasPort, isPortTaken, type ServerInfo } from "../system/running.ts";
 import { DEFAULT_PORT, DEFAULT_PROXY_PORT } from "./flags.ts";
 import type { Settings } from "./settings.ts";
 
 /** The ports that are not saved yet. A port that the book's own server has counts as free. */
-export function portSettings(saved: Settings, own: readonly ServerCard[]): [string, string][] {
+export function portSettings(saved: Settings, own: readonly ServerInfo[]): [string, string][] {
   const isOurs = (port: number): boolean => own.some((server) => hasPort(server, port));
   const freeFrom = (port: number, other?: number): number =>
     port !== other && (isOurs(port) || !isPortTaken(port)) ? port : freeFrom(port + 1, other);

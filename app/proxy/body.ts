@@ -11,7 +11,7 @@ const CHUNK_SIZE = /^([0-9a-f]+)[ \t]*(?:;[^\r\n]*)?\r?\n$/i;
  * How an answer has ended. After `last` no other may follow it. `in doubt` is that its end cannot
  * be told, and the rest of it is still to be passed on.
  */
-export type Ending = "whole" | "last" | "in doubt";
+export type AnswerEnd = "whole" | "last" | "in doubt";
 
 function cutOff(): Error {
   return malformed("its body is cut off");
@@ -65,14 +65,14 @@ export async function copyRequestBody(
 }
 
 /** Each line goes on whatever it is. */
-async function copyAnswerChunks(from: Socket, to: Socket): Promise<Ending> {
-  let ending: Ending = "whole";
+async function copyAnswerChunks(from: Socket, to: Socket): Promise<AnswerEnd> {
+  let end: AnswerEnd = "whole";
   /** Empty if no line comes. */
   const passLine = async (): Promise<string> => {
     const line = await from.takeThrough(END_OF_LINE).catch(() => null) ?? "";
     await to.write(line);
     // Programs differ on a bare LF, so nothing may follow an answer that has one.
-    if (!line.endsWith("\r\n")) ending = "last";
+    if (!line.endsWith("\r\n")) end = "last";
     return line;
   };
   const isBlank = (line: string): boolean => line === "\r\n" || line === "\n";
@@ -87,11 +87,15 @@ async function copyAnswerChunks(from: Socket, to: Socket): Promise<Ending> {
   while (true) {
     const trailer = await passLine();
     if (trailer === "") return "in doubt";
-    if (isBlank(trailer)) return ending;
+    if (isBlank(trailer)) return end;
   }
 }
 
-export async function copyAnswerBody(from: Socket, to: Socket, framing: Framing): Promise<Ending> {
+export async function copyAnswerBody(
+  from: Socket,
+  to: Socket,
+  framing: Framing,
+): Promise<AnswerEnd> {
   if (framing === "in doubt") return framing;
   if (framing === "chunked") return await copyAnswerChunks(from, to);
   return await copy(from, to, framing === "close" ? Infinity : framing) ? "whole" : "last";

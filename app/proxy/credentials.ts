@@ -4,7 +4,7 @@ import { unpackB33 } from "../../lib/address/b33.ts";
 import { I2pError } from "../../lib/errors.ts";
 import { askOverI2cp } from "../router/keyring.ts";
 import type { KnownHost } from "../router/naming.ts";
-import { Router, ROUTER_DOWN, type RouterAccess } from "../router/router.ts";
+import { Router, ROUTER_DOWN, type RouterAddresses } from "../router/router.ts";
 
 /** Java says at once what it lacks, so there is no need to wait for its search. In milliseconds. */
 const SEARCH_TIME = 2000;
@@ -15,7 +15,7 @@ const OFFER_LIFETIME = 60_000;
 /** The router gets the book's credentials only if it holds none. `onFailure` hears if it is down. */
 export function credentialOffers(
   book: AddressBook,
-  access: RouterAccess,
+  access: RouterAddresses,
   onFailure: (error: I2pError) => void,
 ): (site: KnownHost) => Promise<void> {
   const router = new Router({ ...access, timeout: TALK_TIME });

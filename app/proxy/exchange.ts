@@ -119,9 +119,9 @@ async function serveRequest(client: Client, asked: RequestHead): Promise<boolean
     if (opensTunnel(request, status) && sending.isWhole) await tunnel(client, router, site);
     return false;
   }
-  const ending = await copyAnswerBody(router, socket, framing);
-  if (ending === "in doubt") await copyUntilNextRequest(router, socket, sending.ended);
-  const goesOn = ending === "whole" && sending.isWhole && !isLast &&
+  const end = await copyAnswerBody(router, socket, framing);
+  if (end === "in doubt") await copyUntilNextRequest(router, socket, sending.ended);
+  const goesOn = end === "whole" && sending.isWhole && !isLast &&
     !endsConnection(request.headers, request.version);
   if (goesOn) client.router.keepFor(originOf(request));
   return goesOn;

@@ -4,7 +4,7 @@ import type { I2pError } from "../../lib/errors.ts";
 import { forCommand } from "../advice.ts";
 import type { Endpoint } from "../router/endpoint.ts";
 import { Naming } from "../router/naming.ts";
-import type { RouterAccess } from "../router/router.ts";
+import type { RouterAddresses } from "../router/router.ts";
 import { RouterNames } from "../router/router_names.ts";
 import { credentialOffers } from "./credentials.ts";
 import { type BrowserProxy, startProxy } from "./proxy.ts";
@@ -14,7 +14,7 @@ export interface ProxyServiceOptions {
   readonly port: number;
   /** The router's HTTP proxy, and its SAM or I2CP. */
   readonly proxy: Endpoint;
-  readonly access: RouterAccess;
+  readonly access: RouterAddresses;
   readonly pageUrl: string;
   readonly onBrowser: () => void;
   readonly warn: (message: string) => void;

@@ -12,9 +12,9 @@ import { type ErrorReport, refused } from "../../lib/errors.ts";
 import { DEFAULT_I2CP } from "./endpoint.ts";
 import { I2cp } from "./i2cp.ts";
 import { flaggedFor, i2pdTakesNone, requireCredentials, searchTime } from "./keyring.ts";
-import { Router, type RouterAccess } from "./router.ts";
+import { Router, type RouterAddresses } from "./router.ts";
 
-export interface AuthorizeOptions extends Omit<RouterAccess, "sam"> {
+export interface AuthorizeOptions extends Omit<RouterAddresses, "sam"> {
   /** These three go to the router in the place of the book's own. The book keeps what it has. */
   readonly secret?: string;
   readonly clientKey?: string;
@@ -74,7 +74,7 @@ export async function authorize(
     if (reply.needsSecret || reply.needsKey) throw wire.declined("it still lacks them");
     if (!reply.destination && await i2cp.endAndIdentify() === "i2pd") throw i2pdTakesNone(b33);
     if (reply.destination) {
-      checkAnswer({ kind: "b33", b33 }, reply.destination, wire.door.endpoint.text);
+      checkAnswer({ kind: "b33", b33 }, reply.destination, wire.port.endpoint.text);
     }
     return reply.destination;
   });

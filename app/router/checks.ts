@@ -3,7 +3,7 @@ import { failed, I2pError } from "../../lib/errors.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { requestWithLogin } from "./fetch_feed.ts";
 import { I2cp } from "./i2cp.ts";
-import { noRouterToAsk, type RouterAccess } from "./router.ts";
+import { noRouterToAsk, type RouterAddresses } from "./router.ts";
 import { routerForNames } from "./router_names.ts";
 import { samGreet } from "./sam.ts";
 
@@ -17,7 +17,10 @@ function asFault(error: unknown): I2pError {
 }
 
 /** What is wrong with the router's HTTP proxy, or null. */
-export async function tryProxy(proxy: Endpoint, { login }: RouterAccess): Promise<I2pError | null> {
+export async function tryProxy(
+  proxy: Endpoint,
+  { login }: RouterAddresses,
+): Promise<I2pError | null> {
   const signal = AbortSignal.timeout(TIMEOUT);
   const fresh = { etag: null, lastModified: null };
   try {
@@ -30,11 +33,14 @@ export async function tryProxy(proxy: Endpoint, { login }: RouterAccess): Promis
 }
 
 /** Where the router takes questions for names, such as "SAM at 127.0.0.1:7656", or why it does not. */
-export async function tryNames(proxy: Endpoint, access: RouterAccess): Promise<string | I2pError> {
+export async function tryNames(
+  proxy: Endpoint,
+  access: RouterAddresses,
+): Promise<string | I2pError> {
   const router = routerForNames(proxy, { ...access, timeout: TIMEOUT });
   if (!router) return noRouterToAsk();
   return await router.talk(async (wire) => {
-    const { protocol, endpoint } = wire.door;
+    const { protocol, endpoint } = wire.port;
     await (protocol === "SAM" ? samGreet(wire) : I2cp.greet(wire));
     return `${protocol} at ${endpoint.text}`;
   }).catch(asFault);

@@ -64,7 +64,7 @@ export class I2cp {
 
   static async greet(wire: Wire): Promise<I2cp> {
     const i2cp = new I2cp(wire);
-    const { login } = wire.door;
+    const { login } = wire.port;
     const hello = new ByteWriter().string(VERSION, "version");
     if (login) {
       writeMapping(

@@ -10,7 +10,7 @@ import { decodeB33 } from "../../lib/address/b33.ts";
 import { I2pError } from "../../lib/errors.ts";
 import { I2cp } from "./i2cp.ts";
 import { searchTime } from "./keyring.ts";
-import { Router, type RouterAccess, USUAL_DOORS } from "./router.ts";
+import { Router, type RouterAddresses, USUAL_PORTS } from "./router.ts";
 import { samGreet, samLookup } from "./sam.ts";
 import type { Wire } from "./wire.ts";
 
@@ -28,7 +28,7 @@ export class LeaseSetSearch {
   readonly #forEncrypted: Router;
   #hasOnlySam = false;
 
-  constructor(access: RouterAccess, usual = USUAL_DOORS) {
+  constructor(access: RouterAddresses, usual = USUAL_PORTS) {
     this.#forPlain = new Router(access, usual.toReversed());
     this.#forEncrypted = new Router(access.sam ? { ...access, i2cp: undefined } : access, usual);
   }
@@ -53,7 +53,7 @@ export class LeaseSetSearch {
   }
 
   async #searchPlain(wire: Wire, b32: string): Promise<Search> {
-    if (wire.door.protocol === "SAM") {
+    if (wire.port.protocol === "SAM") {
       await samGreet(wire);
       this.#hasOnlySam = true;
       return "needs_i2cp";
@@ -61,14 +61,14 @@ export class LeaseSetSearch {
     const [i2cp, hash] = [await I2cp.greet(wire), decodeB32(b32)];
     const { destination } = await i2cp.lookup(hash, searchTime(this.#forPlain.timeout));
     if (!destination) return "missed";
-    checkAnswer({ kind: "b32", hash }, destination, wire.door.endpoint.text);
+    checkAnswer({ kind: "b32", hash }, destination, wire.port.endpoint.text);
     return "found";
   }
 
   /** No credential is sent, so a site that needs one would be missed even when it is up. */
   async #searchEncrypted(wire: Wire, address: string): Promise<Search> {
     const b33 = decodeB33(address);
-    if (wire.door.protocol === "I2CP") {
+    if (wire.port.protocol === "I2CP") {
       await I2cp.greet(wire);
       return "encrypted_site";
     }
@@ -77,7 +77,7 @@ export class LeaseSetSearch {
     if ((await samLookup(wire, NO_NAME)).router !== "i2pd") return "encrypted_site";
     const { destination } = await samLookup(wire, address);
     if (!destination) return "missed";
-    checkAnswer({ kind: "b33", b33 }, destination, wire.door.endpoint.text);
+    checkAnswer({ kind: "b33", b33 }, destination, wire.port.endpoint.text);
     return "found";
   }
 }

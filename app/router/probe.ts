@@ -11,9 +11,9 @@ import { isoTime } from "../../lib/time.ts";
 import { pause } from "../waiting.ts";
 import { mapLimited } from "./endpoint.ts";
 import { type Doubt, LeaseSetSearch, type Search } from "./lease_set_search.ts";
-import type { RouterAccess } from "./router.ts";
+import type { RouterAddresses } from "./router.ts";
 
-export interface ProbeOptions extends RouterAccess {
+export interface ProbeOptions extends RouterAddresses {
   /** Names or addresses in the book. By default all but private names and encrypted sites. */
   readonly names?: readonly string[];
   /** Ends it early. What has been learnt is kept. */

@@ -15,11 +15,11 @@ import type { Destination } from "../../lib/structures/destination.ts";
 import { mapLimited } from "./endpoint.ts";
 import { I2cp } from "./i2cp.ts";
 import { askOverI2cp, askOverSam, searchTime } from "./keyring.ts";
-import { Router, ROUTER_DOWN, type RouterAccess } from "./router.ts";
+import { Router, ROUTER_DOWN, type RouterAddresses } from "./router.ts";
 import { checkSamWord, samGreet, samLookup } from "./sam.ts";
 import type { Wire } from "./wire.ts";
 
-export interface RouterOptions extends RouterAccess {
+export interface RouterOptions extends RouterAddresses {
   /** `key=value` options for the SAM session that a client key needs. */
   readonly sessionOptions?: readonly string[];
   /** These three take the place of the book's own, and are stored if the answer needed them. */
@@ -44,7 +44,7 @@ export async function askForName(
   timeout: number,
   hash: Uint8Array | null = null,
 ): Promise<Destination | null> {
-  if (wire.door.protocol === "SAM") {
+  if (wire.port.protocol === "SAM") {
     await samGreet(wire);
     return (await samLookup(wire, name)).destination;
   }
@@ -96,7 +96,7 @@ class Asker {
       destination: await this.#askForPlain(wire, asked, query.kind === "b32" ? query.hash : null),
     };
     if (query.kind === "b32" || query.kind === "b33") {
-      checkAnswer(query, answer.destination, wire.door.endpoint.text);
+      checkAnswer(query, answer.destination, wire.port.endpoint.text);
     }
     return { asked, ...answer };
   }
@@ -122,7 +122,7 @@ class Asker {
       },
       isKeyOnTrial: clientKey !== null,
     };
-    const { destination, used } = wire.door.protocol === "SAM"
+    const { destination, used } = wire.port.protocol === "SAM"
       ? await askOverSam(wire, question, this.#sessionOptions)
       : await askOverI2cp(wire, question, this.#router.timeout);
     const proven = {

@@ -4,9 +4,9 @@ import { I2pError } from "../../lib/errors.ts";
 import { within } from "../waiting.ts";
 import { type Endpoint, isLoopbackHost } from "./endpoint.ts";
 import { askForName } from "./resolve.ts";
-import { noRouterToAsk, Router, ROUTER_DOWN, type RouterAccess } from "./router.ts";
+import { noRouterToAsk, Router, ROUTER_DOWN, type RouterAddresses } from "./router.ts";
 
-export interface RouterNamesOptions extends Omit<RouterAccess, "timeout"> {
+export interface RouterNamesOptions extends Omit<RouterAddresses, "timeout"> {
   /** The HTTP proxy of the router that is meant. */
   readonly proxy: Endpoint;
   /** Told why the router cannot be asked, each time that it is found so. */
@@ -38,7 +38,7 @@ interface Question {
 /** The router behind that HTTP proxy, as it is asked for names. Null if its address is not known. */
 export function routerForNames(
   proxy: Endpoint,
-  { sam, i2cp, login, timeout }: RouterAccess,
+  { sam, i2cp, login, timeout }: RouterAddresses,
 ): Router | null {
   // The usual ports are this machine's, and say nothing of a router on another.
   if (!sam && !i2cp && !isLoopbackHost(proxy.text)) return null;

@@ -41,7 +41,7 @@ function requireOk(wire: Wire, reply: Map<string, string>): void {
 }
 
 export async function samGreet(wire: Wire): Promise<void> {
-  const { login } = wire.door;
+  const { login } = wire.port;
   const who = login ? ` USER=${quoted(login.user)} PASSWORD=${quoted(login.password)}` : "";
   requireOk(wire, await command(wire, `HELLO VERSION MIN=3.0 MAX=3.3${who}`, "HELLO REPLY"));
   wire.greeted = true;

@@ -12,19 +12,19 @@ const HOW_TO_ENABLE = {
 
 export type Protocol = keyof typeof HOW_TO_ENABLE;
 
-/** One way into a router. */
-export interface Door {
+/** A router's SAM or I2CP. */
+export interface RouterPort {
   readonly protocol: Protocol;
   readonly endpoint: Endpoint;
   readonly login?: RouterLogin;
 }
 
-/** No connection was made at all, so another door may be tried. */
+/** No connection was made at all, so another port may be tried. */
 export class NothingListens extends I2pError {}
 
 /** One connection to a router, whose whole talk has one time limit. */
 export class Wire {
-  readonly door: Door;
+  readonly port: RouterPort;
   #connection?: Deno.TcpConn;
   #buffer: Uint8Array = new Uint8Array();
   /** Set once the other side has shown that it is a router. */
@@ -32,18 +32,18 @@ export class Wire {
   /** Sent before the connection is closed, however the talk ends. */
   goodbye: Uint8Array | null = null;
 
-  private constructor(door: Door) {
-    this.door = door;
+  private constructor(port: RouterPort) {
+    this.port = port;
   }
 
   /** `signal` ends the talk before its time. */
   static async talk<T>(
-    door: Door,
+    port: RouterPort,
     timeout: number,
     talk: (wire: Wire) => Promise<T>,
     signal?: AbortSignal,
   ): Promise<T> {
-    const wire = new Wire(door);
+    const wire = new Wire(port);
     const abort = new AbortController();
     const deadline = Promise.withResolvers<never>();
     const timer = setTimeout(() => {
@@ -52,8 +52,12 @@ export class Wire {
     }, timeout);
     signal?.addEventListener("abort", () => deadline.reject(signal.reason), abort);
     const run = async (): Promise<T> => {
-      const { hostname, port } = door.endpoint;
-      wire.#connection = await Deno.connect({ hostname, port, signal: abort.signal });
+      const { endpoint } = port;
+      wire.#connection = await Deno.connect({
+        hostname: endpoint.hostname,
+        port: endpoint.port,
+        signal: abort.signal,
+      });
       return await talk(wire);
     };
     try {
@@ -82,7 +86,7 @@ export class Wire {
 
   /** `words` are the router's own. */
   declined(words: string): I2pError {
-    const { login } = this.door;
+    const { login } = this.port;
     const cause = quote(login ? words.replaceAll(login.password, "…") : words);
     const isLogin = !this.greeted && /auth|password/i.test(words);
     const start = `${this.#place} declined: ${cause}`;
@@ -132,11 +136,11 @@ export class Wire {
   }
 
   get #place(): string {
-    return `the router's ${this.door.protocol} at ${this.door.endpoint.text}`;
+    return `the router's ${this.port.protocol} at ${this.port.endpoint.text}`;
   }
 
   #failure(code: string, what: string): I2pError {
-    const { protocol } = this.door;
+    const { protocol } = this.port;
     const start = `${this.#place} ${what}`;
     return this.greeted
       ? failed(

@@ -1,5 +1,5 @@
-/** What `status`, `open` and `stop` ask of a running server. Only its card has the key for that. */
-import type { Question, ServerCard } from "../system/running.ts";
+/** What `status`, `open` and `stop` ask of a running server. Only its server file has the key for that. */
+import type { Question, ServerInfo } from "../system/running.ts";
 import { sameSecret } from "./access.ts";
 import { chainChecks } from "./chain.ts";
 import type { Service } from "./context.ts";
@@ -9,12 +9,12 @@ import { json } from "./http.ts";
 /** Null for a request that is none of these, which the routes then answer. */
 export function controlHandler(
   service: Service,
-  card: ServerCard,
+  info: ServerInfo,
   stop: () => void,
 ): (request: Request) => ReturnType<Handler> | null {
   const answers: Record<Question, () => object | Promise<object>> = {
     hello: () => ({}),
-    checks: async () => ({ checks: await chainChecks(service, card.url) }),
+    checks: async () => ({ checks: await chainChecks(service, info.url) }),
     ticket: () => ({ ticket: service.access?.issueTicket() ?? null }),
     stop() {
       stop();
@@ -23,10 +23,10 @@ export function controlHandler(
   };
   return (request) => {
     const key = request.method === "POST" ? request.headers.get("i2pbook-key") : null;
-    if (key === null || !sameSecret(key, card.key)) return null;
+    if (key === null || !sameSecret(key, info.key)) return null;
     const question = request.url.split("/control/")[1];
     if (!Object.hasOwn(answers, question)) return null;
     return Promise.resolve(answers[question as Question]())
-      .then((answer) => json({ id: card.id, ...answer }));
+      .then((answer) => json({ id: info.id, ...answer }));
   };
 }

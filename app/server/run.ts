@@ -6,7 +6,7 @@ import { forCommand } from "../advice.ts";
 import { serveProxy } from "../proxy/service.ts";
 import { DEFAULT_PROXY, isLoopbackHost, parseEndpoint } from "../router/endpoint.ts";
 import { KeptText } from "../system/beside_book.ts";
-import { LAST_JOB_TIME, leaveCard, type ServerCard } from "../system/running.ts";
+import { keepServerFile, LAST_JOB_TIME, type ServerInfo } from "../system/running.ts";
 import { within } from "../waiting.ts";
 import { type Access, randomToken } from "./access.ts";
 import type { Service } from "./context.ts";
@@ -32,7 +32,7 @@ export interface RunOptions extends Outside {
   readonly isUnattended: boolean;
   readonly tell: (message: string) => void;
   readonly warn: (message: string) => void;
-  readonly onStart: (card: ServerCard) => void;
+  readonly onStart: (info: ServerInfo) => void;
   readonly signal: AbortSignal;
 }
 
@@ -130,7 +130,7 @@ export async function runServer(options: RunOptions): Promise<void> {
   );
   const url = urlOf(server.address);
   using _proxy = proxyPort === undefined ? null : proxyFor(book, service, proxyPort, url);
-  const card: ServerCard = {
+  const info: ServerInfo = {
     url,
     proxy: service.browser?.proxy ?? null,
     isPublic: access === null,
@@ -140,9 +140,9 @@ export async function runServer(options: RunOptions): Promise<void> {
     key: randomToken(),
     id: randomToken(),
   };
-  const control = controlHandler(service, card, stop);
-  if (hasFile) atTheEnd.use(leaveCard(bookPath, server.address.port, card, stop));
-  options.onStart(card);
+  const control = controlHandler(service, info, stop);
+  if (hasFile) atTheEnd.use(keepServerFile(bookPath, server.address.port, info, stop));
+  options.onStart(info);
   const { hostname } = server.address;
   if (access && (ANY_ADDRESS.includes(hostname) || !isLoopbackHost(new URL(url).host))) {
     warn("only requests addressed to localhost are answered: --public answers to any name");

@@ -7,7 +7,7 @@ import { attempt, I2pError } from "../../lib/errors.ts";
 import { readSmallFile } from "../files/input.ts";
 import { makeFolder, replaceFile, writing } from "../files/output.ts";
 
-export type Ending =
+export type Suffix =
   | "conf"
   | "token"
   | "sign-ins"
@@ -20,8 +20,8 @@ export function bookFile(bookPath: string): string {
   return resolve(followLink(bookPath));
 }
 
-export function pathBeside(bookPath: string, ending: Ending): string {
-  return `${bookFile(bookPath)}.${ending}`;
+export function pathBeside(bookPath: string, suffix: Suffix): string {
+  return `${bookFile(bookPath)}.${suffix}`;
 }
 
 export function makeFolderFor(path: string): void {
@@ -65,8 +65,8 @@ export class KeptText {
   readonly #path: string | null;
   #unsaved: string | null = null;
 
-  constructor(bookPath: string, ending: Ending) {
-    this.#path = bookPath === IN_MEMORY ? null : pathBeside(bookPath, ending);
+  constructor(bookPath: string, suffix: Suffix) {
+    this.#path = bookPath === IN_MEMORY ? null : pathBeside(bookPath, suffix);
   }
 
   read(): string {

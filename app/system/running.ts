@@ -1,5 +1,5 @@
 /**
- * Finding, asking and stopping a book's servers. Each leaves a card beside the book, with a key that
+ * Finding, asking and stopping a book's servers. Each leaves a server file beside the book, with a key that
  * is good for its run alone. So no token goes to another program that has taken a dead one's port.
  */
 import { existsSync } from "node:fs";
@@ -13,7 +13,7 @@ import { listFolder } from "../files/input.ts";
 import { writing } from "../files/output.ts";
 import { bookFile, pathBeside, removeIfThere, textIfAny, writePrivately } from "./beside_book.ts";
 
-export interface ServerCard {
+export interface ServerInfo {
   readonly url: string;
   /** Where its proxy listens. */
   readonly proxy: string | null;
@@ -28,9 +28,9 @@ export interface ServerCard {
   readonly id: string;
 }
 
-export interface RunningServer extends ServerCard {
-  readonly cardPath: string;
-  /** Whether the server holds a lock on its card. Those of release 1.2.0 and before do not. */
+export interface RunningServer extends ServerInfo {
+  readonly filePath: string;
+  /** Whether the server holds a lock on its server file. Those of release 1.2.0 and before do not. */
   readonly isLocked?: boolean;
 }
 
@@ -56,19 +56,19 @@ function writeLocked(path: string, text: string): Deno.FsFile | null {
     return writing(path, () => Deno.openSync(path));
   });
   if (file instanceof I2pError) return null;
-  // A shared lock, as on Windows an exclusive one would keep others from reading the card.
+  // A shared lock, as on Windows an exclusive one would keep others from reading the server file.
   attempt(() => writing(path, () => file.lockSync(false)));
   return file;
 }
 
-/** Whether the process that left the card still runs. True where that cannot be told. */
+/** Whether the process that left the server file still runs. True where that cannot be told. */
 function isAlive(
-  { cardPath, isLocked, pid }: Pick<RunningServer, "cardPath" | "isLocked" | "pid">,
+  { filePath, isLocked, pid }: Pick<RunningServer, "filePath" | "isLocked" | "pid">,
 ): boolean {
   try {
     if (isLocked) {
-      using card = Deno.openSync(cardPath);
-      return !card.tryLockSync(true);
+      using file = Deno.openSync(filePath);
+      return !file.tryLockSync(true);
     }
     // Signal 0 only tests for the process. Without the permission, Deno would prompt for it.
     return Deno.permissions.querySync({ name: "run" }).state !== "granted" || process.kill(pid, 0);
@@ -78,18 +78,18 @@ function isAlive(
 }
 
 /**
- * Keeps the card there until it is disposed of. A full disk takes only an empty file, so the card
- * is blank until there is room. A blank card has no key, and `stopServers` stops its server by
+ * Keeps the server file there until it is disposed of. A full disk takes only an empty file, so the server file
+ * is blank until there is room. A blank server file has no key, and `stopServers` stops its server by
  * removing it. A server whose folder cannot be written at all cannot be found meanwhile.
  */
-export function leaveCard(
+export function keepServerFile(
   bookPath: string,
   port: number,
-  card: ServerCard,
+  info: ServerInfo,
   stop: () => void,
 ): Disposable {
   const path = pathBeside(bookPath, `${port}.server`);
-  const text = `${JSON.stringify({ ...card, isLocked: true })}\n`;
+  const text = `${JSON.stringify({ ...info, isLocked: true })}\n`;
   let whole = writeLocked(path, text);
   const blank = whole ? null : writeLocked(path, "");
   const retry = whole ? undefined : setInterval(() => {
@@ -100,7 +100,7 @@ export function leaveCard(
   return {
     [Symbol.dispose](): void {
       clearInterval(retry);
-      const isOwn = whole ? readCard(path)?.id === card.id : blank && textIfAny(path) === "";
+      const isOwn = whole ? readServerFile(path)?.id === info.id : blank && textIfAny(path) === "";
       if (isOwn) attempt(() => removeIfThere(path));
       whole?.close();
       blank?.close();
@@ -108,10 +108,10 @@ export function leaveCard(
   };
 }
 
-function readCard(cardPath: string): RunningServer | null {
+function readServerFile(filePath: string): RunningServer | null {
   try {
-    const card: ServerCard = JSON.parse(textIfAny(cardPath) ?? "");
-    return card.key && card.id && URL.canParse(card.url) ? { ...card, cardPath } : null;
+    const info: ServerInfo = JSON.parse(textIfAny(filePath) ?? "");
+    return info.key && info.id && URL.canParse(info.url) ? { ...info, filePath } : null;
   } catch {
     return null;
   }
@@ -119,7 +119,7 @@ function readCard(cardPath: string): RunningServer | null {
 
 /** Null if that server does not answer. `fetch` is not used, as it would follow `HTTP_PROXY`. */
 export async function ask<Answer>(
-  server: ServerCard,
+  server: ServerInfo,
   question: Question,
   signal: AbortSignal = AbortSignal.timeout(TIMES.answer),
 ): Promise<Answer | null> {
@@ -136,7 +136,7 @@ export async function ask<Answer>(
   return answer?.id === server.id ? answer : null;
 }
 
-function cardPathsOf(bookPath: string): string[] {
+function serverFilesOf(bookPath: string): string[] {
   const file = bookFile(bookPath);
   const [folder, book] = [dirname(file), basename(file)];
   const entries = attempt(() => listFolder(folder));
@@ -145,16 +145,16 @@ function cardPathsOf(bookPath: string): string[] {
     .map(({ name }) => join(folder, name));
 }
 
-/** The servers that run with a blank card. Only the port is known, so the URL has the usual host. */
-function blankCardsOf(bookPath: string): Pick<RunningServer, "cardPath" | "url">[] {
-  return cardPathsOf(bookPath)
-    .filter((cardPath) =>
-      textIfAny(cardPath) === "" && isAlive({ cardPath, isLocked: true, pid: 0 })
+/** The servers that run with a blank server file. Only the port is known, so the URL has the usual host. */
+function serversWithBlankFiles(bookPath: string): Pick<RunningServer, "filePath" | "url">[] {
+  return serverFilesOf(bookPath)
+    .filter((filePath) =>
+      textIfAny(filePath) === "" && isAlive({ filePath, isLocked: true, pid: 0 })
     )
-    .map((cardPath) => ({ cardPath, url: `http://127.0.0.1:${cardPath.split(".").at(-2)}` }));
+    .map((filePath) => ({ filePath, url: `http://127.0.0.1:${filePath.split(".").at(-2)}` }));
 }
 
-export function hasPort({ url, proxy }: ServerCard, port: number): boolean {
+export function hasPort({ url, proxy }: ServerInfo, port: number): boolean {
   return [url, proxy].some((address) => address?.endsWith(`:${port}`));
 }
 
@@ -163,29 +163,29 @@ export interface Survey {
   readonly servers: RunningServer[];
   /**
    * Set if a server's process runs, and its port takes a question but says nothing, or if its
-   * card is blank.
+   * server file is blank.
    */
   readonly silent: I2pError | undefined;
 }
 
 export async function findServers(bookPath: string): Promise<Survey> {
   const servers: RunningServer[] = [];
-  const [blank] = blankCardsOf(bookPath);
+  const [blank] = serversWithBlankFiles(bookPath);
   let silent: I2pError | undefined = blank &&
     failed(
       "disk_full",
       `the server runs at ${blank.url}, but the disk is full, so it can only be stopped until there is room`,
     );
   await Promise.all(
-    cardPathsOf(bookPath).flatMap((path) => readCard(path) ?? []).map(async (card) => {
+    serverFilesOf(bookPath).flatMap((path) => readServerFile(path) ?? []).map(async (info) => {
       // It is asked in any case: the process of a server in a container may not be visible here.
-      const patience = AbortSignal.timeout(isAlive(card) ? TIMES.hello : TIMES.ifGone);
-      const cause = `the server does not answer. It started as process ${card.pid}`;
-      if (await ask(card, "hello", patience)) servers.push(card);
-      else if (patience.aborted && isAlive(card)) silent = failed("server_silent", cause);
+      const patience = AbortSignal.timeout(isAlive(info) ? TIMES.hello : TIMES.ifGone);
+      const cause = `the server does not answer. It started as process ${info.pid}`;
+      if (await ask(info, "hello", patience)) servers.push(info);
+      else if (patience.aborted && isAlive(info)) silent = failed("server_silent", cause);
     }),
   );
-  const rank = ({ proxy, isPublic }: ServerCard): number => proxy ? 0 : isPublic ? 2 : 1;
+  const rank = ({ proxy, isPublic }: ServerInfo): number => proxy ? 0 : isPublic ? 2 : 1;
   return { servers: servers.sort((a, b) => rank(a) - rank(b) || a.pid - b.pid), silent };
 }
 
@@ -197,21 +197,22 @@ async function waitForEnd(hasEnded: () => boolean, advice: string): Promise<void
   }
 }
 
-/** Ends once the server has let go of its ports and the book, after which it removes its card. */
+/** Ends once the server has let go of its ports and the book, after which it removes its server file. */
 export async function stopServer(server: RunningServer): Promise<void> {
   await ask(server, "stop");
   const hasEnded = (): boolean =>
-    readCard(server.cardPath)?.id !== server.id || Boolean(server.isLocked && !isAlive(server));
+    readServerFile(server.filePath)?.id !== server.id ||
+    Boolean(server.isLocked && !isAlive(server));
   await waitForEnd(hasEnded, `end its process, ${server.pid}`);
 }
 
 /** Gives those that it has stopped. */
-export async function stopServers(bookPath: string): Promise<Pick<ServerCard, "url">[]> {
-  const blanks = blankCardsOf(bookPath);
-  for (const { cardPath, url } of blanks) {
-    using card = writing(cardPath, () => Deno.openSync(cardPath));
-    removeIfThere(cardPath);
-    await waitForEnd(() => card.tryLockSync(true), `end the process that listens at ${url}`);
+export async function stopServers(bookPath: string): Promise<Pick<ServerInfo, "url">[]> {
+  const blanks = serversWithBlankFiles(bookPath);
+  for (const { filePath, url } of blanks) {
+    using file = writing(filePath, () => Deno.openSync(filePath));
+    removeIfThere(filePath);
+    await waitForEnd(() => file.tryLockSync(true), `end the process that listens at ${url}`);
   }
   const { servers, silent } = await findServers(bookPath);
   for (const server of servers) await stopServer(server);

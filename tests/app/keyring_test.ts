@@ -307,7 +307,7 @@ Deno.test("with no address given, I2CP is tried where nothing listens for SAM", 
   await closed[Symbol.asyncDispose]();
   const reached = (sam, second) =>
     new Router({}, [["SAM", sam], ["I2CP", second]]).talk((wire) =>
-      Promise.resolve(wire.door.protocol)
+      Promise.resolve(wire.port.protocol)
     );
   assert.equal(await reached(closed.address, i2cp.address), "I2CP");
   assert.equal(await reached(i2cp.address, closed.address), "SAM");

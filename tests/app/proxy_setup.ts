@@ -16,10 +16,10 @@ export async function closedPort() {
 }
 
 /**
- * `talk` is the router's proxy, which by default notes each head and answers OK. `door` is its SAM
+ * `talk` is the router's proxy, which by default notes each head and answers OK. `asked` is its SAM
  * or I2CP, which by default knows no name.
  */
-export function proxyBefore(talk, { router: address, door, ...options } = {}) {
+export function proxyBefore(talk, { router: address, asked, ...options } = {}) {
   const book = memoryBook();
   book.add("pet.i2p", pet.base64, { book: "private", note: "a-note" });
   book.add("open.i2p", open.b32);
@@ -32,7 +32,7 @@ export function proxyBefore(talk, { router: address, door, ...options } = {}) {
   );
   const sam = fakeSam(() => null);
   const endpoint = parseEndpoint(address ?? router.address);
-  const routerNames = new RouterNames({ proxy: endpoint, ...door ?? { sam: sam.address } });
+  const routerNames = new RouterNames({ proxy: endpoint, ...asked ?? { sam: sam.address } });
   const proxy = startProxy({
     naming: new Naming(book, routerNames),
     port: 0,

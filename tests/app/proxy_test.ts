@@ -78,8 +78,8 @@ Deno.test("a public name stays as it is where the router has the same site under
   const routers = { "open.i2p": open, "moved.i2p": other, "pet.i2p": pet, "shown.i2p": club };
   await using sam = fakeSam((name) => routers[name]?.base64, { router: "i2pd" });
   await using i2cp = fakeI2cp([], { names: routers });
-  for (const door of [{ sam: sam.address }, { i2cp: i2cp.address }]) {
-    await using proxy = setUp(undefined, { door });
+  for (const asked of [{ sam: sam.address }, { i2cp: i2cp.address }]) {
+    await using proxy = setUp(undefined, { asked });
     proxy.book.add("moved.i2p", open.b32);
     proxy.book.add("ours.i2p", open.b32);
     proxy.book.add("shown.i2p", club.b33, { book: "local" });
@@ -115,7 +115,7 @@ Deno.test("a slow router holds a request up once, its late answer counts, and it
   let site = open;
   await using sam = fakeSam(() => answer.promise.then(() => site).then(({ base64 }) => base64));
   await using proxy = setUp(undefined, {
-    door: { sam: sam.address, times: { wait: 20, found: 500 } },
+    asked: { sam: sam.address, times: { wait: 20, found: 500 } },
   });
   const hostSent = async () => {
     await proxy.get("http://open.i2p/");

@@ -128,8 +128,8 @@ Deno.test("a server in the background", async (t) => {
   });
 
   await t.step("after a crash, a program that has taken its port gets no token", async () => {
-    const card = JSON.parse(Deno.readTextFileSync(`${home.db}.${port}.server`));
-    Deno.kill(card.pid, "SIGKILL");
+    const info = JSON.parse(Deno.readTextFileSync(`${home.db}.${port}.server`));
+    Deno.kill(info.pid, "SIGKILL");
     const heard = [];
     await using _ = await eventually(() =>
       Deno.serve({ hostname: "127.0.0.1", port: Number(port), onListen() {} }, ({ headers }) => {
@@ -148,7 +148,7 @@ Deno.test("a server in the background", async (t) => {
     assert.ok(!heard.join().includes(Deno.readTextFileSync(`${home.db}.token`).trim()));
   });
 
-  await t.step("stop ends it, and leaves no card", async () => {
+  await t.step("stop ends it, and leaves no server file", async () => {
     await home.ib("start");
     assert.deepEqual([(await home.ib("stop")).status, (await home.ib("stop")).status], [0, 1]);
     await assert.rejects(fetch(url));

@@ -211,15 +211,15 @@ Deno.test("after a crash, a silent program on the old port blocks nothing", asyn
   home.settings({ port: 0 });
   const { url } = (await home.ib("start")).json;
   const port = Number(new URL(url).port);
-  const cardPath = `${home.db}.${port}.server`;
-  const { isLocked: _, ...card } = JSON.parse(Deno.readTextFileSync(cardPath));
-  Deno.kill(card.pid, "SIGKILL");
+  const filePath = `${home.db}.${port}.server`;
+  const { isLocked: _, ...info } = JSON.parse(Deno.readTextFileSync(filePath));
+  Deno.kill(info.pid, "SIGKILL");
   using _silent = await eventually(() => Deno.listen({ hostname: "127.0.0.1", port }));
   const stopWith = async (changes) => {
-    Deno.writeTextFileSync(cardPath, JSON.stringify({ ...card, ...changes }));
+    Deno.writeTextFileSync(filePath, JSON.stringify({ ...info, ...changes }));
     return (await home.ib("stop")).json.error.code;
   };
-  // A card with no lock is one of release 1.2.0, of which only the process id tells.
+  // A server file with no lock is one of release 1.2.0, of which only the process id tells.
   assert.equal(await stopWith({ pid: Deno.pid }), "server_silent");
   assert.equal(await stopWith({}), "not_running");
   // Another program may have got the id since.

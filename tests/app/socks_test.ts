@@ -24,7 +24,7 @@ const greeting = (heard) => async (peer) => {
 Deno.test("SOCKS5 and SOCKS4a are named as HTTP is, and go to the router as a CONNECT", async () => {
   const heard = [];
   await using sam = fakeSam((name) => name === "open.i2p" && open.base64);
-  await using proxy = proxyBefore(greeting(heard), { door: { sam: sam.address } });
+  await using proxy = proxyBefore(greeting(heard), { asked: { sam: sam.address } });
   proxy.book.add("ours.i2p", open.b32);
   const cases = [
     ["pet.i2p", pet.b32],

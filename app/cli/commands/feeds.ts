@@ -8,7 +8,7 @@ import { advised, forCommand } from "../../advice.ts";
 import { fileInfo } from "../../files/input.ts";
 import { openBook } from "../book.ts";
 import { command } from "../command.ts";
-import { DOOR_FLAGS, DURATION, LOGIN_FLAGS, PROXY } from "../flags.ts";
+import { DURATION, LOGIN_FLAGS, PORT_FLAGS, PROXY } from "../flags.ts";
 import { routerOptions } from "../secrets.ts";
 import { withSettings } from "../settings.ts";
 import { printProblems } from "./transfer.ts";
@@ -94,7 +94,7 @@ const update = command({
   flags: {
     proxy: PROXY,
     timeout: { ...DURATION, help: "how long each feed may take (default 5m)" },
-    ...DOOR_FLAGS,
+    ...PORT_FLAGS,
     ...LOGIN_FLAGS,
   },
   examples: ["update"],

@@ -7,7 +7,7 @@ import { runServer } from "../../server/run.ts";
 import { appendToLog } from "../../system/background.ts";
 import { KeptText } from "../../system/beside_book.ts";
 import { openBrowser } from "../../system/open_browser.ts";
-import { findServers, hasPort, type ServerCard } from "../../system/running.ts";
+import { findServers, hasPort, type ServerInfo } from "../../system/running.ts";
 import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import { DEFAULT_PORT, SERVE_FLAGS } from "../flags.ts";
@@ -21,11 +21,11 @@ const PUBLIC_RATE_LIMIT = 120;
 /** `token` is null unless it is to be shown. */
 function printStart(
   out: Output,
-  card: ServerCard,
+  info: ServerInfo,
   token: string | null,
   routersProxy: string,
 ): void {
-  const { url, proxy, isPublic } = card;
+  const { url, proxy, isPublic } = info;
   const printed = token ? { token, signIn: `${url}/?token=${token}` } : null;
   out.result({ url, ...printed, proxy: proxy ?? undefined }, () => {
     out.line(`Serving ${isPublic ? "the public names" : "the book"} at ${url}`);
@@ -56,7 +56,7 @@ const serve = command({
     const [router, port] = [routerOptions(flags), flags.port ?? DEFAULT_PORT];
     const { servers: running } = await findServers(bookPath);
     const onPort = running.find((other) => hasPort(other, port));
-    const isTwin = (other: ServerCard): boolean =>
+    const isTwin = (other: ServerInfo): boolean =>
       other.isUnattended && other.isPublic === Boolean(flags.public);
     if (unattended && (onPort || running.some(isTwin))) {
       // At login that is no failure, or the system would keep trying.
@@ -91,10 +91,10 @@ const serve = command({
       tell: (message) => out.note(message),
       warn: (message) => out.warn(message),
       signal: stop.signal,
-      onStart(card): void {
-        if (unattended) return out.note(`serving at ${card.url}`);
-        printStart(out, card, ownToken ? null : token, flags.proxy ?? DEFAULT_PROXY);
-        const link = (): string => access ? `${card.url}/?token=${access.issueTicket()}` : card.url;
+      onStart(info): void {
+        if (unattended) return out.note(`serving at ${info.url}`);
+        printStart(out, info, ownToken ? null : token, flags.proxy ?? DEFAULT_PROXY);
+        const link = (): string => access ? `${info.url}/?token=${access.issueTicket()}` : info.url;
         if (flags.open) openBrowser(link()).then((fault) => fault && out.warn(fault));
       },
     });

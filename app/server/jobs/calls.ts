@@ -100,7 +100,7 @@ const IDLE_TIME = 30_000;
  * To take a long answer in, to start a thread and to collect garbage each hold this thread up for
  * some 30 ms. So many milliseconds between two of them let the waiting requests through.
  */
-const BREATH = 20;
+const PAUSE_BETWEEN_STALLS = 20;
 
 /** Deno ends the whole process if a thread that is starting cannot open a file. */
 function checkSpareFiles(): void {
@@ -128,7 +128,7 @@ export class Thread<Offered extends Jobs> implements Caller<Offered> {
   }
 
   async call(job: string, input: unknown, options?: CallOptions): Promise<never> {
-    if (!this.#worker) await pause(BREATH);
+    if (!this.#worker) await pause(PAUSE_BETWEEN_STALLS);
     if (this.#isClosed) throw failed("no_thread", "the server is stopping");
     const worker = this.#worker ??= this.#start();
     clearTimeout(this.#idleTimer);
@@ -186,7 +186,7 @@ export class Thread<Offered extends Jobs> implements Caller<Offered> {
     const waiting = this.#waiting.get(reply.id)!;
     if ("progress" in reply) return waiting?.progress?.(reply.progress);
     this.#waiting.delete(reply.id);
-    setTimeout(tidyMemory, BREATH * 5);
+    setTimeout(tidyMemory, PAUSE_BETWEEN_STALLS * 5);
     if (this.#waiting.size === 0) this.#idleTimer = setTimeout(() => this.#retire(), IDLE_TIME);
     if ("result" in reply) return waiting.resolve(reply.result);
     const { kind, code, message, remedy, report } = reply.failure;

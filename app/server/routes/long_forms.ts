@@ -9,11 +9,11 @@ import { progressPage } from "../pages/progress.ts";
 import type { Visit } from "../context.ts";
 
 /** Makes the page that says how it ended, or throws what it failed with. */
-export type Ending = () => Response;
+export type FinalPage = () => Response;
 
 interface Task extends Underway {
   readonly title: string;
-  ending?: Ending;
+  finalPage?: FinalPage;
 }
 
 /** What ends sooner than this needs no page of its own. In ms. */
@@ -24,15 +24,15 @@ export class Tasks {
   readonly #tasks = new Map<string, Task>();
 
   /** Gives the work's own response if it comes soon, and else leads to the page of its progress. */
-  async start(title: string, work: (progress: Progress) => Promise<Ending>): Promise<Response> {
+  async start(title: string, work: (progress: Progress) => Promise<FinalPage>): Promise<Response> {
     const task: Task = { title, started: Date.now(), progress: null };
-    const failing = (error: unknown): Ending => () => {
+    const failing = (error: unknown): FinalPage => () => {
       throw error;
     };
     const ended = work((text) => task.progress = text).catch(failing)
-      .then((ending) => task.ending = ending);
+      .then((finalPage) => task.finalPage = finalPage);
     await within(PATIENCE, ended);
-    if (task.ending) return task.ending();
+    if (task.finalPage) return task.finalPage();
 
     const id = randomToken().slice(0, 12);
     this.#tasks.set(id, task);
@@ -43,6 +43,6 @@ export class Tasks {
   show(visit: Visit, id: string): Response {
     const task = this.#tasks.get(id);
     if (!task) throw refused("not_found", "that work is no longer known: see the history");
-    return task.ending ? task.ending() : progressPage(visit, task.title, task);
+    return task.finalPage ? task.finalPage() : progressPage(visit, task.title, task);
   }
 }

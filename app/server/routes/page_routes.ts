@@ -24,7 +24,7 @@ import { probePage } from "../pages/progress.ts";
 import { statusPage } from "../pages/status.ts";
 import { STYLE } from "../pages/style.ts";
 import { previewPage, transferPage } from "../pages/transfer.ts";
-import { type Ending, PATIENCE, Tasks } from "./long_forms.ts";
+import { type FinalPage, PATIENCE, Tasks } from "./long_forms.ts";
 
 type Call = Context<{ Bindings: Visit }>;
 
@@ -72,7 +72,7 @@ export function addPageRoutes(routes: Routes): void {
   const announce = (
     { message, warnings, failed, next, step }: Edited,
     onward?: Notice["onward"],
-  ): Ending => {
+  ): FinalPage => {
     const id = randomToken().slice(0, 12);
     notices.set(id, { text: message, warnings, failed, undo: step, onward });
     if (notices.size > NOTICES_KEPT) notices.delete(notices.keys().next().value!);
@@ -138,7 +138,7 @@ export function addPageRoutes(routes: Routes): void {
   });
 
   /** A refused form comes back as it was filled in, or with an offer to replace. */
-  const refusal = (c: Call, name: string, given: URLSearchParams, error: unknown): Ending => {
+  const refusal = (c: Call, name: string, given: URLSearchParams, error: unknown): FinalPage => {
     if (!(error instanceof I2pError)) throw error;
     if (name === "add") {
       const notice = { text: forPage(error), failed: true };
