@@ -1,7 +1,6 @@
 /** Secrets from a flag, a file or a prompt. Only the last two stay out of the shell's history. */
 import { type ClientAuth, secretWarnings } from "../../lib/address/credentials.ts";
 import { encodeBase64 } from "../../lib/encoding/base64.ts";
-import { fromUtf8, utf8, writeAll } from "../../lib/encoding/bytes.ts";
 import { decodeText } from "../../lib/encoding/text.ts";
 import { badInput } from "../../lib/errors.ts";
 import { readSmallFile } from "../files/input.ts";
@@ -10,44 +9,7 @@ import type { RouterOptions } from "../router/resolve.ts";
 import type { Values } from "./command.ts";
 import type { CREDENTIAL_FLAGS, LOGIN_FLAGS, ROUTER_FLAGS } from "./flags.ts";
 import { type Output } from "./print/output.ts";
-
-const [CTRL_C, CTRL_D] = [3, 4];
-
-function prompt(what: string): string {
-  if (!Deno.stdin.isTerminal()) {
-    throw badInput(
-      "bad_usage",
-      `the ${what} can be asked for only on a terminal: give it in a file`,
-    );
-  }
-  const typed: number[] = [];
-  const key = new Uint8Array(1);
-  Deno.stdin.setRaw(true);
-  try {
-    writeAll(Deno.stderr, utf8(`Type the ${what}: `));
-    while (Deno.stdin.readSync(key) && ![CTRL_C, CTRL_D, 0x0a, 0x0d].includes(key[0])) {
-      if (key[0] !== 0x7f && key[0] !== 0x08) typed.push(key[0]);
-      // Backspace takes a whole character, with its continuation bytes.
-      else while (typed.length > 0 && typed.pop()! >> 6 === 2);
-    }
-  } finally {
-    Deno.stdin.setRaw(false);
-    writeAll(Deno.stderr, utf8("\n"));
-  }
-  if (key[0] === CTRL_C) Deno.exit(130);
-  return fromUtf8(Uint8Array.from(typed));
-}
-
-/** Asks at the terminal. Enter is a yes, and the input's end a no. */
-export function confirm(question: string): boolean {
-  const typed = new Uint8Array(1024);
-  while (true) {
-    writeAll(Deno.stderr, utf8(`${question} [Y/n] `));
-    const length = Deno.stdin.readSync(typed);
-    const answer = length === null ? "no" : fromUtf8(typed.subarray(0, length)).trim();
-    if (/^(y|yes|n|no|)$/i.test(answer)) return !/^n/i.test(answer);
-  }
-}
+import { prompt } from "./prompt.ts";
 
 export function readSecret(
   what: string,

@@ -6,7 +6,7 @@ import type { Endpoint } from "../router/endpoint.ts";
 import { Naming } from "../router/naming.ts";
 import type { RouterAddresses } from "../router/router.ts";
 import { RouterNames } from "../router/router_names.ts";
-import { credentialOffers } from "./credentials.ts";
+import { credentialOffers } from "../router/credential_offers.ts";
 import { type BrowserProxy, startProxy } from "./proxy.ts";
 
 export interface ProxyServiceOptions {

@@ -9,7 +9,7 @@ import { counted, withCommas } from "../../lib/encoding/text.ts";
 import { type ErrorReport, I2pError } from "../../lib/errors.ts";
 import { isoTime } from "../../lib/time.ts";
 import { pause } from "../waiting.ts";
-import { mapLimited } from "./endpoint.ts";
+import { mapLimited } from "../map_limited.ts";
 import { type Doubt, LeaseSetSearch, type Search } from "./lease_set_search.ts";
 import type { RouterAddresses } from "./router.ts";
 

@@ -12,7 +12,7 @@ import { readPasted } from "../../lib/address/pasted.ts";
 import { parseQuery } from "../../lib/address/query.ts";
 import { type ErrorReport, I2pError, refused } from "../../lib/errors.ts";
 import type { Destination } from "../../lib/structures/destination.ts";
-import { mapLimited } from "./endpoint.ts";
+import { mapLimited } from "../map_limited.ts";
 import { I2cp } from "./i2cp.ts";
 import { askOverI2cp, askOverSam, searchTime } from "./keyring.ts";
 import { Router, ROUTER_DOWN, type RouterAddresses } from "./router.ts";

@@ -7,7 +7,7 @@ import {
   feedsCheck,
   routerChecks,
   serverCheck,
-} from "../checks.ts";
+} from "../health/checks.ts";
 import type { Service } from "./context.ts";
 
 /** Those that depend on how the server was started. */

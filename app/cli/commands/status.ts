@@ -8,7 +8,7 @@ import {
   feedsCheck,
   namesOpen,
   routerChecks,
-} from "../../checks.ts";
+} from "../../health/checks.ts";
 import { ask, findServers, isPortTaken } from "../../system/running.ts";
 import { openBook } from "../book.ts";
 import { command } from "../command.ts";

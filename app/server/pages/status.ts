@@ -1,7 +1,7 @@
 /** Whether names open, and what to set in the browser. */
 import { html } from "hono/html";
 import type { AddressBook } from "../../../db/mod.ts";
-import { browserSteps, type Check, type CheckName, namesOpen } from "../../checks.ts";
+import { browserSteps, type Check, type CheckName, namesOpen } from "../../health/checks.ts";
 import { allChecks } from "../chain.ts";
 import { badge, type Html, page, type PageVisit, sentence } from "./layout.ts";
 

@@ -1,11 +1,11 @@
 /** Whether the router answers where it should. Neither question makes it use the network. */
 import { failed, I2pError } from "../../lib/errors.ts";
-import type { Endpoint } from "./endpoint.ts";
-import { requestWithLogin } from "./fetch_feed.ts";
-import { I2cp } from "./i2cp.ts";
-import { noRouterToAsk, type RouterAddresses } from "./router.ts";
-import { routerForNames } from "./router_names.ts";
-import { samGreet } from "./sam.ts";
+import type { Endpoint } from "../router/endpoint.ts";
+import { requestWithLogin } from "../router/fetch_feed.ts";
+import { I2cp } from "../router/i2cp.ts";
+import { noRouterToAsk, type RouterAddresses } from "../router/router.ts";
+import { routerForNames } from "../router/router_names.ts";
+import { samGreet } from "../router/sam.ts";
 
 const TIMEOUT = 5000;
 /** Java's proxy answers this name itself, and no address book may have it. */

@@ -2,9 +2,9 @@
 import type { AddressBook } from "../../db/mod.ts";
 import { unpackB33 } from "../../lib/address/b33.ts";
 import { I2pError } from "../../lib/errors.ts";
-import { askOverI2cp } from "../router/keyring.ts";
-import type { KnownHost } from "../router/naming.ts";
-import { Router, ROUTER_DOWN, type RouterAddresses } from "../router/router.ts";
+import { askOverI2cp } from "./keyring.ts";
+import type { KnownHost } from "./naming.ts";
+import { Router, ROUTER_DOWN, type RouterAddresses } from "./router.ts";
 
 /** Java says at once what it lacks, so there is no need to wait for its search. In milliseconds. */
 const SEARCH_TIME = 2000;

@@ -1,10 +1,10 @@
 /** The links of the chain from the browser to the router, as `status` and the page try them. */
-import type { AddressBook } from "../db/mod.ts";
-import { counted } from "../lib/encoding/text.ts";
-import type { I2pError } from "../lib/errors.ts";
-import { tryNames, tryProxy } from "./router/checks.ts";
-import { DEFAULT_PROXY, parseEndpoint } from "./router/endpoint.ts";
-import type { RouterAddresses } from "./router/router.ts";
+import type { AddressBook } from "../../db/mod.ts";
+import { counted } from "../../lib/encoding/text.ts";
+import type { I2pError } from "../../lib/errors.ts";
+import { tryNames, tryProxy } from "./try_router.ts";
+import { DEFAULT_PROXY, parseEndpoint } from "../router/endpoint.ts";
+import type { RouterAddresses } from "../router/router.ts";
 
 export type CheckName =
   | "settings"
