@@ -19,7 +19,7 @@ import { tidyMemory } from "./system/memory.ts";
 const BUSY_TIMEOUT = 10_000;
 const HEAP_CHECK_INTERVAL = 500;
 
-const { role, path, outside } = workerData as ThreadSetup;
+const { role, path, router } = workerData as ThreadSetup;
 const reply = (message: Reply, moved: ArrayBuffer[] = []) =>
   parentPort!.postMessage(message, moved);
 
@@ -60,7 +60,7 @@ parentPort!.on("message", async ([message]: Sealed<Call | Abort | Close>) => {
     book = takeBook();
     const progress = (text: string): void => reply({ id, progress: text });
     const result = await jobs[job](book, input as never, {
-      ...outside,
+      router,
       progress,
       signal: stop.signal,
     });

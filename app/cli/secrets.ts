@@ -4,10 +4,8 @@ import { encodeBase64 } from "../../lib/encoding/base64.ts";
 import { decodeText } from "../../lib/encoding/text.ts";
 import { badInput } from "../../lib/errors.ts";
 import { readSmallFile } from "../files/input.ts";
-import { checkLogin, type RouterLogin } from "../router/login.ts";
-import type { RouterOptions } from "../router/resolve.ts";
 import type { Values } from "./command.ts";
-import type { CREDENTIAL_FLAGS, LOGIN_FLAGS, ROUTER_FLAGS } from "./flags.ts";
+import type { CREDENTIAL_FLAGS } from "./flags.ts";
 import { type Output } from "./print/output.ts";
 import { prompt } from "./prompt.ts";
 
@@ -54,25 +52,4 @@ export function readCredentials(
     clientKey: readSecret("client key", flags.clientKey, flags.clientKeyFile, flags.askClientKey),
     auth: flags.auth,
   };
-}
-
-/** No flag takes the password itself, as `ps` would show it. */
-function readLogin(flags: Values<typeof LOGIN_FLAGS>): RouterLogin | undefined {
-  const user = flags.routerUser ?? Deno.env.get("I2PBOOK_ROUTER_USER");
-  const password = readSecret("password", undefined, flags.routerPasswordFile) ??
-    Deno.env.get("I2PBOOK_ROUTER_PASSWORD");
-  if (user && password) return checkLogin({ user, password });
-  if (!user && !password) return undefined;
-  const missing = user
-    ? "a password: give --router-password-file, or set I2PBOOK_ROUTER_PASSWORD"
-    : "a user name: give --router-user, or set I2PBOOK_ROUTER_USER";
-  throw badInput("bad_usage", `the router's login lacks ${missing}`);
-}
-
-/** Where the router is, and who we are to it. */
-export function routerOptions(
-  flags: Values<typeof ROUTER_FLAGS & typeof LOGIN_FLAGS> & { timeout?: number },
-): RouterOptions {
-  const { sam, i2cp, samOption: sessionOptions, timeout } = flags;
-  return { sam, i2cp, login: readLogin(flags), sessionOptions, timeout };
 }

@@ -10,7 +10,6 @@ import {
   withSetting,
 } from "../../lib/formats/settings.ts";
 import { fileInfo, readSmallFile } from "../files/input.ts";
-import { DEFAULT_PROXY, DEFAULT_SAM, isLoopbackHost, parseEndpoint } from "../router/endpoint.ts";
 import { lockFolderOf, pathBeside, writePrivately } from "../system/beside_book.ts";
 import { type Flag, longName, type Values } from "./command.ts";
 import { LOOKUP_FLAGS, SERVE_FLAGS } from "./flags.ts";
@@ -139,42 +138,4 @@ export class SettingsFile {
     }
     return texts;
   }
-}
-
-/** The flags, with the settings for those that neither they nor the environment give. */
-export function withSettings<Given extends Settings>(
-  bookPath: string,
-  flags: Given,
-  { usesBothDoors = false } = {},
-): Given & Settings {
-  const saved = { ...new SettingsFile(bookPath).values() };
-  if (Deno.env.get("I2PBOOK_ROUTER_USER")) delete saved.routerUser;
-  if (Deno.env.get("I2PBOOK_ROUTER_PASSWORD")) delete saved.routerPasswordFile;
-  if (flags.public ?? saved.public) delete saved.proxyPort;
-  // A command that gets both asks I2CP. So a saved `i2cp` is left out where there is a `sam`.
-  if (!usesBothDoors && (flags.sam || saved.sam)) delete saved.i2cp;
-  if (!usesBothDoors && flags.i2cp) delete saved.sam;
-  // With no address saved, both usual ports are tried. So to leave this one out loses nothing, and
-  // lets a probe find the I2CP that it needs, which i2pd's user may turn on long after `setup`.
-  const hasUsualSam = saved.sam === DEFAULT_SAM;
-  const isRouterHere = isLoopbackHost(flags.proxy ?? saved.proxy ?? DEFAULT_PROXY);
-  if (usesBothDoors && hasUsualSam && isRouterHere && !saved.i2cp && !flags.i2cp) delete saved.sam;
-  return { ...saved, ...flags };
-}
-
-/** The settings of a server, which needs I2CP beside SAM only to probe. */
-export function serverSettings(bookPath: string, given: Settings = {}): Settings {
-  const usesBothDoors = !given.sam && !given.i2cp;
-  const flags = withSettings(bookPath, given, { usesBothDoors });
-  const { proxy = DEFAULT_PROXY, proxyPort } = flags;
-  if (proxyPort !== undefined && flags.public) {
-    throw badInput(
-      "bad_usage",
-      "--proxy-port is for your own browser, and cannot go with --public",
-    );
-  }
-  if (proxyPort === parseEndpoint(proxy).port && isLoopbackHost(proxy)) {
-    throw badInput("bad_usage", "--proxy-port must differ from the port of the router's proxy");
-  }
-  return flags;
 }

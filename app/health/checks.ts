@@ -3,8 +3,8 @@ import type { AddressBook } from "../../db/mod.ts";
 import { counted } from "../../lib/encoding/text.ts";
 import type { I2pError } from "../../lib/errors.ts";
 import { tryNames, tryProxy } from "./try_router.ts";
-import { DEFAULT_PROXY, parseEndpoint } from "../router/endpoint.ts";
-import type { RouterAddresses } from "../router/router.ts";
+import { parseEndpoint } from "../router/endpoint.ts";
+import type { ResolvedRouter } from "../router/addresses.ts";
 
 export type CheckName =
   | "settings"
@@ -95,12 +95,9 @@ function isLoginFault({ code }: I2pError): boolean {
   return code === "router_declined" || code === "feed_status";
 }
 
-export async function routerChecks(
-  proxy: string | undefined,
-  access: RouterAddresses,
-): Promise<Check[]> {
-  const endpoint = parseEndpoint(proxy ?? DEFAULT_PROXY);
-  const [fault, door] = await Promise.all([tryProxy(endpoint, access), tryNames(endpoint, access)]);
+export async function routerChecks(router: ResolvedRouter): Promise<Check[]> {
+  const endpoint = router.httpProxy;
+  const [fault, door] = await Promise.all([tryProxy(router), tryNames(router)]);
   const routerIsOff = "Start the router: Java I2P opens its proxy some minutes after that. If it " +
     `is elsewhere, run \`i2pbook config proxy HOST:PORT\`, and ${RESTART}`;
   const noDoor =

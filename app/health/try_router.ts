@@ -1,10 +1,9 @@
 /** Whether the router answers where it should. Neither question makes it use the network. */
 import { failed, I2pError } from "../../lib/errors.ts";
-import type { Endpoint } from "../router/endpoint.ts";
+import type { ResolvedRouter } from "../router/addresses.ts";
 import { requestWithLogin } from "../router/fetch_feed.ts";
 import { I2cp } from "../router/i2cp.ts";
-import { noRouterToAsk, type RouterAddresses } from "../router/router.ts";
-import { routerForNames } from "../router/router_names.ts";
+import { Router } from "../router/router.ts";
 import { samGreet } from "../router/sam.ts";
 
 const TIMEOUT = 5000;
@@ -18,8 +17,7 @@ function asFault(error: unknown): I2pError {
 
 /** What is wrong with the router's HTTP proxy, or null. */
 export async function tryProxy(
-  proxy: Endpoint,
-  { login }: RouterAddresses,
+  { httpProxy: proxy, login }: ResolvedRouter,
 ): Promise<I2pError | null> {
   const signal = AbortSignal.timeout(TIMEOUT);
   const fresh = { etag: null, lastModified: null };
@@ -33,13 +31,8 @@ export async function tryProxy(
 }
 
 /** Where the router takes questions for names, such as "SAM at 127.0.0.1:7656", or why it does not. */
-export async function tryNames(
-  proxy: Endpoint,
-  access: RouterAddresses,
-): Promise<string | I2pError> {
-  const router = routerForNames(proxy, { ...access, timeout: TIMEOUT });
-  if (!router) return noRouterToAsk();
-  return await router.talk(async (wire) => {
+export async function tryNames(router: ResolvedRouter): Promise<string | I2pError> {
+  return await new Router("names", { ...router, timeout: TIMEOUT }).talk(async (wire) => {
     const { protocol, endpoint } = wire.port;
     await (protocol === "SAM" ? samGreet(wire) : I2cp.greet(wire));
     return `${protocol} at ${endpoint.text}`;

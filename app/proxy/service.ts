@@ -2,9 +2,8 @@
 import type { AddressBook } from "../../db/mod.ts";
 import type { I2pError } from "../../lib/errors.ts";
 import { forCommand } from "../advice.ts";
-import type { Endpoint } from "../router/endpoint.ts";
+import type { ResolvedRouter } from "../router/addresses.ts";
 import { Naming } from "../router/naming.ts";
-import type { RouterAddresses } from "../router/router.ts";
 import { RouterNames } from "../router/router_names.ts";
 import { credentialOffers } from "../router/credential_offers.ts";
 import { type BrowserProxy, startProxy } from "./proxy.ts";
@@ -12,9 +11,7 @@ import { type BrowserProxy, startProxy } from "./proxy.ts";
 export interface ProxyServiceOptions {
   readonly book: AddressBook;
   readonly port: number;
-  /** The router's HTTP proxy, and its SAM or I2CP. */
-  readonly proxy: Endpoint;
-  readonly access: RouterAddresses;
+  readonly router: ResolvedRouter;
   readonly pageUrl: string;
   readonly onBrowser: () => void;
   readonly warn: (message: string) => void;
@@ -24,7 +21,7 @@ export interface ProxyServiceOptions {
 const REPEAT_WARNINGS_AFTER = 60 * 60 * 1000;
 
 export function serveProxy(options: ProxyServiceOptions): BrowserProxy {
-  const { book, port, proxy, access, pageUrl, onBrowser, warn } = options;
+  const { book, port, router, pageUrl, onBrowser, warn } = options;
   const lastTold = new Map<string, number>();
   const warnOf = (effect: string) => (error: I2pError): void => {
     const text = `${effect}: ${forCommand(error)}`;
@@ -32,21 +29,21 @@ export function serveProxy(options: ProxyServiceOptions): BrowserProxy {
     lastTold.set(text, Date.now());
     warn(text);
   };
-  const routerNames = new RouterNames({
-    ...access,
-    proxy,
+  const routerNames = new RouterNames(router, {
     onFailure: warnOf("public names go to the router as addresses, which some sites refuse"),
   });
   const listening = startProxy({
     naming: new Naming(book, routerNames),
     port,
-    router: proxy,
-    login: access.login,
+    router: router.httpProxy,
+    login: router.login,
     pageUrl,
     onBrowser,
-    prepare: access.i2cp
-      ? credentialOffers(book, access, warnOf("the router cannot be given a site's secret or key"))
-      : undefined,
+    prepare: credentialOffers(
+      book,
+      router,
+      warnOf("the router cannot be given a site's secret or key"),
+    ),
     onFault: warnOf("a request through the proxy failed"),
   });
   return {

@@ -9,10 +9,10 @@ import {
 } from "../../lib/address/credentials.ts";
 import { readPasted } from "../../lib/address/pasted.ts";
 import { type ErrorReport, refused } from "../../lib/errors.ts";
-import { DEFAULT_I2CP } from "./endpoint.ts";
+import type { RouterAddresses } from "./addresses.ts";
 import { I2cp } from "./i2cp.ts";
 import { flaggedFor, i2pdTakesNone, requireCredentials, searchTime } from "./keyring.ts";
-import { Router, type RouterAddresses } from "./router.ts";
+import { Router } from "./router.ts";
 
 export interface AuthorizeOptions extends Omit<RouterAddresses, "sam"> {
   /** These three go to the router in the place of the book's own. The book keeps what it has. */
@@ -65,7 +65,7 @@ export async function authorize(
   }
   const b33 = flaggedFor(site.b33, credentials);
 
-  const router = new Router({ ...options, i2cp: options.i2cp ?? DEFAULT_I2CP });
+  const router = new Router("authorize", options);
   const destination = await router.talk(async (wire) => {
     const i2cp = await I2cp.greet(wire);
     await i2cp.replaceCredentials(b33, credentials);

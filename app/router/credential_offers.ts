@@ -2,9 +2,10 @@
 import type { AddressBook } from "../../db/mod.ts";
 import { unpackB33 } from "../../lib/address/b33.ts";
 import { I2pError } from "../../lib/errors.ts";
+import type { ResolvedRouter } from "./addresses.ts";
 import { askOverI2cp } from "./keyring.ts";
 import type { KnownHost } from "./naming.ts";
-import { Router, ROUTER_DOWN, type RouterAddresses } from "./router.ts";
+import { Router, ROUTER_DOWN } from "./router.ts";
 
 /** Java says at once what it lacks, so there is no need to wait for its search. In milliseconds. */
 const SEARCH_TIME = 2000;
@@ -15,13 +16,13 @@ const OFFER_LIFETIME = 60_000;
 /** The router gets the book's credentials only if it holds none. `onFailure` hears if it is down. */
 export function credentialOffers(
   book: AddressBook,
-  access: RouterAddresses,
+  addresses: ResolvedRouter,
   onFailure: (error: I2pError) => void,
 ): (site: KnownHost) => Promise<void> {
-  const router = new Router({ ...access, timeout: TALK_TIME });
+  const router = new Router("offer", { ...addresses, timeout: TALK_TIME });
   const offers = new Map<string, { expires: number; made: Promise<unknown> }>();
   return async ({ matches: [match] }) => {
-    if (!match.hasSecret && !match.hasClientKey) return;
+    if (!match.hasSecret && !match.hasClientKey || !router.canBeAsked) return;
     const b33 = unpackB33(match.b33!);
     const credentials = book.encryptedSite(b33);
     if (!credentials) return;

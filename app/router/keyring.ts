@@ -4,10 +4,10 @@
  */
 import { type B33, encodeB33, NO_FLAGS } from "../../lib/address/b33.ts";
 import type { Credentials } from "../../lib/address/credentials.ts";
-import { type I2pError, refused } from "../../lib/errors.ts";
+import { type I2pError, refused, reworded } from "../../lib/errors.ts";
 import type { Destination } from "../../lib/structures/destination.ts";
 import { type HostReply, I2cp } from "./i2cp.ts";
-import type { RouterKind } from "./router.ts";
+import { type RouterKind, WrongProtocol } from "./router.ts";
 import { samGreet, samLookup, samOpenSession } from "./sam.ts";
 import type { Wire } from "./wire.ts";
 
@@ -84,8 +84,13 @@ function notFoundOverI2cp(
     );
   }
   if (router === "i2pd") {
-    const cause = b33.needsSecret ? "cannot use a secret" : "finds a b33 only over SAM";
-    return refused("not_found", `${start}: it is i2pd, which ${cause}`);
+    return b33.needsSecret
+      ? refused("not_found", `${start}: it is i2pd, which cannot use a secret`)
+      : new WrongProtocol(
+        "refused",
+        "not_found",
+        `${start}: it is i2pd, which finds a b33 only over SAM`,
+      );
   }
   if (!what) return refused("not_found", start);
   const whose = wasGiven ? "that it has just been given" : "that it already has, and keeps,";
@@ -139,9 +144,9 @@ export async function askOverI2cp(
     requireCredentials(reply, offer);
   }
   const notFound = (router: RouterKind, wasGiven: boolean): I2pError => {
-    const { code, message } = notFoundOverI2cp(b33, reply, router, wasGiven);
+    const error = notFoundOverI2cp(b33, reply, router, wasGiven);
     const isWithheld = credentials.secret !== null && secret === null && router !== "i2pd";
-    return refused(code, isWithheld ? `${message}. ${SECRET_WITHHELD}` : message);
+    return isWithheld ? reworded(error, `${error.message}. ${SECRET_WITHHELD}`) : error;
   };
   const mayLackKey = offer.clientKey !== null && !b33.needsKey;
   if (!(saysItLacks || mayLackKey) || !await holdsNothing(i2cp, b33)) {
@@ -161,7 +166,8 @@ function notFoundOverSam({ b33: given, credentials }: SiteQuestion, router: Rout
   const start = `the router did not find ${encodeB33(given)}`;
   const isJava = router !== "i2pd";
   const overI2cp = (code: string, what: string): I2pError =>
-    refused(
+    new WrongProtocol(
+      "refused",
       code,
       `${start}. It needs ${what}, which Java I2P takes over I2CP and not SAM`,
       "router_i2cp",

@@ -8,10 +8,11 @@ import { checkAnswer, type ProbeTarget } from "../../db/mod.ts";
 import { decodeB32 } from "../../lib/address/b32.ts";
 import { decodeB33 } from "../../lib/address/b33.ts";
 import { I2pError } from "../../lib/errors.ts";
+import type { RouterSource } from "./addresses.ts";
 import { I2cp } from "./i2cp.ts";
 import { searchTime } from "./keyring.ts";
-import { Router, type RouterAddresses, USUAL_PORTS } from "./router.ts";
-import { samGreet, samLookup } from "./sam.ts";
+import { Router } from "./router.ts";
+import { samGreet, samIdentify, samLookup } from "./sam.ts";
 import type { Wire } from "./wire.ts";
 
 /** Why an answer says nothing of the site. */
@@ -20,17 +21,14 @@ export type Doubt = "needs_i2cp" | "encrypted_site" | "no_answer";
 /** `missed` is that the router found no LeaseSet, which may be the router's own fault. */
 export type Search = "found" | "missed" | Doubt;
 
-/** No router has this, or asks anyone for it. How it says so tells which router it is. */
-const NO_NAME = "no-such-name";
-
 export class LeaseSetSearch {
   readonly #forPlain: Router;
   readonly #forEncrypted: Router;
   #hasOnlySam = false;
 
-  constructor(access: RouterAddresses, usual = USUAL_PORTS) {
-    this.#forPlain = new Router(access, usual.toReversed());
-    this.#forEncrypted = new Router(access.sam ? { ...access, i2cp: undefined } : access, usual);
+  constructor(router: RouterSource) {
+    this.#forPlain = new Router("probe", router);
+    this.#forEncrypted = new Router("probe encrypted", router);
   }
 
   /** Whether asking for the site would be in vain, as far as is known yet. */
@@ -74,7 +72,7 @@ export class LeaseSetSearch {
     }
     await samGreet(wire);
     if (b33.needsSecret || b33.needsKey) return "encrypted_site";
-    if ((await samLookup(wire, NO_NAME)).router !== "i2pd") return "encrypted_site";
+    if (await samIdentify(wire) !== "i2pd") return "encrypted_site";
     const { destination } = await samLookup(wire, address);
     if (!destination) return "missed";
     checkAnswer({ kind: "b33", b33 }, destination, wire.port.endpoint.text);

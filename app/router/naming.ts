@@ -82,8 +82,8 @@ export class Naming {
     if (!known || known.isPrivate || known.host.endsWith(B32_SUFFIX)) return known;
     // A router that has an encrypted site's destination under the name still cannot reach it.
     if (known.matches[0].encrypted) return known;
-    const routersSite = await this.#routerNames.siteOf(known.host);
-    const isSame = routersSite !== null && agreesWith(known.matches, routersSite);
+    const answer = await this.#routerNames.ask(known.host);
+    const isSame = answer.outcome === "has" && agreesWith(known.matches, answer.site);
     return isSame ? { ...known, sentAs: known.host } : known;
   }
 

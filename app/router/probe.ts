@@ -10,8 +10,8 @@ import { type ErrorReport, I2pError } from "../../lib/errors.ts";
 import { isoTime } from "../../lib/time.ts";
 import { pause } from "../waiting.ts";
 import { mapLimited } from "../map_limited.ts";
+import type { RouterAddresses } from "./addresses.ts";
 import { type Doubt, LeaseSetSearch, type Search } from "./lease_set_search.ts";
-import type { RouterAddresses } from "./router.ts";
 
 export interface ProbeOptions extends RouterAddresses {
   /** Names or addresses in the book. By default all but private names and encrypted sites. */

@@ -13,10 +13,11 @@ import { parseQuery } from "../../lib/address/query.ts";
 import { type ErrorReport, I2pError, refused } from "../../lib/errors.ts";
 import type { Destination } from "../../lib/structures/destination.ts";
 import { mapLimited } from "../map_limited.ts";
-import { I2cp } from "./i2cp.ts";
-import { askOverI2cp, askOverSam, searchTime } from "./keyring.ts";
-import { Router, ROUTER_DOWN, type RouterAddresses } from "./router.ts";
-import { checkSamWord, samGreet, samLookup } from "./sam.ts";
+import type { RouterAddresses } from "./addresses.ts";
+import { askOverI2cp, askOverSam, flaggedFor } from "./keyring.ts";
+import { askForName } from "./questions.ts";
+import { Router, ROUTER_DOWN } from "./router.ts";
+import { checkSamWord } from "./sam.ts";
 import type { Wire } from "./wire.ts";
 
 export interface RouterOptions extends RouterAddresses {
@@ -37,31 +38,18 @@ export interface RouterLookup extends Lookup {
 
 const CONCURRENCY = 8;
 
-/** Asks for a name, or for a b32 with its `hash`, over whichever protocol the wire speaks. */
-export async function askForName(
-  wire: Wire,
-  name: string,
-  timeout: number,
-  hash: Uint8Array | null = null,
-): Promise<Destination | null> {
-  if (wire.port.protocol === "SAM") {
-    await samGreet(wire);
-    return (await samLookup(wire, name)).destination;
-  }
-  const i2cp = await I2cp.greet(wire);
-  return (await i2cp.lookup(hash ?? name, searchTime(timeout))).destination;
-}
-
 class Asker {
   readonly #book: AddressBook;
   readonly #router: Router;
+  readonly #routerForCredentials: Router;
   readonly #sessionOptions: readonly string[];
   readonly #given: Credentials;
   #down: I2pError | null = null;
 
   constructor(book: AddressBook, options: RouterOptions) {
     this.#book = book;
-    this.#router = new Router(options);
+    this.#router = new Router("lookup", options);
+    this.#routerForCredentials = new Router("lookup with credentials", options);
     this.#given = parseCredentials(options);
     this.#sessionOptions = options.sessionOptions?.map(checkSamWord) ?? [];
   }
@@ -69,7 +57,7 @@ class Asker {
   async ask(asked: string): Promise<RouterAnswer | I2pError> {
     if (this.#down) return this.#down;
     try {
-      return await this.#router.talk((wire) => this.#ask(wire, asked));
+      return await this.#routerFor(asked).talk((wire) => this.#ask(wire, asked));
     } catch (error) {
       if (!(error instanceof I2pError)) throw error;
       if (ROUTER_DOWN.includes(error.code)) this.#down = error;
@@ -88,6 +76,14 @@ class Asker {
       `the ${unused} played no part in this answer, so nothing proves it, and it is ` +
       "not stored. `i2pbook add` stores it, and `i2pbook authorize` gives it to the router";
     return [{ code: "credentials_unused", message }];
+  }
+
+  #routerFor(asked: string): Router {
+    const query = parseQuery(asked);
+    if (query.kind !== "b33") return this.#router;
+    const stored = this.#book.encryptedSite(query.b33) ?? NO_CREDENTIALS;
+    const { needsSecret, needsKey } = flaggedFor(query.b33, stored);
+    return needsSecret || needsKey ? this.#routerForCredentials : this.#router;
   }
 
   async #ask(wire: Wire, asked: string): Promise<RouterAnswer> {

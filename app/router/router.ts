@@ -1,19 +1,7 @@
-/** Finding the router, and talking to it. */
-import { failed, type I2pError } from "../../lib/errors.ts";
-import { DEFAULT_I2CP, DEFAULT_SAM, parseEndpoint } from "./endpoint.ts";
-import { checkLogin, type RouterLogin } from "./login.ts";
-import { NothingListens, type Protocol, type RouterPort, Wire } from "./wire.ts";
-
-/** Where the router is. With neither address, the usual SAM is tried, and then the usual I2CP. */
-export interface RouterAddresses {
-  /** `HOST:PORT` of SAM, usually 127.0.0.1:7656. */
-  readonly sam?: string;
-  /** `HOST:PORT` of I2CP, usually 127.0.0.1:7654. It is then asked in SAM's place. */
-  readonly i2cp?: string;
-  readonly login?: RouterLogin;
-  /** For each address, in milliseconds. 90 seconds by default. */
-  readonly timeout?: number;
-}
+/** Talking to the router, at the first of its ports that can serve. */
+import { failed, I2pError } from "../../lib/errors.ts";
+import { portsFor, type Purpose, type RouterSource } from "./addresses.ts";
+import { NothingListens, type RouterPort, Wire } from "./wire.ts";
 
 /** Which router answered, as far as its answers tell. */
 export type RouterKind = "Java I2P" | "i2pd" | null;
@@ -25,46 +13,43 @@ export const ROUTER_DOWN: readonly string[] = [
   "router_declined",
 ];
 
-/** The places to try, in order. Each router has only one of the two on by default. */
-export const USUAL_PORTS: readonly (readonly [Protocol, string])[] = [
-  ["SAM", DEFAULT_SAM],
-  ["I2CP", DEFAULT_I2CP],
-];
-
-export function noRouterToAsk(): I2pError {
-  return failed("router_unreachable", "the router is on another machine", "router_address");
-}
+/** This kind of router cannot answer that question over this protocol, but can over the other. */
+export class WrongProtocol extends I2pError {}
 
 export class Router {
   readonly timeout: number;
-  #ports: RouterPort[];
+  #ports: readonly RouterPort[];
 
-  constructor({ sam, i2cp, login, timeout = 90_000 }: RouterAddresses, usual = USUAL_PORTS) {
-    const places: typeof usual = i2cp ? [["I2CP", i2cp]] : sam ? [["SAM", sam]] : usual;
-    this.timeout = timeout;
-    this.#ports = places.map(([protocol, address]) => (
-      { protocol, endpoint: parseEndpoint(address), login: checkLogin(login) }
-    ));
+  constructor(purpose: Purpose, source: RouterSource) {
+    this.timeout = source.timeout ?? 90_000;
+    this.#ports = portsFor(purpose, source);
   }
 
-  /** Has one conversation, on a connection of its own, at the first port where something listens. */
+  /** Whether any port is known for its purpose. */
+  get canBeAsked(): boolean {
+    return this.#ports.length > 0;
+  }
+
+  /** Has one conversation, on a connection of its own. */
   async talk<T>(converse: (wire: Wire) => Promise<T>, signal?: AbortSignal): Promise<T> {
     const ports = this.#ports;
+    let wrongProtocol: WrongProtocol | undefined;
     for (const port of ports) {
       try {
-        return await Wire.talk(port, this.timeout, (wire) => {
-          this.#ports = [port];
-          return converse(wire);
-        }, signal);
+        return await Wire.talk(port, this.timeout, converse, signal);
       } catch (error) {
-        if (!(error instanceof NothingListens) || ports.length === 1) throw error;
+        if (error instanceof WrongProtocol) wrongProtocol ??= error;
+        else if (!(error instanceof NothingListens) || ports.length === 1) throw error;
+        // Windows takes two seconds to refuse a connection, so a closed port is tried last.
+        else this.#ports = [...ports.filter((one) => one !== port), port];
       }
     }
+    if (wrongProtocol) throw wrongProtocol;
+    this.#ports = ports;
     const tried = ports.map(({ protocol, endpoint }) => `${protocol} at ${endpoint.text}`);
-    throw failed(
-      "router_unreachable",
-      `no router answers, on ${tried.join(" or ")}. It is not running, or is elsewhere`,
-      "router_address",
-    );
+    const cause = ports.length === 0
+      ? "the router is on another machine"
+      : `no router answers, on ${tried.join(" or ")}. It is not running, or is elsewhere`;
+    throw failed("router_unreachable", cause, "router_address");
   }
 }

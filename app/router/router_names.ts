@@ -1,18 +1,22 @@
-/** What the router's own address book has under a name. Only public names are ever asked. */
+/** What the router's own address book has under a name. No private name is ever asked. */
 import { type Site, siteOfDestination } from "../../lib/address/site.ts";
 import { I2pError } from "../../lib/errors.ts";
 import { within } from "../waiting.ts";
-import { type Endpoint, isLoopbackHost } from "./endpoint.ts";
-import { askForName } from "./resolve.ts";
-import { noRouterToAsk, Router, ROUTER_DOWN, type RouterAddresses } from "./router.ts";
+import type { RouterSource } from "./addresses.ts";
+import { askForName, identifyRouter } from "./questions.ts";
+import { Router, ROUTER_DOWN, type RouterKind } from "./router.ts";
 
-export interface RouterNamesOptions extends Omit<RouterAddresses, "timeout"> {
-  /** The HTTP proxy of the router that is meant. */
-  readonly proxy: Endpoint;
+export interface RouterNamesOptions {
   /** Told why the router cannot be asked, each time that it is found so. */
   readonly onFailure?: (error: I2pError) => void;
   readonly times?: Partial<typeof TIMES>;
 }
+
+export type NameAnswer =
+  | { readonly outcome: "has"; readonly site: Site }
+  | { readonly outcome: "lacks" | "cannot be asked" };
+
+const NO_ANSWER: NameAnswer = { outcome: "cannot be asked" };
 
 /** In milliseconds. */
 const TIMES = {
@@ -22,12 +26,15 @@ const TIMES = {
   /** How long the router's site is remembered, and how long that it gave none. */
   found: 60_000,
   missed: 10_000,
-  /** How long its last answer stands in while it gives no other. A site may not bear a change. */
+  /**
+   * How long its last site is used while the router does not answer. If the Host switched to the
+   * b32 in mid-visit, the user would be logged out.
+   */
   standIn: 600_000,
 };
 
 interface Question {
-  site: Site | null;
+  answer: NameAnswer;
   /** When the router gave that. */
   answeredAt: number;
   expires: number;
@@ -35,43 +42,46 @@ interface Question {
   waited?: Promise<unknown>;
 }
 
-/** The router behind that HTTP proxy, as it is asked for names. Null if its address is not known. */
-export function routerForNames(
-  proxy: Endpoint,
-  { sam, i2cp, login, timeout }: RouterAddresses,
-): Router | null {
-  // The usual ports are this machine's, and say nothing of a router on another.
-  if (!sam && !i2cp && !isLoopbackHost(proxy.text)) return null;
-  // SAM goes first, as i2pd answers there from its book, with no search.
-  return new Router({ ...sam ? { sam } : { i2cp }, login, timeout });
-}
-
 export class RouterNames {
-  readonly #router: Router | null;
+  readonly #router: Router;
   readonly #onFailure: RouterNamesOptions["onFailure"];
   readonly #times: typeof TIMES;
   readonly #questions = new Map<string, Question>();
   readonly #closed = new AbortController();
+  #kind?: { readonly asked: Promise<RouterKind>; expires: number };
 
-  constructor({ sam, i2cp, login, proxy, onFailure, times }: RouterNamesOptions) {
+  constructor(router: RouterSource, { onFailure, times }: RouterNamesOptions = {}) {
     this.#times = { ...TIMES, ...times };
     this.#onFailure = onFailure;
-    this.#router = routerForNames(proxy, { sam, i2cp, login, timeout: this.#times.talk });
+    this.#router = new Router("names", { ...router, timeout: this.#times.talk });
   }
 
-  /** Null if the router lacks the name, or cannot be asked. */
-  async siteOf(name: string): Promise<Site | null> {
+  async ask(name: string): Promise<NameAnswer> {
     const now = performance.now();
     let question = this.#questions.get(name);
     if (!question || question.expires < now) {
       this.#forgetOld(now);
-      const { site = null, answeredAt = now } = this.#questions.get(name) ?? {};
-      question = { site, answeredAt, expires: Infinity };
+      const { answer = NO_ANSWER, answeredAt = now } = this.#questions.get(name) ?? {};
+      question = { answer, answeredAt, expires: Infinity };
       question.waited = within(this.#times.wait, this.#ask(name, question));
       this.#questions.set(name, question);
     }
     await question.waited;
-    return question.site;
+    return question.answer;
+  }
+
+  /** Which router it is. Null if it cannot be asked. */
+  kind(): Promise<RouterKind> {
+    const now = performance.now();
+    if (!this.#kind || this.#kind.expires < now) {
+      const identified = this.#router.talk(identifyRouter, this.#closed.signal).catch(() => null);
+      const asked = within(this.#times.wait, identified).then((kind) => {
+        if (kind) this.#kind!.expires = now + this.#times.found;
+        return kind ?? null;
+      });
+      this.#kind = { asked, expires: now + this.#times.missed };
+    }
+    return this.#kind.asked;
   }
 
   /** Ends the questions that nobody waits for any more. */
@@ -82,13 +92,13 @@ export class RouterNames {
   async #ask(name: string, question: Question): Promise<void> {
     let lifetime = this.#times.missed;
     try {
-      if (!this.#router) throw noRouterToAsk();
-      const { timeout } = this.#router;
       const destination = await this.#router.talk(
-        (wire) => askForName(wire, name, timeout),
+        (wire) => askForName(wire, name, this.#router.timeout),
         this.#closed.signal,
       );
-      question.site = destination && siteOfDestination(destination);
+      question.answer = destination
+        ? { outcome: "has", site: siteOfDestination(destination) }
+        : { outcome: "lacks" };
       question.answeredAt = performance.now();
       if (destination) lifetime = this.#times.found;
     } catch (error) {
@@ -99,8 +109,8 @@ export class RouterNames {
   }
 
   #forgetOld(now: number): void {
-    for (const [name, { site, answeredAt, expires }] of this.#questions) {
-      const isOfUse = site !== null && now - answeredAt < this.#times.standIn;
+    for (const [name, { answer, answeredAt, expires }] of this.#questions) {
+      const isOfUse = answer.outcome === "has" && now - answeredAt < this.#times.standIn;
       if (expires < now && !isOfUse) this.#questions.delete(name);
     }
   }

@@ -83,3 +83,8 @@ export async function samLookup(
   const destination = decodeDestination(decodePastedBase64(reply.get("VALUE") ?? ""));
   return { destination, router: null };
 }
+
+/** Asks for a name that no router has, or asks anyone for. How it says so tells which router it is. */
+export async function samIdentify(wire: Wire): Promise<RouterKind> {
+  return (await samLookup(wire, "no-such-name")).router;
+}

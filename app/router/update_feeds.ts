@@ -6,9 +6,9 @@ import { attempt, failed, I2pError, messageOf, refused, reworded } from "../../l
 import { LIMITS } from "../../lib/limits.ts";
 import { fileInfo, readSmallFile } from "../files/input.ts";
 import { mapLimited } from "../map_limited.ts";
-import { DEFAULT_PROXY, parseEndpoint } from "./endpoint.ts";
+import { resolveRouter } from "./addresses.ts";
 import { fetchFeed } from "./fetch_feed.ts";
-import { checkLogin, type RouterLogin } from "./login.ts";
+import type { RouterLogin } from "./login.ts";
 import { Naming } from "./naming.ts";
 import { RouterNames } from "./router_names.ts";
 
@@ -71,13 +71,11 @@ export async function updateFeeds(
   book: AddressBook,
   options: UpdateFeedsOptions = {},
 ): Promise<FeedUpdate[]> {
-  const { sam, i2cp } = options;
-  const endpoint = parseEndpoint(options.proxy ?? DEFAULT_PROXY);
-  const login = checkLogin(options.login);
+  const router = resolveRouter(options);
   let unasked: I2pError | null = null;
   const onFailure = (error: I2pError): void => void (unasked = error);
-  using routerNames = new RouterNames({ sam, i2cp, login, proxy: endpoint, onFailure });
-  const proxy = { ...endpoint, login, naming: new Naming(book, routerNames) };
+  using routerNames = new RouterNames(router, { onFailure });
+  const proxy = { ...router.httpProxy, login: router.login, naming: new Naming(book, routerNames) };
   const urls = options.urls?.map((url) => parseFeedUrl(url, true));
   const feeds = book.feeds().filter((feed) => urls?.some((url) => sameFeed(feed.url, url)) ?? true);
   const unknown = urls?.find((url) => !feeds.some((feed) => sameFeed(feed.url, url)));

@@ -12,12 +12,12 @@ import type { Service } from "./context.ts";
 
 /** Those that depend on how the server was started. */
 export async function chainChecks(
-  { proxy, router, browser, access }: Service,
+  { router, browser, access }: Service,
   url: string,
 ): Promise<Check[]> {
   return [
     serverCheck(url, browser?.proxy ?? null, access === null),
-    ...await routerChecks(proxy, router),
+    ...await routerChecks(router),
     ...browser ? [browserCheck(browser.proxy, browser.hasCome)] : [],
   ];
 }

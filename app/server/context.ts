@@ -1,16 +1,18 @@
 import type { Hono } from "hono";
 import type { AddressBook, BookView } from "../../db/mod.ts";
 import { refused } from "../../lib/errors.ts";
+import type { ResolvedRouter } from "../router/addresses.ts";
 import type { Access, Proof } from "./access.ts";
 import type { Fields, Values } from "./fields.ts";
-import type { CallOptions, Outside } from "./jobs/calls.ts";
+import type { CallOptions } from "./jobs/calls.ts";
 import type { FullProbe } from "./jobs/full_probe.ts";
 import type { ScheduleState } from "./jobs/schedule.ts";
 import type { Threads } from "./jobs/threads.ts";
 import type { Edited } from "./jobs/writer.ts";
 
 /** What every request shares. */
-export interface Service extends Outside, Threads {
+export interface Service extends Threads {
+  readonly router: ResolvedRouter;
   /** Null with `--public`, which has no token. */
   readonly access: Access | null;
   readonly fullProbe: FullProbe;

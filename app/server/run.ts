@@ -4,7 +4,8 @@ import { AddressBook, IN_MEMORY } from "../../db/mod.ts";
 import { attempt, failed, I2pError } from "../../lib/errors.ts";
 import { forCommand } from "../advice.ts";
 import { serveProxy } from "../proxy/service.ts";
-import { DEFAULT_PROXY, isLoopbackHost, parseEndpoint } from "../router/endpoint.ts";
+import type { ResolvedRouter } from "../router/addresses.ts";
+import { isLoopbackHost } from "../router/endpoint.ts";
 import { KeptText } from "../system/beside_book.ts";
 import { keepServerFile, LAST_JOB_TIME, type ServerInfo } from "../system/running.ts";
 import { within } from "../waiting.ts";
@@ -12,13 +13,13 @@ import { type Access, randomToken } from "./access.ts";
 import type { Service } from "./context.ts";
 import { controlHandler } from "./control.ts";
 import { createHandler, type Handler } from "./handler.ts";
-import type { Outside } from "./jobs/calls.ts";
 import { FullProbe } from "./jobs/full_probe.ts";
 import { probing, repeat, updating } from "./jobs/schedule.ts";
 import { threadsFor } from "./jobs/threads.ts";
 import { listen } from "./listen.ts";
 
-export interface RunOptions extends Outside {
+export interface RunOptions {
+  readonly router: ResolvedRouter;
   readonly bookPath: string;
   readonly host: string;
   readonly port: number;
@@ -87,8 +88,7 @@ function proxyFor(book: AddressBook, service: Service, port: number, pageUrl: st
   const listening = serveProxy({
     book,
     port,
-    proxy: parseEndpoint(service.proxy ?? DEFAULT_PROXY),
-    access: service.router,
+    router: service.router,
     pageUrl,
     warn: service.onFault,
     onBrowser(): void {
@@ -102,19 +102,18 @@ function proxyFor(book: AddressBook, service: Service, port: number, pageUrl: st
 }
 
 export async function runServer(options: RunOptions): Promise<void> {
-  const { bookPath, host, port, proxyPort, access, router, proxy, isUnattended, warn } = options;
+  const { bookPath, host, port, proxyPort, access, router, isUnattended, warn } = options;
   const hasFile = bookPath !== IN_MEMORY;
   // The file that tells of this server goes last, so that `stop` returns with the ports free and
   // the book closed.
   using atTheEnd = new DisposableStack();
   using book = AddressBook.open(bookPath, { busyTimeout: BUSY_TIMEOUT, queryOnly: hasFile });
-  const { close: closeThreads, ...threads } = threadsFor(book, { router, proxy });
+  const { close: closeThreads, ...threads } = threadsFor(book, router);
   const service: Service = {
     ...threads,
     fullProbe: new FullProbe(),
     access,
     router,
-    proxy,
     onFault: warn,
   };
   const routed = createHandler(book, service, options.rateLimit);

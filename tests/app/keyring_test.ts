@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { forCommand } from "../../app/advice.ts";
 import { authorize, lookupWithRouter } from "../../mod.ts";
+import { resolveRouter } from "../../app/router/addresses.ts";
 import { proxyAuthorization } from "../../app/router/proxy_login.ts";
 import { Router } from "../../app/router/router.ts";
 import { fakeI2cp, fakeSam, readI2cpMessage } from "../fake_routers.ts";
@@ -301,12 +302,12 @@ Deno.test("a refused login says so, and not how to turn the router's port on", a
   }
 });
 
-Deno.test("with no address given, I2CP is tried where nothing listens for SAM", async () => {
+Deno.test("I2CP is tried where nothing listens for SAM", async () => {
   await using i2cp = fakeI2cp([]);
   const closed = tcpServer(() => {});
   await closed[Symbol.asyncDispose]();
   const reached = (sam, second) =>
-    new Router({}, [["SAM", sam], ["I2CP", second]]).talk((wire) =>
+    new Router("lookup", resolveRouter({}, { sam, i2cp: second })).talk((wire) =>
       Promise.resolve(wire.port.protocol)
     );
   assert.equal(await reached(closed.address, i2cp.address), "I2CP");

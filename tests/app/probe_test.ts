@@ -1,6 +1,5 @@
 /** `probe`, against fakes of the routers. tests/interop has a real i2pd. */
 import assert from "node:assert/strict";
-import { LeaseSetSearch } from "../../app/router/lease_set_search.ts";
 import { AddressBook, decodeB32, encodeB32, probeSites } from "../../mod.ts";
 import { fakeI2cp, fakeSam } from "../fake_routers.ts";
 import {
@@ -150,13 +149,6 @@ Deno.test("an answer that may come from a router's memory is unknown", async () 
     "up",
     "unknown",
   ]);
-});
-
-Deno.test("with no address given, I2CP is preferred to SAM", async () => {
-  await using sam = fakeSam(() => live.base64);
-  await using i2cp = fakeI2cp([live]);
-  const search = new LeaseSetSearch({}, [["SAM", sam.address], ["I2CP", i2cp.address]]);
-  assert.deepEqual([await search.search({ b32: live.b32, b33: null }), sam.heard], ["found", []]);
 });
 
 Deno.test("probing a private name shows nowhere in public, even if its site has a public name", async () => {

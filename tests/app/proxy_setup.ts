@@ -32,7 +32,10 @@ export function proxyBefore(talk, { router: address, asked, ...options } = {}) {
   );
   const sam = fakeSam(() => null);
   const endpoint = parseEndpoint(address ?? router.address);
-  const routerNames = new RouterNames({ proxy: endpoint, ...asked ?? { sam: sam.address } });
+  const routerNames = new RouterNames(
+    { proxy: endpoint.text, ...asked ?? { sam: sam.address } },
+    asked,
+  );
   const proxy = startProxy({
     naming: new Naming(book, routerNames),
     port: 0,

@@ -2,8 +2,8 @@ import { authorize as giveToRouter } from "../../router/authorize.ts";
 import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import { CREDENTIAL_FLAGS, DURATION, I2CP, LOGIN_FLAGS } from "../flags.ts";
-import { readCredentials, routerOptions } from "../secrets.ts";
-import { withSettings } from "../settings.ts";
+import { routerSettings } from "../resolved_settings.ts";
+import { readCredentials } from "../secrets.ts";
 
 const authorize = command({
   usage: "authorize <name-or-b33>",
@@ -19,7 +19,7 @@ const authorize = command({
   examples: ["authorize club.i2p"],
   async run({ out, bookPath }, [site], flags) {
     const options = {
-      ...routerOptions(withSettings(bookPath, flags, { usesBothDoors: true })),
+      ...routerSettings(bookPath, flags),
       ...readCredentials(flags, out),
     };
     using book = openBook({ out, bookPath });

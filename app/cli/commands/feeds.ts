@@ -9,8 +9,7 @@ import { fileInfo } from "../../files/input.ts";
 import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import { DURATION, LOGIN_FLAGS, PORT_FLAGS, PROXY } from "../flags.ts";
-import { routerOptions } from "../secrets.ts";
-import { withSettings } from "../settings.ts";
+import { routerSettings } from "../resolved_settings.ts";
 import { printProblems } from "./transfer.ts";
 
 function urlOf(given: string): string {
@@ -98,13 +97,12 @@ const update = command({
     ...LOGIN_FLAGS,
   },
   examples: ["update"],
-  async run({ out, bookPath }, urls, given) {
-    const flags = withSettings(bookPath, given);
+  async run({ out, bookPath }, urls, flags) {
+    const router = routerSettings(bookPath, flags);
     const { updateFeeds } = await import("../../router/update_feeds.ts");
     using book = openBook({ out, bookPath });
     const updates = await updateFeeds(book, {
-      ...routerOptions(flags),
-      proxy: flags.proxy,
+      ...router,
       urls: urls.length > 0 ? urls.map(urlOf) : undefined,
       onFetch: (url) => out.hint(`Fetching ${url}`),
       onProgress: (_, lines) => out.progress(linesRead(lines)),

@@ -10,8 +10,8 @@ import type { Values } from "../command.ts";
 import type { Context } from "../context.ts";
 import type { LOOKUP_FLAGS } from "../flags.ts";
 import { failQuery, printLookup, queriesOf } from "../print/lookup.ts";
-import { readCredentials, routerOptions } from "../secrets.ts";
-import { withSettings } from "../settings.ts";
+import { routerSettings } from "../resolved_settings.ts";
+import { readCredentials } from "../secrets.ts";
 
 export async function lookupRouter(
   context: Context,
@@ -20,7 +20,7 @@ export async function lookupRouter(
 ): Promise<void> {
   const { out } = context;
   const options: RouterOptions = {
-    ...routerOptions(flags.router ? withSettings(context.bookPath, flags) : flags),
+    ...flags.router && routerSettings(context.bookPath, flags),
     ...readCredentials(flags, out),
     onProgress: (done, total) => out.progress(`Asked the router for ${done} of ${total}`),
   };

@@ -5,8 +5,7 @@ import { describeProbe, type ProbeResult, probeSites } from "../../router/probe.
 import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import { DURATION, ENDPOINT, I2CP, LOGIN_FLAGS } from "../flags.ts";
-import { routerOptions } from "../secrets.ts";
-import { withSettings } from "../settings.ts";
+import { routerSettings } from "../resolved_settings.ts";
 import { INTERRUPTED, onStopSignal } from "../signals.ts";
 
 const STYLES = { up: "green", down: "red", unknown: "dim" } as const;
@@ -38,7 +37,7 @@ const probe = command({
     const stop = new AbortController();
     onStopSignal(() => stop.abort());
     const report = await probeSites(book, {
-      ...routerOptions(withSettings(context.bookPath, flags, { usesBothDoors: true })),
+      ...routerSettings(context.bookPath, flags),
       names: flags.all ? undefined : names,
       signal: stop.signal,
       onResult(result) {

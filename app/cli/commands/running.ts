@@ -14,16 +14,14 @@ import {
 } from "../../system/running.ts";
 import { command } from "../command.ts";
 import { DEFAULT_PORT } from "../flags.ts";
-import { routerOptions } from "../secrets.ts";
-import { serverSettings, type Settings } from "../settings.ts";
+import { type ServerSettings, serverSettings } from "../resolved_settings.ts";
 
 /** Checked here too, so that a fault in them is told as such, and stops no running server. */
-function checkedSettings(bookPath: string): Settings & { isPublic: boolean } {
+function checkedSettings(bookPath: string): ServerSettings & { isPublic: boolean } {
   if (bookPath === IN_MEMORY) {
     throw badInput("bad_usage", "a book in memory cannot be served in the background");
   }
   const settings = serverSettings(bookPath);
-  routerOptions(settings);
   return { ...settings, isPublic: settings.public ?? false };
 }
 

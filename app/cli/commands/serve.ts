@@ -1,7 +1,6 @@
 /** `serve`. */
 import { IN_MEMORY } from "../../../db/mod.ts";
 import { failed } from "../../../lib/errors.ts";
-import { DEFAULT_PROXY } from "../../router/endpoint.ts";
 import { Access, keptToken } from "../../server/access.ts";
 import { runServer } from "../../server/run.ts";
 import { appendToLog } from "../../system/background.ts";
@@ -12,8 +11,8 @@ import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import { DEFAULT_PORT, SERVE_FLAGS } from "../flags.ts";
 import type { Output } from "../print/output.ts";
-import { routerOptions } from "../secrets.ts";
-import { intervalWarnings, serverSettings } from "../settings.ts";
+import { serverSettings } from "../resolved_settings.ts";
+import { intervalWarnings } from "../settings.ts";
 import { onStopSignal } from "../signals.ts";
 
 const PUBLIC_RATE_LIMIT = 120;
@@ -53,7 +52,7 @@ const serve = command({
       out.divertNotes((text) => appendToLog(bookPath, text));
     }
     const flags = serverSettings(bookPath, given);
-    const [router, port] = [routerOptions(flags), flags.port ?? DEFAULT_PORT];
+    const { router, port = DEFAULT_PORT } = flags;
     const { servers: running } = await findServers(bookPath);
     const onPort = running.find((other) => hasPort(other, port));
     const isTwin = (other: ServerInfo): boolean =>
@@ -82,7 +81,6 @@ const serve = command({
       proxyPort: flags.proxyPort,
       access,
       router,
-      proxy: flags.proxy,
       rateLimit: flags.rateLimit ?? (flags.public ? PUBLIC_RATE_LIMIT : 0),
       updateEvery: flags.updateEvery,
       probeEvery: flags.probeEvery,
@@ -93,7 +91,7 @@ const serve = command({
       signal: stop.signal,
       onStart(info): void {
         if (unattended) return out.note(`serving at ${info.url}`);
-        printStart(out, info, ownToken ? null : token, flags.proxy ?? DEFAULT_PROXY);
+        printStart(out, info, ownToken ? null : token, router.httpProxy.text);
         const link = (): string => access ? `${info.url}/?token=${access.issueTicket()}` : info.url;
         if (flags.open) openBrowser(link()).then((fault) => fault && out.warn(fault));
       },

@@ -16,8 +16,7 @@ import type { Context } from "../context.ts";
 import { DEFAULT_PORT } from "../flags.ts";
 import type { Output } from "../print/output.ts";
 import { wrapped } from "../print/wrap.ts";
-import { routerOptions } from "../secrets.ts";
-import { serverSettings, type Settings } from "../settings.ts";
+import { type ServerSettings, serverSettings } from "../resolved_settings.ts";
 
 export interface Status {
   readonly ok: boolean;
@@ -28,7 +27,7 @@ export interface Status {
 
 function noServer(
   silent: I2pError | undefined,
-  { port = DEFAULT_PORT, host, proxyPort }: Settings,
+  { port = DEFAULT_PORT, host, proxyPort }: ServerSettings,
 ): Check {
   if (silent?.code === "disk_full") {
     return broken("server", silent.message, "Make room on the disk");
@@ -63,10 +62,7 @@ function bookChecks(context: Context): Check[] {
 /** A running server tries the router itself, as it may have been given flags. */
 export async function statusOf(context: Context): Promise<Status> {
   const { servers: [server], silent } = await findServers(context.bookPath);
-  const saved = attempt(() => {
-    const settings = serverSettings(context.bookPath);
-    return { settings, router: routerOptions(settings) };
-  });
+  const saved = attempt(() => serverSettings(context.bookPath));
   let chain = server && (await ask<{ checks: Check[] }>(server, "checks"))?.checks;
   if (saved instanceof I2pError) {
     const fault = broken("settings", saved.message, "Mend that, or no server can start");
@@ -76,8 +72,8 @@ export async function statusOf(context: Context): Promise<Status> {
     ];
   } else {
     chain ??= [
-      noServer(silent, saved.settings),
-      ...await routerChecks(saved.settings.proxy, saved.router),
+      noServer(silent, saved),
+      ...await routerChecks(saved.router),
     ];
   }
   const [book, ...feeds] = bookChecks(context);

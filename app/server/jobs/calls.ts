@@ -9,20 +9,15 @@ import {
   I2pError,
   messageOf,
 } from "../../../lib/errors.ts";
-import type { RouterOptions } from "../../router/resolve.ts";
+import type { ResolvedRouter } from "../../router/addresses.ts";
 import { tidyMemory } from "../../system/memory.ts";
 import { pause } from "../../waiting.ts";
 
 /** Told, in a few words, how far a job has come. */
 export type Progress = (text: string) => void;
 
-/** Where the router is. */
-export interface Outside {
-  readonly router: RouterOptions;
-  readonly proxy?: string;
-}
-
-export interface Job extends Outside {
+export interface Job {
+  readonly router: ResolvedRouter;
   readonly progress: Progress;
   /** Asks the job to end early. Only a probe heeds it. */
   readonly signal?: AbortSignal;

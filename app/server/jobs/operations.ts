@@ -10,6 +10,7 @@ import {
 import { counted, withCommas } from "../../../lib/encoding/text.ts";
 import { badInput, type ErrorReport, refused } from "../../../lib/errors.ts";
 import { forPage } from "../../advice.ts";
+import type { ResolvedRouter } from "../../router/addresses.ts";
 import { authorize } from "../../router/authorize.ts";
 import {
   describeProbe,
@@ -32,7 +33,7 @@ import {
   WHOLE_NUMBER,
   YES_OR_NO,
 } from "../fields.ts";
-import type { Job, Outside } from "./calls.ts";
+import type { Job } from "./calls.ts";
 
 /** `result` is for the API. The page says `message` and the warnings on the page at `next`. */
 export interface Done {
@@ -55,9 +56,9 @@ function operation<Declared extends Fields>(declaration: Operation<Declared>): O
   return declaration as Operation;
 }
 
-/** The way to the feeds. The router's time limit is not theirs. */
-export function feedRoute({ proxy, router: { sam, i2cp, login } }: Outside): UpdateFeedsOptions {
-  return { proxy, sam, i2cp, login };
+/** The time limit that is set for the router's lookups is not one for feeds. */
+export function feedRoute(router: ResolvedRouter): UpdateFeedsOptions {
+  return { ...router, timeout: undefined };
 }
 
 export function entryPath(query: string): string {
@@ -246,9 +247,9 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
     summary: "Fetch the feeds, and apply them",
     fields: {},
     doing: "Updating the feeds",
-    async run(book, _, { progress, ...outside }) {
+    async run(book, _, { progress, router }) {
       const feeds = await updateFeeds(book, {
-        ...feedRoute(outside),
+        ...feedRoute(router),
         onFetch: (url) => progress(`Fetching ${url}`),
         onProgress: (url, lines) => progress(`${linesRead(lines)} of ${url}`),
       });

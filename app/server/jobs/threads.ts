@@ -2,7 +2,8 @@
 import { AddressBook, IN_MEMORY } from "../../../db/mod.ts";
 import { failed, refused } from "../../../lib/errors.ts";
 import { LIMITS } from "../../../lib/limits.ts";
-import { type Caller, type CallOptions, type Jobs, type Outside, Thread } from "./calls.ts";
+import type { ResolvedRouter } from "../../router/addresses.ts";
+import { type Caller, type CallOptions, type Jobs, Thread } from "./calls.ts";
 import type { READER_JOBS } from "./reader.ts";
 import type { WRITER_JOBS } from "./writer.ts";
 
@@ -21,7 +22,7 @@ export async function jobsOf(role: keyof Threads): Promise<Jobs> {
 export interface ThreadSetup {
   readonly role: keyof Threads;
   readonly path: string;
-  readonly outside: Outside;
+  readonly router: ResolvedRouter;
 }
 
 /** Has the calls wait on this side, one behind the other, so that one whose visitor has gone is dropped. */
@@ -49,17 +50,17 @@ export function inTurns<Offered extends Jobs>(caller: Caller<Offered>): Caller<O
 /** No other thread can reach a book that has no file, so its jobs run on this one. */
 export function threadsFor(
   book: AddressBook,
-  outside: Outside,
+  router: ResolvedRouter,
 ): Threads & { close(): Promise<void> } {
   const { path } = book;
   if (path === IN_MEMORY) {
     const here = <Offered extends Jobs>(role: keyof Threads): Caller<Offered> => ({
       call: async (job, input, { progress = () => {}, signal } = {}) =>
-        await (await jobsOf(role))[job](book, input, { ...outside, progress, signal }) as never,
+        await (await jobsOf(role))[job](book, input, { router, progress, signal }) as never,
     });
     return { writer: here("writer"), reader: here("reader"), close: () => Promise.resolve() };
   }
-  const setupOf = (role: keyof Threads): ThreadSetup => ({ role, path, outside });
+  const setupOf = (role: keyof Threads): ThreadSetup => ({ role, path, router });
   const [writer, reader] = [new Thread(setupOf("writer")), new Thread(setupOf("reader"))];
   // In turn: of two connections that close at once, each may leave SQLite's log to the other.
   return {

@@ -112,7 +112,7 @@ export const WRITER_JOBS = {
   async scheduledUpdate(book, urls: readonly string[] | undefined, job): Promise<FeedUpdate[]> {
     const due = book.feeds().map(({ url }) => url).filter((url) => urls?.includes(url) ?? true);
     try {
-      return await updateFeeds(book, { ...feedRoute(job), urls: due });
+      return await updateFeeds(book, { ...feedRoute(job.router), urls: due });
     } catch (error) {
       if (error instanceof I2pError) {
         attempt(() => book.applyFeeds(due.map((url) => ({ url, body: error }))));

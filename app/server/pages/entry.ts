@@ -3,6 +3,7 @@ import { cautionsOf, jumpValue, type Lookup, type Match, shortAddress } from "..
 import { unpackB33 } from "../../../lib/address/b33.ts";
 import { makeJumpLink } from "../../../lib/address/jump_link.ts";
 import { DSA_SHA1, sigTypeName } from "../../../lib/crypto/key_types.ts";
+import { portsFor } from "../../router/addresses.ts";
 import type { Visit } from "../context.ts";
 import { entryPath } from "../jobs/operations.ts";
 import { namelessPart, ownersPart } from "./editing.ts";
@@ -66,7 +67,7 @@ const ROUTER_KEEPS = html`
 /** What the router must be told, where we cannot tell it. */
 function routerSetup({ service }: Visit, { hasSecret, hasClientKey }: Match): Html | null {
   if (!hasSecret && !hasClientKey) return null;
-  const java = service.browser && service.router.i2cp
+  const java = service.browser && portsFor("offer", service.router).length > 0
     ? "Java I2P is offered them when you open the site."
     : "For Java I2P, press “Authorize the router”.";
   const i2pd = hasSecret

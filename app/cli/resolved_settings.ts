@@ -1,0 +1,55 @@
+/** What a command goes by: its flags, then the environment, the saved settings and the defaults. */
+import { badInput } from "../../lib/errors.ts";
+import { type ResolvedRouter, resolveRouter } from "../router/addresses.ts";
+import { isLoopbackHost } from "../router/endpoint.ts";
+import type { RouterLogin } from "../router/login.ts";
+import { readSecret } from "./secrets.ts";
+import { type Settings, SettingsFile } from "./settings.ts";
+
+/** No flag takes the password itself, as `ps` would show it. */
+function loginOf(flags: Settings, saved: Settings): RouterLogin | undefined {
+  const fromFile = (path?: string) => readSecret("password", undefined, path);
+  const user = flags.routerUser ?? (Deno.env.get("I2PBOOK_ROUTER_USER") || saved.routerUser);
+  const password = fromFile(flags.routerPasswordFile) ??
+    (Deno.env.get("I2PBOOK_ROUTER_PASSWORD") || fromFile(saved.routerPasswordFile));
+  if (user && password) return { user, password };
+  if (!user && !password) return undefined;
+  const missing = user
+    ? "a password: give --router-password-file, or set I2PBOOK_ROUTER_PASSWORD"
+    : "a user name: give --router-user, or set I2PBOOK_ROUTER_USER";
+  throw badInput("bad_usage", `the router's login lacks ${missing}`);
+}
+
+function routerOf(flags: Settings, saved: Settings): ResolvedRouter {
+  const { proxy, sam, i2cp } = flags;
+  const { timeout, samOption: sessionOptions } = { ...saved, ...flags };
+  const login = loginOf(flags, saved);
+  return resolveRouter({ proxy, sam, i2cp, login, timeout, sessionOptions }, saved);
+}
+
+/** Where the router is, and who we are to it. */
+export function routerSettings(bookPath: string, flags: Settings): ResolvedRouter {
+  return routerOf(flags, new SettingsFile(bookPath).values());
+}
+
+export type ServerSettings = Omit<Settings, "proxy" | "sam" | "i2cp"> & {
+  readonly router: ResolvedRouter;
+};
+
+export function serverSettings(bookPath: string, flags: Settings = {}): ServerSettings {
+  const saved = new SettingsFile(bookPath).values();
+  const settings = { ...saved, ...flags, router: routerOf(flags, saved) };
+  if (settings.public) {
+    // A saved port is for the user's own server, which may run beside the public one.
+    if (flags.proxyPort === undefined) return { ...settings, proxyPort: undefined };
+    throw badInput(
+      "bad_usage",
+      "--proxy-port is for your own browser, and cannot go with --public",
+    );
+  }
+  const { httpProxy } = settings.router;
+  if (settings.proxyPort === httpProxy.port && isLoopbackHost(httpProxy.text)) {
+    throw badInput("bad_usage", "--proxy-port must differ from the port of the router's proxy");
+  }
+  return settings;
+}
