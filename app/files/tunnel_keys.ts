@@ -5,7 +5,7 @@ import { destinationB33, encodeB33 } from "../../lib/address/b33.ts";
 import { attempt, type ErrorReport, I2pError, quote } from "../../lib/errors.ts";
 import type { Tunnel } from "../../lib/formats/tunnels.ts";
 import { readKeyFile } from "../../lib/structures/address_file.ts";
-import { SYSTEM_I2PD } from "../system/places.ts";
+import { i2pdFolders } from "../system/places.ts";
 import { fileInfo, readSmallFile } from "./input.ts";
 
 export interface AddressedTunnel extends Omit<Tunnel, "encrypted"> {
@@ -18,7 +18,7 @@ export interface AddressedTunnel extends Omit<Tunnel, "encrypted"> {
 function dataFolderOf(path: string): string {
   const own = dirname(resolve(path));
   const folder = basename(own).endsWith(".d") ? dirname(own) : own;
-  return folder === dirname(SYSTEM_I2PD.config) ? SYSTEM_I2PD.folder : folder;
+  return i2pdFolders(folder).data;
 }
 
 /** A file beside the tunnels' own serves too, as in a copy of the two. */

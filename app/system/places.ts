@@ -27,30 +27,49 @@ export function usualBookPath(): string {
 }
 
 /** Debian's i2pd keeps its data where no user may look, and its configuration where all may. */
-export const SYSTEM_I2PD = { folder: "/var/lib/i2pd", config: "/etc/i2pd/i2pd.conf" };
+const SYSTEM_I2PD = { data: "/var/lib/i2pd", config: "/etc/i2pd" };
+
+/** An i2pd from a package, also from Homebrew under its prefix, has the two in folders apart. */
+export function i2pdFolders(either: string): { data: string; config: string } {
+  const ending = Object.values(SYSTEM_I2PD).find((one) => either.endsWith(one));
+  if (ending === undefined) return { data: either, config: either };
+  const prefix = either.slice(0, -ending.length);
+  return { data: prefix + SYSTEM_I2PD.data, config: prefix + SYSTEM_I2PD.config };
+}
+
+const HOMEBREW_PREFIXES = ["/opt/homebrew", "/usr/local", "/home/linuxbrew/.linuxbrew"];
 
 function routerFolders(): string[] {
   if (Deno.build.os === "windows") {
     return [
       ...["LOCALAPPDATA", "APPDATA"].flatMap((variable) => under(variable, "I2P")),
       ...["APPDATA", "ProgramData"].flatMap((variable) => under(variable, "i2pd")),
+      ...under("USERPROFILE", ".emissary"),
     ];
   }
+  const others = [
+    ...under("HOME", ".emissary"),
+    ...under("HOMEBREW_PREFIX", SYSTEM_I2PD.data.slice(1)),
+    ...HOMEBREW_PREFIXES.map((prefix) => prefix + SYSTEM_I2PD.data),
+  ];
   if (Deno.build.os === "darwin") {
-    return ["i2p", "i2pd"].flatMap((name) => under("HOME", `Library/Application Support/${name}`));
+    const inLibrary = (name: string) => under("HOME", `Library/Application Support/${name}`);
+    return [...inLibrary("i2p"), ...inLibrary("i2pd"), ...others];
   }
   return [
     ...under("HOME", ".i2p"),
     ...under("HOME", ".i2pd"),
+    ...under("HOME", ".var/app/website.i2pd.i2pd/data/.i2pd"),
+    ...others,
     "/var/lib/i2p/i2p-config",
-    SYSTEM_I2PD.folder,
+    SYSTEM_I2PD.data,
   ];
 }
 
 /** The routers' data folders on this machine. */
 export function findRouterFolders(): string[] {
   try {
-    return routerFolders().filter((folder) => {
+    return [...new Set(routerFolders())].filter((folder) => {
       try {
         return Deno.statSync(folder).isDirectory;
       } catch (error) {

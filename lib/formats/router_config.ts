@@ -1,10 +1,17 @@
-/** The ports in the routers' own configuration. */
+/** The addresses in the routers' own configuration. */
 
-/** Null for one that is turned off. */
+/** Where one of a router's services listens, or would if it were turned on. */
+export interface Listener {
+  /** As it is written, so it may be a name, or stand for every address. Null for the default. */
+  readonly host: string | null;
+  readonly port: number;
+  readonly isOn: boolean;
+}
+
 export interface RouterPorts {
-  readonly proxy: number | null;
-  readonly sam: number | null;
-  readonly i2cp: number | null;
+  readonly proxy: Listener;
+  readonly sam: Listener;
+  readonly i2cp: Listener;
 }
 
 export interface ConfigLine {
@@ -39,13 +46,17 @@ export function readConfigLines(text: string): ConfigLine[] {
   });
 }
 
-function optionsOf(text: string): Map<string, string> {
+export function optionsOf(text: string): Map<string, string> {
   return new Map(readConfigLines(text).map(({ key, value }) => [key, value]));
 }
 
-function portOf(text: string | undefined, usual: number): number {
+export function listener(
+  { host, port: text }: { host?: string; port?: string },
+  service: keyof RouterPorts,
+  isOn: boolean,
+): Listener {
   const port = /^\d{1,5}$/.test(text ?? "") ? Number(text) : 0;
-  return port >= 1 && port <= 65535 ? port : usual;
+  return { host: host || null, port: port >= 1 && port <= 65535 ? port : USUAL[service], isOn };
 }
 
 export function isOn(text: string | undefined, usual: boolean): boolean {
@@ -54,14 +65,29 @@ export function isOn(text: string | undefined, usual: boolean): boolean {
 
 export function readI2pdPorts(i2pdConf: string): RouterPorts {
   const options = optionsOf(i2pdConf);
-  const port = (section: string, usual: number, isUsuallyOn: boolean): number | null =>
-    isOn(options.get(`${section}.enabled`), isUsuallyOn)
-      ? portOf(options.get(`${section}.port`), usual)
-      : null;
+  const read = (section: string, service: keyof RouterPorts, isUsuallyOn: boolean): Listener => {
+    const [host, port, enabled] = ["address", "port", "enabled"]
+      .map((key) => options.get(`${section}.${key}`));
+    return listener({ host, port }, service, isOn(enabled, isUsuallyOn));
+  };
   return {
-    proxy: port("httpproxy", USUAL.proxy, true),
-    sam: port("sam", USUAL.sam, true),
-    i2cp: port("i2cp", USUAL.i2cp, false),
+    proxy: read("httpproxy", "proxy", true),
+    sam: read("sam", "sam", true),
+    i2cp: read("i2cp", "i2cp", false),
+  };
+}
+
+/** emissary starts a service only if its router.toml has a table for it. */
+export function readEmissaryPorts(routerToml: string): RouterPorts {
+  const options = optionsOf(routerToml);
+  const read = (table: string, service: keyof RouterPorts, portKey: string): Listener => {
+    const [host, port] = ["host", portKey].map((key) => options.get(`${table}.${key}`));
+    return listener({ host, port }, service, port !== undefined);
+  };
+  return {
+    proxy: read("http-proxy", "proxy", "port"),
+    sam: read("sam", "sam", "tcp_port"),
+    i2cp: read("i2cp", "i2cp", "port"),
   };
 }
 
@@ -80,16 +106,30 @@ export function javaItems(texts: readonly string[]): Map<string, string>[] {
 /** `lists` are the texts of i2ptunnel.config and clients.config, and of the files in their folders. */
 export function readJavaPorts(routerConfig: string, lists: readonly string[]): RouterPorts {
   const options = optionsOf(routerConfig);
-  const started = javaItems(lists).filter((item) => isOn(item.get("startOnLoad"), true));
-  const proxy = started.find((item) => item.get("type") === "httpclient");
-  const sam = started.find((item) => item.get("main") === "net.i2p.sam.SAMBridge");
-  // Its arguments are a key file, a host and a port, or the port alone, and then options.
-  const samPort = sam?.get("args")?.split(/\s+/).find((word) => /^\d+$/.test(word));
+  const items = javaItems(lists);
+  const starts = (item: Map<string, string>): boolean => isOn(item.get("startOnLoad"), true);
+  const proxies = items.filter((item) => item.get("type") === "httpclient");
+  const proxy = proxies.find(starts) ?? proxies.at(0);
+  const sam = items.find((item) => item.get("main") === "net.i2p.sam.SAMBridge" && starts(item));
+  // Its arguments are a key file, a host and a port, or the last of those alone, and then options.
+  const samWords = sam?.get("args")?.split(/\s+/) ?? [];
+  const samPortAt = samWords.findIndex((word) => /^\d+$/.test(word));
   return {
-    proxy: portOf(proxy?.get("listenPort"), USUAL.proxy),
-    sam: sam ? portOf(samPort, USUAL.sam) : null,
-    i2cp: isOn(options.get("i2cp.disableInterface"), false)
-      ? null
-      : portOf(options.get("i2cp.port"), USUAL.i2cp),
+    // With no tunnels' file to read, the router has its default one.
+    proxy: listener(
+      { host: proxy?.get("interface"), port: proxy?.get("listenPort") },
+      "proxy",
+      proxy ? starts(proxy) : !items.some((item) => item.has("type")),
+    ),
+    sam: listener(
+      { host: samWords[samPortAt - 1], port: samWords[samPortAt] },
+      "sam",
+      Boolean(sam),
+    ),
+    i2cp: listener(
+      { host: options.get("i2cp.hostname"), port: options.get("i2cp.port") },
+      "i2cp",
+      !isOn(options.get("i2cp.disableInterface"), false),
+    ),
   };
 }

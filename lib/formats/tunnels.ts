@@ -4,7 +4,7 @@ import type { B33Flags } from "../address/b33.ts";
 import { labelOf, siteOf } from "../address/site.ts";
 import { attempt, type ErrorReport, I2pError, quote } from "../errors.ts";
 import { readIni } from "./ini.ts";
-import { isOn, javaItems } from "./router_config.ts";
+import { isOn, javaItems, type Listener, listener } from "./router_config.ts";
 
 /** It has none of a tunnel's secrets. */
 export interface Tunnel {
@@ -134,6 +134,16 @@ function readI2pdTunnels(text: string): TunnelsFile | null {
     return i2pdTunnel(name, settings, !fault && !why);
   });
   return { router: "i2pd", tunnels, warnings };
+}
+
+/** The first HTTP proxy that i2pd starts from a tunnels file, if there is one. */
+export function proxyTunnelIn(text: string): Listener | null {
+  const { sections, fault } = readIni(text);
+  const proxy = sections.values().find((one) =>
+    one.get("type") === "httpproxy" && !whySkipped(one)
+  );
+  if (fault || !proxy) return null;
+  return listener({ host: proxy.get("address"), port: proxy.get("port") }, "proxy", true);
 }
 
 function javaTunnel(settings: Settings): Tunnel {

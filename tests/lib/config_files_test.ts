@@ -1,13 +1,26 @@
 /** The settings file, and the ports in the routers' own configuration. */
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { readI2pdPorts, readJavaPorts } from "../../lib/formats/router_config.ts";
+import {
+  readEmissaryPorts,
+  readI2pdPorts,
+  readJavaPorts,
+} from "../../lib/formats/router_config.ts";
 import { readSettingLines, settingLine, withSetting } from "../../lib/formats/settings.ts";
-import { readTunnels } from "../../lib/formats/tunnels.ts";
+import { proxyTunnelIn, readTunnels } from "../../lib/formats/tunnels.ts";
 
 const SEEDED = { seed: 21, numRuns: 300 };
 const MARKS = fc.constantFrom(..."ab =#;\"'\\\r\n\t[].-09", "port", "sam", "tunnel.0.", "é");
 const TEXT = fc.array(MARKS, { maxLength: 30 }).map((marks) => marks.join(""));
+
+/** Each service's port, or null if it is off, with its host where the file has one. */
+const brief = (ports) =>
+  Object.fromEntries(
+    Object.entries(ports).map(([service, { host, port, isOn }]) => [
+      service,
+      !isOn ? null : host ? `${host} ${port}` : port,
+    ]),
+  );
 
 Deno.test("a setting is read as people write it", () => {
   const text = '# mine\r\n\r\n  port=1  # why\r\nhost = "a #b"\r\nsam-option = a=b\r\nport 2\r\n';
@@ -38,14 +51,17 @@ Deno.test("a saved value reads back, and changes no other line", () => {
 });
 
 Deno.test("i2pd's ports: its defaults, its sections, and its dotted keys", () => {
-  assert.deepEqual(readI2pdPorts("port = 4567\n[httpproxy]\n# port = 1\n[http]\nport = 7070"), {
-    proxy: 4444,
-    sam: 7656,
-    i2cp: null,
-  });
+  assert.deepEqual(
+    brief(readI2pdPorts("port = 4567\n[httpproxy]\n# port = 1\n[http]\nport = 7070")),
+    {
+      proxy: 4444,
+      sam: 7656,
+      i2cp: null,
+    },
+  );
   const conf =
     "httpproxy.port=14444\r\n[sam]\r\nenabled = false\r\n[i2cp]\r\nenabled = true\r\nport = 17654 # x";
-  assert.deepEqual(readI2pdPorts(conf), { proxy: 14444, sam: null, i2cp: 17654 });
+  assert.deepEqual(brief(readI2pdPorts(conf)), { proxy: 14444, sam: null, i2cp: 17654 });
 });
 
 Deno.test("Java's ports: from one file of all, or a file for each", () => {
@@ -54,7 +70,7 @@ Deno.test("Java's ports: from one file of all, or a file for each", () => {
     `clientApp.1.args=sam.keys 127.0.0.1 17656 i2cp.tcp.port=7654\nclientApp.1.startOnLoad=${isOn}`;
   const tunnels = "tunnel.0.type=ircclient\ntunnel.0.listenPort=6668\n" +
     "tunnel.1.type=httpclient\ntunnel.1.listenPort=14444";
-  assert.deepEqual(readJavaPorts("", [tunnels, sam(false)]), {
+  assert.deepEqual(brief(readJavaPorts("", [tunnels, sam(false)])), {
     proxy: 14444,
     sam: null,
     i2cp: 7654,
@@ -65,15 +81,48 @@ Deno.test("Java's ports: from one file of all, or a file for each", () => {
     "type=httpclient\nlistenPort=2\nstartOnLoad=true",
     sam(true),
   ];
-  assert.deepEqual(readJavaPorts("i2cp.port=17654", split), { proxy: 2, sam: 17656, i2cp: 17654 });
+  assert.deepEqual(brief(readJavaPorts("i2cp.port=17654", split)), {
+    proxy: 2,
+    sam: "127.0.0.1 17656",
+    i2cp: 17654,
+  });
+  const elsewhere = readJavaPorts("i2cp.hostname=192.0.2.2", [
+    "type=httpclient\ninterface=192.0.2.1",
+  ]);
+  assert.deepEqual(brief(elsewhere), {
+    proxy: "192.0.2.1 4444",
+    sam: null,
+    i2cp: "192.0.2.2 7654",
+  });
+  for (const lists of [[split[0]], [split[1]]]) {
+    assert.equal(readJavaPorts("", lists).proxy.isOn, false);
+  }
+});
+
+Deno.test("emissary's ports, and a proxy among i2pd's tunnels", () => {
+  const toml =
+    '[http-proxy]\nport = 4450\nhost = "127.0.0.2"\n[sam]\ntcp_port = 7666\nudp_port = 1';
+  assert.deepEqual(brief(readEmissaryPorts(toml)), {
+    proxy: "127.0.0.2 4450",
+    sam: 7666,
+    i2cp: null,
+  });
+  const tunnels = "[skipped]\ntype = httpproxy # no\nport = 1\n[web]\ntype = httpproxy\nport = 2\n";
+  assert.deepEqual(proxyTunnelIn(tunnels), { host: null, port: 2, isOn: true });
+  assert.equal(proxyTunnelIn(`${tunnels}port = 3`), null);
 });
 
 Deno.test("any text gives ports that can be connected to", () => {
   fc.assert(
     fc.property(TEXT, TEXT, (a, b) => {
-      const read = [readI2pdPorts(`[sam]\nport=${a}\n${b}`), readJavaPorts(`i2cp.port=${a}`, [b])];
-      for (const port of read.flatMap(Object.values)) {
-        assert.ok(port === null || Number.isInteger(port) && port > 0 && port < 65536);
+      const read = [
+        readI2pdPorts(`[sam]\nport=${a}\n${b}`),
+        readJavaPorts(`i2cp.port=${a}`, [b]),
+        readEmissaryPorts(`[sam]\ntcp_port=${a}\n${b}`),
+      ];
+      const tunnel = proxyTunnelIn(`[a]\ntype=httpproxy\nport=${a}\n${b}`) ?? [];
+      for (const { port } of read.flatMap(Object.values).concat(tunnel)) {
+        assert.ok(Number.isInteger(port) && port > 0 && port < 65536);
       }
     }),
     SEEDED,
