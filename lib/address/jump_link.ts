@@ -49,16 +49,19 @@ export function isJumpLink(text: string): boolean {
 
 /** A host with another host or URL after it, as in "http://a.i2p/,b.i2p/". */
 const TWO_LINKS = /[.。]i2p(\.alt)?\.?[^\w.-].*([.。]i2p\b|:\/\/)/is;
+/** A whole part of a path, below another, as in "git.i2p/i2p-hackers/i2p.i2p/". It is no host. */
+const NAME_IN_PATH = /(?<=[^/:]\/[\w.-]{1,99}\/)[\w-]{1,67}\.i2p(?=\/|$)/gi;
 
 /**
  * Returns a jump link that a person wrote, unless it may be two links run together. Read as one
  * URL, those would give the second link's address the first link's name.
  */
 export function checkOneLink(link: string): string {
-  if (!TWO_LINKS.test(link.split(HELPER, 1)[0].replace(/\?[^?]*$/, ""))) return link;
+  const beforeQuery = link.split(HELPER, 1)[0].replace(/\?[^?]*$/, "");
+  if (!TWO_LINKS.test(beforeQuery.replace(NAME_IN_PATH, ""))) return link;
   throw badInput(
     "bad_url",
-    "this names two sites, and the i2paddresshelper may be for either: give the jump link alone",
+    "this names two sites, and the i2paddresshelper may be for either: leave only its own in the link",
   );
 }
 

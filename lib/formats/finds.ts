@@ -102,9 +102,11 @@ function hostStart(text: string): number | null {
   if (hasScheme && NAME_IN_URL.test(lead)) return start;
   const bare = BARE_NAME.exec(lead);
   if (bare === null) return null;
-  // In "a.i2p/about/b.i2p", the second name may be a link's host or a part of the first's path.
+  // In "a.i2p/about,b.i2p", the second name may be a link's host or a part of the first's path.
   const earlier = lead.slice(0, bare.index);
-  const mayBePath = (hasScheme || LAST_ENDING.test(earlier)) && /[/=#+:@~]$/.test(earlier);
+  const hasPath = earlier.includes("/") && /\w/.test(earlier.slice(earlier.indexOf("/")));
+  const mayBePath = (hasScheme || LAST_ENDING.test(earlier)) &&
+    (hasPath || /[/=#+:@~]$/.test(earlier));
   return mayBePath ? null : start + lead.length - bare[1].length;
 }
 
@@ -116,7 +118,7 @@ function* linkOf(text: string, value: string): Iterable<Find> {
   yield* addressesIn(isNamed ? text.slice(0, start) : text);
   const entry = attempt((): EntryItem =>
     isNamed
-      ? { type: "entry", rules: "feed", ...readJumpLink(link + HELPER + value) }
+      ? { type: "entry", rules: "feed", isLink: true, ...readJumpLink(link + HELPER + value) }
       : nameless(parseAddress(value))
   );
   yield { entry, text: value };

@@ -23,6 +23,8 @@ export interface EntryItem {
   readonly address: Address;
   /** `feed`: the rules for feeds apply. `book`: taken whole. `several`: a name may also recur. */
   readonly rules: "feed" | "book" | "several";
+  /** Whether it was written as a jump link, as in a bookmark. */
+  readonly isLink?: boolean;
   readonly book?: Book;
   readonly note?: string | null;
   readonly source?: string | null;

@@ -33,6 +33,9 @@ Deno.test("an address gets no name where its link's host is in doubt", () => {
   const due = {
     "http://oak.i2p/about/elm.i2p?": null,
     "http://oak.i2p/wiki/Tree_(elm.i2p)?": null,
+    "http://oak.i2p/wiki/Tree_(elm.i2p/x)?": null,
+    "http://oak.i2p/compare/x,elm.i2p/?": null,
+    "http://oak.i2p/t/why—elm.i2p?": null,
     "http://oak.i2p/→http://example.org/?": null,
     "http://oak.i2p/?to=http%3A%2F%2Felm.i2p%2F%3Fx%3D1&": null,
     "bücher.i2p/?": null,
@@ -48,7 +51,12 @@ Deno.test("an address gets no name where its link's host is in doubt", () => {
   }
 });
 
-Deno.test("links that are joined by any separator never give an address another link's name", () => {
+Deno.test("a link by itself may have a name in its path", () => {
+  const link = `http://git.idk.i2p/i2p-hackers/i2p.i2p/-/issues?${HELPER}`;
+  assert.equal(brief(readPastedEntry(link)), `git.idk.i2p ${a.b32}`);
+});
+
+Deno.test("links that are joined by any separator never give an address another link's name", async () => {
   const link = (name) =>
     fc.tuple(
       fc.constantFrom("http://", "HTTPS://", ""),
@@ -63,10 +71,12 @@ Deno.test("links that are joined by any separator never give an address another 
   const helped = (url, site) =>
     `${url.replace("#top", "")}${url.includes("?") ? "&" : "?"}i2paddresshelper=${site.base64}`;
   let named = 0;
-  fc.assert(
+  await fc.assert(
     fc.property(link("oak.i2p"), fc.boolean(), separator, link("elm.i2p"), (...parts) => {
       const [first, isJump, between, second] = parts;
       const text = (isJump ? helped(first, b) : first) + between + helped(second, a);
+      // "oak.i2p/a/b.html/elm.i2p" is one sound URL.
+      fc.pre(!/[\w.-]\/[\w.-]+\/[\w.-]*elm/.test(text.replaceAll("\x02", "")));
       const entries = [
         () => read(text),
         () => read(`See ${text}`),
