@@ -132,8 +132,10 @@ class Importer {
       const message = `${item.name} is public too, and stays so until you move it to private`;
       return { warning: { code: "also_public", message }, ...this.#place(item, site, book) };
     }
-    return this.#guarded({ name: item.name!, site, book }, list, (into) => {
-      const staysVeiled = into !== "private" && !this.#isExplicit(list) && this.#veiled.size > 0 &&
+    const format = item.isLink ? "links" : list.format;
+    return this.#guarded({ name: item.name!, site, book }, format, (into) => {
+      const staysVeiled = into !== "private" && !this.#isExplicit(format) &&
+        this.#veiled.size > 0 &&
         this.#veiled.has(`${item.name} ${site.b32}`);
       return staysVeiled
         ? this.#place({ ...item, known: undefined }, { ...site, destination: null }, into)
@@ -147,18 +149,22 @@ class Importer {
     if (book === "private" || !this.#step.guard.hasNames) return apply(book);
     const { action, name, destination } = parseFeedLine(item.text);
     if (REMOVALS.includes(action)) return apply(book);
-    return this.#guarded({ name: name!, site: siteOfDestination(destination), book }, list, apply);
+    return this.#guarded(
+      { name: name!, site: siteOfDestination(destination), book },
+      list.format,
+      apply,
+    );
   }
 
   /** A user who imports a hosts.txt into a book of their choice means it, private names or not. */
-  #isExplicit({ format }: List): boolean {
+  #isExplicit(format: ListFormat): boolean {
     return format === "hosts" && this.#askedFor !== undefined;
   }
 
-  /** Has `place` put an entry into its public book, or into the private one if it is private. */
+  /** Calls `place` with the public book that an entry is meant for, or with "private" in its stead. */
   #guarded(
     { name, site, book }: { name: string; site: SiteAddress; book: Book },
-    list: List,
+    format: ListFormat,
     place: (into: Book) => Effect,
   ): Effect {
     const { guard } = this.#step;
@@ -166,8 +172,8 @@ class Importer {
     if (!disclosure) return place(book);
     // A router's list may have the same name for a site of its own, as a feed may.
     const isListsOwn = disclosure === "name" && book === "router" &&
-      !OWN_TEXTS.includes(list.format);
-    if (!isListsOwn && !this.#isExplicit(list)) {
+      !OWN_TEXTS.includes(format);
+    if (!isListsOwn && !this.#isExplicit(format)) {
       return { ...place("private"), warning: keptPrivate(name) };
     }
     const [warning] = guard.allow(name, site);

@@ -18,7 +18,7 @@ export function publicTargets(db: Connection): PublicTarget[] {
   return db.all(`${SELECT} AND died IS NULL`);
 }
 
-/** Those whose name, with or without "www.", is or was a private one, as the step found them. */
+/** The public targets, as they were before the step, of the names that are or were private too. */
 export function publicTargetsOfPrivateNames(db: Connection, step: number): PublicTarget[] {
   return db.all(
     `${SELECT} AND t.born < ?1 AND (died IS NULL OR died = ?1)

@@ -27,9 +27,11 @@ export function readHostsLine(line: string): FeedItem | null {
   if (at < 0 || !/[.。]/.test(body.slice(0, at))) {
     throw badInput("bad_line", "the line is not name.i2p=destination");
   }
-  const { name, address } = body.lastIndexOf("?", at) >= 0 && isJumpLink(body)
-    ? readJumpLink(checkOneLink(body))
-    : { name: parseHostName(body.slice(0, at)), address: parseAddress(body.slice(at + 1)) };
+  if (body.lastIndexOf("?", at) >= 0 && isJumpLink(body)) {
+    const link = readJumpLink(checkOneLink(body));
+    return { type: "entry", rules: "feed", isLink: true, ...link, note: parseNote(comment) };
+  }
+  const [name, address] = [parseHostName(body.slice(0, at)), parseAddress(body.slice(at + 1))];
   return { type: "entry", rules: "feed", name, address, note: parseNote(comment) };
 }
 

@@ -50,6 +50,8 @@ Deno.test("a file of links publishes no private name, whatever book is given", a
     const bookmarks = [known.b32, moved.b32, link("pet.i2p", site)].join("\n");
     assert.deepEqual(codesOf(my.book.import(bookmarks, { book: "local" })), ["kept_private"]);
   }
+  const mixed = `${link("pet.i2p", pet)}\nx.i2p=${known.b32}\ny.i2p=${known.b32}`;
+  assert.deepEqual(codesOf(my.book.import(mixed, { book: "local" })), ["kept_private"]);
   assert.deepEqual(codesOf(my.book.import(line("add", "pet.i2p", pet, 0))), ["kept_private"]);
   assert.equal(my.isPublic(), false);
 });
