@@ -2,10 +2,13 @@ import { fileInfo } from "../files/input.ts";
 import { pause } from "../waiting.ts";
 import type { Output } from "./print/output.ts";
 
-/** Calls `stop` on Ctrl-C or SIGTERM, which then no longer end the process. */
+/** Calls `stop` on Ctrl-C, on SIGTERM and when the terminal closes. None then ends the process. */
 export function onStopSignal(stop: () => void): void {
   Deno.addSignalListener("SIGINT", stop);
-  if (Deno.build.os !== "windows") Deno.addSignalListener("SIGTERM", stop);
+  if (Deno.build.os === "windows") return;
+  Deno.addSignalListener("SIGTERM", stop);
+  // Under nohup neither is a terminal, and a listener would undo its ignoring of the signal.
+  if (Deno.stdout.isTerminal() || Deno.stderr.isTerminal()) Deno.addSignalListener("SIGHUP", stop);
 }
 
 /** What shells expect of a command that Ctrl-C has ended. */

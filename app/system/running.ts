@@ -178,7 +178,7 @@ export async function findServers(bookPath: string): Promise<Survey> {
     );
   await Promise.all(
     serverFilesOf(bookPath).flatMap((path) => readServerFile(path) ?? []).map(async (info) => {
-      // It is asked in any case: the process of a server in a container may not be visible here.
+      // A server that seems to have ended is still asked, as it may run in a container.
       const patience = AbortSignal.timeout(isAlive(info) ? TIMES.hello : TIMES.ifGone);
       const cause = `the server does not answer. It started as process ${info.pid}`;
       if (await ask(info, "hello", patience)) servers.push(info);

@@ -3,18 +3,21 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { threadsFor } from "../../app/server/jobs/threads.ts";
+import { shellWord } from "../../app/system/own_command.ts";
 import { pause } from "../../app/waiting.ts";
 import { AddressBook } from "../../mod.ts";
 import {
   CLI,
   cliOn,
   eventually,
+  firstLine,
   NEEDS_UNIX,
   newSite,
   ROOT,
   run,
   scratch,
   serve,
+  spawn,
   succeeds,
   tcpServer,
   TOKEN,
@@ -329,4 +332,30 @@ Deno.test("the copy of a killed restore or backup is removed, and that of a runn
     assert.deepEqual(parts(), kept, args[0]);
   }
   assert.equal(folder.names().filter((name) => name.includes(".part-")).length, 1);
+});
+
+Deno.test("closing a server's terminal leaves the book as one whole file", {
+  ignore: Deno.build.os !== "linux" || !await succeeds("command -v script"),
+}, async () => {
+  using folder = scratch();
+  const words = [Deno.execPath(), ...CLI, "serve", "--port", "0", "--json", "--db", folder.db];
+  const terminal = spawn(
+    "script",
+    ["-qec", `exec ${words.map(shellWord).join(" ")}`, "/dev/null"],
+    {
+      env: { I2PBOOK_TOKEN: TOKEN },
+      stdin: "piped",
+      stderr: "null",
+    },
+  );
+  const { url } = JSON.parse(await firstLine(terminal.stdout));
+  const request = async (path, init) => {
+    const headers = { authorization: `Bearer ${TOKEN}` };
+    await (await fetch(url + path, { ...init, headers })).text();
+  };
+  await add({ request }, "new.i2p");
+  terminal.kill("SIGKILL");
+  await Promise.all([terminal.status, terminal.stdin.close(), terminal.stdout.cancel()]);
+  await eventually(() => !folder.names().some((name) => name.endsWith(".server")));
+  assertWhole(folder, "new.i2p");
 });
