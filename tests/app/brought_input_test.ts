@@ -332,14 +332,14 @@ Deno.test("a text with no address says so, a router's page is called one, and no
   assert.deepEqual([booksIn(book), book.nameless()], [[], []]);
 });
 
-Deno.test("any addresses between any words are all found, in pieces of any size", () => {
+Deno.test("any addresses between any words are all found, in pieces of any size", async () => {
   const addresses = [LARCH, SOUTH, ROWAN, a.b32];
   const words = fc.string({
     unit: fc.constantFrom(..." \n\r\"'<>()[]{},:;/*_|xé%&\\"),
     maxLength: 30,
   });
   const mark = fc.constantFrom(..." \n\"'<>()[],:/*|");
-  fc.assert(
+  await fc.assert(
     fc.property(
       fc.array(fc.tuple(words, mark, fc.constantFrom(...addresses), mark), { minLength: 1 }),
       fc.integer({ min: 1, max: 200 }),

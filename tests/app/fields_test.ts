@@ -101,11 +101,11 @@ Deno.test("the API guesses at no field", async (t) => {
   });
 });
 
-Deno.test("any fields give values of the declared types, or are refused as bad input", () => {
+Deno.test("any fields give values of the declared types, or are refused as bad input", async () => {
   const { fields } = OPERATIONS.add;
   const name = fc.oneof(fc.constantFrom(...Object.keys(fields), "__proto__"), fc.string());
   const sent = fc.array(fc.tuple(name, fc.oneof(fc.jsonValue(), fc.constantFrom("yes", "local"))));
-  fc.assert(
+  await fc.assert(
     fc.property(sent, (pairs) => {
       const read = attempt(() => readFields(fields, [["address", "x"], ...pairs]));
       if (read instanceof I2pError) return assert.equal(read.kind, "input");

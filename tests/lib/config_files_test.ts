@@ -33,12 +33,12 @@ Deno.test("a setting is read as people write it", () => {
   assert.equal(withSetting("# a\r\nx = 1\r\n# b", "x", ["x = 2"]), "# a\r\nx = 2\r\n# b\r\n");
 });
 
-Deno.test("a saved value reads back, and changes no other line", () => {
+Deno.test("a saved value reads back, and changes no other line", async () => {
   const others = (text) =>
     readSettingLines(text).filter(({ key }) => key !== "port").map((
       { key, value },
     ) => [key, value]);
-  fc.assert(
+  await fc.assert(
     fc.property(TEXT, TEXT, (text, value) => {
       const line = settingLine("port", value);
       if (line === null) return assert.match(value, /[\r\n]|".*'|'.*"/s);
@@ -112,8 +112,8 @@ Deno.test("emissary's ports, and a proxy among i2pd's tunnels", () => {
   assert.equal(proxyTunnelIn(`${tunnels}port = 3`), null);
 });
 
-Deno.test("any text gives ports that can be connected to", () => {
-  fc.assert(
+Deno.test("any text gives ports that can be connected to", async () => {
+  await fc.assert(
     fc.property(TEXT, TEXT, (a, b) => {
       const read = [
         readI2pdPorts(`[sam]\nport=${a}\n${b}`),
@@ -129,10 +129,10 @@ Deno.test("any text gives ports that can be connected to", () => {
   );
 });
 
-Deno.test("each tunnel comes back under its name, whatever stands between them", () => {
+Deno.test("each tunnel comes back under its name, whatever stands between them", async () => {
   const name = fc.stringMatching(/^[a-z][\w. -]{0,10}[a-z]$/);
   const noise = fc.constantFrom("", "# type = http", "; keys = a", "inbound.length = 1", "\t");
-  fc.assert(
+  await fc.assert(
     fc.property(fc.uniqueArray(name, { minLength: 1 }), noise, (names, between) => {
       const text = names.map((one, at) => `[${one}]\n${between}\ntype=http\r\nkeys = ${at}.dat`);
       assert.deepEqual(
