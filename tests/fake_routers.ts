@@ -93,7 +93,13 @@ export function fakeI2cp(
       }
       if (type === 42 && router === "java") {
         const key = body.subarray(12, 44).toHex();
-        keyring.set(key, { ...readBlindingInfo(body), cached: keyring.get(key)?.cached });
+        const [sent, saved = {}] = [readBlindingInfo(body), keyring.get(key)];
+        // Unless a credential that is sent differs from the saved one, Java takes only the expiry.
+        const differs = ["secret", "clientKey"].some((one) =>
+          sent[one] && sent[one] !== saved[one]
+        );
+        const { expires } = sent;
+        keyring.set(key, differs ? { ...sent, cached: saved.cached } : { ...saved, expires });
       }
       if (type !== 38) continue;
       if (delay) await new Promise((resolve) => setTimeout(resolve, delay));

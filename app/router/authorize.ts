@@ -42,6 +42,15 @@ function encryptedSiteOf(book: AddressBook, text: string): { name: string | null
   throw refused("not_encrypted", "that is not an encrypted site: it has no secret or client key");
 }
 
+/**
+ * Java keeps its saved entry unless a credential that is sent differs from the saved one. The same
+ * key without a secret would so leave a needless secret in place. A wrong key, sent first, drops it.
+ */
+function decoyFor(credentials: Credentials): Credentials[] {
+  if (credentials.secret) return [];
+  return [{ ...credentials, clientKey: crypto.getRandomValues(new Uint8Array(32)) }];
+}
+
 /** Gives a Java router the site's secret and client key over I2CP, in place of any that it has. */
 export async function authorize(
   book: AddressBook,
@@ -60,7 +69,8 @@ export async function authorize(
   if (!credentials.secret && !credentials.clientKey) {
     throw refused(
       "nothing_to_authorize",
-      "that site needs no secret or client key: its b33 is enough",
+      "that site needs no secret or client key: its b33 is enough. To make Java I2P drop a " +
+        "needless secret, authorize the site with any client key",
     );
   }
   const b33 = flaggedFor(site.b33, credentials);
@@ -68,7 +78,7 @@ export async function authorize(
   const router = new Router("authorize", options);
   const destination = await router.talk(async (wire) => {
     const i2cp = await I2cp.greet(wire);
-    await i2cp.replaceCredentials(b33, credentials);
+    await i2cp.replaceCredentials(b33, ...decoyFor(credentials), credentials);
     // BlindingInfo has no answer, so only a lookup shows that the router has taken it.
     const reply = await i2cp.lookup(encodeB33(b33), searchTime(router.timeout));
     if (reply.needsSecret || reply.needsKey) throw wire.declined("it still lacks them");

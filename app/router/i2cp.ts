@@ -1,6 +1,7 @@
 /** HostLookup and BlindingInfo, without a session: https://geti2p.net/spec/i2cp */
 import type { B33 } from "../../lib/address/b33.ts";
 import type { Credentials } from "../../lib/address/credentials.ts";
+import { concatBytes } from "../../lib/encoding/bytes.ts";
 import { writeMapping } from "../../lib/encoding/mapping.ts";
 import { ByteReader } from "../../lib/encoding/reader.ts";
 import { ByteWriter } from "../../lib/encoding/writer.ts";
@@ -50,6 +51,19 @@ function message(type: number, body: ByteWriter): Uint8Array {
 
 function withoutSession(): ByteWriter {
   return new ByteWriter().uint(NO_SESSION, 2, "session");
+}
+
+function blindingInfo(b33: B33, { secret, clientKey, auth }: Credentials): Uint8Array {
+  // Java goes by the LeaseSet's own scheme, so a key of unknown kind can be sent as either.
+  const flags = (clientKey ? BLINDING_FLAGS[auth ?? "dh"] : 0) |
+    (secret ? BLINDING_FLAGS.secret : 0);
+  const info = withoutSession().uint(flags, 1, "flags")
+    .uint(ENDPOINT_IS_KEY, 1, "endpoint type").uint(b33.blindedSigType, 2, "blinded type")
+    .seconds(Date.now() + BLINDING_LIFETIME, "expiry")
+    .uint(b33.sigType, 2, "signature type").bytes(b33.publicKey);
+  if (clientKey) info.bytes(clientKey);
+  if (secret) info.string(secret, "secret");
+  return message(MESSAGE.blindingInfo, info);
 }
 
 /** A conversation with a router. */
@@ -105,25 +119,17 @@ export class I2cp {
 
   /**
    * Replaces the secret and client key that the router has saved for the site, and sets their
-   * expiry. The router may hold the only copy of what it had.
+   * expiry. The router may hold the only copy of what it had. Several sets go in one write, so
+   * that an interruption does not leave the router with any but the last.
    */
-  async replaceCredentials(b33: B33, { secret, clientKey, auth }: Credentials): Promise<void> {
+  async replaceCredentials(b33: B33, ...inTurn: Credentials[]): Promise<void> {
     if (compareVersions(this.#version, VERSION) < 0) {
       throw refused(
         "secret_unsupported",
         `a router of version ${quote(this.#version)} takes no secret or client key`,
       );
     }
-    // Java goes by the LeaseSet's own scheme, so a key of unknown kind can be sent as either.
-    const flags = (clientKey ? BLINDING_FLAGS[auth ?? "dh"] : 0) |
-      (secret ? BLINDING_FLAGS.secret : 0);
-    const info = withoutSession().uint(flags, 1, "flags")
-      .uint(ENDPOINT_IS_KEY, 1, "endpoint type").uint(b33.blindedSigType, 2, "blinded type")
-      .seconds(Date.now() + BLINDING_LIFETIME, "expiry")
-      .uint(b33.sigType, 2, "signature type").bytes(b33.publicKey);
-    if (clientKey) info.bytes(clientKey);
-    if (secret) info.string(secret, "secret");
-    await this.#wire.write(message(MESSAGE.blindingInfo, info));
+    await this.#wire.write(concatBytes(inTurn.map((one) => blindingInfo(b33, one))));
   }
 
   /** Ends the conversation, which tells the routers apart: i2pd answers the goodbye, Java does not. */

@@ -194,6 +194,27 @@ Deno.test("authorize replaces what the router has, and a lookup and jump point t
   assert.equal((await ib("lookup", "club.i2p")).json.matches[0].b32, site.b32);
 });
 
+Deno.test("a needless secret leaves the book with its entry, and the router by authorize", async () => {
+  for (const needsKey of [true, false]) {
+    using folder = scratch();
+    const ib = cliOn(folder.db);
+    await using java = fakeI2cp([{ ...site, secret: undefined, clientKey: needsKey && KEY }]);
+    const give = async (...flags) =>
+      (await ib("authorize", "club.i2p", "--i2cp", java.address, ...flags)).json;
+    const key = ["--client-key", KEY];
+    const entry = ["club.i2p", site.b33With({ needsKey }), ...needsKey ? key : []];
+    await ib("add", ...entry, "--secret", "needless");
+    assert.equal((await give()).found, false);
+
+    await ib("remove", "club.i2p");
+    await ib("add", ...entry);
+    if (!needsKey) assert.match((await give()).error.message, /with any client key/);
+    const { found } = await give(...needsKey ? [] : key);
+    const { secret, clientKey } = java.keyring.get(SIGNING_KEY);
+    assert.deepEqual([found, secret, clientKey], [true, undefined, KEY]);
+  }
+});
+
 Deno.test("authorize sends nothing that it lacks, and says that i2pd takes nothing", async () => {
   using book = memoryBook();
   await using i2pd = fakeI2cp([site], { router: "i2pd" });
