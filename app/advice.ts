@@ -30,6 +30,10 @@ const ADVICE: Readonly<Record<Remedy, Advice>> = {
   clearnet: { command: "Give --clearnet to allow that", page: "Go back, and tick the box for it" },
   secret: { command: "Give --secret", page: "Add the site with its secret first" },
   client_key: { command: "Give --client-key", page: "Add the site with its client key first" },
+  authorize: {
+    command: "Run `i2pbook authorize` for the site, to replace what the router has",
+    page: "Press “Authorize the router” to replace what it has",
+  },
   b33: { command: "Give --b33" },
   import: {
     command: "Use `i2pbook import`",

@@ -12,6 +12,7 @@ export type Remedy =
   | "clearnet"
   | "secret"
   | "client_key"
+  | "authorize"
   | "b33"
   | "import"
   | "restore"

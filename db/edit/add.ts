@@ -47,7 +47,7 @@ import {
   targetsIn,
 } from "../store/targets.ts";
 import { afterUserEdit, nameTaken, replaceForGood } from "./decisions.ts";
-import { warningsOf } from "./entry_warnings.ts";
+import { credentialWarnings, warningsOf } from "./entry_warnings.ts";
 import { knownSite } from "./known_site.ts";
 
 export interface AddOptions {
@@ -267,6 +267,7 @@ export function addAddress(
     warnings.push(
       ...inputWarnings(entry, name, options),
       ...encrypted ? unaskedWarnings(findMapping(db, site.plainB33)!.b33, encrypted) : [],
+      ...credentialWarnings(step, stored),
       ...name ? warningsOf(step, name, book, site) : [],
     );
     return { status, name, book, b32, b33: site.b33, warnings };

@@ -1,7 +1,9 @@
+import { plainB33 } from "../../lib/address/b33.ts";
+import { keepsCredentials } from "../../lib/address/credentials.ts";
 import { includesSite, type LabelledSite, labelOf } from "../../lib/address/site.ts";
 import { type Book, comesBefore } from "../../lib/books.ts";
 import type { ErrorReport } from "../../lib/errors.ts";
-import { findMapping } from "../store/mappings.ts";
+import { type EncryptedSite, findMapping } from "../store/mappings.ts";
 import type { Step } from "../store/step.ts";
 import { targetsOf } from "../store/targets.ts";
 
@@ -29,4 +31,15 @@ export function warningsOf(
     });
   }
   return warnings;
+}
+
+/**
+ * Warns if the step has changed a secret or client key of `before`, the site as the book had it.
+ * Java I2P keeps the credentials of a first visit for a year, and no later visit replaces them.
+ */
+export function credentialWarnings(step: Step, before: EncryptedSite | null): ErrorReport[] {
+  const now = before && findMapping(step.db, plainB33(before.b33));
+  if (!now || keepsCredentials(now, before)) return [];
+  const message = "Java I2P may still hold the site's old secret or client key";
+  return [{ code: "authorize_due", message, remedy: "authorize" }];
 }

@@ -15,7 +15,9 @@ import {
   memoryBook,
   newSite,
   scratch,
+  serve,
   tcpServer,
+  TOKEN,
 } from "../helpers.ts";
 
 const KEY = "11".repeat(32);
@@ -164,7 +166,7 @@ Deno.test("a router that holds nothing gets a key that the b33 does not ask for,
   const [{ error }] = await lookupWithRouter(book, ["flagless.i2p"], { i2cp: java.address });
   assert.match(error.message, /secret was not sent.*i2pbook authorize/);
   assert.deepEqual(book.add("club.i2p", B33, { secret: "sesame" }).warnings, []);
-  assert.deepEqual(book.add("club.i2p", site.b33, { secret: "again" }).warnings, []);
+  assert.deepEqual(book.add("club.i2p", site.b33, { secret: "sesame" }).warnings, []);
 });
 
 Deno.test("authorize replaces what the router has, and a lookup and jump point to it", async () => {
@@ -213,6 +215,42 @@ Deno.test("a needless secret leaves the book with its entry, and the router by a
     const { secret, clientKey } = java.keyring.get(SIGNING_KEY);
     assert.deepEqual([found, secret, clientKey], [true, undefined, KEY]);
   }
+});
+
+Deno.test("add says that authorize is due when it changes a secret or key, and only then", async () => {
+  using folder = scratch();
+  const both = site.b33With({ needsSecret: true, needsKey: true });
+  for (
+    const [flags, isDue] of [
+      [["--secret", "typo"], false],
+      [["--client-key", "22".repeat(32)], false],
+      [["--secret", "typo", "--replace"], false],
+      [["--secret", "sesame"], true],
+      [["--client-key", KEY, "--replace"], true],
+    ]
+  ) {
+    const { json, err } = await cliOn(folder.db)("add", "club.i2p", both, ...flags);
+    assert.deepEqual(json.warnings.map(({ code }) => code), isDue ? ["authorize_due"] : []);
+    assert.equal(err.includes("i2pbook authorize"), isDue);
+  }
+});
+
+Deno.test("the page leads to a form for a corrected key, and from there to its Authorize button", async () => {
+  using folder = scratch();
+  const keyed = site.b33With({ needsKey: true });
+  await cliOn(folder.db)("add", "club.i2p", keyed, "--client-key", "22".repeat(32));
+  await using server = await serve(folder.db);
+  const get = async (path) => (await server.request(path, { token: TOKEN })).text;
+  const [, link] = /href="\/add\?([^"]*)">Correct that/.exec(await get("/?q=club.i2p"));
+  const body = new URLSearchParams(link.replaceAll("&amp;", "&"));
+  assert.match(await get(`/add?${body}`), /<details open>/);
+  body.delete("credentials");
+  body.set("clientKey", KEY);
+  const { headers } = await server.request("/do/add", { method: "POST", token: TOKEN, body });
+  assert.match(
+    await get(headers.get("location")),
+    /may still hold.*Press “Authorize the router”.*action="\/do\/authorize"/s,
+  );
 });
 
 Deno.test("authorize sends nothing that it lacks, and says that i2pd takes nothing", async () => {

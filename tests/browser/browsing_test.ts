@@ -156,7 +156,7 @@ Deno.test("browsing a book of thousands", async (t) => {
       await press("Add that", "link");
       await page.getByLabel(/^Client key/).fill("11".repeat(32));
       await press("Add");
-      await says(/Your book holds a secret and a client key for it\. Your router/);
+      await says(/Your book holds a secret and a client key for it\. Correct that Your router/);
     },
   );
 

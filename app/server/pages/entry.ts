@@ -52,6 +52,7 @@ function credentialsOf(visit: Visit, match: Match): Html {
   const form = new URLSearchParams({ name, book, address: match.b33!, credentials: "true" });
   return html`
     ${held && `Your book holds ${held} for it.`}
+    ${!missing && html`<a href="/add?${String(form)}">Correct that</a>`}
     ${missing && html`
       <strong>It needs ${missing}, which your book lacks.</strong> <a
         href="/add?${String(form)}">Add that</a>
