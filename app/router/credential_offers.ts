@@ -17,7 +17,7 @@ const OFFER_LIFETIME = 60_000;
 export function credentialOffers(
   book: AddressBook,
   addresses: ResolvedRouter,
-  onFailure: (error: I2pError) => void,
+  onFailure?: (error: I2pError) => void,
 ): (site: KnownHost) => Promise<void> {
   const router = new Router("offer", { ...addresses, timeout: TALK_TIME });
   const offers = new Map<string, { expires: number; made: Promise<unknown> }>();
@@ -32,7 +32,11 @@ export function credentialOffers(
       // Whatever comes of it, the request goes on, and the router's own page says what is wrong.
       const made = router.talk((wire) => askOverI2cp(wire, question, SEARCH_TIME)).catch(
         (error) => {
-          if (error instanceof I2pError && ROUTER_DOWN.includes(error.code)) onFailure(error);
+          if (!(error instanceof I2pError)) return;
+          // A timeout is remembered: Java's search for a dead site can outlast the talk, and each
+          // of the site's requests would wait for it anew.
+          if (error.kind === "environment" && error.code !== "router_timeout") offers.delete(key);
+          if (ROUTER_DOWN.includes(error.code)) onFailure?.(error);
         },
       );
       offers.set(key, { expires: Date.now() + OFFER_LIFETIME, made });

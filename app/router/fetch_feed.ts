@@ -11,13 +11,15 @@ import { attempt, failed, I2pError, messageOf } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { loginFailure, type RouterLogin } from "./login.ts";
-import type { Naming } from "./naming.ts";
+import type { KnownHost, Naming } from "./naming.ts";
 import { LOGIN_NEEDED, proxyAuthorization } from "./proxy_login.ts";
 
 /** The router's HTTP proxy. */
 export interface FeedProxy extends Endpoint {
   readonly login?: RouterLogin;
   readonly naming: Naming;
+  /** Runs before a request goes to a site that the book knows. */
+  readonly prepare: (site: KnownHost) => Promise<void>;
 }
 
 /** What both routers send for their own subscriptions. */
@@ -57,7 +59,7 @@ function request(
 export async function requestWithLogin(
   url: URL,
   feed: Pick<Feed, "etag" | "lastModified">,
-  proxy: Omit<FeedProxy, "naming">,
+  proxy: Omit<FeedProxy, "naming" | "prepare">,
   signal: AbortSignal,
 ): Promise<IncomingMessage> {
   let response = await request(url, feed, proxy, signal);
@@ -118,6 +120,8 @@ async function follow(feed: Feed, proxy: FeedProxy, signal: AbortSignal): Promis
   let url = new URL(parseFeedUrl(feed.url, feed.clearnet));
   for (let hops = 0; hops <= LIMITS.redirects; hops++) {
     const sent = isI2pUrl(url) ? await proxy.naming.urlForRouter(url) : url;
+    const site = proxy.naming.inBook(sent.hostname);
+    if (site) await proxy.prepare(site);
     const response = await requestWithLogin(sent, feed, proxy, signal);
     const { statusCode: status = 0, headers: { location } } = response;
     try {

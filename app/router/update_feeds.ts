@@ -7,6 +7,7 @@ import { LIMITS } from "../../lib/limits.ts";
 import { fileInfo, readSmallFile } from "../files/input.ts";
 import { mapLimited } from "../map_limited.ts";
 import { resolveRouter } from "./addresses.ts";
+import { credentialOffers } from "./credential_offers.ts";
 import { fetchFeed } from "./fetch_feed.ts";
 import type { RouterLogin } from "./login.ts";
 import { Naming } from "./naming.ts";
@@ -17,7 +18,7 @@ export interface UpdateFeedsOptions {
   readonly proxy?: string;
   /**
    * `HOST:PORT` of its SAM or I2CP, which is asked whether it has a feed's name. With neither, the
-   * usual ports are tried.
+   * usual ports are tried. Given `i2cp`, Java I2P is offered the secret and key of a feed's site.
    */
   readonly sam?: string;
   readonly i2cp?: string;
@@ -46,7 +47,7 @@ function readFileFeed({ url }: Feed): FeedBody {
   };
 }
 
-/** A router cannot reach a feed on an encrypted site whose credentials only the book has. */
+/** The router may have had no offer of an encrypted site's credentials, or may hold wrong ones. */
 function withAdvice(book: AddressBook, url: string, error: I2pError): I2pError {
   if (error.code !== "feed_status" && error.code !== "feed_timeout") return error;
   const answer = attempt(() => book.lookup(url));
@@ -75,7 +76,12 @@ export async function updateFeeds(
   let unasked: I2pError | null = null;
   const onFailure = (error: I2pError): void => void (unasked = error);
   using routerNames = new RouterNames(router, { onFailure });
-  const proxy = { ...router.httpProxy, login: router.login, naming: new Naming(book, routerNames) };
+  const proxy = {
+    ...router.httpProxy,
+    login: router.login,
+    naming: new Naming(book, routerNames),
+    prepare: credentialOffers(book, router),
+  };
   const urls = options.urls?.map((url) => parseFeedUrl(url, true));
   const feeds = book.feeds().filter((feed) => urls?.some((url) => sameFeed(feed.url, url)) ?? true);
   const unknown = urls?.find((url) => !feeds.some((feed) => sameFeed(feed.url, url)));

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { forCommand } from "../../app/advice.ts";
 import { gzipSync } from "node:zlib";
 import { AddressBook, signFeedLine, updateFeeds } from "../../mod.ts";
-import { fakeSam } from "../fake_routers.ts";
+import { fakeI2cp, fakeSam } from "../fake_routers.ts";
 import {
   cliOn,
   exported,
@@ -224,6 +224,24 @@ Deno.test("a feed on an encrypted site that fails points to authorize, and a lis
     true,
     false,
   ]);
+});
+
+Deno.test("Java is offered the secret of a feed's site before the request, also after a redirect", async () => {
+  const b33 = a.b33With({ needsSecret: true });
+  for (const host of ["club.i2p", b33, "moved.i2p"]) {
+    using folder = scratch();
+    const ib = cliOn(folder.db);
+    await using java = fakeI2cp([{ ...a, secret: "sesame" }]);
+    await using proxy = fakeProxy((url) => {
+      if (url.includes("moved.i2p")) return reply(302, { Location: "http://club.i2p/" });
+      const [saved] = java.keyring.values();
+      return reply(saved?.secret === "sesame" ? 200 : 500, {}, `b.i2p=${b.base64}\n`);
+    });
+    await ib("add", "club.i2p", b33, "--secret", "sesame");
+    await ib("subscribe", `http://${host}/`);
+    const { json } = await ib("update", "--proxy", proxy.address, "--i2cp", java.address);
+    assert.equal(json.added, 1, host);
+  }
 });
 
 Deno.test("a feed's host is named as a browser's is, also after a redirect", async () => {

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { forCommand } from "../../app/advice.ts";
 import { authorize, lookupWithRouter } from "../../mod.ts";
 import { resolveRouter } from "../../app/router/addresses.ts";
+import { credentialOffers } from "../../app/router/credential_offers.ts";
 import { proxyAuthorization } from "../../app/router/proxy_login.ts";
 import { Router } from "../../app/router/router.ts";
 import { fakeI2cp, fakeSam, readI2cpMessage } from "../fake_routers.ts";
@@ -251,6 +252,20 @@ Deno.test("the page leads to a form for a corrected key, and from there to its A
     await get(headers.get("location")),
     /may still hold.*Press “Authorize the router”.*action="\/do\/authorize"/s,
   );
+});
+
+Deno.test("an offer is made again if the router could not be talked to, and not if it could", async () => {
+  using book = memoryBook();
+  book.add("club.i2p", B33, { secret: "sesame" });
+  const [refusal] = recorded("i2cp-auth-required", "router");
+  await using declining = replaying("i2cp", [refusal, refusal]);
+  await using closing = tcpServer(() => {});
+  await using findingNothing = fakeI2cp([]);
+  for (const [router, talks] of [[declining, 2], [closing, 2], [findingNothing, 1]]) {
+    const offer = credentialOffers(book, resolveRouter({ i2cp: router.address }));
+    for (const _ of [1, 2]) await offer(book.lookup("club.i2p"));
+    assert.equal(router.connections, talks);
+  }
 });
 
 Deno.test("authorize sends nothing that it lacks, and says that i2pd takes nothing", async () => {
