@@ -139,3 +139,20 @@ export function fakeJavaProxy({ mostStreams = 30, page = (url) => `${url}\n` } =
   });
   return Object.assign(server, { heard: state.heard, streams: () => state.streams });
 }
+
+/**
+ * Java's HTTP proxy, for CONNECT. `sites` are those that are up, and echo. `names` is its address
+ * book: a name in it is granted at once, and if its site is down the connection closes later.
+ */
+export function fakeJavaConnect(sites, { names = {} } = {}) {
+  const heard = [];
+  const server = tcpServer(async (peer) => {
+    const host = (await peer.until("\r\n\r\n")).split(/[ :]/)[1];
+    heard.push(host);
+    const isUp = sites.some(({ b32 }) => b32 === (names[host]?.b32 ?? host));
+    if (!isUp && !names[host]) return await peer.write("HTTP/1.1 502 Domain Not Found\r\n\r\n");
+    await peer.write("HTTP/1.1 200 Connection Established\r\nProxy-agent: I2P\r\n\r\n");
+    while (isUp) await peer.write(await peer.read(1));
+  });
+  return Object.assign(server, { heard });
+}

@@ -60,10 +60,8 @@ export async function serveSocks(client: Client): Promise<void> {
   try {
     const site = await naming.forRouter(host);
     if (site) await prepare?.(site);
-    const { router, answer } = await connectWithLogin(
-      client,
-      `${site?.sentAs ?? host}:${request.port}`,
-    );
+    const target = await naming.forConnect(site?.sentAs ?? host);
+    const { router, answer } = await connectWithLogin(client, `${target}:${request.port}`);
     if (!isSuccess(answer.status)) return await reply("hostUnreachable");
     await reply("granted");
     await tunnel(client, router, site);

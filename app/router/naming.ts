@@ -87,6 +87,17 @@ export class Naming {
     return isSame ? { ...known, sentAs: known.host } : known;
   }
 
+  /**
+   * The host for a CONNECT that is to fail if its site is down. Java I2P grants a CONNECT to a name
+   * that it has at once, but for a b32 first finds the site. `sentAs` is what the router would get
+   * otherwise, and so never a private name.
+   */
+  async forConnect(sentAs: string): Promise<string> {
+    if (sentAs.endsWith(B32_SUFFIX) || await this.#routerNames.kind() !== "Java I2P") return sentAs;
+    const answer = await this.#routerNames.ask(sentAs);
+    return answer.outcome === "has" ? answer.site.b32! : sentAs;
+  }
+
   /** `host` is in its stored form. An address is never looked up, or a page could test for it. */
   judgeJump(host: string, site: Site): JumpVerdict {
     if (host.endsWith(B32_SUFFIX)) {

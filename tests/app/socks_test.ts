@@ -1,9 +1,9 @@
 /** SOCKS on the proxy's port. The bytes are those of RFC 1928, RFC 1929 and SOCKS4a. */
 import assert from "node:assert/strict";
 import { forCommand } from "../../app/advice.ts";
-import { fakeSam } from "../fake_routers.ts";
+import { fakeI2cp, fakeJavaConnect, fakeSam } from "../fake_routers.ts";
 import { hex, run, succeeds, utf8 } from "../helpers.ts";
-import { closedPort, club, HEAD_END, OK, open, pet, proxyBefore } from "./proxy_setup.ts";
+import { closedPort, club, HEAD_END, OK, open, other, pet, proxyBefore } from "./proxy_setup.ts";
 
 const HAS_CURL = await succeeds("command -v curl");
 const GRANTED = { 4: "005a000000000000", 5: "050005000001000000000000" };
@@ -23,7 +23,7 @@ const greeting = (heard) => async (peer) => {
 
 Deno.test("SOCKS5 and SOCKS4a are named as HTTP is, and go to the router as a CONNECT", async () => {
   const heard = [];
-  await using sam = fakeSam((name) => name === "open.i2p" && open.base64);
+  await using sam = fakeSam((name) => name === "open.i2p" && open.base64, { router: "i2pd" });
   await using proxy = proxyBefore(greeting(heard), { asked: { sam: sam.address } });
   proxy.book.add("ours.i2p", open.b32);
   const cases = [
@@ -42,6 +42,40 @@ Deno.test("SOCKS5 and SOCKS4a are named as HTTP is, and go to the router as a CO
       assert.equal(heard.at(-1), `CONNECT ${due}:6667 HTTP/1.1\r\nHost: ${due}:6667${HEAD_END}`);
     }
   }
+});
+
+Deno.test("a name that Java has goes as its b32, so a dead site has code 4, and its bytes stay", async () => {
+  const names = { "open.i2p": open, "theirs.i2p": other, "pet.i2p": other };
+  const sites = [];
+  await using java = fakeJavaConnect(sites, { names });
+  await using sam = fakeSam((name) => names[name]?.base64);
+  await using i2cp = fakeI2cp([], { names });
+  for (const asked of [{ sam: sam.address }, { i2cp: i2cp.address }]) {
+    await using proxy = proxyBefore(undefined, { router: java.address, asked });
+    sites.length = java.heard.length = 0;
+    for (const host of [...Object.keys(names), "unknown.i2p"]) {
+      assert.equal((await proxy.ask(hex(socks5(named(host))))).charCodeAt(3), 4, host);
+    }
+    assert.deepEqual(java.heard, [open.b32, other.b32, pet.b32, "unknown.i2p"]);
+
+    sites.push(open, other);
+    for (const host of ["open.i2p", "theirs.i2p"]) {
+      const request = `GET / HTTP/1.1\r\nHost: ${host}${HEAD_END}`;
+      using client = await proxy.connect();
+      await client.write(hex(socks5(named(host)) + toHex(request)));
+      assert.equal((await client.read(GRANTED[5].length / 2)).toHex(), GRANTED[5]);
+      assert.equal(await client.until(HEAD_END), request);
+    }
+  }
+  assert.doesNotMatch(sam.heard.join() + i2cp.heard.join(), new RegExp(`pet|${toHex("pet.i2p")}`));
+});
+
+Deno.test("a name goes as it is to a Java that cannot be asked", async () => {
+  await using java = fakeJavaConnect([], { names: { "theirs.i2p": other } });
+  const asked = { sam: await closedPort() };
+  await using proxy = proxyBefore(undefined, { router: java.address, asked });
+  assert.equal(toHex(await proxy.ask(hex(socks5(named("theirs.i2p"))))), GRANTED[5]);
+  assert.deepEqual(java.heard, ["theirs.i2p"]);
 });
 
 Deno.test("a SOCKS login is accepted and goes nowhere, also when it comes a byte at a time", async () => {
