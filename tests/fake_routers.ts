@@ -1,6 +1,6 @@
 /** Routers' SAM, I2CP and HTTP proxy, as fixtures/java-wire and tests/interop show them to behave. */
 import { decodeB33, encodeB32 } from "../mod.ts";
-import { hex, tcpServer, utf8 } from "./helpers.ts";
+import { hex, tcpServer, textOf, utf8 } from "./helpers.ts";
 
 /** `answer` gives a name's destination. It is told whether a session has been opened. */
 export function fakeSam(answer, { router = "java" } = {}) {
@@ -144,13 +144,14 @@ export function fakeJavaProxy({ mostStreams = 30, page = (url) => `${url}\n` } =
  * Java's HTTP proxy, for CONNECT. `sites` are those that are up, and echo. `names` is its address
  * book: a name in it is granted at once, and if its site is down the connection closes later.
  */
-export function fakeJavaConnect(sites, { names = {} } = {}) {
+export function fakeJavaConnect(sites, { names = {}, allowsSsl = true } = {}) {
   const heard = [];
   const server = tcpServer(async (peer) => {
     const host = (await peer.until("\r\n\r\n")).split(/[ :]/)[1];
     heard.push(host);
     const isUp = sites.some(({ b32 }) => b32 === (names[host]?.b32 ?? host));
     if (!isUp && !names[host]) return await peer.write("HTTP/1.1 502 Domain Not Found\r\n\r\n");
+    if (!allowsSsl) return await peer.write(textOf("java-wire/connect-ssl-off-403.txt"));
     await peer.write("HTTP/1.1 200 Connection Established\r\nProxy-agent: I2P\r\n\r\n");
     while (isUp) await peer.write(await peer.read(1));
   });

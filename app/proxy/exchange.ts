@@ -19,6 +19,7 @@ import { answerJump, answerOwnHost, OWN_HOST } from "./jump_links.ts";
 import { isNavigation, originOf, renameHosts, urlOf } from "./request_names.ts";
 import { siteIsSilent } from "./router_link.ts";
 import { END_OF_HEAD, type Socket } from "./socket.ts";
+import { sslRejection } from "./ssl_rejection.ts";
 import { tunnel } from "./tunnel.ts";
 
 const SWITCHING_PROTOCOLS = 101;
@@ -68,15 +69,17 @@ async function send(client: Client, request: RequestHead): Promise<Sending | nul
 }
 
 /** Passes on the answer's head, after any interim ones. */
-async function passHead(router: Socket, to: Socket, method: string): Promise<ResponseHead> {
+async function passHead(router: Socket, to: Client, method: string): Promise<ResponseHead> {
   while (true) {
     const text = await router.peekThrough(END_OF_HEAD).catch(() => null);
     if (text === null) return UNREADABLE_ANSWER;
+    const fault = method === "CONNECT" && sslRejection(text);
+    if (fault) to.options.onFault?.(fault);
     const response = parseResponseHead(text, method);
     // What has come of a body of known length goes out with its head, which saves a write.
     const length = typeof response.framing === "number" ? response.framing : 0;
     const bytes = (await router.take(text.length + length))!;
-    await to.write(bytes);
+    await to.socket.write(bytes);
     const isInterim = response.status >= 100 && response.status < 200;
     if (isInterim && response.status !== SWITCHING_PROTOCOLS) continue;
     return length > 0 ? { ...response, framing: text.length + length - bytes.length } : response;
@@ -114,7 +117,7 @@ async function serveRequest(client: Client, asked: RequestHead): Promise<boolean
   const sending = await send(client, request);
   if (!sending) return false;
   const { router } = sending;
-  const { status, framing, isLast } = await passHead(router, socket, request.method);
+  const { status, framing, isLast } = await passHead(router, client, request.method);
   if (opensTunnel(request, status) || status === SWITCHING_PROTOCOLS) {
     if (opensTunnel(request, status) && sending.isWhole) await tunnel(client, router, site);
     return false;

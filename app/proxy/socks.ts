@@ -7,6 +7,7 @@ import type { Client } from "./client.ts";
 import { isSuccess, parseResponseHead, type ResponseHead, valuesOf } from "./head.ts";
 import { END_OF_HEAD, type Socket } from "./socket.ts";
 import { encodeSocksReply, readSocksRequest, type Reply } from "./socks_messages.ts";
+import { sslRejection } from "./ssl_rejection.ts";
 import { tunnel } from "./tunnel.ts";
 
 /** A router gives any other host to its outproxy. And this one cannot break the request's line. */
@@ -22,8 +23,10 @@ async function connect(client: Client, target: string, authorization?: string): 
   const login = authorization ? `Proxy-Authorization: ${authorization}\r\n` : "";
   await router.write(`CONNECT ${target} HTTP/1.1\r\nHost: ${target}\r\n${login}\r\n`);
   client.passOnLeaving(router);
-  const head = await router.takeThrough(END_OF_HEAD).catch(() => null);
-  return { router, answer: parseResponseHead(head ?? "", "CONNECT") };
+  const head = await router.takeThrough(END_OF_HEAD).catch(() => null) ?? "";
+  const fault = sslRejection(head);
+  if (fault) throw fault;
+  return { router, answer: parseResponseHead(head, "CONNECT") };
 }
 
 /** The login is sent only when the router asks for it. */

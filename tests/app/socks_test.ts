@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { forCommand } from "../../app/advice.ts";
 import { fakeI2cp, fakeJavaConnect, fakeSam } from "../fake_routers.ts";
-import { hex, run, succeeds, utf8 } from "../helpers.ts";
+import { hex, run, succeeds, textOf, utf8 } from "../helpers.ts";
 import { closedPort, club, HEAD_END, OK, open, other, pet, proxyBefore } from "./proxy_setup.ts";
 
 const HAS_CURL = await succeeds("command -v curl");
@@ -144,6 +144,25 @@ Deno.test("a router's proxy that asks for a login gets ours, and without one the
     assert.equal((await proxy.ask(hex(socks5(named("pet.i2p"))))).charCodeAt(3), code);
   }
   assert.match(faults.join("\n"), /^.*turned a SOCKS program away.*Give --router-user.*$/);
+});
+
+Deno.test("a Java that refuses every CONNECT is named as the cause, and no other 403 is", async () => {
+  const faults = [];
+  const onFault = (error) => faults.push(forCommand(error));
+  const connect = `CONNECT pet.i2p:443 HTTP/1.1${HEAD_END}`;
+  await using java = fakeJavaConnect([pet], { allowsSsl: false });
+  await using proxy = proxyBefore(undefined, { router: java.address, onFault });
+  assert.equal((await proxy.ask(hex(socks5(named("pet.i2p"))))).charCodeAt(3), 1);
+  assert.equal(await proxy.ask(connect), textOf("java-wire/connect-ssl-off-403.txt"));
+
+  await using denying = proxyBefore(async (peer) => {
+    const isConnect = (await peer.until(HEAD_END)).startsWith("CONNECT");
+    await peer.write(`HTTP/1.1 403 ${isConnect ? "Access Denied" : "SSL Rejected"}${HEAD_END}`);
+  }, { onFault });
+  assert.equal((await denying.ask(hex(socks5(named("pet.i2p"))))).charCodeAt(3), 4);
+  await denying.ask(connect);
+  await denying.get("http://pet.i2p/");
+  assert.deepEqual(faults.map((one) => one.includes("Allow SSL to I2P addresses")), [true, true]);
 });
 
 Deno.test("curl's request inside SOCKS has no private name", { ignore: !HAS_CURL }, async () => {
