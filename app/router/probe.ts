@@ -6,7 +6,7 @@
  */
 import type { AddressBook, Finding, ProbeTarget, SiteState } from "../../db/mod.ts";
 import { counted, withCommas } from "../../lib/encoding/text.ts";
-import { type ErrorReport, I2pError } from "../../lib/errors.ts";
+import { type ErrorReport, failed, I2pError } from "../../lib/errors.ts";
 import { isoTime } from "../../lib/time.ts";
 import { pause } from "../waiting.ts";
 import { mapLimited } from "../map_limited.ts";
@@ -36,7 +36,10 @@ export interface ProbeReport extends Record<SiteState, number> {
   readonly claims: number;
   /** Why some are unknown. */
   readonly warnings: readonly ErrorReport[];
-  /** Set if the router could not be talked to. The sites that were left are unknown. */
+  /**
+   * Set if the router could not be talked to. The sites that were left are unknown. A probe of all
+   * sites also fails, with `needs_i2cp` and no call of `onResult`, if only SAM answers.
+   */
   readonly error?: I2pError;
 }
 
@@ -176,7 +179,10 @@ class Probe {
     }
     if (this.#error || this.#isOver) return null;
     try {
-      return await this.#router.search(site);
+      const search = await this.#router.search(site);
+      if (search !== "needs_i2cp" || this.#options.names) return search;
+      this.#doubts.add(search);
+      throw failed(search, DOUBTS[search]);
     } catch (error) {
       if (!(error instanceof I2pError)) throw error;
       this.#error ??= error;
@@ -193,7 +199,7 @@ class Probe {
       const { name, b32, b33, isClaim } = target;
       if (state !== "unknown") this.#unsaved.push({ target, state, checked: now });
       this.#counts[isClaim ? "claims" : state]++;
-      if (isClaim) continue;
+      if (isClaim || this.#error?.code === "needs_i2cp") continue;
       const lastUp = state === "up" ? checked : this.#book.probes.of(b33 ?? b32!).lastUp;
       this.#options.onResult?.({ name, b32, state, checked, lastUp });
     }

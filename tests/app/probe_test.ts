@@ -4,6 +4,7 @@ import { AddressBook, decodeB32, encodeB32, probeSites } from "../../mod.ts";
 import { fakeI2cp, fakeSam } from "../fake_routers.ts";
 import {
   CLI,
+  cli,
   cliOn,
   eventually,
   feed,
@@ -149,6 +150,44 @@ Deno.test("an answer that may come from a router's memory is unknown", async () 
     "up",
     "unknown",
   ]);
+});
+
+Deno.test("--all stops at once where only SAM answers, and says so once", async () => {
+  using folder = scratch();
+  using book = fill(AddressBook.open(folder.db));
+  await using sam = fakeSam(() => live.base64, { router: "i2pd" });
+  const { states, report, codes } = await statesOf(book, { sam: sam.address });
+  assert.deepEqual([states, report.unknown, report.error.code], [{}, 2, "needs_i2cp"]);
+  assert.deepEqual(codes, ["needs_i2cp"]);
+  const args = ["--db", folder.db, "probe", "--all", "--sam", sam.address];
+  const { status, out, err } = await cli(args);
+  assert.deepEqual([status, out, err.match(/needs I2CP/g).length], [3, "", 1]);
+  const { lines } = await cli(["--json", ...args]);
+  assert.deepEqual(lines.map(({ error }) => error.code), ["needs_i2cp"]);
+
+  await using server = await serve(folder.db, ["--probe-every", "1h", "--sam", sam.address]);
+  await eventually(() => /needs I2CP.*enabled = true/.test(server.errors()));
+  assert.match((await server.request("/probe", { token: TOKEN })).text, /needs I2CP/);
+});
+
+Deno.test("for people, --all prints the unknown sites unless the router has failed", async () => {
+  using folder = scratch();
+  using _book = fill(AddressBook.open(folder.db));
+  await using offline = fakeI2cp([]);
+  const gone = fakeI2cp([]);
+  await gone[Symbol.asyncDispose]();
+  for (
+    const [which, router, due] of [
+      [["--all"], offline, [0, 2]],
+      [["--all"], gone, [3, 0]],
+      [["--all", "--json"], gone, [3, 2]],
+      [["live.i2p"], gone, [3, 1]],
+    ]
+  ) {
+    const args = ["--db", folder.db, "probe", ...which, "--i2cp", router.address];
+    const { status, out } = await cli(args);
+    assert.deepEqual([status, out.split("unknown").length - 1], due);
+  }
 });
 
 Deno.test("probing a private name shows nowhere in public, even if its site has a public name", async () => {

@@ -21,10 +21,13 @@ Deno.test("probing through real i2pd", async (t) => {
   const all = (state) => ({ "dead.i2p": state, "live.i2p": state, "remembered.i2p": state });
 
   await t.step(
-    "over SAM, which finds a dead site that is in i2pd's book, all is unknown",
+    "over SAM, which finds a dead site that is in i2pd's book, nothing is called up",
     async () => {
       assert.equal(await samValue(env("SAM"), remembered.b32), remembered.base64);
-      assert.deepEqual(await probe("--all", "--sam", env("SAM")), all("unknown"));
+      const names = Object.keys(all("unknown"));
+      assert.deepEqual(await probe(...names, "--sam", env("SAM")), all("unknown"));
+      const { status, json } = await ib("probe", "--all", "--sam", env("SAM"));
+      assert.deepEqual([status, json.error.code], [3, "needs_i2cp"]);
     },
   );
 

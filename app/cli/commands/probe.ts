@@ -36,17 +36,26 @@ const probe = command({
     using book = openBook(context);
     const stop = new AbortController();
     onStopSignal(() => stop.abort());
+    const print = (result: ProbeResult): void => {
+      out.result(result, () => out.line(lineOf(result), STYLES[result.state]));
+      out.flush();
+    };
+    // These rows wait for the end. If the router has failed, thousands would only bury the error.
+    const unknown: ProbeResult[] = [];
     const report = await probeSites(book, {
       ...routerSettings(context.bookPath, flags),
       names: flags.all ? undefined : names,
       signal: stop.signal,
       onResult(result) {
-        out.result(result, () => out.line(lineOf(result), STYLES[result.state]));
-        out.flush();
+        if (flags.all && !out.json && result.state === "unknown") unknown.push(result);
+        else print(result);
       },
       onProgress: (done, total) => out.progress(`Asked the router for ${done} of ${total} sites`),
     });
-    for (const warning of report.warnings) out.warn(warning);
+    if (!report.error) unknown.forEach(print);
+    for (const warning of report.warnings) {
+      if (warning.code !== report.error?.code) out.warn(warning);
+    }
     if (report.error) return out.fail(report.error);
     if (stop.signal.aborted) {
       out.hint(`Stopped. Kept: ${describeProbe(report)}. --all starts with what was left.`);
