@@ -69,7 +69,7 @@ export type { NameFilter, SiteState, Sort } from "./db/store/ordered_names.ts";
 export type { ProbeLog } from "./db/probe_log.ts";
 export type { Finding } from "./db/edit/probe_results.ts";
 export type { ProbeTarget } from "./db/read/probe_targets.ts";
-export type { EditResult } from "./db/edit/names.ts";
+export type { EditResult, RenameOptions } from "./db/edit/names.ts";
 export type { MoveOptions, MoveResult } from "./db/edit/move.ts";
 export type { Backup, RestoreResult } from "./db/edit/restore.ts";
 export type { RevertResult } from "./db/edit/revert.ts";

@@ -21,11 +21,15 @@ const ADVICE: Readonly<Record<Remedy, Advice>> = {
   replace: { command: "Give --replace to change that", page: "You can replace that, below" },
   public_book: {
     command: "Give --book local if you mean that",
-    page: "Choose its book to do that",
+    page: "If you mean that, add the name to the local book",
   },
   private_book: {
-    command: "`i2pbook move NAME --book private` keeps it to yourself, as --private does at once",
+    command: "To keep it to yourself, run `i2pbook undo`, and add it with --private",
     page: "Move it to the private book to keep it to yourself",
+  },
+  move_to_public: {
+    command: "`i2pbook move` with --book local would publish it",
+    page: "Moving it to the local book would publish it",
   },
   clearnet: { command: "Give --clearnet to allow that", page: "Go back, and tick the box for it" },
   secret: { command: "Give --secret", page: "Add the site with its secret first" },

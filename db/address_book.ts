@@ -10,7 +10,13 @@ import { BookView } from "./book_view.ts";
 import { addAddress, type AddOptions, type AddResult } from "./edit/add.ts";
 import { type RouterAnswer, storeAnswer } from "./edit/answers.ts";
 import { moveNames, type MoveOptions, type MoveResult } from "./edit/move.ts";
-import { type EditResult, noteName, removeEntries, renameName } from "./edit/names.ts";
+import {
+  type EditResult,
+  noteName,
+  removeEntries,
+  renameName,
+  type RenameOptions,
+} from "./edit/names.ts";
 import { type Backup, restoreBook, type RestoreResult } from "./edit/restore.ts";
 import { type RevertResult, revertStep } from "./edit/revert.ts";
 import { acceptConflicts, dismissConflicts } from "./edit/settle.ts";
@@ -156,7 +162,7 @@ export class AddressBook extends BookView {
   }
 
   /** Renames a name within its book. */
-  rename(from: string, to: string, options: { book?: Book; replace?: boolean } = {}): EditResult {
+  rename(from: string, to: string, options: RenameOptions = {}): EditResult {
     const names = { from: readPastedName(from), to: readPastedName(to) };
     return this.#edit("rename", (step) => renameName(step, names, options));
   }

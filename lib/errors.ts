@@ -9,6 +9,7 @@ export type Remedy =
   | "replace"
   | "public_book"
   | "private_book"
+  | "move_to_public"
   | "clearnet"
   | "secret"
   | "client_key"

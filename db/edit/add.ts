@@ -205,7 +205,7 @@ function bookFor(
   const isPrivateNow = !options.book && targetsIn(step, name, "private").length > 0;
   if (isPrivateNow) return { book: "private", warnings: [] };
   return step.guard.disclosureOf(name, site)
-    ? { book: "private", warnings: [keptPrivate(name)] }
+    ? { book: "private", warnings: [{ ...keptPrivate(name), remedy: "move_to_public" }] }
     : { book: wanted, warnings: [] };
 }
 

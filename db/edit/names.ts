@@ -104,18 +104,28 @@ export function removeEntries(step: Step, given: readonly string[], book?: Book)
   return results;
 }
 
+export interface RenameOptions {
+  /** By default the first that has the old name. A public one lets the new name be a private one. */
+  readonly book?: Book;
+  readonly replace?: boolean;
+  /** Refuses to make a private name public, whatever `book` says: for a book that the user did not choose. */
+  readonly keepPrivate?: boolean;
+}
+
 export function renameName(
   step: Step,
   { from, to }: { from: string; to: string },
-  options: { book?: Book; replace?: boolean },
+  options: RenameOptions,
 ): EditResult {
   const own = answering(step, from, options.book);
   const { book } = own[0];
   if (from === to) return { name: to, books: [], uncovered: null };
+  const isExplicit = options.book !== undefined && !options.keepPrivate;
+  const published = isExplicit && book !== "private" ? step.guard.allow(to, ...own) : [];
+  // Before the name is called taken, as to replace it would be refused too.
+  if (book !== "private") step.guard.check(to, own[0]);
   const taken = targetsOf(step, to).filter((target) => !comesBefore(book, target.book));
   if (taken.length > 0 && !options.replace) throw nameTaken(taken[0]);
-  const isExplicit = options.book !== undefined && book !== "private";
-  const published = isExplicit ? step.guard.allow(to, ...own) : [];
   const isReplacement = book === "router" && taken.length > 0;
   for (const target of taken) removeForGood(step, target);
   for (const target of own) {

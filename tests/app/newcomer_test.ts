@@ -20,11 +20,11 @@ Deno.test("add gives a site that the book knows one more name", async () => {
   const ib = cliOn(folder.db);
   await ib("import", folder.write("hosts.txt", `zzz.i2p=${a.base64}`));
   const { json } = await ib("add", "pet.i2p", "zzz.i2p");
-  assert.deepEqual([json.status, json.book, json.b32, json.warnings], [
+  assert.deepEqual([json.status, json.book, json.b32, json.warnings[0].code], [
     "added",
     "local",
     a.b32,
-    [],
+    "name_public",
   ]);
   assert.equal((await ib("add", "url.i2p", "http://www.zzz.i2p/forum?a=1")).json.b32, a.b32);
   await ib("remove", "zzz.i2p");

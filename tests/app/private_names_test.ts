@@ -78,6 +78,15 @@ Deno.test("rename takes a private name into a public book only if that book is g
   const { status, json } = await my.ib("rename", "known.i2p", "pet.i2p", "--replace");
   assert.deepEqual([status, json.error.code], [1, "private_name"]);
   assert.match(json.error.message, /--book local/);
+
+  // The page's form names the entry's book, which the user has not chosen.
+  await using server = await serve(my.folder.db);
+  const { text } = await server.request("/?q=known.i2p", { token: TOKEN });
+  const [form] = /action="\/do\/rename">.*?<label/s.exec(text);
+  const hidden = form.matchAll(/name="(\w+)" value="([^"]*)"/g).map((found) => found.slice(1));
+  const body = new URLSearchParams([...hidden, ["to", "pet.i2p"], ["replace", "on"]]);
+  const refusal = await server.request("/do/rename", { method: "POST", token: TOKEN, body });
+  assert.match(refusal.text, /this would make it public/);
   assert.deepEqual([my.isPublic(), my.book.lookup("pet.i2p").matches[0].b32], [false, pet.b32]);
 });
 

@@ -169,7 +169,7 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
   }),
   rename: operation({
     summary: "Give an entry another name",
-    fields: { name: NEEDED, to: NEEDED, book: BOOK, replace: YES_OR_NO },
+    fields: { name: NEEDED, to: NEEDED, book: BOOK, replace: YES_OR_NO, keepPrivate: YES_OR_NO },
     run(book, { name, to, ...options }) {
       const result = book.rename(name, to, options);
       const message = `Renamed to ${result.name}.`;

@@ -44,7 +44,7 @@ function editCard(entries: Entry[], isHidden: boolean): Html {
       ${isHidden &&
         [hiddenBy, entries.map((entry) => html`<p class="soft">${originOf(entry)}</p>`)]}
       ${textForm("note", which, note, "Save note")}
-      ${textForm("rename", which, newName, "Rename")}
+      ${textForm("rename", { ...which, keepPrivate: "true" }, newName, "Rename")}
       ${textForm(
         "add",
         { ...which, replace: "true" },
