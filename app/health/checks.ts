@@ -1,46 +1,12 @@
-/** The links of the chain from the browser to the router, as `status` and the page try them. */
+/** The checks of the book and the server, and the order of them all. */
 import type { AddressBook } from "../../db/mod.ts";
 import { counted } from "../../lib/encoding/text.ts";
 import type { I2pError } from "../../lib/errors.ts";
-import { tryNames, tryProxy } from "./try_router.ts";
-import { parseEndpoint } from "../router/endpoint.ts";
 import type { ResolvedRouter } from "../router/addresses.ts";
-
-export type CheckName =
-  | "settings"
-  | "book"
-  | "server"
-  | "router-proxy"
-  | "router-names"
-  | "feeds"
-  | "browser";
-
-export interface Check {
-  readonly name: CheckName;
-  readonly ok: boolean;
-  readonly detail: string;
-  /** How to mend it. */
-  readonly advice: string | null;
-}
-
-/** Names open if these hold. Without the others they open less well, or not yet. */
-const NEEDED: readonly CheckName[] = ["book", "server", "router-proxy"];
-
-const RESTART = "then run `i2pbook start --again`";
-const LOGIN_ADVICE = "Save the router's login with `i2pbook config router-user NAME` and " +
-  `\`i2pbook config router-password-file PATH\`, and ${RESTART}`;
-
-export function passed(name: CheckName, detail: string): Check {
-  return { name, ok: true, detail, advice: null };
-}
-
-export function broken(name: CheckName, detail: string, advice: string): Check {
-  return { name, ok: false, detail, advice };
-}
-
-export function namesOpen(checks: readonly Check[]): boolean {
-  return checks.every(({ name, ok }) => ok || !NEEDED.includes(name));
-}
+import { parseEndpoint } from "../router/endpoint.ts";
+import { isPortTaken } from "../system/running.ts";
+import { broken, type Check, passed, RESTART } from "./check.ts";
+import { routerChecks } from "./router_checks.ts";
 
 /** What to set in each browser. */
 export function browserSteps(proxy: string): Record<"Firefox" | "Chromium", string> {
@@ -52,16 +18,47 @@ export function browserSteps(proxy: string): Record<"Firefox" | "Chromium", stri
   };
 }
 
-export function bookCheck(book: AddressBook): Check {
+function bookCheck(book: AddressBook): Check {
   if (!book.exists) {
     return broken("book", `there is no book at ${book.path}`, "Run `i2pbook setup`");
   }
   const names = Object.values(book.counts()).reduce((sum, count) => sum + count);
-  return passed("book", `${counted(names, "name")} in ${book.path}`);
+  return names > 0 ? passed("book", `${counted(names, "name")} in ${book.path}`) : passed(
+    "book",
+    `it is empty: 0 names in ${book.path}`,
+    "`i2pbook import FOLDER` brings in a router's names",
+  );
+}
+
+function feedsCheck(book: AddressBook): Check {
+  const feeds = book.feeds();
+  const failing = feeds.filter(({ result }) => result?.error);
+  if (feeds.length === 0) {
+    const detail = "there are none, so the book gets no new names";
+    return passed("feeds", detail, "`i2pbook subscribe URL` follows one");
+  }
+  if (failing.length === 0) return passed("feeds", "none is failing");
+  return broken(
+    "feeds",
+    `${failing.length} of ${counted(feeds.length, "feed")} failed when last fetched: ` +
+      failing[0].result!.error!.message,
+    "Your names open all the same. `i2pbook feeds` has each cause, and `i2pbook update` tries again",
+  );
+}
+
+/** The book's checks, with the server's and the router's between them. */
+export function withBookChecks(book: AddressBook, others: readonly Check[]): Check[] {
+  const open = book.conflictCount();
+  const conflicts = passed(
+    "conflicts",
+    `${counted(open, "claim")} on your names ${open === 1 ? "is" : "are"} open`,
+    "Your names stay as they are until you decide, with `i2pbook conflicts`",
+  );
+  return [bookCheck(book), ...others, feedsCheck(book), ...open > 0 ? [conflicts] : []];
 }
 
 /** `proxy` is where the running server's own listens. */
-export function serverCheck(url: string, proxy: string | null, isPublic: boolean): Check {
+function serverCheck(url: string, proxy: string | null, isPublic: boolean): Check {
   if (proxy) return passed("server", `it runs at ${url}, with its proxy at ${proxy}`);
   if (isPublic) {
     const own = "For your own browser run `i2pbook start`, with no `public` among the settings";
@@ -71,45 +68,51 @@ export function serverCheck(url: string, proxy: string | null, isPublic: boolean
   return broken("server", `it runs at ${url}, but with no proxy for the browser`, advice);
 }
 
-export function feedsCheck(book: AddressBook): Check {
-  const feeds = book.feeds();
-  const failing = feeds.filter(({ result }) => result?.error);
-  if (failing.length === 0) {
-    return passed("feeds", feeds.length > 0 ? "none is failing" : "there are none");
-  }
-  return broken(
-    "feeds",
-    `${failing.length} of ${counted(feeds.length, "feed")} failed when last fetched: ` +
-      failing[0].result!.error!.message,
-    "Your names open all the same. `i2pbook feeds` has each cause, and `i2pbook update` tries again",
-  );
-}
-
-export function browserCheck(proxy: string, hasCome: boolean): Check {
+function browserCheck(proxy: string, hasCome: boolean): Check {
   if (hasCome) return passed("browser", "one has come through the proxy");
   const advice = `Set your I2P browser's HTTP proxy to ${proxy}, and open a site`;
   return broken("browser", "none has come through the proxy yet", advice);
 }
 
-function isLoginFault({ code }: I2pError): boolean {
-  return code === "router_declined" || code === "feed_status";
+/** What a server that runs at `url` finds. It tries the router itself, by its own flags. */
+export async function runningServerChecks(
+  server: {
+    readonly router: ResolvedRouter;
+    readonly access: object | null;
+    readonly browser?: { readonly proxy: string; readonly hasCome: boolean };
+  },
+  url: string,
+): Promise<Check[]> {
+  const { router, browser, access } = server;
+  return [
+    serverCheck(url, browser?.proxy ?? null, access === null),
+    ...await routerChecks(router),
+    ...browser ? [browserCheck(browser.proxy, browser.hasCome)] : [],
+  ];
 }
 
-export async function routerChecks(router: ResolvedRouter): Promise<Check[]> {
-  const endpoint = router.httpProxy;
-  const [fault, door] = await Promise.all([tryProxy(router), tryNames(router)]);
-  const routerIsOff = "Start the router: Java I2P opens its proxy some minutes after that. If it " +
-    `is elsewhere, run \`i2pbook config proxy HOST:PORT\`, and ${RESTART}`;
-  const noDoor =
-    "Until the router's SAM or I2CP answers, sites are asked by their address, which " +
-    "some refuse. If it is elsewhere, run `i2pbook config sam HOST:PORT`, or the same with i2cp, " +
-    `and ${RESTART}`;
-  return [
-    fault
-      ? broken("router-proxy", fault.message, isLoginFault(fault) ? LOGIN_ADVICE : routerIsOff)
-      : passed("router-proxy", `the router's HTTP proxy answers at ${endpoint.text}`),
-    typeof door === "string"
-      ? passed("router-names", `the router answers on ${door}`)
-      : broken("router-names", door.message, isLoginFault(door) ? LOGIN_ADVICE : noDoor),
-  ];
+/** `silent` is why a server that may be running does not answer. */
+export function noServerCheck(
+  silent: I2pError | undefined,
+  { port, host, proxyPort }: { port: number; host?: string; proxyPort?: number },
+): Check {
+  if (silent?.code === "disk_full") {
+    return broken("server", silent.message, "Make room on the disk");
+  }
+  if (silent) return broken("server", silent.message, "End that process, and run `i2pbook start`");
+  const taken = isPortTaken(port, host)
+    ? { key: "port", port }
+    : proxyPort !== undefined && isPortTaken(proxyPort)
+    ? { key: "proxy-port", port: proxyPort }
+    : null;
+  if (taken) {
+    return broken(
+      "server",
+      `no server of this book runs, and another program has taken port ${taken.port}`,
+      `End that program, or choose another port with \`i2pbook config ${taken.key} PORT\`. Then ` +
+        "run `i2pbook start`",
+    );
+  }
+  const mend = proxyPort === undefined ? "setup" : "start";
+  return broken("server", "no server of this book runs", `Run \`i2pbook ${mend}\``);
 }

@@ -1,7 +1,7 @@
 /** What `status`, `open` and `stop` ask of a running server. Only its server file has the key for that. */
+import { runningServerChecks } from "../health/checks.ts";
 import type { Question, ServerInfo } from "../system/running.ts";
 import { sameSecret } from "./access.ts";
-import { chainChecks } from "./chain.ts";
 import type { Service } from "./context.ts";
 import type { Handler } from "./handler.ts";
 import { json } from "./http.ts";
@@ -14,7 +14,7 @@ export function controlHandler(
 ): (request: Request) => ReturnType<Handler> | null {
   const answers: Record<Question, () => object | Promise<object>> = {
     hello: () => ({}),
-    checks: async () => ({ checks: await chainChecks(service, info.url) }),
+    checks: async () => ({ checks: await runningServerChecks(service, info.url) }),
     ticket: () => ({ ticket: service.access?.issueTicket() ?? null }),
     stop() {
       stop();

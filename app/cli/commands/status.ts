@@ -1,22 +1,17 @@
 /** `status`. */
 import { attempt, I2pError } from "../../../lib/errors.ts";
 import { forCommand } from "../../advice.ts";
-import {
-  bookCheck,
-  broken,
-  type Check,
-  feedsCheck,
-  namesOpen,
-  routerChecks,
-} from "../../health/checks.ts";
-import { ask, findServers, isPortTaken } from "../../system/running.ts";
+import { broken, type Check, namesOpen } from "../../health/check.ts";
+import { noServerCheck, withBookChecks } from "../../health/checks.ts";
+import { routerChecks } from "../../health/router_checks.ts";
+import { ask, findServers } from "../../system/running.ts";
 import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import type { Context } from "../context.ts";
 import { DEFAULT_PORT } from "../flags.ts";
 import type { Output } from "../print/output.ts";
 import { wrapped } from "../print/wrap.ts";
-import { type ServerSettings, serverSettings } from "../resolved_settings.ts";
+import { serverSettings } from "../resolved_settings.ts";
 
 export interface Status {
   readonly ok: boolean;
@@ -25,67 +20,43 @@ export interface Status {
   readonly checks: readonly Check[];
 }
 
-function noServer(
-  silent: I2pError | undefined,
-  { port = DEFAULT_PORT, host, proxyPort }: ServerSettings,
-): Check {
-  if (silent?.code === "disk_full") {
-    return broken("server", silent.message, "Make room on the disk");
-  }
-  if (silent) return broken("server", silent.message, "End that process, and run `i2pbook start`");
-  const taken = isPortTaken(port, host)
-    ? { key: "port", port }
-    : proxyPort !== undefined && isPortTaken(proxyPort)
-    ? { key: "proxy-port", port: proxyPort }
-    : null;
-  if (taken) {
-    return broken(
-      "server",
-      `no server of this book runs, and another program has taken port ${taken.port}`,
-      `End that program, or choose another port with \`i2pbook config ${taken.key} PORT\`. Then ` +
-        "run `i2pbook start`",
-    );
-  }
-  const mend = proxyPort === undefined ? "setup" : "start";
-  return broken("server", "no server of this book runs", `Run \`i2pbook ${mend}\``);
-}
-
-function bookChecks(context: Context): Check[] {
-  const checks = attempt(() => {
-    using book = openBook(context);
-    return [bookCheck(book), feedsCheck(book)];
-  });
-  if (!(checks instanceof I2pError)) return checks;
-  return [broken("book", forCommand(checks), "`i2pbook check` may say more")];
-}
-
-/** A running server tries the router itself, as it may have been given flags. */
 export async function statusOf(context: Context): Promise<Status> {
   const { servers: [server], silent } = await findServers(context.bookPath);
   const saved = attempt(() => serverSettings(context.bookPath));
-  let chain = server && (await ask<{ checks: Check[] }>(server, "checks"))?.checks;
+  let others = server && (await ask<{ checks: Check[] }>(server, "checks"))?.checks;
   if (saved instanceof I2pError) {
     const fault = broken("settings", saved.message, "Mend that, or no server can start");
-    chain = [
+    others = [
       fault,
-      ...chain ?? [broken("server", "no server of this book runs", "Mend the settings")],
+      ...others ?? [broken("server", "no server of this book runs", "Mend the settings")],
     ];
   } else {
-    chain ??= [
-      noServer(silent, saved),
+    others ??= [
+      noServerCheck(silent, { port: DEFAULT_PORT, ...saved }),
       ...await routerChecks(saved.router),
     ];
   }
-  const [book, ...feeds] = bookChecks(context);
-  const checks = [book, ...chain, ...feeds];
+  const all = attempt(() => {
+    using book = openBook(context);
+    return withBookChecks(book, others);
+  });
+  const checks = all instanceof I2pError
+    ? [broken("book", forCommand(all), "`i2pbook check` may say more"), ...others]
+    : all;
   return { ok: namesOpen(checks), url: server?.url ?? null, proxy: server?.proxy ?? null, checks };
 }
 
 export function printChecks(out: Output, checks: readonly Check[]): void {
-  for (const { name, ok, detail } of checks) {
-    const lead = `${ok ? "ok    " : "not ok"}  ${name.padEnd(12)}  `;
-    for (const line of wrapped(out, detail, lead)) out.line(line, ok ? undefined : "red");
+  for (const { name, ok, detail, advice } of checks) {
+    const isNote = ok && advice !== null;
+    const lead = `${(isNote ? "note" : ok ? "ok" : "not ok").padEnd(6)}  ${name.padEnd(12)}  `;
+    const style = isNote ? "yellow" : ok ? undefined : "red";
+    const text = isNote ? `${detail}. ${advice}` : detail;
+    for (const line of wrapped(out, text, lead)) out.line(line, style);
   }
+}
+
+function printFirstAdvice(out: Output, checks: readonly Check[]): void {
   const first = checks.find(({ ok }) => !ok);
   if (!first) return;
   out.line();
@@ -100,7 +71,10 @@ const status = command({
   async run(context) {
     const { out } = context;
     const report = await statusOf(context);
-    out.result(report, () => printChecks(out, report.checks));
+    out.result(report, () => {
+      printChecks(out, report.checks);
+      printFirstAdvice(out, report.checks);
+    });
     if (!report.ok) out.raise({ kind: "refused" });
   },
 });

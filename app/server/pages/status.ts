@@ -1,8 +1,8 @@
 /** Whether names open, and what to set in the browser. */
 import { html } from "hono/html";
 import type { AddressBook } from "../../../db/mod.ts";
-import { browserSteps, type Check, type CheckName, namesOpen } from "../../health/checks.ts";
-import { allChecks } from "../chain.ts";
+import { type Check, type CheckName, namesOpen } from "../../health/check.ts";
+import { browserSteps, runningServerChecks, withBookChecks } from "../../health/checks.ts";
 import { badge, type Html, page, type PageVisit, sentence } from "./layout.ts";
 
 const TITLES: Readonly<Record<CheckName, string>> = {
@@ -11,7 +11,9 @@ const TITLES: Readonly<Record<CheckName, string>> = {
   "server": "The server",
   "router-proxy": "The router's proxy",
   "router-names": "The router's names",
+  "probes": "Checking which sites are up",
   "feeds": "The feeds",
+  "conflicts": "Conflicts",
   "browser": "Your browser",
 };
 
@@ -43,7 +45,11 @@ function rowOf({ name, ok, detail, advice }: Check): Html {
   return html`
     <li>
       <div>
-        <strong>${TITLES[name]}</strong> ${ok ? badge("ok", "up") : badge("not ok", "warn")}
+        <strong>${TITLES[name]}</strong> ${!ok
+          ? badge("not ok", "warn")
+          : advice
+          ? badge("note")
+          : badge("ok", "up")}
         <div>${sentence(detail)}</div>
         ${advice && html`<div class="soft">${withCommands(sentence(advice))}</div>`}
       </div>
@@ -56,7 +62,7 @@ export async function statusPage(
   book: AddressBook,
   url: string,
 ): Promise<Response> {
-  const checks = await allChecks(book, visit.service, url);
+  const checks = withBookChecks(book, await runningServerChecks(visit.service, url));
   return page(
     visit,
     { title: "Status", section: "/status" },
