@@ -45,12 +45,28 @@ export function failure({ code, kind, message }: I2pError): Answer {
   return { status, title, content: html`<p>${cause[0].toUpperCase()}${cause.slice(1)}.</p>` };
 }
 
-/** The whole response. It is the connection's last. */
-export function formatAnswer(
-  { status, title, content, location, leadsTo }: Answer,
-  method?: string,
-): Uint8Array {
-  const page = utf8(String(html`
+/** For a browser that has opened the proxy's port as if it were a site. */
+export function notThePage(pageUrl: string): Answer {
+  const content = html`
+    <p>This port is for your browser's proxy setting.</p>
+    <div class="actions"><a class="button primary" href="${pageUrl}/">Open the book's page</a></div>
+  `;
+  return { status: 400, title: "This is i2pbook's proxy, and not its page", content };
+}
+
+/** For a browser that has the page's port as its proxy. `proxy` is where the proxy listens. */
+export function notTheProxy(proxy: string | undefined): Answer {
+  const content = proxy
+    ? html`<p>Change your browser's HTTP proxy to <code>${proxy}</code>.</p>`
+    : html`<p>This server runs no proxy. <code>i2pbook setup</code> starts one, and names its port.</p>`;
+  return { status: 403, title: "Your browser has i2pbook's page as its proxy", content };
+}
+
+/** A page that needs no other file, with its headers. */
+export function renderAnswer(
+  { title, content, location, leadsTo }: Answer,
+): { page: string; headers: Record<string, string> } {
+  const page = String(html`
     <!doctype html>
     <html lang="en">
       <head>
@@ -70,20 +86,29 @@ export function formatAnswer(
         </main>
       </body>
     </html>
-  `));
-  const lines = [
-    `HTTP/1.1 ${status} ${STATUS_CODES[status]}`,
-    ...location ? [`Location: ${location}`] : [],
-    "Content-Type: text/html; charset=utf-8",
-    `Content-Length: ${page.length}`,
+  `);
+  const headers = {
+    ...location && { "Location": location },
+    ...leadsTo && { "Refresh": `0; url=${leadsTo}` },
+    "Content-Type": "text/html; charset=utf-8",
     // A sandboxed page may not go on by itself.
-    ...leadsTo
-      ? [`Refresh: 0; url=${leadsTo}`, `Content-Security-Policy: ${POLICY}`]
-      : [`Content-Security-Policy: ${POLICY}; sandbox`],
-    "Referrer-Policy: no-referrer",
-    "X-DNS-Prefetch-Control: off",
-    "X-Content-Type-Options: nosniff",
-    "Cache-Control: no-store",
+    "Content-Security-Policy": leadsTo ? POLICY : `${POLICY}; sandbox`,
+    "Referrer-Policy": "no-referrer",
+    "X-DNS-Prefetch-Control": "off",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",
+  };
+  return { page, headers };
+}
+
+/** The whole response. It is the connection's last. */
+export function formatAnswer(answer: Answer, method?: string): Uint8Array {
+  const { page: text, headers } = renderAnswer(answer);
+  const page = utf8(text);
+  const lines = [
+    `HTTP/1.1 ${answer.status} ${STATUS_CODES[answer.status]}`,
+    ...Object.entries(headers).map(([name, value]) => `${name}: ${value}`),
+    `Content-Length: ${page.length}`,
     "Connection: close",
   ];
   // The location has a character for each byte of the request.

@@ -1,7 +1,8 @@
 /** A client that speaks HTTP: each request is answered here, or named and passed on. */
 import { hasHelper } from "../../lib/address/helper_parameter.ts";
 import { I2pError } from "../../lib/errors.ts";
-import { type Answer, failure, formatAnswer, redirect } from "./answers.ts";
+import { isLoopbackHost } from "../router/endpoint.ts";
+import { type Answer, failure, formatAnswer, notThePage, redirect } from "./answers.ts";
 import { copyAnswerBody, copyRequestBody, copyUntilNextRequest } from "./body.ts";
 import type { Client } from "./client.ts";
 import {
@@ -102,6 +103,9 @@ async function serveRequest(client: Client, asked: RequestHead): Promise<boolean
     return false;
   };
   const { before, host, after } = urlOf(asked);
+  if (asked.target.startsWith("/") && isLoopbackHost(host)) {
+    return await answerHere(notThePage(pageUrl));
+  }
   if (hasHelper(asked.target)) return await answerHere(answerJump(naming, asked));
   if (host === OWN_HOST && asked.method === "GET") {
     return await answerHere(answerOwnHost(asked, pageUrl));

@@ -2,9 +2,11 @@
 import type { MiddlewareHandler } from "hono";
 import { badInput, refused } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
+import { notTheProxy, renderAnswer } from "../proxy/answers.ts";
 import { isLoopbackHost } from "../router/endpoint.ts";
 import { isSameOrigin } from "./access.ts";
 import type { Visit } from "./context.ts";
+import { respond } from "./http.ts";
 import { RateLimiter } from "./rate_limit.ts";
 
 export type Guard = MiddlewareHandler<{ Bindings: Visit }>;
@@ -19,7 +21,16 @@ export const limitUrl: Guard = (c, next) => {
 
 /** A page of another site can point its own name at 127.0.0.1, but cannot send this `Host`. */
 export const requireOwnHost: Guard = (c, next) => {
-  if (isLoopbackHost(c.req.raw.headers.get("host"))) return next();
+  const { headers } = c.req.raw;
+  if (isLoopbackHost(headers.get("host"))) return next();
+  // A browser that asks for an I2P site here, or sends this header, takes this port for its proxy.
+  const isForProxy = /\.i2p(:\d+)?$/i.test(headers.get("host") ?? "") ||
+    headers.has("proxy-connection");
+  if (isForProxy && !c.req.path.startsWith("/api/")) {
+    const answer = notTheProxy(c.env.service.browser?.proxy);
+    const { page, headers } = renderAnswer(answer);
+    return Promise.resolve(respond(page, answer.status, headers));
+  }
   throw refused(
     "bad_host",
     "this server answers only as localhost; serve --public answers to any name",
