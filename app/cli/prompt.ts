@@ -29,13 +29,19 @@ export function prompt(what: string): string {
   return fromUtf8(Uint8Array.from(typed));
 }
 
-/** Asks at the terminal. Enter is a yes, and the input's end a no. */
-export function confirm(question: string): boolean {
+/** Asks until one of the answers, or its first letter, is typed. Enter is a yes, and the input's end a no. */
+export function choose<const Other extends string>(
+  question: string,
+  ...others: Other[]
+): "yes" | "no" | Other {
+  const answers = ["yes", "no", ...others] as const;
+  const letters = ["Y", ...answers.slice(1).map(([letter]) => letter)].join("/");
   const typed = new Uint8Array(1024);
   while (true) {
-    writeAll(Deno.stderr, utf8(`${question} [Y/n] `));
+    writeAll(Deno.stderr, utf8(`${question} [${letters}] `));
     const length = Deno.stdin.readSync(typed);
-    const answer = length === null ? "no" : fromUtf8(typed.subarray(0, length)).trim();
-    if (/^(y|yes|n|no|)$/i.test(answer)) return !/^n/i.test(answer);
+    const text = length === null ? "no" : fromUtf8(typed.subarray(0, length)).trim().toLowerCase();
+    const answer = answers.find((one) => one.startsWith(text));
+    if (answer) return answer;
   }
 }

@@ -1,7 +1,5 @@
-/** What `setup` would save, and what it tells a user to run. */
-import { resolve } from "node:path";
+/** The settings that `setup` would save. It never changes one that is saved already. */
 import type { FoundRouter } from "../router/find_router.ts";
-import { shellWord } from "../system/own_command.ts";
 import { hasPort, isPortTaken, type ServerInfo } from "../system/running.ts";
 import { DEFAULT_PORT, DEFAULT_PROXY_PORT } from "./flags.ts";
 import type { Settings } from "./settings.ts";
@@ -19,22 +17,12 @@ export function portSettings(saved: Settings, own: readonly ServerInfo[]): [stri
   ];
 }
 
-/** What the user has saved stays. A saved proxy that is not this router's says that it is another. */
-export function routerSettings(saved: Settings, router: FoundRouter | null): [string, string][] {
+/** The router's addresses. None if the saved proxy is not this router's: the user has another. */
+export function addressSettings(saved: Settings, router: FoundRouter | null): [string, string][] {
   if (!router || saved.proxy !== undefined && saved.proxy !== router.proxy) return [];
   const settings: [string, string][] = saved.proxy ? [] : [["proxy", router.proxy]];
   if (saved.sam || saved.i2cp) return settings;
   if (router.sam) settings.push(["sam", router.sam]);
   if (router.i2cp) settings.push(["i2cp", router.i2cp]);
   return settings;
-}
-
-/** Root only reads the files of the router's book. The user's own command imports them. */
-export function importAsRoot({ kind, folder }: FoundRouter, bookPath: string): string {
-  const [from, book] = [shellWord(folder), shellWord(resolve(bookPath))];
-  const files = kind === "i2pd"
-    ? "addressbook subscriptions.txt"
-    : "hostsdb.blockfile addressbook/subscriptions.txt";
-  return `(d=$(mktemp -d) && sudo tar -C ${from} -chf - ${files} | tar -xf - -C "$d"; ` +
-    `i2pbook --db ${book} import "$d" --source ${from}; rm -rf "$d")`;
 }

@@ -1,9 +1,11 @@
 /** `setup`, and the files that start the server at login. The router is a fake. */
 import assert from "node:assert/strict";
 import { cpSync, existsSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { parseXml } from "@rgrove/parse-xml";
-import { importAsRoot, portSettings } from "../../app/cli/setup_plan.ts";
+import { importAsRoot } from "../../app/cli/setup_plan.ts";
+import { portSettings } from "../../app/cli/setup_settings.ts";
+import { readConfiguration } from "../../app/router/configuration.ts";
 import { shellWord } from "../../app/system/own_command.ts";
 import { desktopEntry, launchdAgent, systemdUnit } from "../../app/system/start_files.ts";
 import { fakeI2cp } from "../fake_routers.ts";
@@ -17,6 +19,7 @@ import {
   run,
   scratch,
   spawn,
+  utf8,
 } from "../helpers.ts";
 import { fakeRouter, newHome } from "../home.ts";
 import { closedPort } from "./proxy_setup.ts";
@@ -101,37 +104,128 @@ Deno.test("Java is asked over I2CP, and the server starts before the router does
   assert.deepEqual(home.files(), ["data", "java"]);
 });
 
+/** Runs `setup` at a terminal of 80 columns, and gives all that it showed. */
+async function setupAnswering(home, ...answers) {
+  const command = `stty cols 80; ${[Deno.execPath(), ...CLI, "setup"].map(shellWord).join(" ")}`;
+  const child = spawn("script", ["-qec", command, "/dev/null"], {
+    env: home.env,
+    stdin: "piped",
+    stderr: "null",
+  });
+  const keys = child.stdin.getWriter();
+  let shown = "";
+  for await (const text of child.stdout.pipeThrough(new TextDecoderStream())) {
+    if (/\[Y\/n(\/c)?\] $/.test(shown += text)) {
+      await keys.write(utf8(`${answers.shift() ?? "n"}\n`));
+    }
+  }
+  await keys.close().catch(() => {});
+  assert.deepEqual([(await child.status).code, answers], [0, []]);
+  assert.deepEqual(shown.split("\r\n").filter((line) => line.length > 80), []);
+  return shown;
+}
+
 Deno.test(
-  "at a terminal it asks before each change, within 80 columns",
+  "at a terminal it shows its plan, and asks once or item by item",
   needs("script"),
   async () => {
     await using router = fakeRouter();
     await using home = newHome();
     i2pdIn(home, router.ports);
     home.settings(ANY_PORTS);
-    const command = `stty cols 80; ${[Deno.execPath(), ...CLI, "setup"].map(shellWord).join(" ")}`;
-    const child = spawn("script", ["-qec", command, "/dev/null"], {
-      env: home.env,
-      stdin: "piped",
-      stderr: "null",
-    });
-    const [keys, answers] = [child.stdin.getWriter(), ["n", "n", "", "n", "y"]];
-    let shown = "";
-    for await (const text of child.stdout.pipeThrough(new TextDecoderStream())) {
-      if ((shown += text).endsWith("[Y/n] ")) {
-        await keys.write(
-          new TextEncoder().encode(`${answers.shift()}\n`),
-        );
-      }
-    }
-    await keys.close().catch(() => {});
-    assert.deepEqual([(await child.status).code, answers], [0, []]);
-    assert.match(shown, /Import.*Keep the feeds.*Save.*at login.*now.*0 names.*Firefox.*Chromium/s);
-    assert.deepEqual(shown.split("\r\n").filter((line) => line.length > 80), []);
+    assert.match(
+      await setupAnswering(home, "n"),
+      /1\. Import.*Save.*feeds.*login.*now.*Nothing was/s,
+    );
+    assert.deepEqual(home.files("data/i2pbook"), ["book.db.conf"]);
+
+    const chosen = await setupAnswering(home, "c", "n", "", "n", "n", "y");
+    assert.match(chosen, /0 names.*left for you.*Firefox.*Chromium/s);
     assert.deepEqual([home.files(), (await home.ib("config", "update-every")).status], [[
       ".i2pd",
       "data",
     ], 1]);
+
+    assert.equal((await setupAnswering(home, "")).match(/\[Y\/n/g).length, 1);
+    assert.equal((await home.ib("config")).json["update-every"], "12h");
+  },
+);
+
+Deno.test("an i2pd's built-in feed is taken over once, and not after it was dropped", async () => {
+  await using router = fakeRouter();
+  await using home = newHome();
+  home.settings(router.settings);
+  const folder = dirname(
+    home.write(
+      "i2pd/i2pd.conf",
+      `[httpproxy]\nport = ${router.ports.proxy}\n[sam]\nport = ${router.ports.sam}\n[addressbook]\n# subscriptions = http://a.i2p/`,
+    ),
+  );
+  const setup = () => home.ib("setup", "--yes", "--no-autostart", "--router-folder", folder);
+  await setup();
+  const [{ url }, ...others] = (await home.ib("feeds")).lines;
+  // As i2pd 2.45.1's own binary has it.
+  assert.deepEqual([url, others], [
+    "http://shx5vqsw7usdaunyzr2qmes2fq37oumybpudrd4jjj4e4vk4uusa.b32.i2p/hosts.txt",
+    [],
+  ]);
+  await home.ib("unsubscribe", url);
+  await setup();
+  assert.deepEqual((await home.ib("feeds")).lines, []);
+});
+
+Deno.test("setup stops at an older release's server, and changes nothing", async () => {
+  await using home = newHome();
+  await using old = Deno.serve(
+    { hostname: "127.0.0.1", port: 0, onListen() {} },
+    () => Response.json({ info: { title: "i2pbook", version: "1.1.0" } }),
+  );
+  home.settings({ port: old.addr.port });
+  const { status, json: { error } } = await home.ib("setup", "--yes");
+  assert.deepEqual([status, error.code, home.files("data/i2pbook")], [3, "older_server", [
+    "book.db.conf",
+  ]]);
+  assert.match(error.message, new RegExp(`1\\.1\\.0 has port ${old.addr.port}`));
+});
+
+Deno.test("a router's addresses are taken only if they are this machine's", () => {
+  using folder = scratch();
+  const read = (file, text) => readConfiguration(dirname(folder.write(file, text)));
+  const hosts = {
+    "127.0.0.77": "127.0.0.77",
+    "::1": "[::1]",
+    "0.0.0.0": "127.0.0.1",
+    "192.0.2.1": "127.0.0.1",
+    "router.lan": "127.0.0.1",
+  };
+  for (const [written, due] of Object.entries(hosts)) {
+    const { proxy, sam } = read(
+      "a/i2pd.conf",
+      `[httpproxy]\naddress = ${written}\n[sam]\naddress = ${written}`,
+    );
+    assert.deepEqual([proxy, sam], [`${due}:4444`, `${due}:7656`]);
+  }
+  const { kind, proxy, sam } = read(
+    "b/router.toml",
+    "[http-proxy]\nport = 4450\n[sam]\ntcp_port = 7666",
+  );
+  assert.deepEqual([kind, proxy, sam], ["emissary", "127.0.0.1:4450", "127.0.0.1:7666"]);
+});
+
+Deno.test(
+  "Homebrew's i2pd has its settings apart, and a proxy among its tunnels counts",
+  ON_LINUX,
+  () => {
+    using folder = scratch();
+    const data = dirname(folder.write("brew/var/lib/i2pd/router.info", ""));
+    folder.write("brew/etc/i2pd/i2pd.conf", "[httpproxy]\nenabled = false");
+    assert.match(
+      readConfiguration(data).proxyOff.cause,
+      /\[httpproxy\] is turned off in .*etc.i2pd/,
+    );
+    folder.write("brew/etc/i2pd/tunnels.d/web.conf", "[web]\ntype = httpproxy\nport = 4450");
+    const { proxy, proxyOff } = readConfiguration(data);
+    assert.deepEqual([proxy, proxyOff], ["127.0.0.1:4450", undefined]);
   },
 );
 

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { launchChromium } from "../chromium.ts";
 import { mustRun, ROOT, scratch } from "../helpers.ts";
 import { newHome } from "../home.ts";
-import { env, waitFor } from "./testnet.ts";
+import { env, startRouter, waitFor } from "./testnet.ts";
 
 Deno.test("install, setup, one setting and add open a private name, also after stop and open", async () => {
   await using _site = Deno.serve(
@@ -41,4 +41,58 @@ Deno.test("install, setup, one setting and add open a private name, also after s
   await page.goto(url);
   await page.getByRole("link", { name: "Status" }).click();
   assert.match(await page.locator("main").innerText(), /Names can open.*one has come through/is);
+});
+
+/** Runs `setup` for one more real i2pd, which has that i2pd.conf and tunnels.conf. */
+async function setUpFor(settings, tunnels, then) {
+  await using home = newHome();
+  home.settings({ "port": 0, "proxy-port": 0 });
+  using folder = scratch();
+  folder.write("tunnels.conf", tunnels);
+  await using _router = startRouter(folder, { "sam.enabled": true, ...settings });
+  Deno.symlinkSync(folder.folder, `${home.path}/.i2pd`);
+  const sam = { hostname: settings["sam.address"] ?? "127.0.0.1", port: settings["sam.port"] };
+  await waitFor("its SAM", 60, async () => (await Deno.connect(sam)).close() ?? true);
+  const { json: setup } = await home.ib("setup", "--yes", "--no-autostart");
+  const { json: status } = await home.ib("status");
+  const checkOf = ({ checks }) => checks.find(({ name }) => name === "router-proxy");
+  assert.deepEqual([setup.router.isRunning, checkOf(setup)], [true, checkOf(status)]);
+  await then({ home, router: setup.router, check: checkOf(status), checkOf });
+}
+
+Deno.test("setup and status find an i2pd on another address, and tell its other ports", async () => {
+  const services = { httpproxy: 14444, sam: 17656, socksproxy: 14447, http: 17070 };
+  const settings = Object.entries(services).flatMap(([name, port]) => [
+    [`${name}.enabled`, true],
+    [`${name}.address`, "127.0.0.77"],
+    [`${name}.port`, port],
+  ]);
+  await setUpFor(Object.fromEntries(settings), "", async ({ home, router, check, checkOf }) => {
+    assert.deepEqual([router.proxy, router.sam, check.ok], [
+      "127.0.0.77:14444",
+      "127.0.0.77:17656",
+      true,
+    ]);
+    await home.ib("stop");
+    for (const [port, due] of [[14447, /is a SOCKS proxy/], [17070, /is the router's console/]]) {
+      await home.ib("config", "proxy", `127.0.0.77:${port}`);
+      assert.match(checkOf((await home.ib("status")).json).detail, due);
+    }
+  });
+});
+
+Deno.test("they find an i2pd's proxy in its tunnels.conf", async () => {
+  const tunnels = "[web]\ntype = httpproxy\nport = 14445\n";
+  await setUpFor({ "sam.port": 17657 }, tunnels, ({ router, check }) => {
+    assert.deepEqual([router.proxy, check.ok], ["127.0.0.1:14445", true]);
+  });
+});
+
+Deno.test("they say that a running i2pd has its proxy off", async () => {
+  await setUpFor({ "sam.port": 17658, "httpproxy.port": 14446 }, "", ({ check }) => {
+    assert.deepEqual([check.ok, /\[httpproxy\] is turned off in/.test(check.detail)], [
+      false,
+      true,
+    ]);
+  });
 });

@@ -12,3 +12,9 @@ export function wrapped(out: Output, text: string, lead = ""): string[] {
   }
   return lines.map((line, at) => (at === 0 ? lead : " ".repeat(lead.length)) + line);
 }
+
+/** Prints the text for people, wrapped, and at once. */
+export function say(out: Output, text: string, lead = ""): void {
+  if (!out.json) { for (const line of wrapped(out, text, lead)) out.line(line); }
+  out.flush();
+}

@@ -1,0 +1,167 @@
+/** The changes that `setup` proposes. Making the plan changes nothing. */
+import { basename, resolve } from "node:path";
+import { I2PD_BUILT_IN_FEED } from "../../lib/address/registries.ts";
+import { attempt, I2pError } from "../../lib/errors.ts";
+import { describeCounts } from "../../lib/formats/import_counts.ts";
+import { forCommand } from "../advice.ts";
+import { importPath } from "../files/import_path.ts";
+import { fileInfo } from "../files/input.ts";
+import { usesBuiltInFeed } from "../router/configuration.ts";
+import type { FoundRouter } from "../router/find_router.ts";
+import { waysHere } from "../system/autostart.ts";
+import { pathBeside } from "../system/beside_book.ts";
+import { runsFromClone, shellWord } from "../system/own_command.ts";
+import type { ServerInfo } from "../system/running.ts";
+import { openBook } from "./book.ts";
+import { ensureServer, restartServer } from "./commands/running.ts";
+import type { Context } from "./context.ts";
+import { DEFAULT_PROXY_PORT } from "./flags.ts";
+import { say } from "./print/wrap.ts";
+import type { SettingsFile } from "./settings.ts";
+import { addressSettings, portSettings } from "./setup_settings.ts";
+
+/** What an item adds to `setup`'s line of JSON. */
+export interface Outcome {
+  readonly imported?: number;
+  /** For a router's folder that this user may not read. */
+  readonly importCommand?: string;
+  readonly autostart?: string;
+}
+
+export interface PlanItem {
+  /** What it does, as an order without its full stop: "Start the server now". */
+  readonly text: string;
+  readonly details?: readonly string[];
+  /** Whether the items after it are of no use without it. */
+  readonly isNeeded?: boolean;
+  run(): Outcome | void | Promise<Outcome | void>;
+}
+
+export interface Situation {
+  readonly file: SettingsFile;
+  readonly router: FoundRouter | null;
+  /** The book's servers that are running. */
+  readonly servers: readonly ServerInfo[];
+  /** Whether the user is asked. With --yes they are not. */
+  readonly asks: boolean;
+  readonly startsAtLogin: boolean;
+}
+
+const UPDATE_EVERY = "12h";
+
+/** Root only reads the files of the router's book. The user's own command imports them. */
+export function importAsRoot({ kind, folder }: FoundRouter, bookPath: string): string {
+  const [from, book] = [shellWord(folder), shellWord(resolve(bookPath))];
+  const files = {
+    "i2pd": "addressbook subscriptions.txt",
+    "Java I2P": "hostsdb.blockfile addressbook/subscriptions.txt",
+    "emissary": "addressbook",
+  }[kind];
+  return `(d=$(mktemp -d) && sudo tar -C ${from} -chf - ${files} | tar -xf - -C "$d"; ` +
+    `i2pbook --db ${book} import "$d" --source ${from}; rm -rf "$d")`;
+}
+
+function importFrom(context: Context, router: FoundRouter): Outcome {
+  const { out, bookPath } = context;
+  using book = openBook(context);
+  const report = attempt(() => importPath(book, router.folder));
+  if (!(report instanceof I2pError)) {
+    say(out, `Imported: ${describeCounts(report)}.`);
+    return { imported: report.added };
+  }
+  if (report.kind === "environment") throw report;
+  if (report.code === "unreadable_file" && Deno.build.os !== "windows") {
+    return { importCommand: importAsRoot(router, bookPath) };
+  }
+  out.warn(`nothing was imported: ${forCommand(report)}`);
+  return {};
+}
+
+/** Neither item brings back a feed that the user has dropped since an earlier `setup`. */
+function bookItems(context: Context, router: FoundRouter): PlanItem[] {
+  using book = openBook(context);
+  const items: PlanItem[] = [];
+  const sources = [basename(router.folder), router.folder];
+  if (!book.sources().some((source) => sources.includes(source))) {
+    items.push({ text: "Import its names and feeds", run: () => importFrom(context, router) });
+  }
+  const hasHadFeeds = book.feeds().length > 0 ||
+    book.history({ limit: Number.MAX_SAFE_INTEGER }).some(({ command }) =>
+      command === "unsubscribe"
+    );
+  if (!hasHadFeeds && usesBuiltInFeed(router)) {
+    items.push({
+      text: "Subscribe to reg.i2p's feed, which this i2pd follows by default",
+      run() {
+        using book = openBook(context);
+        book.subscribe(I2PD_BUILT_IN_FEED);
+      },
+    });
+  }
+  return items;
+}
+
+function settingItems({ out, bookPath }: Context, situation: Situation): PlanItem[] {
+  const { file, router, servers, asks } = situation;
+  const saved = file.values();
+  const saving = (...settings: [string, string][]) => (): void =>
+    file.save(new Map(settings.map(([key, value]) => [key, [value]])));
+  const items: PlanItem[] = [];
+  const fresh = [...portSettings(saved, servers), ...addressSettings(saved, router)];
+  if (fresh.some(([key, value]) => key === "proxy-port" && value !== String(DEFAULT_PROXY_PORT))) {
+    out.warn(`port ${DEFAULT_PROXY_PORT} is taken, so the browser needs another`);
+  }
+  if (fresh.length > 0) {
+    const details = fresh.map(([key, value]) => `${key} = ${value}`);
+    items.push({ text: "Save these settings", details, isNeeded: true, run: saving(...fresh) });
+  }
+  // Once a server has run, --yes does not turn on what the user may have turned off.
+  const mayOffer = asks || !fileInfo(pathBeside(bookPath, "log"));
+  if (!saved.updateEvery && mayOffer) {
+    items.push({
+      text: `Keep the feeds fresh, through the router every ${UPDATE_EVERY}`,
+      run: saving(["update-every", UPDATE_EVERY]),
+    });
+  }
+  return items;
+}
+
+function loginItem({ out, bookPath }: Context): PlanItem {
+  const [way, ...others] = waysHere();
+  return {
+    text: `Start the server at login, with ${way.what}`,
+    run() {
+      const autostart = attempt(() => way.enable(bookPath));
+      if (autostart instanceof I2pError) return out.fail(autostart);
+      for (const other of others) other.disable(bookPath);
+      say(out, `The server starts at login: ${autostart}`);
+      if (runsFromClone()) {
+        out.warn("it starts from this clone: install i2pbook, and run setup again");
+      }
+      return { autostart };
+    },
+  };
+}
+
+export function planSetup(context: Context, situation: Situation): PlanItem[] {
+  const { out, bookPath } = context;
+  const { router, servers, startsAtLogin } = situation;
+  const settings = settingItems(context, situation);
+  const items = [...router ? bookItems(context, router) : [], ...settings];
+  if (startsAtLogin) items.push(loginItem(context));
+  if (servers.every(({ isPublic }) => isPublic)) {
+    items.push({
+      text: "Start the server now",
+      run: async () => void await ensureServer(bookPath),
+    });
+  } else if (settings.length > 0) {
+    items.push({
+      text: "Start the server again, with the new settings",
+      async run() {
+        if (await restartServer(bookPath)) return;
+        out.warn("it was not started by this install: run `i2pbook stop`, and `i2pbook start`");
+      },
+    });
+  }
+  return items;
+}
