@@ -4,7 +4,7 @@ import { fromUtf8 } from "../../lib/encoding/bytes.ts";
 import { failed, I2pError } from "../../lib/errors.ts";
 import type { ResolvedRouter } from "../router/addresses.ts";
 import type { Endpoint } from "../router/endpoint.ts";
-import { requestWithLogin } from "../router/fetch_feed.ts";
+import { requestWithLogin } from "../router/http_get.ts";
 import { within } from "../waiting.ts";
 
 /** In milliseconds. */
@@ -45,9 +45,8 @@ async function whatElse(endpoint: Endpoint): Promise<string | null> {
 /** What is wrong with the router's HTTP proxy, or null. */
 export async function tryProxy({ httpProxy, login }: ResolvedRouter): Promise<I2pError | null> {
   const signal = AbortSignal.timeout(CHECK_TIME);
-  const fresh = { etag: null, lastModified: null };
   try {
-    const response = await requestWithLogin(LOCAL_PAGE, fresh, { ...httpProxy, login }, signal);
+    const response = await requestWithLogin(LOCAL_PAGE, {}, { ...httpProxy, login }, signal);
     const [status = 0, page] = [response.statusCode, await startOf(response)];
     // A proxy asks for its login with 407, and a console with 401.
     if (status === 401 || CONSOLE.test(page)) return wrongPort(httpProxy, "the router's console");

@@ -1,83 +1,26 @@
-/**
- * Downloads a feed. It uses node:http because `fetch` writes its own headers in lower case, which
- * the router's proxy does not scrub, and so would tell the site what program is asking.
- */
-import http, { type IncomingMessage } from "node:http";
-import https from "node:https";
+/** Downloads a feed. */
+import type { IncomingMessage } from "node:http";
 import type { Feed, FeedBody } from "../../db/mod.ts";
 import { isI2pUrl, parseFeedUrl } from "../../lib/address/feed_url.ts";
 import { isGzip } from "../../lib/encoding/compression.ts";
-import { attempt, failed, I2pError, messageOf } from "../../lib/errors.ts";
+import { attempt, failed, I2pError } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
-import type { Endpoint } from "./endpoint.ts";
-import { loginFailure, type RouterLogin } from "./login.ts";
+import { type HttpProxy, requestWithLogin } from "./http_get.ts";
 import type { KnownHost, Naming } from "./naming.ts";
-import { LOGIN_NEEDED, proxyAuthorization } from "./proxy_login.ts";
 
 /** The router's HTTP proxy. */
-export interface FeedProxy extends Endpoint {
-  readonly login?: RouterLogin;
+export interface FeedProxy extends HttpProxy {
   readonly naming: Naming;
   /** Runs before a request goes to a site that the book knows. */
   readonly prepare: (site: KnownHost) => Promise<void>;
 }
 
-/** What both routers send for their own subscriptions. */
-const USER_AGENT = "Wget/1.11.4";
-
-function request(
-  url: URL,
-  feed: Pick<Feed, "etag" | "lastModified">,
-  proxy: Endpoint,
-  signal: AbortSignal,
-  authorization?: string,
-): Promise<IncomingMessage> {
-  const headers = {
-    "Host": url.host,
-    "User-Agent": USER_AGENT,
-    "Accept-Encoding": "gzip",
+function validatorsOf(feed: Feed): Record<string, string> {
+  return {
     // Apache adds "-gzip" to the ETag that it sends, and Jetty "--gzip". Each knows the bare one.
     ...feed.etag && { "If-None-Match": feed.etag.replace(/--?gzip"$/, '"') },
     ...feed.lastModified && { "If-Modified-Since": feed.lastModified },
-    ...authorization && { "Proxy-Authorization": authorization },
-    "Connection": "close",
   };
-  const common = { headers, signal, agent: false };
-  return new Promise((resolve, reject) => {
-    const outgoing = isI2pUrl(url)
-      ? http.get({ ...common, host: proxy.hostname, port: proxy.port, path: url.href }, resolve)
-      : (url.protocol === "https:" ? https : http).get(url, common, resolve);
-    outgoing.on("error", (error) => {
-      const asked = isI2pUrl(url) ? `the router's HTTP proxy at ${proxy.text}` : url.host;
-      const remedy = isI2pUrl(url) ? "router_proxy" : undefined;
-      reject(failed("feed_unreachable", `${asked} gave no answer: ${messageOf(error)}`, remedy));
-    });
-  });
-}
-
-/** The login is sent only when the proxy asks for it, and never to a server outside I2P. */
-export async function requestWithLogin(
-  url: URL,
-  feed: Pick<Feed, "etag" | "lastModified">,
-  proxy: Omit<FeedProxy, "naming" | "prepare">,
-  signal: AbortSignal,
-): Promise<IncomingMessage> {
-  let response = await request(url, feed, proxy, signal);
-  if (response.statusCode !== LOGIN_NEEDED || !isI2pUrl(url)) return response;
-  const challenges = response.headersDistinct["proxy-authenticate"] ?? [];
-  const authorization = proxy.login &&
-    proxyAuthorization(challenges, proxy.login, { method: "GET", uri: url.href });
-  response.destroy();
-  if (authorization) {
-    response = await request(url, feed, proxy, signal, authorization);
-    if (response.statusCode !== LOGIN_NEEDED) return response;
-    response.destroy();
-  }
-  throw loginFailure(
-    "feed_status",
-    `the router's HTTP proxy at ${proxy.text} answered HTTP 407`,
-    proxy.login,
-  );
 }
 
 function redirectTarget(from: URL, location: string, clearnet: boolean): URL {
@@ -122,7 +65,7 @@ async function follow(feed: Feed, proxy: FeedProxy, signal: AbortSignal): Promis
     const sent = isI2pUrl(url) ? await proxy.naming.urlForRouter(url) : url;
     const site = proxy.naming.inBook(sent.hostname);
     if (site) await proxy.prepare(site);
-    const response = await requestWithLogin(sent, feed, proxy, signal);
+    const response = await requestWithLogin(sent, validatorsOf(feed), proxy, signal);
     const { statusCode: status = 0, headers: { location } } = response;
     try {
       if (status === 200) return await readBody(response);
