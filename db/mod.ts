@@ -55,3 +55,4 @@ export {
   SORTS,
 } from "./store/ordered_names.ts";
 export { isFinal } from "./store/steps.ts";
+export { madeFrom } from "./edit/known_site.ts";

@@ -48,7 +48,7 @@ import {
 } from "../store/targets.ts";
 import { afterUserEdit, nameTaken, replaceForGood } from "./decisions.ts";
 import { credentialWarnings, warningsOf } from "./entry_warnings.ts";
-import { knownSite } from "./known_site.ts";
+import { knownSite, sourceMadeFrom } from "./known_site.ts";
 
 export interface AddOptions {
   /**
@@ -129,13 +129,20 @@ function addNameless(step: Step, site: SiteAddress, note: string | null): AddRes
   return isNew ? "added" : "changed";
 }
 
-/** Adds what is new to a target that is this site already: a note, its b33, or other flags. */
-function addToTarget(step: Step, same: Target, site: SiteAddress, given: string | null): void {
-  const note = given ?? same.note;
+interface NamedPlacing {
+  readonly name: string;
+  readonly book: Book;
+  readonly note: string | null;
+  readonly source?: string;
+}
+
+/** Adds what is new to a target that is this site already: a note, a source, its b33 or flags. */
+function addToTarget(step: Step, same: Target, site: SiteAddress, given: NamedPlacing): void {
+  const [note, source] = [given.note ?? same.note, given.source ?? same.source];
   if (site.b33 && !same.b33) {
     // The site turns out to be encrypted, and from now on is given out by its b33.
     endTarget(step, same);
-    addTarget(step, site, { ...same, note, modified: step.time });
+    addTarget(step, site, { ...same, note, source, modified: step.time });
     if (same.destinationId !== null) {
       keepAddress(step, siteOfDestination(readDestination(step.db, same.destinationId)), "user");
     }
@@ -143,25 +150,25 @@ function addToTarget(step: Step, same: Target, site: SiteAddress, given: string 
   }
   if (same.b33 && site.destination) keepAddress(step, site, "user");
   const b33 = site.b33 && site.b33 !== site.plainB33 ? site.b33 : same.b33;
-  if (note !== same.note || b33 !== same.b33) {
-    changeTarget(step, same, { b33, note, modified: step.time });
+  if (note !== same.note || b33 !== same.b33 || source !== same.source) {
+    changeTarget(step, same, { b33, note, source, modified: step.time });
   }
 }
 
 function addNamed(
   step: Step,
   site: SiteAddress,
-  placing: { name: string; book: Book; note: string | null },
+  placing: NamedPlacing,
   { replace = false, append = false }: AddOptions,
 ): AddResult["status"] {
-  const { name, book, note } = placing;
+  const { name, book } = placing;
   const { changes } = step;
   learnDestination(step, site, originOf(book));
   const own = targetsIn(step, name, book);
   const same = own.find((target) => sameSite(target, site));
   const isReplacement = replace && (!same || own.length > 1);
   if (same && !isReplacement) {
-    addToTarget(step, same, site, note);
+    addToTarget(step, same, site, placing);
     return step.changes === changes ? "unchanged" : "changed";
   }
   if (isReplacement) replaceForGood(step, site, placing);
@@ -251,8 +258,11 @@ export function addAddress(
     // It completes a target that is only its hash, which is then seen to be the same site.
     if (encrypted) learnDestination(step, asGiven, "private");
 
+    const source = book === "private" && known?.publicName
+      ? sourceMadeFrom(known.publicName)
+      : undefined;
     let status = name
-      ? addNamed(step, site, { name, book, note }, options)
+      ? addNamed(step, site, { name, book, note, source }, options)
       : addNameless(step, site, note);
     const { b32, destination } = asGiven;
     const learnt = encrypted ?? (options.verified && stored ? { ...stored, destination } : null);

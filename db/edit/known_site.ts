@@ -11,6 +11,20 @@ export interface KnownSite {
   readonly entry: PastedEntry;
   /** Whether the name that it was asked by is a private one. */
   readonly isPrivate: boolean;
+  /** The public name that it was asked by, or that the private name was itself made from. */
+  readonly publicName: string | null;
+}
+
+const MADE_FROM = "user, from ";
+
+/** The source of a private name that was made from that public one. */
+export function sourceMadeFrom(publicName: string): string {
+  return MADE_FROM + publicName;
+}
+
+/** The public name that a private entry with this source was made from, if that is known. */
+export function madeFrom(source: string | null): string | null {
+  return source?.startsWith(MADE_FROM) ? source.slice(MADE_FROM.length) : null;
 }
 
 /** The preferred site of the name in the text. Null if the text is anything but a name or its URL. */
@@ -25,10 +39,12 @@ export function knownSite(db: Connection, text: string): KnownSite | null {
     if (!match) {
       throw refused("not_found", `${name} is not in the book, so its address is not known`);
     }
-    const [{ book, given }] = new Listing(db, "owner").entries([answeredAs]);
+    const [{ book, given, source }] = new Listing(db, "owner").entries([answeredAs]);
     // A name that was given as a hash may have its destination only from a private entry.
     const isWhole = given === "destination" && !match.encrypted;
     const address = parseAddress(isWhole ? match.destination! : shortAddress(match));
-    return { entry: { name: null, address }, isPrivate: book === "private" };
+    const isPrivate = book === "private";
+    const publicName = isPrivate ? madeFrom(source) : answeredAs;
+    return { entry: { name: null, address }, isPrivate, publicName };
   });
 }

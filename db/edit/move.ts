@@ -24,6 +24,7 @@ import {
 } from "../store/targets.ts";
 import { afterUserEdit, nameTaken, removeForGood } from "./decisions.ts";
 import { warningsOf } from "./entry_warnings.ts";
+import { madeFrom } from "./known_site.ts";
 import { answering, copiesOf, editEach, type EditResult, uncovered } from "./names.ts";
 
 export interface MoveOptions {
@@ -42,7 +43,9 @@ export interface MoveResult extends EditResult {
 /** Adds a target like this one to another book. */
 function placeCopy(step: Step, target: Target, placing: Partial<Placing> & { book: Book }): void {
   const { book } = placing;
-  addTarget(step, addressOf(step, target), { ...target, ...placing });
+  // A public entry's source is exported, and the name that it was made from may be private by now.
+  const source = madeFrom(target.source) ? step.source : target.source;
+  addTarget(step, addressOf(step, target), { ...target, source, ...placing });
   if (target.destinationId !== null && target.givenAs) {
     // A hash keeps its destination, which stays out of the public view unless it was in it.
     const whole = siteOfDestination(readDestination(step.db, target.destinationId));
