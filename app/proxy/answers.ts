@@ -1,6 +1,7 @@
 /** The proxy's own answers. They show under a stranger's origin: no token, no note, no other name. */
 import { STATUS_CODES } from "node:http";
 import { html, raw } from "hono/html";
+import { sha256 } from "../../lib/crypto/hash.ts";
 import { concatBytes, utf8 } from "../../lib/encoding/bytes.ts";
 import type { I2pError } from "../../lib/errors.ts";
 import { BASE_STYLE, ICON } from "../style.ts";
@@ -10,11 +11,14 @@ export interface Answer {
   readonly title: string;
   readonly content: ReturnType<typeof html>;
   readonly location?: string;
-  /** Where the page goes on to by itself. Only for a page under our own host. */
+  /** Where the page goes on to by itself. It is the page's first link. */
   readonly leadsTo?: string;
 }
 
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'";
+/** The browser never sends us the "#fragment", and drops it at a `Refresh`. */
+const KEEP_FRAGMENT = "location.replace(document.links[0].href + location.hash)";
+const SCRIPT_POLICY = `script-src 'sha256-${sha256(KEEP_FRAGMENT).toBase64()}'`;
 
 const STATUS: Record<string, number | undefined> = {
   head_too_large: 431,
@@ -23,9 +27,37 @@ const STATUS: Record<string, number | undefined> = {
   proxy_full: 503,
 };
 
-export function redirect(status: 302 | 307, location: string): Answer {
+export function redirect(location: string): Answer {
   const content = html`<p><a href="${location}">Go on</a></p>`;
-  return { status, title: "The site is at another address", location, content };
+  return { status: 302, title: "The site is at another address", location, content };
+}
+
+/**
+ * A page that goes on by itself, for a target that no site may learn. A redirect would not do: a
+ * site that frames a URL, or aims a form at it, is told in a CSP report where it redirects.
+ */
+export function leadOn(leadsTo: string, title: string): Answer {
+  return { status: 200, title, content: html`<p><a href="${leadsTo}">Go on</a></p>`, leadsTo };
+}
+
+/**
+ * A site's script can read a page that we show under the site's name. So those pages lead to the
+ * book's own by way of this host, whose answer no site can read. Routers reserve the name.
+ */
+export const OWN_HOST = "i2pbook.proxy.i2p";
+
+/** The pages of the book that {@link OWN_HOST} leads to. */
+const PAGE_PATHS = ["/", "/add"] as const;
+
+export function linkToPage(path: typeof PAGE_PATHS[number], query: Record<string, string>): string {
+  return `http://${OWN_HOST}${path}?${new URLSearchParams(query)}`;
+}
+
+/** Leads from such a link to the book's page, which is served at `pageUrl`. */
+export function answerOwnHost(pathAndQuery: string, pageUrl: string): Answer {
+  const [, given, query] = /^([^?]*)(.*)/.exec(pathAndQuery)!;
+  const path = PAGE_PATHS.find((one) => one === given) ?? "/";
+  return leadOn(`${pageUrl}${path}?${new URLSearchParams(query)}`, "Opening your book");
 }
 
 /** A site's script may read this, so it has neither the router's address nor the book's path. */
@@ -84,6 +116,7 @@ export function renderAnswer(
           <div class="card">${content}</div>
           <p class="soft">This page is from i2pbook, on your own machine, and not from the site.</p>
         </main>
+        ${leadsTo && raw(`<script>${KEEP_FRAGMENT}</script>`)}
       </body>
     </html>
   `);
@@ -92,7 +125,7 @@ export function renderAnswer(
     ...leadsTo && { "Refresh": `0; url=${leadsTo}` },
     "Content-Type": "text/html; charset=utf-8",
     // A sandboxed page may not go on by itself.
-    "Content-Security-Policy": leadsTo ? POLICY : `${POLICY}; sandbox`,
+    "Content-Security-Policy": `${POLICY}; ${leadsTo ? SCRIPT_POLICY : "sandbox"}`,
     "Referrer-Policy": "no-referrer",
     "X-DNS-Prefetch-Control": "off",
     "X-Content-Type-Options": "nosniff",

@@ -3,8 +3,10 @@ import type { I2pError } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import type { Endpoint } from "../router/endpoint.ts";
 import type { RouterLogin } from "../router/login.ts";
-import type { KnownHost, Naming } from "../router/naming.ts";
+import type { KnownHost } from "../router/known_host.ts";
+import type { Naming } from "../router/naming.ts";
 import { Deadline } from "./deadline.ts";
+import type { PrivateNavigations } from "./private_names.ts";
 import { RouterLink } from "./router_link.ts";
 import { Socket } from "./socket.ts";
 
@@ -35,8 +37,11 @@ export class Client {
   readonly socket: Socket;
   readonly router: RouterLink;
   readonly deadline: Deadline;
+  /** Shared by all of the proxy's clients. */
+  readonly navigations: PrivateNavigations;
 
-  constructor(connection: Deno.TcpConn, options: ClientOptions) {
+  constructor(connection: Deno.TcpConn, options: ClientOptions, navigations: PrivateNavigations) {
+    this.navigations = navigations;
     const onTraffic = (): void => this.deadline.noteTraffic();
     this.options = options;
     this.deadline = new Deadline(options.idleTime ?? LIMITS.proxyIdleSeconds * 1000);
@@ -51,7 +56,9 @@ export class Client {
 
   /** If the client leaves before its answer has come, the router is told. */
   async passOnLeaving(router: Socket): Promise<void> {
-    if (!await this.socket.hasMore()) await router.finish();
+    if (await this.socket.hasMore()) return;
+    this.deadline.whenIdle();
+    await router.finish();
   }
 
   /** Closing with bytes unread would reset the connection, and could take the last answer along. */

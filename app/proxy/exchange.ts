@@ -2,7 +2,14 @@
 import { hasHelper } from "../../lib/address/helper_parameter.ts";
 import { I2pError } from "../../lib/errors.ts";
 import { isLoopbackHost } from "../router/endpoint.ts";
-import { type Answer, failure, formatAnswer, notThePage, redirect } from "./answers.ts";
+import {
+  type Answer,
+  answerOwnHost,
+  failure,
+  formatAnswer,
+  notThePage,
+  OWN_HOST,
+} from "./answers.ts";
 import { copyAnswerBody, copyRequestBody, copyUntilNextRequest } from "./body.ts";
 import type { Client } from "./client.ts";
 import {
@@ -16,7 +23,7 @@ import {
   UNREADABLE_ANSWER,
   valuesOf,
 } from "./head.ts";
-import { answerJump, answerOwnHost, OWN_HOST } from "./jump_links.ts";
+import { answerJump } from "./jump_links.ts";
 import { isNavigation, originOf, renameHosts, urlOf } from "./request_names.ts";
 import { siteIsSilent } from "./router_link.ts";
 import { END_OF_HEAD, type Socket } from "./socket.ts";
@@ -102,18 +109,17 @@ async function serveRequest(client: Client, asked: RequestHead): Promise<boolean
     await socket.write(formatAnswer(answer, asked.method));
     return false;
   };
-  const { before, host, after } = urlOf(asked);
+  const { host, after } = urlOf(asked);
   if (asked.target.startsWith("/") && isLoopbackHost(host)) {
     return await answerHere(notThePage(pageUrl));
   }
-  if (hasHelper(asked.target)) return await answerHere(answerJump(naming, asked));
+  if (hasHelper(asked.target)) return await answerHere(await answerJump(naming, asked));
   if (host === OWN_HOST && asked.method === "GET") {
-    return await answerHere(answerOwnHost(asked, pageUrl));
+    return await answerHere(answerOwnHost(after, pageUrl));
   }
   const site = await naming.forRouter(host);
-  // A page can tell its site the host that it runs under, so the browser is sent to the address.
   if (site?.isPrivate && isNavigation(asked)) {
-    return await answerHere(redirect(307, before + site.sentAs + after));
+    return await answerHere(await client.navigations.answer(naming, asked, site));
   }
 
   const request = renameHosts(naming, asked, site);
@@ -121,7 +127,11 @@ async function serveRequest(client: Client, asked: RequestHead): Promise<boolean
   const sending = await send(client, request);
   if (!sending) return false;
   const { router } = sending;
-  const { status, framing, isLast } = await passHead(router, client, request.method);
+  // An answer may be silent for hours, as a stream of events is.
+  if (!socket.hasLeft) client.deadline.never();
+  const response = await passHead(router, client, request.method);
+  client.navigations.note(asked, response);
+  const { status, framing, isLast } = response;
   if (opensTunnel(request, status) || status === SWITCHING_PROTOCOLS) {
     if (opensTunnel(request, status) && sending.isWhole) await tunnel(client, router, site);
     return false;
@@ -143,6 +153,7 @@ export async function serveHttp(client: Client): Promise<void> {
       if (head === null) return;
       deadline.whenIdle();
       if (!await serveRequest(client, parseRequestHead(head))) return;
+      deadline.whenIdle();
     }
   } catch (error) {
     // These come only before an answer has started.

@@ -5,6 +5,7 @@ import { pause } from "../waiting.ts";
 import { failure, formatAnswer } from "./answers.ts";
 import { Client, type ClientOptions } from "./client.ts";
 import { serveHttp } from "./exchange.ts";
+import { PrivateNavigations } from "./private_names.ts";
 import { serveSocks } from "./socks.ts";
 import { isSocksVersion } from "./socks_messages.ts";
 
@@ -65,6 +66,7 @@ export function startProxy(options: ProxyOptions): BrowserProxy {
   const { mostConnections = LIMITS.proxyConnections } = options;
   const listener = listen(options.port);
   const open = new Set<Client>();
+  const navigations = new PrivateNavigations();
   let isStopped = false;
 
   const sweeper = setInterval(() => {
@@ -78,7 +80,7 @@ export function startProxy(options: ProxyOptions): BrowserProxy {
     // Setting up a connection that has been reset may throw too.
     using onFailure = new DisposableStack();
     onFailure.use(connection);
-    const client = new Client(connection, options);
+    const client = new Client(connection, options, navigations);
     onFailure.move();
     open.add(client);
     serveClient(client).finally(() => open.delete(client));

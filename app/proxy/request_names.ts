@@ -1,7 +1,8 @@
 /** All that the proxy changes in a request: the hosts that the router is to get in another form. */
 import { normalizeHost } from "../../lib/address/host_name.ts";
 import { refused } from "../../lib/errors.ts";
-import type { KnownHost, Naming } from "../router/naming.ts";
+import type { KnownHost } from "../router/known_host.ts";
+import type { Naming } from "../router/naming.ts";
 import { type Header, type RequestHead, valuesOf } from "./head.ts";
 
 /** A URL or `HOST:PORT`, cut around its host. */

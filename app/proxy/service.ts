@@ -3,15 +3,17 @@ import type { AddressBook } from "../../db/mod.ts";
 import type { I2pError } from "../../lib/errors.ts";
 import { forCommand } from "../advice.ts";
 import type { ResolvedRouter } from "../router/addresses.ts";
+import { credentialOffers } from "../router/credential_offers.ts";
 import { Naming } from "../router/naming.ts";
 import { RouterNames } from "../router/router_names.ts";
-import { credentialOffers } from "../router/credential_offers.ts";
+import { teacherOf } from "../router/teaching.ts";
 import { type BrowserProxy, startProxy } from "./proxy.ts";
 
 export interface ProxyServiceOptions {
   readonly book: AddressBook;
   readonly port: number;
   readonly router: ResolvedRouter;
+  readonly teachesRouter: boolean;
   readonly pageUrl: string;
   readonly onBrowser: () => void;
   readonly warn: (message: string) => void;
@@ -20,7 +22,7 @@ export interface ProxyServiceOptions {
 /** Each request would meet the same fault, so it is told no more often than this. In ms. */
 const REPEAT_WARNINGS_AFTER = 60 * 60 * 1000;
 
-export function serveProxy(options: ProxyServiceOptions): BrowserProxy {
+export function serveProxy(options: ProxyServiceOptions): BrowserProxy & { naming: Naming } {
   const { book, port, router, pageUrl, onBrowser, warn } = options;
   const lastTold = new Map<string, number>();
   const warnOf = (effect: string) => (error: I2pError): void => {
@@ -32,8 +34,10 @@ export function serveProxy(options: ProxyServiceOptions): BrowserProxy {
   const routerNames = new RouterNames(router, {
     onFailure: warnOf("public names go to the router as addresses, which some sites refuse"),
   });
+  const teach = options.teachesRouter ? teacherOf(router, routerNames) : undefined;
+  const naming = new Naming(book, routerNames, teach);
   const listening = startProxy({
-    naming: new Naming(book, routerNames),
+    naming,
     port,
     router: router.httpProxy,
     login: router.login,
@@ -48,6 +52,7 @@ export function serveProxy(options: ProxyServiceOptions): BrowserProxy {
   });
   return {
     address: listening.address,
+    naming,
     [Symbol.dispose](): void {
       listening[Symbol.dispose]();
       routerNames[Symbol.dispose]();

@@ -3,7 +3,8 @@
  * has been renamed are plain HTTP requests inside it renamed too: a WebSocket's, or curl's.
  */
 import { attempt, I2pError } from "../../lib/errors.ts";
-import type { KnownHost, Naming } from "../router/naming.ts";
+import type { KnownHost } from "../router/known_host.ts";
+import type { Naming } from "../router/naming.ts";
 import { copy, copyRequestBody } from "./body.ts";
 import { type Client, LINGER } from "./client.ts";
 import { formatRequestHead, parseRequestHead, valuesOf } from "./head.ts";

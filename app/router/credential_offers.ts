@@ -4,7 +4,7 @@ import { unpackB33 } from "../../lib/address/b33.ts";
 import { I2pError } from "../../lib/errors.ts";
 import type { ResolvedRouter } from "./addresses.ts";
 import { askOverI2cp } from "./keyring.ts";
-import type { KnownHost } from "./naming.ts";
+import type { KnownHost } from "./known_host.ts";
 import { Router, ROUTER_DOWN } from "./router.ts";
 
 /** Java says at once what it lacks, so there is no need to wait for its search. In milliseconds. */

@@ -6,7 +6,8 @@ import { isGzip } from "../../lib/encoding/compression.ts";
 import { attempt, failed, I2pError } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
 import { type HttpProxy, requestWithLogin } from "./http_get.ts";
-import type { KnownHost, Naming } from "./naming.ts";
+import type { KnownHost } from "./known_host.ts";
+import type { Naming } from "./naming.ts";
 
 /** The router's HTTP proxy. */
 export interface FeedProxy extends HttpProxy {

@@ -1,60 +1,31 @@
 /** Which host the router is given for a site: for a browser, a SOCKS program and a feed alike. */
-import {
-  type AddressBook,
-  agreesWith,
-  type Match,
-  shortAddress,
-  siteOfMatch,
-} from "../../db/mod.ts";
-import { parseAddress } from "../../lib/address/address.ts";
+import { type AddressBook, agreesWith, jumpValue, shortAddress } from "../../db/mod.ts";
+import { MIN_DESTINATION_CHARS, parseAddress } from "../../lib/address/address.ts";
 import { B32_SUFFIX } from "../../lib/address/b32.ts";
 import { hasHelper, takeHelper } from "../../lib/address/helper_parameter.ts";
 import { checkHostName, normalizeHost } from "../../lib/address/host_name.ts";
-import { labelOf, sameSite, type Site, siteOf } from "../../lib/address/site.ts";
-import { attempt, I2pError, refused } from "../../lib/errors.ts";
+import { labelOf, sameSite, type Site, type SiteAddress, siteOf } from "../../lib/address/site.ts";
+import { badInput, refused } from "../../lib/errors.ts";
+import { type KnownHost, lookUpHost, publicNameOf } from "./known_host.ts";
 import type { RouterNames } from "./router_names.ts";
-
-/** A host that the book knows. */
-export interface KnownHost {
-  /** In its stored form: lower case, and with no `.alt`. */
-  readonly host: string;
-  /** What the router is given in its place. */
-  readonly sentAs: string;
-  /** Whether it is a name that only the private book has for this site. */
-  readonly isPrivate: boolean;
-  /** The first is the site that `sentAs` leads to, if that is an address. */
-  readonly matches: readonly Match[];
-}
+import type { Teacher } from "./teaching.ts";
 
 /** What a jump link's host stands for, beside the site that the link gives it to. */
 export type JumpVerdict =
   | { readonly kind: "same" }
   | { readonly kind: "new" }
-  | { readonly kind: "other"; readonly address: string };
-
-function lookUpHost(book: AddressBook, host: string): KnownHost | null {
-  const answer = attempt(() => book.lookup(host));
-  if (answer instanceof I2pError) {
-    if (answer.kind === "environment") throw answer;
-    return null;
-  }
-  const { matches } = answer;
-  if (matches.length === 0) return null;
-  const address = shortAddress(matches[0]);
-  if (host.endsWith(B32_SUFFIX)) {
-    return { host, sentAs: answer.kind === "b32" ? address : host, isPrivate: false, matches };
-  }
-  const isPrivate = !agreesWith(book.publicView.lookup(host).matches, siteOfMatch(matches[0]));
-  return { host, sentAs: address, isPrivate, matches };
-}
+  | { readonly kind: "other"; readonly address: string; readonly holder: "book" | "router" };
 
 export class Naming {
   readonly #book: AddressBook;
   readonly #routerNames: RouterNames;
+  readonly #teach?: Teacher;
   /** A page's requests come in a row, and the lookups would be half of the time that each takes. */
   #last: { host: string; version: string; known: KnownHost | null } | null = null;
 
-  constructor(book: AddressBook, routerNames: RouterNames) {
+  /** With `teach`, a router that lacks a public name is given it. */
+  constructor(book: AddressBook, routerNames: RouterNames, teach?: Teacher) {
+    this.#teach = teach;
     this.#book = book;
     this.#routerNames = routerNames;
   }
@@ -82,7 +53,12 @@ export class Naming {
     if (!known || known.isPrivate || known.host.endsWith(B32_SUFFIX)) return known;
     // A router that has an encrypted site's destination under the name still cannot reach it.
     if (known.matches[0].encrypted) return known;
-    const answer = await this.#routerNames.ask(known.host);
+    let answer = await this.#routerNames.ask(known.host);
+    if (answer.outcome === "lacks" && this.#teach) {
+      // Read anew, and from the public view, whose answer has nothing that is known only in private.
+      const [shown] = this.#book.publicView.lookup(known.host).matches;
+      if (shown && !shown.encrypted) answer = await this.#teach(known.host, jumpValue(shown));
+    }
     const isSame = answer.outcome === "has" && agreesWith(known.matches, answer.site);
     return isSame ? { ...known, sentAs: known.host } : known;
   }
@@ -98,16 +74,53 @@ export class Naming {
     return answer.outcome === "has" ? answer.site.b32! : sentAs;
   }
 
+  /** The host that a browser is led on to from a private name. */
+  async inPlaceOf(known: KnownHost): Promise<string> {
+    const name = publicNameOf(this.#book, known);
+    return name && (await this.forRouter(name))?.sentAs === name ? name : known.sentAs;
+  }
+
+  /** A jump link's site, and its URL without the helper. */
+  readJump(link: string): { site: SiteAddress; url: string } {
+    const { helper, url } = takeHelper(link);
+    const name = normalizeHost(helper);
+    if (
+      !name.endsWith(".i2p") || name.endsWith(B32_SUFFIX) || name.length >= MIN_DESTINATION_CHARS
+    ) {
+      return { site: siteOf(parseAddress(helper)), url };
+    }
+    // Java I2P takes a name as the helper. A private one would tell the link's maker its site.
+    const [match] = this.#book.publicView.lookup(checkHostName(name)).matches;
+    if (match) return { site: siteOf(parseAddress(jumpValue(match))), url };
+    throw badInput("bad_url", `the link's helper is ${name}, which is no public name in your book`);
+  }
+
   /** `host` is in its stored form. An address is never looked up, or a page could test for it. */
-  judgeJump(host: string, site: Site): JumpVerdict {
+  async judgeJump(host: string, site: Site): Promise<JumpVerdict> {
+    const other = (address: string, holder: "book" | "router" = "book"): JumpVerdict => (
+      { kind: "other", address, holder }
+    );
     if (host.endsWith(B32_SUFFIX)) {
       const own = siteOf(parseAddress(host));
-      return sameSite(own, site) ? { kind: "same" } : { kind: "other", address: labelOf(own) };
+      return sameSite(own, site) ? { kind: "same" } : other(labelOf(own));
     }
     const { matches } = this.#book.lookup(checkHostName(host));
-    if (matches.length === 0) return { kind: "new" };
-    if (agreesWith(matches, site)) return { kind: "same" };
-    return { kind: "other", address: shortAddress(matches[0]) };
+    if (matches.length > 0) {
+      return agreesWith(matches, site) ? { kind: "same" } : other(shortAddress(matches[0]));
+    }
+    const answer = await this.#routerNames.ask(host);
+    if (answer.outcome !== "has") return { kind: "new" };
+    return sameSite(answer.site, site) ? { kind: "same" } : other(answer.site.b32!, "router");
+  }
+
+  /** For a name that has just been added: the b32 of another site that the router has under it. */
+  async routersRival(name: string): Promise<string | null> {
+    const known = this.inBook(name);
+    if (!known || known.isPrivate) return null;
+    const answer = await this.#routerNames.ask(known.host);
+    return answer.outcome === "has" && !agreesWith(known.matches, answer.site)
+      ? answer.site.b32
+      : null;
   }
 
   /**
@@ -115,10 +128,10 @@ export class Naming {
    * would keep its name. A name that the book lacks goes to the link's site this once.
    */
   async urlForRouter(given: URL): Promise<URL> {
-    const jump = hasHelper(given.href) ? takeHelper(given.href) : null;
+    const jump = hasHelper(given.href) ? this.readJump(given.href) : null;
     const url = new URL(jump?.url ?? given);
     if (jump) {
-      const { kind } = this.judgeJump(url.hostname, jump.site);
+      const { kind } = await this.judgeJump(url.hostname, jump.site);
       if (kind === "other") {
         throw refused("jump_refused", `a jump link gives ${url.hostname} to another site`);
       }

@@ -70,6 +70,12 @@ export class RouterNames {
     return question.answer;
   }
 
+  /** Sets aside what is remembered of the name. */
+  askAnew(name: string): Promise<NameAnswer> {
+    this.#questions.delete(name);
+    return this.ask(name);
+  }
+
   /** Which router it is. Null if it cannot be asked. */
   kind(): Promise<RouterKind> {
     const now = performance.now();

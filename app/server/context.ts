@@ -1,7 +1,9 @@
 import type { Hono } from "hono";
-import type { AddressBook, BookView } from "../../db/mod.ts";
-import { refused } from "../../lib/errors.ts";
+import type { AddressBook, AddResult, BookView } from "../../db/mod.ts";
+import { isJumpLink } from "../../lib/address/jump_link.ts";
+import { type ErrorReport, refused } from "../../lib/errors.ts";
 import type { ResolvedRouter } from "../router/addresses.ts";
+import type { Naming } from "../router/naming.ts";
 import type { Access, Proof } from "./access.ts";
 import type { Fields, Values } from "./fields.ts";
 import type { CallOptions } from "./jobs/calls.ts";
@@ -18,6 +20,8 @@ export interface Service extends Threads {
   readonly fullProbe: FullProbe;
   /** Set if the browser's proxy runs: where it does, and whether a browser has come through. */
   browser?: { readonly proxy: string; readonly hasCome: boolean };
+  /** The proxy's own, if that runs. */
+  naming?: Naming;
   /** Set with `--update-every`. */
   updates?: Readonly<ScheduleState>;
   /** Told of each failure that is not the visitor's doing. */
@@ -57,8 +61,17 @@ export function isFullProbe(name: string, values: Values<Fields>): boolean {
   return name === "probe" && values.all === true;
 }
 
+/** For a public name from a jump link: a warning if the router has it for another site. */
+export async function rivalWarnings({ naming }: Service, name: string): Promise<ErrorReport[]> {
+  const rival = await naming?.routersRival(name);
+  if (!rival) return [];
+  const message = `your router has ${name} for another site, ${rival}, so the link may be an ` +
+    "attempt to take the name over";
+  return [{ code: "router_differs", message }];
+}
+
 /** Has the writer do one of the operations. */
-export function operate(
+export async function operate(
   visit: Visit,
   name: string,
   values: Values<Fields>,
@@ -66,5 +79,10 @@ export function operate(
 ): Promise<Edited> {
   const writer = ownWriter(visit);
   const call = (given?: CallOptions) => writer.call("operate", { name, values }, given);
-  return isFullProbe(name, values) ? visit.service.fullProbe.run(call) : call(options);
+  if (isFullProbe(name, values)) return await visit.service.fullProbe.run(call);
+  const edited = await call(options);
+  if (name !== "add" || !values.path && !isJumpLink(String(values.address))) return edited;
+  const added = edited.result as AddResult;
+  const warnings = [...added.warnings, ...await rivalWarnings(visit.service, added.name ?? "")];
+  return { ...edited, result: { ...added, warnings }, warnings };
 }

@@ -3,7 +3,7 @@ import { unescape } from "node:querystring";
 import { AddressBook, IN_MEMORY } from "../../db/mod.ts";
 import { attempt, failed, I2pError } from "../../lib/errors.ts";
 import { forCommand } from "../advice.ts";
-import { serveProxy } from "../proxy/service.ts";
+import { type ProxyServiceOptions, serveProxy } from "../proxy/service.ts";
 import type { ResolvedRouter } from "../router/addresses.ts";
 import { isLoopbackHost } from "../router/endpoint.ts";
 import { KeptText } from "../system/beside_book.ts";
@@ -24,6 +24,7 @@ export interface RunOptions {
   readonly host: string;
   readonly port: number;
   readonly proxyPort?: number;
+  readonly teachesRouter: boolean;
   /** Null for a public server. */
   readonly access: Access | null;
   readonly rateLimit: number;
@@ -83,13 +84,16 @@ function startSchedules(service: Service, options: RunOptions): void {
 }
 
 /** Has the service know where the proxy is, and whether a browser has ever come through there. */
-function proxyFor(book: AddressBook, service: Service, port: number, pageUrl: string): Disposable {
+function proxyFor(
+  book: AddressBook,
+  service: Service,
+  options: Pick<ProxyServiceOptions, "port" | "pageUrl" | "teachesRouter">,
+): Disposable {
   const seenAt = new KeptText(book.path, "browser");
   const listening = serveProxy({
+    ...options,
     book,
-    port,
     router: service.router,
-    pageUrl,
     warn: service.onFault,
     onBrowser(): void {
       if (!browser.hasCome) seenAt.write(browser.proxy);
@@ -98,6 +102,7 @@ function proxyFor(book: AddressBook, service: Service, port: number, pageUrl: st
   });
   const browser = { proxy: listening.address, hasCome: seenAt.read() === listening.address };
   service.browser = browser;
+  service.naming = listening.naming;
   return listening;
 }
 
@@ -128,7 +133,11 @@ export async function runServer(options: RunOptions): Promise<void> {
     warn,
   );
   const url = urlOf(server.address);
-  using _proxy = proxyPort === undefined ? null : proxyFor(book, service, proxyPort, url);
+  using _proxy = proxyPort === undefined ? null : proxyFor(book, service, {
+    port: proxyPort,
+    pageUrl: url,
+    teachesRouter: options.teachesRouter,
+  });
   const info: ServerInfo = {
     url,
     proxy: service.browser?.proxy ?? null,

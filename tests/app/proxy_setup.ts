@@ -3,12 +3,17 @@ import { startProxy } from "../../app/proxy/proxy.ts";
 import { parseEndpoint } from "../../app/router/endpoint.ts";
 import { Naming } from "../../app/router/naming.ts";
 import { RouterNames } from "../../app/router/router_names.ts";
+import { teacherOf } from "../../app/router/teaching.ts";
 import { fakeSam } from "../fake_routers.ts";
 import { connectTo, memoryBook, newSite, tcpServer } from "../helpers.ts";
 
 export const [pet, open, club, other] = [newSite(), newSite(), newSite(), newSite()];
 export const OK = "HTTP/1.1 200 OK\r\ncontent-LENGTH:  2\r\n\r\nhi";
 export const HEAD_END = "\r\n\r\n";
+
+export const NAVIGATION = "Upgrade-Insecure-Requests: 1\r\n";
+/** Where one of the proxy's own pages goes on to. */
+export const leadsTo = (answer) => /\r\nRefresh: 0; url=(\S+)/.exec(answer)?.[1];
 
 export async function closedPort() {
   await using closed = tcpServer(() => {});
@@ -19,7 +24,7 @@ export async function closedPort() {
  * `talk` is the router's proxy, which by default notes each head and answers OK. `asked` is its SAM
  * or I2CP, which by default knows no name.
  */
-export function proxyBefore(talk, { router: address, asked, ...options } = {}) {
+export function proxyBefore(talk, { router: address, asked, teaches, ...options } = {}) {
   const book = memoryBook();
   book.add("pet.i2p", pet.base64, { book: "private", note: "a-note" });
   book.add("open.i2p", open.b32);
@@ -37,7 +42,11 @@ export function proxyBefore(talk, { router: address, asked, ...options } = {}) {
     asked,
   );
   const proxy = startProxy({
-    naming: new Naming(book, routerNames),
+    naming: new Naming(
+      book,
+      routerNames,
+      teaches && teacherOf({ httpProxy: endpoint }, routerNames),
+    ),
     port: 0,
     router: endpoint,
     pageUrl: "http://127.0.0.1:1",

@@ -17,6 +17,7 @@ import {
   closedPort,
   club,
   HEAD_END,
+  leadsTo,
   OK,
   open,
   other,
@@ -61,14 +62,14 @@ Deno.test("a browser that goes to a private name is sent to its address, and the
     ]
   ) {
     const answer = await proxy.get(url, navigation);
-    assert.match(answer, /^HTTP\/1.1 307 .*\r\nCache-Control: no-store\r\n/s);
-    assert.equal(/Location: (\S+)/.exec(answer)[1], due);
+    assert.match(answer, /^HTTP\/1.1 200 .*frame-ancestors 'none'.*no-referrer.*no-store\r\n/s);
+    assert.deepEqual([leadsTo(answer), /\nLocation:/i.test(answer)], [due, false]);
   }
   assert.equal(proxy.router.connections, 0);
 
   // A private name that a public book gives to another site is still private.
   proxy.book.add("pet.i2p", other.b32, { book: "router" });
-  assert.match(await proxy.get("http://pet.i2p/", navigation), /^HTTP\/1.1 307 /);
+  assert.equal(leadsTo(await proxy.get("http://pet.i2p/", navigation)), `http://${pet.b32}/`);
   proxy.book.add("pet.i2p", pet.b32, { book: "local" });
   assert.equal(await proxy.get("http://pet.i2p/", navigation), OK);
   assert.equal(await proxy.get(`http://${club.b32}/`, navigation), OK);
@@ -446,7 +447,7 @@ Deno.test("a jump link is answered here, stores nothing, and never reaches the r
     const url of [
       "example.org/?i2paddresshelper=x",
       "a.i2p/?i2paddresshelper=x",
-      `a.i2p/?u=/?i2paddresshelper=${other.b32}`,
+      `a.i2p/?i2paddresshelper=${other.b32};i2paddresshelper=${pet.b32}`,
     ]
   ) {
     assert.match(await proxy.get(`http://${url}`), /^HTTP\/1.1 400 /);
@@ -454,7 +455,7 @@ Deno.test("a jump link is answered here, stores nothing, and never reaches the r
   assert.deepEqual([proxy.router.connections, proxy.book.history()], [0, steps]);
 });
 
-Deno.test("serve offers Java a site's secret before its request, and Open site goes by the name", async () => {
+Deno.test("serve offers Java a site's secret before its request, and Open site has no private name", async () => {
   using folder = scratch();
   const ib = cliOn(folder.db);
   const b33 = club.b33With({ needsSecret: true });
@@ -482,7 +483,7 @@ Deno.test("serve offers Java a site's secret before its request, and Open site g
     await browser.write(`GET http://club.i2p/ HTTP/1.1${HEAD_END}`);
     assert.equal((await browser.rest()).split("\n").at(-1), `${b33} sesame`);
   }
-  assert.deepEqual([java.connections, await openLink(server)], [1, "http://club.i2p/"]);
+  assert.deepEqual([java.connections, await openLink(server)], [1, `http://${b33}/`]);
   await using plain = await serve(folder.db);
   assert.deepEqual([plain.proxy, await openLink(plain)], [undefined, `http://${b33}/`]);
   assert.equal((await ib("serve", "--public", "--proxy-port", "0")).status, 2);

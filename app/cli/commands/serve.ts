@@ -79,6 +79,7 @@ const serve = command({
       host: flags.host ?? "127.0.0.1",
       port,
       proxyPort: flags.proxyPort,
+      teachesRouter: flags.teachRouter ?? false,
       access,
       router,
       rateLimit: flags.rateLimit ?? (flags.public ? PUBLIC_RATE_LIMIT : 0),

@@ -116,8 +116,10 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
       secret: TEXT,
       clientKey: TEXT,
       auth: oneOf(["dh", "psk"]),
+      // From the page's form: the port, path and query of the jump link that has filled it in.
+      path: TEXT,
     },
-    run(book, { name, address, ...options }) {
+    run(book, { name, address, path: _, ...options }) {
       const result = book.add(name?.trim() || null, address, options);
       const said = { added: "Added to", changed: "Changed in", unchanged: "It is already in" };
       const message = `${said[result.status]} the ${result.book} book.`;

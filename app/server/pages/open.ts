@@ -1,16 +1,26 @@
 /** The link that opens a site, and whether it is likely to work. */
 import { html } from "hono/html";
 import { type AddResult, type Entry, type Match, shortAddress } from "../../../db/mod.ts";
+import { lookUpHost, publicNameOf } from "../../router/known_host.ts";
 import type { Visit } from "../context.ts";
 import { badge, type Html, type Notice } from "./layout.ts";
 
 type Reachable = Pick<Match, "b32" | "b33" | "encrypted">;
 
-/** By its name only where our proxy gives that name to this site. No router then learns a name. */
-export function siteUrl({ service, view }: Visit, site: Reachable, name?: string | null): string {
+/**
+ * By its name only where our proxy gives that name to this site. Never by a private name: a browser
+ * that has no proxy would give it to DNS.
+ */
+export function siteUrl(
+  { service, view, book }: Visit,
+  site: Reachable,
+  name?: string | null,
+): string {
   const address = shortAddress(site);
   const [first] = service.browser && name ? view.lookup(name).matches : [];
-  return `http://${first && shortAddress(first) === address ? name : address}/`;
+  if (!first || shortAddress(first) !== address) return `http://${address}/`;
+  const known = book && lookUpHost(book, name!);
+  return `http://${known?.isPrivate ? publicNameOf(book!, known) ?? address : name}/`;
 }
 
 /** Where to go once a name has been added, if a jump link has given its port, path and query. */

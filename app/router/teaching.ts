@@ -1,0 +1,41 @@
+/** Gives i2pd a public name as a jump link would, so that it passes the name on to the site. */
+import { HELPER } from "../../lib/address/jump_link.ts";
+import type { ResolvedRouter } from "./addresses.ts";
+import { requestWithLogin } from "./http_get.ts";
+import type { NameAnswer, RouterNames } from "./router_names.ts";
+
+/** Gives what the router has under the name afterwards. `address` is a destination or a b32. */
+export type Teacher = (name: string, address: string) => Promise<NameAnswer>;
+
+/** In milliseconds. i2pd answers by itself, and sends the site nothing. */
+const TEACHING_TIME = 3000;
+/** A router that has not taken a name is left alone for so long. */
+const RETRY_AFTER = 10_000;
+
+export function teacherOf({ httpProxy, login }: ResolvedRouter, names: RouterNames): Teacher {
+  const lessons = new Map<string, { expires: number; answer: Promise<NameAnswer> }>();
+
+  async function teach(name: string, address: string): Promise<NameAnswer> {
+    // Java I2P tells every site its b32 in any case.
+    if (await names.kind() !== "i2pd") return { outcome: "lacks" };
+    // Without `update=true` i2pd replaces no name. Newer ones want the name as the Referer.
+    const [link, headers] = [`http://${name}/?${HELPER}${address}`, { Referer: `http://${name}/` }];
+    try {
+      const signal = AbortSignal.timeout(TEACHING_TIME);
+      (await requestWithLogin(new URL(link), headers, { ...httpProxy, login }, signal)).destroy();
+    } catch {
+      return { outcome: "lacks" };
+    }
+    // Its page is an error in the user's language, whether or not it has taken the name.
+    return await names.askAnew(name);
+  }
+
+  return (name, address) => {
+    const now = performance.now();
+    for (const [other, { expires }] of lessons) if (expires < now) lessons.delete(other);
+    if (!lessons.has(name)) {
+      lessons.set(name, { expires: now + RETRY_AFTER, answer: teach(name, address) });
+    }
+    return lessons.get(name)!.answer;
+  };
+}
