@@ -123,6 +123,13 @@ function settingItems({ out, bookPath }: Context, situation: Situation): PlanIte
       run: saving(["update-every", UPDATE_EVERY]),
     });
   }
+  const isThisRouter = (saved.proxy ?? router?.proxy) === router?.proxy;
+  if (router?.kind === "i2pd" && isThisRouter && saved.teachRouter === undefined) {
+    items.push({
+      text: "Teach i2pd the public names that you open, which it then keeps",
+      run: saving(["teach-router", "true"]),
+    });
+  }
   return items;
 }
 

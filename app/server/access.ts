@@ -44,6 +44,25 @@ export function isSameOrigin(headers: Headers, proof: Proof): boolean {
   return origin === null ? proof === "bearer" : isOwn;
 }
 
+/** Cookies know no ports, and two books may be served at once. `suffix` is for a further cookie. */
+function cookieName(headers: Headers, suffix: string): string {
+  return `i2pbook-${/:(\d+)$/.exec(headers.get("host") ?? "")?.[1] ?? 80}${suffix}`;
+}
+
+export function cookieIn(headers: Headers, suffix = ""): string | undefined {
+  const cookies = headers.get("cookie");
+  if (cookies === null) return undefined;
+  const start = `${cookieName(headers, suffix)}=`;
+  return cookies.split(/;\s*/).find((one) => one.startsWith(start))?.slice(start.length);
+}
+
+/** A `Set-Cookie` value, for the answer to a request with these headers. */
+export function setCookie(headers: Headers, value: string, seconds: number, suffix = ""): string {
+  return `${
+    cookieName(headers, suffix)
+  }=${value}; Path=/; HttpOnly; SameSite=Strict; Max-Age=${seconds}`;
+}
+
 /** The token, and what it can be traded for. */
 export class Access {
   readonly #token: string;
@@ -64,14 +83,14 @@ export class Access {
     }
     // A browser also sends the cookie for pages on this machine's other ports.
     if (/-site$/.test(headers.get("sec-fetch-site") ?? "")) return null;
-    const cookie = this.#cookieIn(headers);
+    const cookie = cookieIn(headers);
     return cookie && this.#signIns.has(cookie) ? "cookie" : null;
   }
 
   /** Stands for the token once, where others could read it: on a browser's command line. */
-  issueTicket(): string {
+  issueTicket(lifetime = TICKET_LIFETIME): string {
     const value = randomToken();
-    this.#tickets = [...this.#liveTickets(), { value, expires: Date.now() + TICKET_LIFETIME }];
+    this.#tickets = [...this.#liveTickets(), { value, expires: Date.now() + lifetime }];
     return value;
   }
 
@@ -84,32 +103,16 @@ export class Access {
     this.signOut(headers);
     const cookie = randomToken();
     this.#signIns.add(cookie);
-    return `${this.#cookie(headers, cookie)}; Max-Age=${SIGN_IN_SECONDS}`;
+    return setCookie(headers, cookie, SIGN_IN_SECONDS);
   }
 
   signOut(headers: Headers): string {
-    const cookie = this.#cookieIn(headers);
+    const cookie = cookieIn(headers);
     if (cookie) this.#signIns.end(cookie);
-    return `${this.#cookie(headers, "")}; Max-Age=0`;
+    return setCookie(headers, "", 0);
   }
 
   #liveTickets(): { value: string; expires: number }[] {
     return this.#tickets.filter(({ expires }) => expires > Date.now());
-  }
-
-  #cookieIn(headers: Headers): string | undefined {
-    const cookies = headers.get("cookie");
-    if (cookies === null) return undefined;
-    const start = `${this.#cookieName(headers)}=`;
-    return cookies.split(/;\s*/).find((one) => one.startsWith(start))?.slice(start.length);
-  }
-
-  #cookie(headers: Headers, value: string): string {
-    return `${this.#cookieName(headers)}=${value}; Path=/; HttpOnly; SameSite=Strict`;
-  }
-
-  /** Cookies know no ports, and two books may be served at once. */
-  #cookieName(headers: Headers): string {
-    return `i2pbook-${/:(\d+)$/.exec(headers.get("host") ?? "")?.[1] ?? 80}`;
   }
 }

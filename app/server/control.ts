@@ -2,9 +2,11 @@
 import { runningServerChecks } from "../health/checks.ts";
 import type { Question, ServerInfo } from "../system/running.ts";
 import { sameSecret } from "./access.ts";
-import type { Service } from "./context.ts";
+import { rivalWarnings, type Service } from "./context.ts";
 import type { Handler } from "./handler.ts";
 import { json } from "./http.ts";
+
+const HOUR = 60 * 60 * 1000;
 
 /** Null for a request that is none of these, which the routes then answer. */
 export function controlHandler(
@@ -12,10 +14,13 @@ export function controlHandler(
   info: ServerInfo,
   stop: () => void,
 ): (request: Request) => ReturnType<Handler> | null {
-  const answers: Record<Question, () => object | Promise<object>> = {
+  const answers: Record<Question, (about: string) => object | Promise<object>> = {
     hello: () => ({}),
     checks: async () => ({ checks: await runningServerChecks(service, info.url) }),
     ticket: () => ({ ticket: service.access?.issueTicket() ?? null }),
+    // For `setup`, whose user has a browser to set first.
+    "slow-ticket": () => ({ ticket: service.access?.issueTicket(HOUR) ?? null }),
+    rival: async (name) => ({ warnings: await rivalWarnings(service, name) }),
     stop() {
       stop();
       return {};
@@ -24,9 +29,9 @@ export function controlHandler(
   return (request) => {
     const key = request.method === "POST" ? request.headers.get("i2pbook-key") : null;
     if (key === null || !sameSecret(key, info.key)) return null;
-    const question = request.url.split("/control/")[1];
+    const [question, about = ""] = request.url.split("/").slice(4);
     if (!Object.hasOwn(answers, question)) return null;
-    return Promise.resolve(answers[question as Question]())
+    return Promise.resolve(answers[question as Question](about))
       .then((answer) => json({ id: info.id, ...answer }));
   };
 }

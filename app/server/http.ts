@@ -1,7 +1,8 @@
 /** Responses, built without the framework, which would change the case of their headers. */
 import { badInput, type I2pError } from "../../lib/errors.ts";
-import { tooLarge } from "../../lib/limits.ts";
+import { LIMITS, tooLarge } from "../../lib/limits.ts";
 import { pause } from "../waiting.ts";
+import { textsOf } from "./fields.ts";
 
 const COMMON = {
   "Cache-Control": "no-store",
@@ -100,6 +101,11 @@ export async function parseForm({ bytes, type }: Body): Promise<FormData> {
   return await new Response(bytes as Uint8Array<ArrayBuffer>, { headers }).formData().catch(() => {
     throw badInput("bad_request", "the request's body is not a form");
   });
+}
+
+/** The texts of a form that has no file. */
+export async function readForm(request: Request): Promise<URLSearchParams> {
+  return textsOf(await parseForm(await readBody(request, LIMITS.bodyBytes)));
 }
 
 /** A long body. A reader who stalls holds on to one piece, where a view would keep it all. */

@@ -34,7 +34,7 @@ export interface RunningServer extends ServerInfo {
   readonly isLocked?: boolean;
 }
 
-export type Question = "hello" | "checks" | "ticket" | "stop";
+export type Question = "hello" | "checks" | "ticket" | "slow-ticket" | "rival" | "stop";
 
 /** How long a server that is stopping waits for a job such as a large import, in milliseconds. */
 export const LAST_JOB_TIME = 60_000;
@@ -120,7 +120,7 @@ function readServerFile(filePath: string): RunningServer | null {
 /** Null if that server does not answer. `fetch` is not used, as it would follow `HTTP_PROXY`. */
 export async function ask<Answer>(
   server: ServerInfo,
-  question: Question,
+  question: Question | `${Question}/${string}`,
   signal: AbortSignal = AbortSignal.timeout(TIMES.answer),
 ): Promise<Answer | null> {
   const answer = await new Promise<unknown>((resolve, reject) => {
@@ -134,6 +134,16 @@ export async function ask<Answer>(
       .on("error", reject).end();
   }).catch(() => null) as Answer & { id?: string } | null;
   return answer?.id === server.id ? answer : null;
+}
+
+/** A link that signs a browser in, once. Undefined if the server gives none. */
+export async function signInLink(
+  server: ServerInfo,
+  kind: "ticket" | "slow-ticket",
+): Promise<string | undefined> {
+  const answer = await ask<{ ticket: string | null }>(server, kind);
+  if (!answer) return undefined;
+  return answer.ticket ? `${server.url}/?token=${answer.ticket}` : server.url;
 }
 
 function serverFilesOf(bookPath: string): string[] {

@@ -55,7 +55,14 @@ Deno.test("setup finds the router that runs, and is harmless a second time", ON_
   assert.deepEqual([status, json.ok, json.router.kind], [0, true, "i2pd"]);
   assert.equal((await home.ib("list")).lines.length, json.imported);
   const { proxy, sam } = router.settings;
-  const saved = { "port": "0", "proxy-port": "0", proxy, sam, "update-every": "12h" };
+  const saved = {
+    "port": "0",
+    "proxy-port": "0",
+    proxy,
+    sam,
+    "update-every": "12h",
+    "teach-router": "true",
+  };
   assert.deepEqual((await home.ib("config")).json, saved);
   assert.match(Deno.readTextFileSync(json.autostart), /"serve" "--unattended" "--db" ".*100%%/);
   await eventually(() => router.heard.some((line) => line.includes("/hosts.txt")));
@@ -139,8 +146,8 @@ Deno.test(
     );
     assert.deepEqual(home.files("data/i2pbook"), ["book.db.conf"]);
 
-    const chosen = await setupAnswering(home, "c", "n", "", "n", "n", "y");
-    assert.match(chosen, /0 names.*left for you.*Firefox.*Chromium/s);
+    const chosen = await setupAnswering(home, "c", "n", "", "n", "n", "n", "y");
+    assert.match(chosen, /0 names.*left for you.*Firefox.*Chromium.*\/\?token=\S+\s*$/s);
     assert.deepEqual([home.files(), (await home.ib("config", "update-every")).status], [[
       ".i2pd",
       "data",

@@ -31,16 +31,17 @@ Deno.test("a jump link ends in our book, by a click on the signed-in page, and t
     if (name === "first.i2p") await look("proxy-jump");
     await page.getByRole("link", { name: "Add it to your book" }).click();
     if (name === "first.i2p") {
-      await page.getByLabel(/^Token/).fill(TOKEN);
-      await page.getByRole("button", { name: "Sign in" }).click();
+      await page.getByLabel(/^Token/).waitFor();
+      await look("sign-in-first");
+      await page.goto((await cliOn(folder.db)("open", "--print")).json.url);
     }
     assert.equal(await page.getByLabel(/^Address/).inputValue(), site.base64);
     assert.equal((await cliOn(folder.db)("lookup", name)).status, 1);
-    if (name === "second.i2p") await page.getByRole("radio", { name: /^Local/ }).check();
+    if (name === "second.i2p") await page.getByRole("radio", { name: /^Private/ }).check();
     await page.getByRole("button", { name: "Add", exact: true }).click();
     await page.getByRole("heading", { name: "The site" }).waitFor();
-    // The form starts on private, and no page runs under a private name.
-    assert.equal(page.url(), `http://${name === "first.i2p" ? site.b32 : name}/wiki?page=2`);
+    // The form starts on local. No page runs under a private name.
+    assert.equal(page.url(), `http://${name === "first.i2p" ? name : site.b32}/wiki?page=2`);
   }
   await page.goto(`http://second.i2p/?i2paddresshelper=${newSite().b32}`);
   await says(/This link gives second\.i2p to another site/);

@@ -1,5 +1,6 @@
 /** `add`, `remove`, `move`, `rename` and `note`. */
-import type { AddResult, EditResult } from "../../../db/mod.ts";
+import { type AddResult, type EditResult, IN_MEMORY } from "../../../db/mod.ts";
+import { isJumpLink } from "../../../lib/address/jump_link.ts";
 import { splitPasted } from "../../../lib/address/pasted.ts";
 import { attempt, badInput, I2pError } from "../../../lib/errors.ts";
 import { bookOfJavaList, hasPrivateMark } from "../../../lib/formats/book_marks.ts";
@@ -24,6 +25,16 @@ function entriesOf(text: string, name: string | null): string[] {
   // All are read first, so that a bad one leaves the book as it was.
   for (const entry of entries) chooseEntry(entry, null);
   return entries;
+}
+
+/** `add` itself connects to no router. A running server knows whether its router has the name. */
+async function withRival(bookPath: string, result: AddResult): Promise<AddResult> {
+  if (result.book === "private" || bookPath === IN_MEMORY) return result;
+  const { ask, findServers } = await import("../../system/running.ts");
+  const [server] = (await findServers(bookPath)).servers;
+  const answer = server?.proxy &&
+    await ask<Pick<AddResult, "warnings">>(server, `rival/${result.name}`);
+  return answer ? { ...result, warnings: [...result.warnings, ...answer.warnings] } : result;
 }
 
 function printAdded(out: Output, result: AddResult): void {
@@ -86,7 +97,7 @@ const add = command({
     for (const text of entriesOf(input, name)) {
       const result = attempt(() => book.add(name, text, { ...options, book: into, keepPrivate }));
       if (result instanceof I2pError) out.fail(result);
-      else printAdded(out, result);
+      else printAdded(out, isJumpLink(text) ? await withRival(bookPath, result) : result);
     }
   },
 });

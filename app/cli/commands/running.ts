@@ -4,11 +4,11 @@ import { badInput, failed, refused } from "../../../lib/errors.ts";
 import { startInBackground } from "../../system/background.ts";
 import { openBrowser } from "../../system/open_browser.ts";
 import {
-  ask,
   findServers,
   hasPort,
   isPortTaken,
   type RunningServer,
+  signInLink,
   stopServer,
   stopServers,
 } from "../../system/running.ts";
@@ -78,9 +78,8 @@ const open = command({
   examples: ["open", "open --print"],
   async run({ out, bookPath }, _, { print }) {
     const server = await ensureServer(bookPath);
-    const answer = await ask<{ ticket: string | null }>(server, "ticket");
-    if (!answer) throw failed("server_silent", `the server at ${server.url} does not answer`);
-    const url = answer.ticket ? `${server.url}/?token=${answer.ticket}` : server.url;
+    const url = await signInLink(server, "ticket");
+    if (!url) throw failed("server_silent", `the server at ${server.url} does not answer`);
     const fault = print ? null : await openBrowser(url);
     if (fault) out.warn(`${fault}. Open this link yourself`);
     if (print || fault) out.result({ url }, url);

@@ -14,6 +14,7 @@ import {
   hasPort,
   isPortTaken,
   type ServerInfo,
+  signInLink,
   stopServers,
 } from "../../system/running.ts";
 import { openBook } from "../book.ts";
@@ -72,7 +73,11 @@ function withCause(status: Status, router: FoundRouter | null, savedProxy?: stri
 }
 
 /** What the user must still do comes last, where it does not scroll away. */
-function printEnding(out: Output, status: Status, { importCommand }: Outcome): void {
+function printEnding(
+  out: Output,
+  status: Status,
+  { importCommand, signIn }: Outcome & { signIn?: string },
+): void {
   const checks = status.checks.filter(({ name }) => name !== "browser");
   out.line();
   printChecks(out, checks);
@@ -88,6 +93,10 @@ function printEnding(out: Output, status: Status, { importCommand }: Outcome): v
     for (const [browser, step] of Object.entries(browserSteps(status.proxy))) {
       say(out, step, `    ${browser.padEnd(10)}`);
     }
+  }
+  if (signIn) {
+    say(out, "Open this link in that browser. It signs you in, once, within an hour:", "- ");
+    out.line(`  ${signIn}`);
   }
   if (!importCommand) return;
   say(out, "You may not read the router's folder. This imports it, and copies no key:", "- ");
@@ -112,7 +121,7 @@ function routerFolders(given: string | undefined): string[] {
 const setup = command({
   usage: "setup",
   summary: "find the router, import its names, and keep the server running",
-  details: "It shows its plan and asks first. It changes nothing in the router or the browser.",
+  details: "It shows its plan and asks first. It changes no setting of the router or the browser.",
   flags: {
     yes: { help: "carry out the whole plan without asking" },
     noAutostart: { help: "do not have the server start at login" },
@@ -154,9 +163,11 @@ const setup = command({
     for (const item of agreed) Object.assign(outcome, await item.run());
 
     const status = withCause(await statusOf(context), router, file.values().proxy);
+    const [server] = (await findServers(bookPath)).servers;
+    const signIn = server && !server.isPublic ? await signInLink(server, "slow-ticket") : undefined;
     out.result(
-      { ...status, router, autostart: null, ...outcome },
-      () => printEnding(out, status, outcome),
+      { ...status, router, autostart: null, ...outcome, signIn },
+      () => printEnding(out, status, { ...outcome, signIn }),
     );
   },
 });

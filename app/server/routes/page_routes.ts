@@ -1,22 +1,21 @@
 /** The page's routes. Every edit is a form that posts and then redirects. */
 import type { Context } from "hono";
-import type { AddResult } from "../../../db/mod.ts";
+import type { AddressBook, AddResult } from "../../../db/mod.ts";
 import { attempt, I2pError, refused } from "../../../lib/errors.ts";
 import { LIMITS } from "../../../lib/limits.ts";
 import { forPage } from "../../advice.ts";
 import { ICON } from "../../style.ts";
 import { within } from "../../waiting.ts";
-import { type Access, randomToken } from "../access.ts";
+import { randomToken } from "../access.ts";
 import { isFullProbe, operate, ownBook, ownWriter, type Routes, type Visit } from "../context.ts";
-import { queryOf, readFields, textsOf } from "../fields.ts";
-import { requireSameOrigin } from "../guards.ts";
-import { parseForm, readBody, redirect, respond, statusOf } from "../http.ts";
+import { queryOf, readFields } from "../fields.ts";
+import { readBody, readForm, redirect, respond, statusOf } from "../http.ts";
 import { OPERATIONS } from "../jobs/operations.ts";
 import type { Edited, Preview } from "../jobs/writer.ts";
 import { conflictsPage } from "../pages/conflicts.ts";
 import { errorPage, replaceForm } from "../pages/error_pages.ts";
 import { feedsPage, historyPage } from "../pages/feeds_and_history.ts";
-import { addPage, arrivalPage, signInPage } from "../pages/forms.ts";
+import { addPage } from "../pages/forms.ts";
 import { homePage } from "../pages/home.ts";
 import type { Notice, PageVisit } from "../pages/layout.ts";
 import { onwardOf } from "../pages/open.ts";
@@ -25,36 +24,16 @@ import { statusPage } from "../pages/status.ts";
 import { STYLE } from "../pages/style.ts";
 import { previewPage, transferPage } from "../pages/transfer.ts";
 import { type FinalPage, PATIENCE, Tasks } from "./long_forms.ts";
+import { addSignIn } from "./sign_in.ts";
 
 type Call = Context<{ Bindings: Visit }>;
 
 const NOTICES_KEPT = 20;
 
-async function formOf(c: Call): Promise<URLSearchParams> {
-  return textsOf(await parseForm(await readBody(c.req.raw, LIMITS.bodyBytes)));
-}
-
-function accessOf({ service }: Visit): Access {
-  if (service.access) return service.access;
-  throw refused("not_found", "there is no such page");
-}
-
-/** The one place that a sign-in may lead on to: the Add form, as a jump link has filled it in. */
-function nextOf(given: URLSearchParams): string | undefined {
-  const next = given.get("next");
-  return next && /^\/add\?[!-~]*$/.test(next) ? next : undefined;
-}
-
 /** The page of ours that a form asks to be led back to. */
 function backOf(given: URLSearchParams): string | undefined {
   const back = given.get("back");
   return back && /^\/(conflicts)?(\?[!-~]*)?$/.test(back) ? back : undefined;
-}
-
-function signIn(c: Call, token: string, next?: string): Response {
-  const cookie = accessOf(c.env).signIn(c.req.raw.headers, token.trim());
-  if (cookie) return redirect(303, next ?? "/", { "Set-Cookie": cookie });
-  return redirect(303, `/sign-in?wrong${next ? `&next=${encodeURIComponent(next)}` : ""}`);
 }
 
 export function addPageRoutes(routes: Routes): void {
@@ -79,58 +58,34 @@ export function addPageRoutes(routes: Routes): void {
     return () => redirect(303, `${next}${next.includes("?") ? "&" : "?"}done=${id}`);
   };
 
-  routes.get("/", (c) => {
-    const token = c.req.query("token");
-    return token === undefined || !c.env.service.access ? homePage(visitOf(c)) : signIn(c, token);
-  });
+  const { requireSignIn, signInByLink } = addSignIn(routes);
+  routes.get("/", signInByLink, (c) => homePage(visitOf(c)));
   const asset = (body: string, type: string) => () =>
     respond(body, 200, { "Content-Type": type, "Cache-Control": "max-age=3600" });
   routes.get("/style.css", asset(STYLE, "text/css; charset=utf-8"));
   routes.get("/icon.svg", asset(ICON, "image/svg+xml"));
 
-  routes.get(
-    "/sign-in",
-    (c) =>
-      accessOf(c.env) &&
-      signInPage(c.env, {
-        wasWrong: c.req.query("wrong") !== undefined,
-        next: nextOf(queryOf(c.req.raw)),
-      }),
-  );
-  routes.post(
-    "/sign-in",
-    requireSameOrigin,
-    async (c) => {
-      const given = await formOf(c);
-      return signIn(c, given.get("token") ?? "", nextOf(given));
-    },
-  );
-  routes.post(
-    "/sign-out",
-    requireSameOrigin,
-    (c) => redirect(303, "/", { "Set-Cookie": accessOf(c.env).signOut(c.req.raw.headers) }),
-  );
-
-  routes.get("/add", (c) => {
-    if (c.env.book || !c.env.service.access) return addPage(visitOf(c), ownBook(c.env));
-    const next = `/add${new URL(c.req.url).search}`;
-    const isFromElsewhere = c.req.header("sec-fetch-site") === "cross-site";
-    return isFromElsewhere ? arrivalPage(c.env, next) : signInPage(c.env, { next, status: 401 });
-  });
-  const pages = {
+  const pages: Record<
+    string,
+    (visit: PageVisit, book: AddressBook) => Response | Promise<Response>
+  > = {
+    add: addPage,
     feeds: feedsPage,
     conflicts: conflictsPage,
     history: historyPage,
     transfer: transferPage,
+    probe: probePage,
+    progress: (visit) => tasks.show(visit, visit.query.get("task") ?? ""),
   };
   for (const [name, page] of Object.entries(pages)) {
-    routes.get(`/${name}`, (c) => page(visitOf(c), ownBook(c.env)));
+    routes.get(`/${name}`, requireSignIn, (c) => page(visitOf(c), ownBook(c.env)));
   }
+  routes.get(
+    "/status",
+    requireSignIn,
+    (c) => statusPage(visitOf(c), ownBook(c.env), new URL(c.req.url).origin),
+  );
 
-  routes.get("/status", (c) => statusPage(visitOf(c), ownBook(c.env), new URL(c.req.url).origin));
-  routes.get("/progress", (c) => ownBook(c.env) && tasks.show(c.env, c.req.query("task") ?? ""));
-
-  routes.get("/probe", (c) => ownBook(c.env) && probePage(visitOf(c)));
   routes.post("/do/stop-probe", async (c) => {
     ownBook(c.env);
     await within(PATIENCE, c.env.service.fullProbe.stop());
@@ -152,7 +107,7 @@ export function addPageRoutes(routes: Routes): void {
   for (const [name, operation] of Object.entries(OPERATIONS)) {
     routes.post(`/do/${name}`, async (c) => {
       ownBook(c.env);
-      const given = await formOf(c);
+      const given = await readForm(c.req.raw);
       // The page's forms share fields, so one that this edit lacks is no cause for a warning.
       const values = attempt(() => readFields(operation.fields, given).values);
       if (values instanceof I2pError) return refusal(c, name, given, values)();
@@ -191,7 +146,7 @@ export function addPageRoutes(routes: Routes): void {
     });
   });
   routes.post("/do/import", async (c) => {
-    const [writer, id] = [ownWriter(c.env), (await formOf(c)).get("id")];
+    const [writer, id] = [ownWriter(c.env), (await readForm(c.req.raw)).get("id")];
     if (previewed?.id !== id) {
       throw refused("upload_gone", "that upload is no longer held: upload it again");
     }

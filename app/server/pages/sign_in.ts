@@ -1,0 +1,45 @@
+import { html } from "hono/html";
+import type { Visit } from "../context.ts";
+import { SIGN_IN_DAYS } from "../sign_ins.ts";
+import { hidden, page } from "./layout.ts";
+
+/**
+ * A browser sends no cookie with a link from another site, such as the proxy's page for a jump
+ * link. It does send the cookie when this page of ours leads on. That only shows a page: to change
+ * anything takes the user's click.
+ */
+export function arrivalPage(visit: Visit, next: string): Response {
+  const content = html`
+    <h1>Opening your book</h1>
+    <p><a href="${next}">Go on</a></p>
+  `;
+  const response = page(visit, { title: "Opening your book" }, content);
+  response.headers.set("Refresh", `0; url=${next}`);
+  return response;
+}
+
+const WRONG = "that is not the token, or the link has been used or is too old";
+
+export function signInPage(
+  visit: Visit,
+  { wasWrong, next, status }: { wasWrong?: boolean; next?: string; status?: number },
+): Response {
+  return page(
+    { ...visit, notice: wasWrong ? { text: WRONG, failed: true } : undefined },
+    { title: "Sign in", section: "/sign-in", status },
+    html`
+      <h1>Sign in${next && " first"}</h1>
+      <div class="card">
+        <p>At a terminal, run <code>i2pbook open --print</code>, and paste its link into this browser's
+          address bar.${next && " It brings you back to where you were going."}</p>
+        <p class="soft">A sign-in lasts ${SIGN_IN_DAYS} days.</p>
+      </div>
+      <form class="card stack" method="post" action="/sign-in">
+        ${hidden({ next: next ?? null })}
+        <label>Token <span class="soft">Or give the one that <code>i2pbook serve</code> printed, or your <code>I2PBOOK_TOKEN</code></span>
+      <input type="password" name="token" required></label>
+        <div><button class="primary">Sign in</button></div>
+      </form>
+    `,
+  );
+}

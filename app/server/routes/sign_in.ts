@@ -1,0 +1,84 @@
+/** Signing in and out, and coming back afterwards to the page that asked for it. */
+import type { Context } from "hono";
+import { refused } from "../../../lib/errors.ts";
+import { type Access, cookieIn, randomToken, setCookie } from "../access.ts";
+import { ownBook, type Routes, type Visit } from "../context.ts";
+import { queryOf } from "../fields.ts";
+import { type Guard, requireSameOrigin } from "../guards.ts";
+import { readForm, redirect } from "../http.ts";
+import { arrivalPage, signInPage } from "../pages/sign_in.ts";
+
+type Call = Context<{ Bindings: Visit }>;
+
+/** How long the way back is kept, and for how many browsers. */
+const WAY_BACK_SECONDS = 60 * 60;
+const WAYS_BACK_KEPT = 20;
+
+function accessOf({ service }: Visit): Access {
+  if (service.access) return service.access;
+  throw refused("not_found", "there is no such page");
+}
+
+/** The path, if a sign-in may lead on to it: a page of ours, and no other site or jump link. */
+function checkedNext(path: string | null): string | undefined {
+  return path && /^\/[a-z]+(\?[!-~]*)?$/.test(path) ? path : undefined;
+}
+
+/** Adds the routes. Gives the guard for pages that need a sign-in, and the route for its links. */
+export function addSignIn(routes: Routes): { requireSignIn: Guard; signInByLink: Guard } {
+  // The link that a user fetches from the terminal cannot say where they were going. The cookie has
+  // only a key to that, as a browser sends it to every port of the host.
+  const waysBack = new Map<string, string>();
+
+  function signIn(c: Call, token: string, given?: string): Response {
+    const { headers } = c.req.raw;
+    const key = cookieIn(headers, "-next") ?? "";
+    const next = given ?? waysBack.get(key);
+    const cookie = accessOf(c.env).signIn(headers, token.trim());
+    if (!cookie) {
+      return redirect(303, `/sign-in?wrong${next ? `&next=${encodeURIComponent(next)}` : ""}`);
+    }
+    waysBack.delete(key);
+    return redirect(303, next ?? "/", { "Set-Cookie": cookie });
+  }
+
+  routes.get("/sign-in", (c) => {
+    accessOf(c.env);
+    const query = queryOf(c.req.raw);
+    return signInPage(c.env, {
+      wasWrong: query.has("wrong"),
+      next: checkedNext(query.get("next")),
+    });
+  });
+  routes.post("/sign-in", requireSameOrigin, async (c) => {
+    const given = await readForm(c.req.raw);
+    return signIn(c, given.get("token") ?? "", checkedNext(given.get("next")));
+  });
+  routes.post(
+    "/sign-out",
+    requireSameOrigin,
+    (c) => redirect(303, "/", { "Set-Cookie": accessOf(c.env).signOut(c.req.raw.headers) }),
+  );
+
+  return {
+    async requireSignIn(c, go) {
+      const next = checkedNext(c.req.path + new URL(c.req.url).search);
+      if (c.env.book || !c.env.service.access || !next) return ownBook(c.env) && await go();
+      if (c.req.header("sec-fetch-site") === "cross-site") return arrivalPage(c.env, next);
+      const key = randomToken();
+      waysBack.set(key, next);
+      if (waysBack.size > WAYS_BACK_KEPT) waysBack.delete(waysBack.keys().next().value!);
+      const response = signInPage(c.env, { next, status: 401 });
+      response.headers.set("WWW-Authenticate", "Bearer");
+      response.headers.set(
+        "Set-Cookie",
+        setCookie(c.req.raw.headers, key, WAY_BACK_SECONDS, "-next"),
+      );
+      return response;
+    },
+    async signInByLink(c, go) {
+      const token = c.req.query("token");
+      return token === undefined || !c.env.service.access ? await go() : signIn(c, token);
+    },
+  };
+}
