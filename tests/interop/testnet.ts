@@ -31,8 +31,9 @@ export function throughProxy(url) {
 }
 
 /** Our server, with its proxy in front of the network's client router. */
-export function serveBeforeRouter(db) {
-  return serve(db, ["--proxy-port", "0", "--proxy", env("HTTP_PROXY"), "--sam", env("SAM")]);
+export function serveBeforeRouter(db, flags = []) {
+  const router = ["--proxy", env("HTTP_PROXY"), "--sam", env("SAM")];
+  return serve(db, ["--proxy-port", "0", ...router, ...flags]);
 }
 
 /** One more router on the folder, with everything off but what `settings` turn on. */
