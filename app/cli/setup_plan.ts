@@ -1,5 +1,6 @@
 /** The changes that `setup` proposes. Making the plan changes nothing. */
 import { basename, resolve } from "node:path";
+import type { AddressBook } from "../../db/mod.ts";
 import { I2PD_BUILT_IN_FEED } from "../../lib/address/registries.ts";
 import { attempt, I2pError } from "../../lib/errors.ts";
 import { describeCounts } from "../../lib/formats/import_counts.ts";
@@ -61,9 +62,7 @@ export function importAsRoot({ kind, folder }: FoundRouter, bookPath: string): s
     `i2pbook --db ${book} import "$d" --source ${from}; rm -rf "$d")`;
 }
 
-function importFrom(context: Context, router: FoundRouter): Outcome {
-  const { out, bookPath } = context;
-  using book = openBook(context);
+function importFrom({ out, bookPath }: Context, book: AddressBook, router: FoundRouter): Outcome {
   const report = attempt(() => importPath(book, router.folder));
   if (!(report instanceof I2pError)) {
     say(out, `Imported: ${describeCounts(report)}.`);
@@ -77,28 +76,48 @@ function importFrom(context: Context, router: FoundRouter): Outcome {
   return {};
 }
 
-/** Neither item brings back a feed that the user has dropped since an earlier `setup`. */
+/** Whether a server has ever run in the background for this book. */
+function hasRun(bookPath: string): boolean {
+  return fileInfo(pathBeside(bookPath, "log")) !== null;
+}
+
+/** A second import would bring back the feeds that the user has dropped since. */
+function isImported(book: AddressBook, { folder }: FoundRouter): boolean {
+  return book.sources().some((source) => source === folder || source === basename(folder));
+}
+
+function hasHadFeeds(book: AddressBook): boolean {
+  const steps = book.history({ limit: Number.MAX_SAFE_INTEGER });
+  return book.feeds().length > 0 || steps.some(({ command }) => command.endsWith("subscribe"));
+}
+
 function bookItems(context: Context, router: FoundRouter): PlanItem[] {
-  using book = openBook(context);
-  const items: PlanItem[] = [];
-  const sources = [basename(router.folder), router.folder];
-  if (!book.sources().some((source) => sources.includes(source))) {
-    items.push({ text: "Import its names and feeds", run: () => importFrom(context, router) });
-  }
-  const hasHadFeeds = book.feeds().length > 0 ||
-    book.history({ limit: Number.MAX_SAFE_INTEGER }).some(({ command }) =>
-      command === "unsubscribe"
-    );
-  if (!hasHadFeeds && usesBuiltInFeed(router)) {
-    items.push({
-      text: "Subscribe to reg.i2p's feed, which this i2pd follows by default",
+  const item = (
+    text: string,
+    isDone: (book: AddressBook) => boolean,
+    run: (book: AddressBook) => Outcome | void,
+  ): PlanItem[] => {
+    // To open a book of an older format upgrades it, which the user has not agreed to yet.
+    using current = hasRun(context.bookPath) ? openBook(context) : null;
+    return current && isDone(current) ? [] : [{
+      text,
       run() {
         using book = openBook(context);
-        book.subscribe(I2PD_BUILT_IN_FEED);
+        return isDone(book) ? undefined : run(book);
       },
-    });
-  }
-  return items;
+    }];
+  };
+  const ofBuiltInFeed = "Subscribe to reg.i2p's feed, which this i2pd follows by default";
+  return [
+    ...item(
+      "Import its names and feeds",
+      (book) => isImported(book, router),
+      (book) => importFrom(context, book, router),
+    ),
+    ...usesBuiltInFeed(router)
+      ? item(ofBuiltInFeed, hasHadFeeds, (book) => void book.subscribe(I2PD_BUILT_IN_FEED))
+      : [],
+  ];
 }
 
 function settingItems({ out, bookPath }: Context, situation: Situation): PlanItem[] {
@@ -116,8 +135,7 @@ function settingItems({ out, bookPath }: Context, situation: Situation): PlanIte
     items.push({ text: "Save these settings", details, isNeeded: true, run: saving(...fresh) });
   }
   // Once a server has run, --yes does not turn on what the user may have turned off.
-  const mayOffer = asks || !fileInfo(pathBeside(bookPath, "log"));
-  if (!saved.updateEvery && mayOffer) {
+  if (!saved.updateEvery && (asks || !hasRun(bookPath))) {
     items.push({
       text: `Keep the feeds fresh, through the router every ${UPDATE_EVERY}`,
       run: saving(["update-every", UPDATE_EVERY]),

@@ -21,8 +21,9 @@ export function portSettings(saved: Settings, own: readonly ServerInfo[]): [stri
 export function addressSettings(saved: Settings, router: FoundRouter | null): [string, string][] {
   if (!router || saved.proxy !== undefined && saved.proxy !== router.proxy) return [];
   const settings: [string, string][] = saved.proxy ? [] : [["proxy", router.proxy]];
-  if (saved.sam || saved.i2cp) return settings;
-  if (router.sam) settings.push(["sam", router.sam]);
+  // Likewise a saved SAM or I2CP. But this router's I2CP may have been turned on since.
+  if (saved.i2cp || saved.sam && saved.sam !== router.sam) return settings;
+  if (router.sam && !saved.sam) settings.push(["sam", router.sam]);
   if (router.i2cp) settings.push(["i2cp", router.i2cp]);
   return settings;
 }

@@ -2,7 +2,8 @@
 import { I2pError } from "../../lib/errors.ts";
 import type { Purpose, ResolvedRouter } from "../router/addresses.ts";
 import { readConfiguration, type RouterConfiguration } from "../router/configuration.ts";
-import { isLoopbackHost } from "../router/endpoint.ts";
+import { DEFAULT_SAM, type Endpoint, isLoopbackHost } from "../router/endpoint.ts";
+import { listens } from "../router/find_router.ts";
 import { I2cp } from "../router/i2cp.ts";
 import { Router } from "../router/router.ts";
 import { samGreet } from "../router/sam.ts";
@@ -15,7 +16,7 @@ const SET_PROXY = `run \`i2pbook config proxy HOST:PORT\`, and ${RESTART}`;
 const ADVICE = {
   login: "Save the router's login with `i2pbook config router-user NAME` and " +
     `\`i2pbook config router-password-file PATH\`, and ${RESTART}`,
-  routerOff: "Start the router: Java I2P opens its proxy some minutes after that. If it is " +
+  routerOff: "Start the router, whose proxy may open only some minutes after that. If it is " +
     `elsewhere, ${SET_PROXY}`,
   proxyOff: 'In i2pd, set "enabled = true" under [httpproxy] in i2pd.conf. Java I2P opens its ' +
     "proxy some minutes after its start, if the Hidden Services Manager has it on. If it is " +
@@ -24,8 +25,8 @@ const ADVICE = {
   noNames: "Until the router's SAM or I2CP answers, sites are asked by their address, which some " +
     "refuse. If it is elsewhere, run `i2pbook config sam HOST:PORT`, or the same with i2cp, " +
     `and ${RESTART}`,
-  noI2cp: 'In i2pd, set "enabled = true" under [i2cp] in i2pd.conf. If SAM or I2CP is not on its ' +
-    "usual port, also run `i2pbook config i2cp HOST:PORT`",
+  noI2cp: 'In i2pd, set "enabled = true" under [i2cp] in i2pd.conf, restart it, and run ' +
+    "`i2pbook setup` again",
 };
 
 /** The port that answers for that purpose, or why none does. */
@@ -47,29 +48,43 @@ function isLoginFault({ code }: I2pError): boolean {
 
 /** The fault, if the router's own configuration shows why nothing listens at `asked`. */
 export function configuredFault(
-  { kind, proxy, proxyOff }: RouterConfiguration,
+  { kind, folder, proxy, proxyOff, sam }: RouterConfiguration,
   asked: string,
 ): Check | null {
   if (proxyOff) return broken("router-proxy", proxyOff.cause, proxyOff.advice);
   if (proxy === asked) return null;
+  const forSam = sam && sam !== DEFAULT_SAM ? ` and \`i2pbook config sam ${sam}\`` : "";
   return broken(
     "router-proxy",
-    `nothing answers at ${asked}, and ${kind}'s configuration has its HTTP proxy at ${proxy}`,
-    `Run \`i2pbook config proxy ${proxy}\`, and ${RESTART}`,
+    `nothing answers at ${asked}: ${kind} in ${folder} has its HTTP proxy at ${proxy}`,
+    `Run \`i2pbook config proxy ${proxy}\`${forSam}, and ${RESTART}`,
   );
 }
 
-/** The configuration of the router whose SAM or I2CP has answered, or whose proxy has that port. */
-function configurationFor(asked: string, answering?: string): RouterConfiguration | undefined {
-  const all = findRouterFolders().map(readConfiguration);
-  const portOf = (address: string): string | undefined => address.split(":").at(-1);
+/**
+ * The configuration of the router that is meant: the one whose SAM or I2CP has answered, or whose
+ * proxy is to be at that address, or does listen on that port of another of this machine's.
+ */
+async function configurationFor(
+  asked: Endpoint,
+  answering?: string,
+): Promise<RouterConfiguration | null> {
   // Those in the home folder come first, as a package's folder is there even if it is never used.
-  return all.find(({ proxy, sam, i2cp }) =>
-    answering ? [sam, i2cp].includes(answering) : portOf(proxy) === portOf(asked)
-  );
+  for (const configuration of findRouterFolders().map(readConfiguration)) {
+    const { proxy, sam, i2cp } = configuration;
+    const isMeant = answering ? [sam, i2cp].includes(answering) : proxy === asked.text ||
+      isLoopbackHost(asked.text) && proxy.endsWith(`:${asked.port}`) && await listens(proxy);
+    if (isMeant) return configuration;
+  }
+  return null;
 }
 
-function proxyCheck(asked: string, fault: I2pError | null, answering?: string): Check {
+async function proxyCheck(
+  proxy: Endpoint,
+  fault: I2pError | null,
+  answering?: string,
+): Promise<Check> {
+  const asked = proxy.text;
   if (!fault) {
     const detail =
       `the router's HTTP proxy answers at ${asked}. Whether the router has peers is not checked`;
@@ -78,9 +93,8 @@ function proxyCheck(asked: string, fault: I2pError | null, answering?: string): 
   const failing = (advice: string): Check => broken("router-proxy", fault.message, advice);
   if (isLoginFault(fault)) return failing(ADVICE.login);
   if (fault.code === "wrong_port") return failing(ADVICE.wrongPort);
-  // This machine's folders say nothing of a router on another.
-  const configuration = fault.code === "feed_unreachable" && (answering || isLoopbackHost(asked)) &&
-    configurationFor(asked, answering);
+  const configuration = fault.code === "feed_unreachable" &&
+    await configurationFor(proxy, answering);
   const configured = configuration && configuredFault(configuration, asked);
   if (configured) return configured;
   if (!answering) return failing(ADVICE.routerOff);
@@ -92,7 +106,7 @@ export async function routerChecks(router: ResolvedRouter): Promise<Check[]> {
   const [fault, port] = await Promise.all([tryProxy(router), tryPorts("names", router)]);
   if (port instanceof I2pError) {
     return [
-      proxyCheck(router.httpProxy.text, fault),
+      await proxyCheck(router.httpProxy, fault),
       broken("router-names", port.message, isLoginFault(port) ? ADVICE.login : ADVICE.noNames),
     ];
   }
@@ -100,7 +114,7 @@ export async function routerChecks(router: ResolvedRouter): Promise<Check[]> {
   const canProbe = !(forProbes instanceof I2pError) && forProbes.protocol === "I2CP";
   const noProbes = "checking which sites are up needs the router's I2CP, which does not answer";
   return [
-    proxyCheck(router.httpProxy.text, fault, port.endpoint.text),
+    await proxyCheck(router.httpProxy, fault, port.endpoint.text),
     passed("router-names", `the router answers on ${port.protocol} at ${port.endpoint.text}`),
     ...canProbe ? [] : [passed("probes", noProbes, ADVICE.noI2cp)],
   ];

@@ -102,9 +102,6 @@ function opensTunnel({ method, headers }: RequestHead, status: number): boolean 
 /** Serves one request, and gives whether the connection can take another. */
 async function serveRequest(client: Client, asked: RequestHead): Promise<boolean> {
   const { socket, options: { naming, pageUrl, prepare, onBrowser } } = client;
-  if (valuesOf(asked.headers, "user-agent").some((agent) => /^mozilla\//i.test(agent))) {
-    onBrowser?.();
-  }
   const answerHere = async (answer: Answer): Promise<boolean> => {
     await socket.write(formatAnswer(answer, asked.method));
     return false;
@@ -112,6 +109,9 @@ async function serveRequest(client: Client, asked: RequestHead): Promise<boolean
   const { host, after } = urlOf(asked);
   if (asked.target.startsWith("/") && isLoopbackHost(host)) {
     return await answerHere(notThePage(pageUrl));
+  }
+  if (valuesOf(asked.headers, "user-agent").some((agent) => /^mozilla\//i.test(agent))) {
+    onBrowser?.();
   }
   if (hasHelper(asked.target)) return await answerHere(await answerJump(naming, asked));
   if (host === OWN_HOST && asked.method === "GET") {

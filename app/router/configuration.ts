@@ -123,11 +123,19 @@ export function readConfiguration(folder: string): RouterConfiguration {
   };
 }
 
+/** Whether this user may read the router's settings. If not, its usual ports are assumed. */
+export function canRead(folder: string): boolean {
+  const own = i2pdFile(folder, "i2pd.conf");
+  return fileInfo(own) ? textIfAny(own) !== null : filesIn(folder, "") !== null;
+}
+
 /** Whether the folder is an i2pd's that names no feed, and so fetches its built-in one. */
 export function usesBuiltInFeed(
   { kind, folder }: Pick<RouterConfiguration, "kind" | "folder">,
 ): boolean {
-  if (kind !== "i2pd" || fileInfo(i2pdFile(folder, "subscriptions.txt"))) return false;
+  if (kind !== "i2pd" || !canRead(folder) || fileInfo(i2pdFile(folder, "subscriptions.txt"))) {
+    return false;
+  }
   const options = optionsOf(textIfAny(i2pdFile(folder, "i2pd.conf")) ?? "");
   return isOn(options.get("addressbook.enabled"), true) &&
     !options.has("addressbook.subscriptions");

@@ -10,7 +10,7 @@ export interface FoundRouter extends RouterConfiguration {
 /** A firewall may drop what is sent to the machine's own LAN address. In milliseconds. */
 const CONNECT_TIME = 3000;
 
-async function listens(address: string): Promise<boolean> {
+export async function listens(address: string): Promise<boolean> {
   const signal = AbortSignal.timeout(CONNECT_TIME);
   try {
     (await Deno.connect({ ...parseEndpoint(address), signal })).close();

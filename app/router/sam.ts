@@ -84,7 +84,7 @@ export async function samLookup(
   return { destination, router: null };
 }
 
-/** Asks for a name that no router has, or asks anyone for. How it says so tells which router it is. */
+/** Tells the routers apart by how each refuses a name. Without ".i2p", neither searches for it. */
 export async function samIdentify(wire: Wire): Promise<RouterKind> {
   return (await samLookup(wire, "no-such-name")).router;
 }

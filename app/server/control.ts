@@ -1,4 +1,7 @@
-/** What `status`, `open` and `stop` ask of a running server. Only its server file has the key for that. */
+/**
+ * What `status`, `open` and `stop` ask of a running server. Only its server file has the key for
+ * that.
+ */
 import { runningServerChecks } from "../health/checks.ts";
 import type { Question, ServerInfo } from "../system/running.ts";
 import { sameSecret } from "./access.ts";

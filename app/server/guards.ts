@@ -26,7 +26,7 @@ export const requireOwnHost: Guard = (c, next) => {
   // A browser that asks for an I2P site here, or sends this header, takes this port for its proxy.
   const isForProxy = /\.i2p(:\d+)?$/i.test(headers.get("host") ?? "") ||
     headers.has("proxy-connection");
-  if (isForProxy && !c.req.path.startsWith("/api/")) {
+  if (isForProxy && (!c.req.path.startsWith("/api/") || headers.has("upgrade-insecure-requests"))) {
     const answer = notTheProxy(c.env.service.browser?.proxy);
     const { page, headers } = renderAnswer(answer);
     return Promise.resolve(respond(page, answer.status, headers));

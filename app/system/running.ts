@@ -1,6 +1,7 @@
 /**
- * Finding, asking and stopping a book's servers. Each leaves a server file beside the book, with a key that
- * is good for its run alone. So no token goes to another program that has taken a dead one's port.
+ * Finding, asking and stopping a book's servers. Each leaves a server file beside the book, with a
+ * key that is good for its run alone. So no token goes to another program that has taken a dead
+ * one's port.
  */
 import { existsSync } from "node:fs";
 import http from "node:http";
@@ -30,7 +31,9 @@ export interface ServerInfo {
 
 export interface RunningServer extends ServerInfo {
   readonly filePath: string;
-  /** Whether the server holds a lock on its server file. Those of release 1.2.0 and before do not. */
+  /**
+   * Whether the server holds a lock on its server file. Those of release 1.2.0 and before do not.
+   */
   readonly isLocked?: boolean;
 }
 
@@ -39,7 +42,10 @@ export type Question = "hello" | "checks" | "ticket" | "slow-ticket" | "rival" |
 /** How long a server that is stopping waits for a job such as a large import, in milliseconds. */
 export const LAST_JOB_TIME = 60_000;
 
-/** In milliseconds. The checks wait for the router. `ifGone` is for a server that seems to have ended. */
+/**
+ * In milliseconds. The checks wait for the router. `ifGone` is for a server that seems to have
+ * ended.
+ */
 const TIMES = {
   hello: 3000,
   ifGone: 500,
@@ -78,9 +84,10 @@ function isAlive(
 }
 
 /**
- * Keeps the server file there until it is disposed of. A full disk takes only an empty file, so the server file
- * is blank until there is room. A blank server file has no key, and `stopServers` stops its server by
- * removing it. A server whose folder cannot be written at all cannot be found meanwhile.
+ * Keeps the server file there until it is disposed of. A full disk takes only an empty file, so the
+ * server file is blank until there is room. A blank server file has no key, and `stopServers` stops
+ * its server by removing it. A server whose folder cannot be written at all cannot be found
+ * meanwhile.
  */
 export function keepServerFile(
   bookPath: string,
@@ -155,7 +162,10 @@ function serverFilesOf(bookPath: string): string[] {
     .map(({ name }) => join(folder, name));
 }
 
-/** The servers that run with a blank server file. Only the port is known, so the URL has the usual host. */
+/**
+ * The servers that run with a blank server file. Only the port is known, so the URL has the usual
+ * host.
+ */
 function serversWithBlankFiles(bookPath: string): Pick<RunningServer, "filePath" | "url">[] {
   return serverFilesOf(bookPath)
     .filter((filePath) =>
@@ -207,7 +217,10 @@ async function waitForEnd(hasEnded: () => boolean, advice: string): Promise<void
   }
 }
 
-/** Ends once the server has let go of its ports and the book, after which it removes its server file. */
+/**
+ * Ends once the server has let go of its ports and the book, after which it removes its server
+ * file.
+ */
 export async function stopServer(server: RunningServer): Promise<void> {
   await ask(server, "stop");
   const hasEnded = (): boolean =>

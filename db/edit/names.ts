@@ -105,7 +105,7 @@ export function removeEntries(step: Step, given: readonly string[], book?: Book)
 }
 
 export interface RenameOptions {
-  /** By default the first that has the old name. A public one lets the new name be a private one. */
+  /** By default the first that has the old name. Only if it is given may a public entry take a private name. */
   readonly book?: Book;
   readonly replace?: boolean;
   /** Refuses to make a private name public, whatever `book` says: for a book that the user did not choose. */

@@ -82,7 +82,8 @@ export function readEmissaryPorts(routerToml: string): RouterPorts {
   const options = optionsOf(routerToml);
   const read = (table: string, service: keyof RouterPorts, portKey: string): Listener => {
     const [host, port] = ["host", portKey].map((key) => options.get(`${table}.${key}`));
-    return listener({ host, port }, service, port !== undefined);
+    // TOML lets a number be written as 4_450.
+    return listener({ host, port: port?.replaceAll("_", "") }, service, port !== undefined);
   };
   return {
     proxy: read("http-proxy", "proxy", "port"),

@@ -4,12 +4,13 @@ import { cpSync, existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { parseXml } from "@rgrove/parse-xml";
 import { importAsRoot } from "../../app/cli/setup_plan.ts";
-import { portSettings } from "../../app/cli/setup_settings.ts";
+import { addressSettings, portSettings } from "../../app/cli/setup_settings.ts";
 import { readConfiguration } from "../../app/router/configuration.ts";
 import { shellWord } from "../../app/system/own_command.ts";
 import { desktopEntry, launchdAgent, systemdUnit } from "../../app/system/start_files.ts";
 import { fakeI2cp } from "../fake_routers.ts";
 import {
+  bytesOf,
   CLI,
   cliOn,
   eventually,
@@ -140,11 +141,18 @@ Deno.test(
     await using home = newHome();
     i2pdIn(home, router.ports);
     home.settings(ANY_PORTS);
+    const older = bytesOf("format-1/book.db");
+    home.write("data/i2pbook/book.db", older);
     assert.match(
       await setupAnswering(home, "n"),
       /1\. Import.*Save.*feeds.*login.*now.*Nothing was/s,
     );
-    assert.deepEqual(home.files("data/i2pbook"), ["book.db.conf"]);
+    // An older book is not upgraded either.
+    assert.deepEqual([home.files("data/i2pbook"), Deno.readFileSync(home.db)], [[
+      "book.db",
+      "book.db.conf",
+    ], older]);
+    Deno.removeSync(home.db);
 
     const chosen = await setupAnswering(home, "c", "n", "", "n", "n", "n", "y");
     assert.match(chosen, /0 names.*left for you.*Firefox.*Chromium.*\/\?token=\S+\s*$/s);
@@ -176,7 +184,7 @@ Deno.test("an i2pd's built-in feed is taken over once, and not after it was drop
     "http://shx5vqsw7usdaunyzr2qmes2fq37oumybpudrd4jjj4e4vk4uusa.b32.i2p/hosts.txt",
     [],
   ]);
-  await home.ib("unsubscribe", url);
+  await home.ib("revert", String((await home.ib("history")).lines.at(-1).step));
   await setup();
   assert.deepEqual((await home.ib("feeds")).lines, []);
 });
@@ -257,6 +265,15 @@ Deno.test(
     assert.deepEqual(home.files("tmp"), []);
   },
 );
+
+Deno.test("an I2CP that was turned on after setup is saved beside the same router's SAM", () => {
+  const router = { proxy: "192.0.2.1:4444", sam: "192.0.2.1:7656", i2cp: "127.0.0.1:7654" };
+  assert.deepEqual(addressSettings({ ...router, i2cp: undefined }, router), [[
+    "i2cp",
+    router.i2cp,
+  ]]);
+  assert.deepEqual(addressSettings({ proxy: router.proxy, sam: "127.0.0.1:1" }, router), []);
+});
 
 Deno.test("a port that the user has saved is neither changed nor given twice", () => {
   assert.deepEqual(portSettings({ port: 1, proxyPort: 2 }, []), []);

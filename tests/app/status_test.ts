@@ -1,7 +1,7 @@
 /** The causes that `status` tells apart. The routers are fakes: tests/interop has a real i2pd. */
 import assert from "node:assert/strict";
 import { fakeI2cp } from "../fake_routers.ts";
-import { cli, newSite, rawRequest, serve, tcpServer } from "../helpers.ts";
+import { cli, newSite, rawRequest, serve, tcpServer, TOKEN } from "../helpers.ts";
 import { fakeRouter, newHome } from "../home.ts";
 import { closedPort } from "./proxy_setup.ts";
 
@@ -86,10 +86,14 @@ Deno.test("a browser that mixes up the page's port and the proxy's is told which
     sam,
   ]);
   const ask = (address, target, host) =>
-    rawRequest(address, `GET ${target} HTTP/1.1\r\nHost: ${host}\r\nConnection: close\r\n\r\n`);
+    rawRequest(
+      address,
+      `GET ${target} HTTP/1.1\r\nHost: ${host}\r\nUser-Agent: Mozilla/5.0\r\nConnection: close\r\n\r\n`,
+    );
   assert.ok(
     (await ask(server.url, "http://a.i2p/", "a.i2p")).includes(`proxy to <code>${server.proxy}`),
   );
   assert.ok((await ask(server.proxy, "/", server.proxy)).includes(`href="${server.url}/"`));
   assert.deepEqual(router.heard, []);
+  assert.match((await server.request("/status", { token: TOKEN })).text, /None has come/);
 });

@@ -75,7 +75,8 @@ Deno.test("a browser behind our proxy and real i2pd", async (t) => {
   await using server = await serveBeforeRouter(folder.db);
   await using browser = await launchChromium({ proxy: server.proxy });
   const page = await browser.newPage();
-  const heading = () => page.locator("h1").innerText({ timeout: 10_000 });
+  const heading = () =>
+    page.locator("h1", { hasNotText: "Opening the site" }).innerText({ timeout: 10_000 });
 
   const shownAs = {
     "my-pet.i2p": env("PLAIN_B32"),
@@ -131,7 +132,7 @@ Deno.test("a browser behind our proxy and real i2pd", async (t) => {
 
   await t.step("neither the site nor the router has seen a private name", async () => {
     await page.goto(`http://my-pet.i2p/?i2paddresshelper=${env("PLAIN_DEST")}`);
-    assert.deepEqual([page.url(), await heading()], [`http://${env("PLAIN_B32")}/`, "Front page"]);
+    assert.deepEqual([await heading(), page.url()], ["Front page", `http://${env("PLAIN_B32")}/`]);
     const log = site.log.join();
     assert.doesNotMatch(log, /my-pet|my-club/);
     assert.ok(

@@ -26,10 +26,13 @@ Deno.test("install, setup, one setting and add open a private name, also after s
   await home.ib("add", "my-own.i2p", env("PLAIN_B32"), "--book", "private");
 
   const page = await browser.newPage();
+  await page.goto(setup.signIn);
+  await page.getByRole("button", { name: "Sign out" }).waitFor();
   const opens = () =>
     waitFor("the site", 90, async () => {
       await page.goto("http://my-own.i2p/");
-      return await page.locator("h1").innerText({ timeout: 5000 }) === "The site";
+      await page.getByRole("heading", { name: "The site", exact: true }).waitFor({ timeout: 5000 });
+      return true;
     });
   await opens();
   // Though only SAM is saved, a probe finds the I2CP that it needs.
@@ -40,6 +43,7 @@ Deno.test("install, setup, one setting and add open a private name, also after s
   await opens();
   await page.goto(url);
   await page.getByRole("link", { name: "Status" }).click();
+  await page.waitForURL(/status/);
   assert.match(await page.locator("main").innerText(), /Names can open.*one has come through/is);
 });
 
@@ -53,7 +57,13 @@ async function setUpFor(settings, tunnels, then) {
   Deno.symlinkSync(folder.folder, `${home.path}/.i2pd`);
   const sam = { hostname: settings["sam.address"] ?? "127.0.0.1", port: settings["sam.port"] };
   await waitFor("its SAM", 60, async () => (await Deno.connect(sam)).close() ?? true);
-  const { json: setup } = await home.ib("setup", "--yes", "--no-autostart");
+  const { json: setup } = await home.ib(
+    "setup",
+    "--yes",
+    "--no-autostart",
+    "--router-folder",
+    folder.folder,
+  );
   const { json: status } = await home.ib("status");
   const checkOf = ({ checks }) => checks.find(({ name }) => name === "router-proxy");
   assert.deepEqual([setup.router.isRunning, checkOf(setup)], [true, checkOf(status)]);

@@ -5,6 +5,7 @@ import { badInput, failed } from "../../../lib/errors.ts";
 import { fileInfo } from "../../files/input.ts";
 import { browserSteps } from "../../health/checks.ts";
 import { configuredFault } from "../../health/router_checks.ts";
+import { canRead } from "../../router/configuration.ts";
 import { findRouter, type FoundRouter } from "../../router/find_router.ts";
 import { waysHere } from "../../system/autostart.ts";
 import { olderReleaseAt } from "../../system/older_server.ts";
@@ -37,8 +38,8 @@ async function checkNoOlderServer(port: number, servers: readonly ServerInfo[]):
   if (!release) return;
   throw failed(
     "older_server",
-    `nothing was changed: a server of i2pbook ${release} has port ${port}. End it, with ` +
-      "`i2pbook stop` or where you started it, and run setup again",
+    `nothing was changed: a server of i2pbook ${release} has port ${port}. End it ` +
+      "where you started it, or from release 1.2 on with `i2pbook stop`, and run setup again",
   );
 }
 
@@ -57,7 +58,10 @@ function agreedOf(out: Output, plan: PlanItem[], { asks }: { asks: boolean }): P
   const agreed = [];
   for (const item of plan) {
     if (choose(`${item.text}?`) === "yes") agreed.push(item);
-    else if (item.isNeeded) break;
+    else if (item.isNeeded) {
+      say(out, "The rest of the plan needs that, and is left out.");
+      break;
+    }
   }
   return agreed;
 }
@@ -86,7 +90,7 @@ function printEnding(
   say(out, "`i2pbook open` opens the book, and `i2pbook status` says what is wrong.");
   out.line();
   out.line("What is left for you to do:", "bold");
-  const fault = checks.find(({ ok }) => !ok);
+  const fault = checks.find(({ name, ok }) => !ok && name !== "feeds");
   if (fault) say(out, `${fault.advice}.`, "- ");
   if (status.proxy) {
     say(out, `Give the browser that you use for I2P the HTTP proxy ${status.proxy}:`, "- ");
@@ -149,6 +153,9 @@ const setup = command({
         ? `Found ${router.kind} in ${router.folder}. It is ${running}.`
         : "Found no router's folder, so its usual ports are assumed. See --router-folder.",
     );
+    if (router && !canRead(router.folder)) {
+      say(out, "You may not read its settings, so its usual ports are assumed.");
+    }
     const [asks, startsAtLogin] = [!flags.yes, !flags.noAutostart];
     const plan = planSetup(context, { file, router, servers, asks, startsAtLogin });
     const agreed = agreedOf(out, plan, { asks });
