@@ -23,8 +23,14 @@ const SCRIPT_POLICY = `script-src 'sha256-${sha256(KEEP_FRAGMENT).toBase64()}'`;
 const STATUS: Record<string, number | undefined> = {
   head_too_large: 431,
   name_in_login: 403,
+  proxy_down: 502,
   site_silent: 502,
   proxy_full: 503,
+};
+
+const TITLES: Record<string, string | undefined> = {
+  proxy_down: "Your I2P router does not answer",
+  site_silent: "The site does not answer",
 };
 
 export function redirect(location: string): Answer {
@@ -47,9 +53,12 @@ export function leadOn(leadsTo: string, title: string): Answer {
 export const OWN_HOST = "i2pbook.proxy.i2p";
 
 /** The pages of the book that {@link OWN_HOST} leads to. */
-const PAGE_PATHS = ["/", "/add"] as const;
+const PAGE_PATHS = ["/", "/add", "/find", "/status"] as const;
 
-export function linkToPage(path: typeof PAGE_PATHS[number], query: Record<string, string>): string {
+export function linkToPage(
+  path: typeof PAGE_PATHS[number],
+  query: Record<string, string> = {},
+): string {
   return `http://${OWN_HOST}${path}?${new URLSearchParams(query)}`;
 }
 
@@ -62,19 +71,23 @@ export function answerOwnHost(pathAndQuery: string, pageUrl: string): Answer {
 
 /** A site's script may read this, so it has neither the router's address nor the book's path. */
 export function failure({ code, kind, message }: I2pError): Answer {
-  if (code === "proxy_down") {
-    const content = html`
-      <p>Its HTTP proxy cannot be reached. Start the router, and try again.</p>
-      <p>If it is running, <code>i2pbook status</code> tells you what is wrong.</p>
-    `;
-    return { status: 502, title: "Your I2P router does not answer", content };
-  }
   const status = STATUS[code] ?? (kind === "environment" ? 503 : 400);
-  const cause = kind === "environment" && !STATUS[code]
+  const cause = code === "proxy_down"
+    ? "its HTTP proxy cannot be reached. Start the router, and try again"
+    : kind === "environment" && !STATUS[code]
     ? "the address book cannot be read just now"
     : message;
-  const title = code === "site_silent" ? "The site does not answer" : "That did not work";
-  return { status, title, content: html`<p>${cause[0].toUpperCase()}${cause.slice(1)}.</p>` };
+  const next = status < 500
+    ? html`<a class="button" href="${linkToPage("/")}">Open your book</a>`
+    : html`
+      <a class="button primary" href="">Try again</a>
+      <a class="button" href="${linkToPage("/status")}">See what is wrong</a>
+    `;
+  const content = html`
+    <p>${cause[0].toUpperCase()}${cause.slice(1)}.</p>
+    <div class="actions">${next}</div>
+  `;
+  return { status, title: TITLES[code] ?? "That did not work", content };
 }
 
 /** For a browser that has opened the proxy's port as if it were a site. */

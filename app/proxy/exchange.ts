@@ -129,9 +129,7 @@ async function serveRequest(client: Client, asked: RequestHead): Promise<boolean
   const { router } = sending;
   // An answer may be silent for hours, as a stream of events is.
   if (!socket.hasLeft) client.deadline.never();
-  const response = await passHead(router, client, request.method);
-  client.navigations.note(asked, response);
-  const { status, framing, isLast } = response;
+  const { status, framing, isLast } = await passHead(router, client, request.method);
   if (opensTunnel(request, status) || status === SWITCHING_PROTOCOLS) {
     if (opensTunnel(request, status) && sending.isWhole) await tunnel(client, router, site);
     return false;

@@ -3,38 +3,45 @@ import { html } from "hono/html";
 import type { KnownHost } from "../router/known_host.ts";
 import type { Naming } from "../router/naming.ts";
 import { type Answer, leadOn, linkToPage } from "./answers.ts";
-import { type RequestHead, type ResponseHead, valuesOf } from "./head.ts";
+import type { RequestHead } from "./head.ts";
 import { urlOf } from "./request_names.ts";
 
+/** So many visits to one URL are taken for a loop, if each follows the last within `LOOP_TIME`. */
+const LOOP_VISITS = 5;
+/** In milliseconds. One round of a loop may take some requests over I2P. */
+const LOOP_TIME = 15_000;
+
 /**
- * Leads the browser on from a private name. A site whose real name the user keeps private may
- * redirect straight back to it. A browser would never end that loop, as our step is no redirect.
+ * Leads the browser on from a private name. A site whose real name the user keeps private may send
+ * the browser straight back to that name. The browser would never end that loop, as our step is no
+ * redirect. We count the visits, since a redirect that the browser has cached never passes here.
  */
 export class PrivateNavigations {
-  #last: { readonly from: string; readonly to: string; isSentBack: boolean } | null = null;
+  readonly #visits = new Map<string, { count: number; expires: number }>();
 
   async answer(naming: Naming, request: RequestHead, site: KnownHost): Promise<Answer> {
     const { before, after } = urlOf(request);
-    const [from, to] = [request.target, before + await naming.inPlaceOf(site) + after];
-    const isLoop = this.#last?.from === from && this.#last.isSentBack;
-    this.#last = { from, to, isSentBack: false };
-    if (!isLoop) return leadOn(to, "Opening the site");
+    if (!this.#isLoop(request.target)) {
+      return leadOn(before + await naming.inPlaceOf(site) + after, "Opening the site");
+    }
+    const entry = linkToPage("/find", { name: site.host });
     const content = html`
-      <p>It sends you back to ${site.host}, which is a private name in your book, and so is never
-        given to a site. To open it, move the name to the local book. That makes the name public.</p>
+      <p>Your browser keeps coming back to ${site.host}. That is a private name in your book, and so
+        is never given to a site. If the site needs it, move the name to the local book. That makes
+        the name public.</p>
       <div class="actions">
-        <a class="button primary" href="${linkToPage("/", { q: site.host })}">Open its entry</a>
+        <a class="button primary" href="${entry}">Open its entry</a>
+        <a class="button" href="">Try again</a>
       </div>
     `;
-    return { status: 409, title: "This site works only under its own name", content };
+    return { status: 409, title: "This site seems to work only under its own name", content };
   }
 
-  /** Takes the head of each answer that a site gives. */
-  note({ target }: RequestHead, { headers }: ResponseHead): void {
-    const last = this.#last;
-    if (last?.to !== target) return;
-    last.isSentBack = valuesOf(headers, "location").some((url) =>
-      URL.parse(url, target)?.href === last.from
-    );
+  #isLoop(url: string): boolean {
+    const now = performance.now();
+    for (const [other, { expires }] of this.#visits) if (expires < now) this.#visits.delete(other);
+    const count = (this.#visits.get(url)?.count ?? 0) + 1;
+    this.#visits.set(url, { count: count % LOOP_VISITS, expires: now + LOOP_TIME });
+    return count === LOOP_VISITS;
   }
 }

@@ -65,16 +65,16 @@ Deno.test("the name that a private one was made from outlasts an export, and is 
   assert.doesNotMatch(exported(book, { format: "csv" }), /wiki/);
 });
 
-Deno.test("a site that redirects back to its private name ends at a page that says so", async () => {
-  await using proxy = proxyBefore(async (peer) => {
-    await peer.until(HEAD_END);
-    await peer.write("HTTP/1.1 301 Moved\r\nLocation: http://pet.i2p\r\nContent-Length: 0\r\n\r\n");
-  });
-  const visit = () => proxy.get("http://pet.i2p/", NAVIGATION);
-  assert.equal(leadsTo(await visit()), leadsTo(await visit()));
-  await proxy.get(`http://${pet.b32}/`, NAVIGATION);
+Deno.test("a browser that keeps coming back to a private name ends at a page that says so", async () => {
+  await using proxy = proxyBefore();
+  const visit = (path = "") => proxy.get(`http://pet.i2p/${path}`, NAVIGATION);
+  // Another tab's visits neither count nor start the count anew.
+  for (const round of [1, 2, 3, 4]) {
+    assert.equal(leadsTo(await visit()), `http://${pet.b32}/`);
+    assert.equal(leadsTo(await visit(round)), `http://${pet.b32}/${round}`);
+  }
   const ending = await visit();
-  assert.match(ending, /^HTTP\/1.1 409 .*only under its own name.*i2pbook\.proxy\.i2p\/\?q=pet/s);
+  assert.match(ending, /^HTTP\/1.1 409 .*under its own name.*proxy\.i2p\/find\?name=pet/s);
   assert.deepEqual([leadsTo(ending), leadsTo(await visit())], [undefined, `http://${pet.b32}/`]);
 });
 

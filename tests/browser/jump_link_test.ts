@@ -40,8 +40,8 @@ Deno.test("a jump link ends in our book, by a click on the signed-in page, and t
     if (name === "second.i2p") await page.getByRole("radio", { name: /^Private/ }).check();
     await page.getByRole("button", { name: "Add", exact: true }).click();
     await page.getByRole("heading", { name: "The site" }).waitFor();
-    // The form starts on local. No page runs under a private name.
-    assert.equal(page.url(), `http://${name === "first.i2p" ? name : site.b32}/wiki?page=2`);
+    // The form starts on local. The private name leads to the public one of the same site.
+    assert.equal(page.url(), "http://first.i2p/wiki?page=2");
   }
   await page.goto(`http://second.i2p/?i2paddresshelper=${newSite().b32}`);
   await says(/This link gives second\.i2p to another site/);

@@ -110,8 +110,13 @@ Deno.test("a site under each of its names", async (t) => {
   await t.step("a site whose real name is kept private ends at a page that says so", async () => {
     forum.name = "my-real.i2p";
     await ib("add", forum.name, env("PLAIN_B32"), "--private");
-    await page.goto(`http://${forum.name}/real`);
-    await shows("This site works only under its own name");
+    // The second time the browser has the site's redirect in its cache.
+    for (const _ of [1, 2]) {
+      await page.goto(`http://${forum.name}/real`, { waitUntil: "commit" });
+      await shows("This site seems to work only under its own name");
+    }
+    await page.getByRole("link", { name: "Open its entry" }).click();
+    await shows(`${forum.name} private`);
   });
 
   await t.step("the router has no private name, and without the setting learns none", async () => {

@@ -10,7 +10,7 @@ import { randomToken } from "../access.ts";
 import { isFullProbe, operate, ownBook, ownWriter, type Routes, type Visit } from "../context.ts";
 import { queryOf, readFields } from "../fields.ts";
 import { readBody, readForm, redirect, respond, statusOf } from "../http.ts";
-import { OPERATIONS } from "../jobs/operations.ts";
+import { entryPath, OPERATIONS } from "../jobs/operations.ts";
 import type { Edited, Preview } from "../jobs/writer.ts";
 import { conflictsPage } from "../pages/conflicts.ts";
 import { errorPage, replaceForm } from "../pages/error_pages.ts";
@@ -75,6 +75,7 @@ export function addPageRoutes(routes: Routes): void {
     history: historyPage,
     transfer: transferPage,
     probe: probePage,
+    find: ({ query }) => redirect(303, entryPath(query.get("name") ?? "")),
     progress: (visit) => tasks.show(visit, visit.query.get("task") ?? ""),
   };
   for (const [name, page] of Object.entries(pages)) {
