@@ -43,6 +43,7 @@ button:hover, .button:hover { background: var(--tint); }
 .primary, button.primary:hover, .button.primary:hover { background: var(--accent); border-color: var(--accent); color: var(--on-accent); }
 .actions { display: flex; flex-wrap: wrap; gap: .6rem; align-items: center; margin: .75rem 0; }
 .card { background: var(--card); border: 1px solid var(--line); border-radius: .75rem; padding: 1rem; margin: 0 0 1rem; }
-.notice { display: flex; gap: 1rem; align-items: center; justify-content: space-between; background: var(--good); border-radius: .5rem; padding: .6rem 1rem; margin: .5rem 0 1rem; }
+.notice { display: flex; flex-wrap: wrap; gap: .25rem 1rem; align-items: center; justify-content: space-between; background: var(--good); border-radius: .5rem; padding: .6rem 1rem; margin: .5rem 0 1rem; }
+.notice > p { flex: 1 14rem; }
 .notice.failed { background: var(--bad-tint); color: var(--bad); }
 `;

@@ -30,7 +30,7 @@ export function signInPage(
     html`
       <h1>Sign in${next && " first"}</h1>
       <div class="card">
-        <p>At a terminal, run <code>i2pbook open --print</code>, and paste its link into this browser's
+        <p>At a terminal, run <code class="command">i2pbook open --print</code>, and paste its link into this browser's
           address bar.${next && " It brings you back to where you were going."}</p>
         <p class="soft">A sign-in lasts ${SIGN_IN_DAYS} days.</p>
       </div>

@@ -3,7 +3,7 @@ import { BASE_STYLE } from "../../style.ts";
 export const STYLE = `${BASE_STYLE}
 h2 { font-size: 1.15rem; margin: 1.75rem 0 .6rem; }
 h1 + p { margin-bottom: 1rem; }
-time { white-space: nowrap; }
+time, .command { white-space: nowrap; }
 pre { white-space: pre-wrap; background: var(--tint); padding: .75rem; border-radius: .5rem; }
 .skip:not(:focus) { position: absolute; left: -100vw; }
 .cut { display: block; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; color: var(--soft); }
