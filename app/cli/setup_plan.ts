@@ -1,6 +1,6 @@
 /** The changes that `setup` proposes. Making the plan changes nothing. */
 import { basename, resolve } from "node:path";
-import type { AddressBook } from "../../db/mod.ts";
+import type { AddressBook, HistoryStep } from "../../db/mod.ts";
 import { I2PD_BUILT_IN_FEED } from "../../lib/address/registries.ts";
 import { attempt, I2pError } from "../../lib/errors.ts";
 import { describeCounts } from "../../lib/formats/import_counts.ts";
@@ -81,14 +81,24 @@ function hasRun(bookPath: string): boolean {
   return fileInfo(pathBeside(bookPath, "log")) !== null;
 }
 
+function allSteps(book: AddressBook): HistoryStep[] {
+  return book.history({ limit: Number.MAX_SAFE_INTEGER });
+}
+
 /** A second import would bring back the feeds that the user has dropped since. */
 function isImported(book: AddressBook, { folder }: FoundRouter): boolean {
-  return book.sources().some((source) => source === folder || source === basename(folder));
+  // A folder that had feeds but no names is the source of no name, and shows only in the history.
+  return [folder, basename(folder)].some((source) =>
+    book.sources().includes(source) ||
+    allSteps(book).some(({ command, detail }) =>
+      command === "import" && detail.startsWith(`${source}: `)
+    )
+  );
 }
 
 function hasHadFeeds(book: AddressBook): boolean {
-  const steps = book.history({ limit: Number.MAX_SAFE_INTEGER });
-  return book.feeds().length > 0 || steps.some(({ command }) => command.endsWith("subscribe"));
+  return book.feeds().length > 0 ||
+    allSteps(book).some(({ command }) => command.endsWith("subscribe"));
 }
 
 function bookItems(context: Context, router: FoundRouter): PlanItem[] {
@@ -144,7 +154,7 @@ function settingItems({ out, bookPath }: Context, situation: Situation): PlanIte
   const isThisRouter = (saved.proxy ?? router?.proxy) === router?.proxy;
   if (router?.kind === "i2pd" && isThisRouter && saved.teachRouter === undefined) {
     items.push({
-      text: "Teach i2pd the public names that you open, which it then keeps",
+      text: "Teach i2pd the public names that are asked for, which it then keeps",
       run: saving(["teach-router", "true"]),
     });
   }

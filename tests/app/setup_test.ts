@@ -38,6 +38,22 @@ function i2pdIn(home, { proxy, sam }) {
   cpSync(fixture("i2pd/addressbook"), join(home.path, ".i2pd/addressbook"), { recursive: true });
 }
 
+Deno.test(
+  "a second setup brings back no feed from a router that had no names",
+  ON_LINUX,
+  async () => {
+    await using router = fakeRouter();
+    await using home = newHome();
+    i2pdIn(home, router.ports);
+    Deno.removeSync(join(home.path, ".i2pd/addressbook"), { recursive: true });
+    home.settings(ANY_PORTS);
+    await home.ib("setup", "--yes");
+    assert.equal((await home.ib("unsubscribe", "http://reg.i2p/hosts.txt")).status, 0);
+    await home.ib("setup", "--yes");
+    assert.deepEqual((await home.ib("feeds")).lines, []);
+  },
+);
+
 Deno.test("setup finds the router that runs, and is harmless a second time", ON_LINUX, async () => {
   await using router = fakeRouter();
   await using home = newHome();
