@@ -115,5 +115,5 @@ export const SERVE_FLAGS = {
     help: "also be an HTTP and SOCKS proxy, so that names open",
   },
   probeEvery: { ...DURATION, help: "probe the public names at the start, and then this often" },
-  teachRouter: { help: "give i2pd the public names that you open, so that sites get their name" },
+  teachRouter: { help: "give i2pd the public names that are asked for, so that sites get them" },
 } as const;

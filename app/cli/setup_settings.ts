@@ -21,7 +21,8 @@ export function portSettings(saved: Settings, own: readonly ServerInfo[]): [stri
 export function addressSettings(saved: Settings, router: FoundRouter | null): [string, string][] {
   if (!router || saved.proxy !== undefined && saved.proxy !== router.proxy) return [];
   const settings: [string, string][] = saved.proxy ? [] : [["proxy", router.proxy]];
-  // Likewise a saved SAM or I2CP. But this router's I2CP may have been turned on since.
+  // A saved SAM or I2CP may be another router's. If only this router's SAM is saved, its I2CP is
+  // still added, as the user may have turned that on since.
   if (saved.i2cp || saved.sam && saved.sam !== router.sam) return settings;
   if (router.sam && !saved.sam) settings.push(["sam", router.sam]);
   if (router.i2cp) settings.push(["i2cp", router.i2cp]);

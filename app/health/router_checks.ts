@@ -62,8 +62,9 @@ export function configuredFault(
 }
 
 /**
- * The configuration of the router that is meant: the one whose SAM or I2CP has answered, or whose
- * proxy is to be at that address, or does listen on that port of another of this machine's.
+ * The configuration of the router that the user means. If SAM or I2CP has answered at `answering`,
+ * it is the router with that address. Otherwise it is the one whose proxy is set to `asked`, or
+ * listens on the same port at another of this machine's addresses, such as its LAN address.
  */
 async function configurationFor(
   asked: Endpoint,

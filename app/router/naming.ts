@@ -55,7 +55,7 @@ export class Naming {
     if (known.matches[0].encrypted) return known;
     let answer = await this.#routerNames.ask(known.host);
     if (answer.outcome === "lacks" && this.#teach) {
-      // Read anew, and from the public view, whose answer has nothing that is known only in private.
+      // The public view leaves out a destination that only a private entry has.
       const [shown] = this.#book.publicView.lookup(known.host).matches;
       if (shown && !shown.encrypted) answer = await this.#teach(known.host, jumpValue(shown));
     }

@@ -13,7 +13,7 @@ function firstChoice(book: AddressBook, query: URLSearchParams): Book {
   const pasted = attempt(() => readPastedEntry(text));
   const entry = pasted instanceof I2pError ? null : pasted;
   const name = normalizeHost(query.get("name") || entry?.name || "");
-  // To give a name another site in its own book takes the tick.
+  // A known name starts on its own book, where `add` refuses another site unless Replace is ticked.
   const [taken] = book.entries([name]);
   if (taken) return taken.book;
   // A jump link has a site's real name, which the site may need. Any other the user has made up.
