@@ -87,7 +87,9 @@ Deno.test("without the token, every route answers as if nothing private existed"
         const { status, headers, text } = await server.request(path, { ...init, token });
         return [
           status,
-          [...headers].filter(([name]) => !["date", "last-modified"].includes(name)),
+          // The cookie has the server's port, and a random key to the way back from the sign-in.
+          [...headers].filter(([name]) => !["date", "last-modified"].includes(name))
+            .map(([name, value]) => [name, value.replace(/^i2pbook-\d+-next=[\w-]{32};/, "")]),
           text,
         ];
       }));

@@ -67,7 +67,7 @@ async function answering(bytes) {
   const reader = new ByteReader(bytes);
   const fault = () => badInput("nonsense", "");
   const wire = {
-    door: {},
+    port: {},
     write() {},
     read: (length) => reader.bytes(length, "reply"),
     nonsense: fault,
@@ -194,14 +194,14 @@ export const TARGETS = {
         "Origin: http://u@clean-example.i2p\r\nTransfer-Encoding: chunked\r\n\r\n",
       "CONNECT a.i2p:80 HTTP/1.0\r\nContent-Length:  0\t\r\n\r\n",
     ),
-    (bytes) => {
+    async (bytes) => {
       const head = String.fromCharCode(...bytes.subarray(0, 65_536));
       const request = parseRequestHead(head);
       if (formatRequestHead(request) !== head.replace(/^\r\n/, "")) {
         throw new Error("the head is not kept as it came");
       }
-      const naming = new Naming(book, null);
-      if (hasHelper(request.target)) answerJump(naming, request);
+      const naming = new Naming(book, { ask: () => ({ outcome: "lacks" }) });
+      if (hasHelper(request.target)) await answerJump(naming, request);
       return renameHosts(naming, request, naming.inBook(urlOf(request).host));
     },
   ],

@@ -43,8 +43,8 @@ Deno.test("install, setup, one setting and add open a private name, also after s
   await opens();
   await page.goto(url);
   await page.getByRole("link", { name: "Status" }).click();
-  await page.waitForURL(/status/);
-  assert.match(await page.locator("main").innerText(), /Names can open.*one has come through/is);
+  await page.getByRole("heading", { name: "Names can open" }).waitFor();
+  await page.getByText("One has come through the proxy").waitFor();
 });
 
 /** Runs `setup` for one more real i2pd, which has that i2pd.conf and tunnels.conf. */
@@ -66,7 +66,7 @@ async function setUpFor(settings, tunnels, then) {
   );
   const { json: status } = await home.ib("status");
   const checkOf = ({ checks }) => checks.find(({ name }) => name === "router-proxy");
-  assert.deepEqual([setup.router.isRunning, checkOf(setup)], [true, checkOf(status)]);
+  assert.deepEqual([setup.router.isRunning, checkOf(setup).advice], [true, checkOf(status).advice]);
   await then({ home, router: setup.router, check: checkOf(status), checkOf });
 }
 

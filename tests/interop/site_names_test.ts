@@ -18,6 +18,7 @@ function startForum() {
     const { host, pathname, search } = new URL(request.url);
     forum.hosts.add(host).add(request.headers.get("referer"));
     if (pathname === "/report") return new Response(forum.reports.push(await request.text()));
+    if (pathname === "/ready") return html("<h1>Ready</h1>");
     if (pathname === "/nosy") {
       const guesses = "http://my-forum.i2p http://my-club.i2p";
       const pages = guesses.split(" ").map((url, at) =>
@@ -56,8 +57,8 @@ Deno.test("a site under each of its names", async (t) => {
     await shows("Hello ann");
   };
   await waitFor("the site", 90, async () => {
-    await page.goto(`http://${env("PLAIN_B32")}/nosy`);
-    return await page.locator("h1").innerText() === "Nosy";
+    await page.goto(`http://${env("PLAIN_B32")}/ready`);
+    return await page.locator("h1").innerText() === "Ready";
   });
 
   await t.step("a jump link's name works, from a browser that was not signed in", async () => {
@@ -103,7 +104,9 @@ Deno.test("a site under each of its names", async (t) => {
       // The picture's report shows that reports do reach the site.
       await waitFor("a report", 60, () => forum.reports.length > 0);
       const blocked = forum.reports.map((text) => JSON.parse(text)["csp-report"]["blocked-uri"]);
-      assert.deepEqual([...new Set(blocked)], ["http://unlisted.i2p/"]);
+      // Chromium may also report the site's own icon.
+      const foreign = blocked.filter((url) => url !== `http://${env("PLAIN_B32")}/favicon.ico`);
+      assert.deepEqual([...new Set(foreign)], ["http://unlisted.i2p/"]);
     },
   );
 
@@ -123,11 +126,10 @@ Deno.test("a site under each of its names", async (t) => {
     await using plain = await serveBeforeRouter(folder.db);
     const curl = ["-q", "-sS", "-m", "60", "--noproxy", "", "-x", plain.proxy];
     assert.match((await run("curl", [...curl, "http://hash-forum.i2p/nosy"])).out, /Nosy/);
-    for (const name of ["my-forum.i2p", "my-club.i2p", "my-real.i2p", "hash-forum.i2p"]) {
-      assert.equal(await samValue(env("SAM"), name), undefined, name);
-    }
+    // i2pd logs each name that it is asked for, so its folder is searched before we ask.
+    const found = await run("grep", ["-rE", "my-(forum|club|real)", env("CLIENT_DATADIR")]);
+    assert.deepEqual([found.out, found.status], ["", 1]);
     assert.doesNotMatch([...forum.hosts].join(), /my-/);
-    const found = await run("grep", ["-rlE", "my-(forum|club|real)", env("CLIENT_DATADIR")]);
-    assert.equal(found.status, 1);
+    assert.equal(await samValue(env("SAM"), "hash-forum.i2p"), undefined);
   });
 });
