@@ -1,19 +1,48 @@
 /** Downloads a feed. */
 import type { IncomingMessage } from "node:http";
-import type { Feed, FeedBody } from "../../db/mod.ts";
+import type { AddressBook, Feed, FeedBody } from "../../db/mod.ts";
 import { isI2pUrl, parseFeedUrl } from "../../lib/address/feed_url.ts";
 import { isGzip } from "../../lib/encoding/compression.ts";
 import { attempt, failed, I2pError } from "../../lib/errors.ts";
 import { LIMITS, tooLarge } from "../../lib/limits.ts";
+import type { ResolvedRouter } from "./addresses.ts";
+import { credentialOffers } from "./credential_offers.ts";
 import { type HttpProxy, requestWithLogin } from "./http_get.ts";
 import type { KnownHost } from "./known_host.ts";
-import type { Naming } from "./naming.ts";
+import { Naming } from "./naming.ts";
+import type { RouterNames } from "./router_names.ts";
 
 /** The router's HTTP proxy. */
 export interface FeedProxy extends HttpProxy {
   readonly naming: Naming;
   /** Runs before a request goes to a site that the book knows. */
   readonly prepare: (site: KnownHost) => Promise<void>;
+}
+
+export function feedProxy(
+  book: AddressBook,
+  router: ResolvedRouter,
+  routerNames: RouterNames,
+): FeedProxy {
+  return {
+    ...router.httpProxy,
+    login: router.login,
+    naming: new Naming(book, routerNames),
+    prepare: credentialOffers(book, router),
+  };
+}
+
+/** One GET. `sent` is the URL as the router has got it, which has no private name. */
+export async function requestSite(
+  url: URL,
+  headers: Record<string, string>,
+  proxy: FeedProxy,
+  signal: AbortSignal,
+): Promise<{ sent: URL; response: IncomingMessage }> {
+  const sent = isI2pUrl(url) ? await proxy.naming.urlForRouter(url) : url;
+  const site = proxy.naming.inBook(sent.hostname);
+  if (site) await proxy.prepare(site);
+  return { sent, response: await requestWithLogin(sent, headers, proxy, signal) };
 }
 
 function validatorsOf(feed: Feed): Record<string, string> {
@@ -63,10 +92,7 @@ async function readBody(response: IncomingMessage): Promise<FeedBody> {
 async function follow(feed: Feed, proxy: FeedProxy, signal: AbortSignal): Promise<FeedBody | null> {
   let url = new URL(parseFeedUrl(feed.url, feed.clearnet));
   for (let hops = 0; hops <= LIMITS.redirects; hops++) {
-    const sent = isI2pUrl(url) ? await proxy.naming.urlForRouter(url) : url;
-    const site = proxy.naming.inBook(sent.hostname);
-    if (site) await proxy.prepare(site);
-    const response = await requestWithLogin(sent, validatorsOf(feed), proxy, signal);
+    const { sent, response } = await requestSite(url, validatorsOf(feed), proxy, signal);
     const { statusCode: status = 0, headers: { location } } = response;
     try {
       if (status === 200) return await readBody(response);

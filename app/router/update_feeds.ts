@@ -7,10 +7,8 @@ import { LIMITS } from "../../lib/limits.ts";
 import { fileInfo, readSmallFile } from "../files/input.ts";
 import { mapLimited } from "../map_limited.ts";
 import { resolveRouter } from "./addresses.ts";
-import { credentialOffers } from "./credential_offers.ts";
-import { fetchFeed } from "./fetch_feed.ts";
+import { feedProxy, fetchFeed } from "./fetch_feed.ts";
 import type { RouterLogin } from "./login.ts";
-import { Naming } from "./naming.ts";
 import { RouterNames } from "./router_names.ts";
 
 export interface UpdateFeedsOptions {
@@ -76,12 +74,7 @@ export async function updateFeeds(
   let unasked: I2pError | null = null;
   const onFailure = (error: I2pError): void => void (unasked = error);
   using routerNames = new RouterNames(router, { onFailure });
-  const proxy = {
-    ...router.httpProxy,
-    login: router.login,
-    naming: new Naming(book, routerNames),
-    prepare: credentialOffers(book, router),
-  };
+  const proxy = feedProxy(book, router, routerNames);
   const urls = options.urls?.map((url) => parseFeedUrl(url, true));
   const feeds = book.feeds().filter((feed) => urls?.some((url) => sameFeed(feed.url, url)) ?? true);
   const unknown = urls?.find((url) => !feeds.some((feed) => sameFeed(feed.url, url)));
