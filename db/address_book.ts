@@ -46,6 +46,7 @@ import {
   incompleteAddresses,
 } from "./store/mappings.ts";
 import { commonSources } from "./store/ordered_names.ts";
+import { isOrWasPrivate } from "./store/private_names.ts";
 import { Step } from "./store/step.ts";
 
 /**
@@ -194,6 +195,11 @@ export class AddressBook extends BookView {
   /** Whether the user removed that address from the name, and the book has not got it back. */
   wasRemoved(name: string, address: string): boolean {
     return this.#db.snapshot(() => wasRemoved(this.#db, readPastedName(name), address));
+  }
+
+  /** Whether a name, in its stored form, is in the private book or has been there. */
+  wasPrivate(name: string): boolean {
+    return this.#db.read(() => isOrWasPrivate(this.#db, name));
   }
 
   /** Every b33 mapping, with its secret and client key. */

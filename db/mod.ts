@@ -56,3 +56,4 @@ export {
 } from "./store/ordered_names.ts";
 export { isFinal } from "./store/steps.ts";
 export { madeFrom } from "./edit/known_site.ts";
+export { editsBetween } from "./read/search.ts";

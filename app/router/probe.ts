@@ -14,7 +14,7 @@ import type { RouterAddresses } from "./addresses.ts";
 import { type Doubt, LeaseSetSearch, type Search } from "./lease_set_search.ts";
 
 export interface ProbeOptions extends RouterAddresses {
-  /** Names or addresses in the book. By default all but private names and encrypted sites. */
+  /** Names in the book, or addresses. By default all but private names and encrypted sites. */
   readonly names?: readonly string[];
   /** Ends it early. What has been learnt is kept. */
   readonly signal?: AbortSignal;

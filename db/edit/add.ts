@@ -59,6 +59,8 @@ export interface AddOptions {
   /** Keeps a private name private whatever `book` says: for a file that the user may not have read. */
   readonly keepPrivate?: boolean;
   readonly note?: string;
+  /** Where a name's address came from, as `list` shows it. By default "user". */
+  readonly source?: string;
   /** Lets the name's targets, or a b33's proven destination, be replaced. */
   readonly replace?: boolean;
   /** Adds a further target, after those that the name has. */
@@ -260,7 +262,7 @@ export function addAddress(
 
     const source = book === "private" && known?.publicName
       ? sourceMadeFrom(known.publicName)
-      : undefined;
+      : options.source;
     let status = name
       ? addNamed(step, site, { name, book, note, source }, options)
       : addNameless(step, site, note);

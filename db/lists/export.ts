@@ -190,12 +190,16 @@ class Export {
     if (all && !this.#book) yield* memoryRecords(this.#db);
   }
 
-  /** A feed's URL may have a private name or address, which is not for an export without them. */
+  /**
+   * A source is a feed's URL, or the URLs of jump services with ", " between them. One may have a
+   * private name or address, which is not for an export without them.
+   */
   #withShownSource<Row extends { source: string | null }>(row: Row): Row {
     const { source } = row;
-    if (this.#view === "owner" || !source?.startsWith("http://")) return row;
+    if (this.#view === "owner" || !source?.includes("http://")) return row;
     if (!this.#isPrivateFeed.has(source)) {
-      this.#isPrivateFeed.set(source, isOnPrivateSite(this.#db, source));
+      const urls = source.split(", ").filter((part) => part.startsWith("http://"));
+      this.#isPrivateFeed.set(source, urls.some((url) => isOnPrivateSite(this.#db, url)));
     }
     return this.#isPrivateFeed.get(source) ? { ...row, source: "feed" } : row;
   }

@@ -1,6 +1,8 @@
 /** Which sites a probe asks for, and what earlier ones have found. */
 import { plainB33, unpackB33 } from "../../lib/address/b33.ts";
 import { B32_LENGTH, b32Label } from "../../lib/address/b32.ts";
+import { readPastedEntry } from "../../lib/address/pasted.ts";
+import { siteOf } from "../../lib/address/site.ts";
 import { quote, refused } from "../../lib/errors.ts";
 import { isoTime } from "../../lib/time.ts";
 import { conflictRows } from "../store/conflicts.ts";
@@ -52,13 +54,17 @@ function claimTargets(db: Connection, names?: ReadonlySet<string>): ProbeTarget[
     .map(({ claim }) => ({ name: null, b32: claim, b33: null, isPublic: false, isClaim: true }));
 }
 
-/** The sites that answer the queries, each under the name that was asked for. */
+/** The sites that answer the queries, each under the name asked for. An address may be any. */
 export function namedTargets(
   db: Connection,
   ownersListing: Listing,
   answers: readonly Lookup[],
 ): ProbeTarget[] {
-  const targets = answers.flatMap(({ query, matches }) => {
+  const targets = answers.flatMap(({ query, kind, matches }) => {
+    if (matches.length === 0 && (kind === "b32" || kind === "b33")) {
+      const { b32, b33 } = siteOf(readPastedEntry(query).address);
+      return { name: null, b32, b33, isPublic: false };
+    }
     if (matches.length === 0) throw refused("not_found", `${quote(query)} is not in the book`);
     return matches.map(({ names: [name = null], b32, b33, encrypted }): ProbeTarget => {
       const [first] = name ? ownersListing.entries([name]) : [];

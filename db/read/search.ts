@@ -90,9 +90,17 @@ export function passes(entry: FullEntry, { source, from, state }: NameFilter): b
     (source === undefined || hasInSource(entry.source!, source));
 }
 
-/** Names that a mistyped one may stand for, the nearest first. */
+function stem(name: string): string {
+  return name.replace(/^www\.|\.i2p$/g, "");
+}
+
+/** How many slips of the finger lie between two names. "www." and ".i2p" do not count. */
+export function editsBetween(a: string, b: string): number {
+  return editDistance(stem(a), stem(b));
+}
+
+/** Names that a mistyped one may stand for: private ones that are one edit away, then the nearest. */
 export function suggestNames(db: Connection, view: View, input: string): string[] {
-  const stem = (name: string): string => name.replace(/^www\.|\.i2p$/g, "");
   const wanted = stem(normalizeHost(input));
   if (!/^[a-z0-9.-]{1,67}$/.test(wanted)) return [];
   // Two slips leave at least one third of a name whole.
@@ -105,17 +113,19 @@ export function suggestNames(db: Connection, view: View, input: string): string[
     wanted.slice(-size),
   ].filter((part) => part.length >= 3);
   const starts = [1, 2, wanted.length - 2].map((length) => wanted.slice(0, length));
+  const privateNames = namesContaining(db, view, "", { ...ALL_NAMES, book: "private" })
+    .filter((name) => editsBetween(wanted, name) <= 1);
   const candidates = new Set([
     ...parts.flatMap((part) => namesContaining(db, view, part, { after: "", limit: 300 })),
     ...starts.flatMap((after) => namesContaining(db, view, "", { after, limit: 200 })),
   ]);
   const allowed = wanted.length > 4 ? 2 : 1;
-  return [...candidates]
-    .map((name) => ({ name, distance: editDistance(wanted, stem(name)) }))
+  const nearest = [...candidates]
+    .map((name) => ({ name, distance: editsBetween(wanted, name) }))
     .filter(({ name, distance }) =>
       distance <= allowed || wanted.length > 3 && name.includes(wanted)
     )
     .sort((a, b) => a.distance - b.distance || (a.name < b.name ? -1 : 1))
-    .slice(0, 3)
     .map(({ name }) => name);
+  return [...new Set([...privateNames, ...nearest])].slice(0, 3);
 }

@@ -19,9 +19,7 @@ function firstChoice(book: AddressBook, query: URLSearchParams): Book {
   // A jump link has a site's real name, which the site may need. Any other the user has made up.
   const isReal = entry && entry.address.kind !== "b33" &&
     (query.has("path") || entry.name === name);
-  const history = isReal ? attempt(() => book.nameHistory(name)) : null;
-  const isNew = Array.isArray(history) && history.every((change) => change.book !== "private");
-  return isNew ? "local" : "private";
+  return isReal && !book.wasPrivate(name) ? "local" : "private";
 }
 
 /** `query` fills the form in, but for the secret and the client key, which are never sent back. */
