@@ -81,10 +81,17 @@ export type { Entry } from "./db/read/listing.ts";
 export type { Helper, Lookup, Match } from "./db/read/lookup.ts";
 export type { EncryptedSite } from "./db/store/mappings.ts";
 export type { FeedUpdate } from "./db/lists/update.ts";
+export { type SuggestedFeed, suggestedFeeds } from "./lib/address/registries.ts";
 export type { Book } from "./lib/books.ts";
 export { type ErrorKind, type ErrorReport, I2pError, type Remedy } from "./lib/errors.ts";
 
 // The router
+export {
+  type AskOptions,
+  type AskResult,
+  askServices,
+  type ServiceAnswer,
+} from "./app/router/ask_services.ts";
 export { authorize, type AuthorizeOptions, type AuthorizeResult } from "./app/router/authorize.ts";
 export type { RouterLogin } from "./app/router/login.ts";
 export {

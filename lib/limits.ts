@@ -18,6 +18,8 @@ export const LIMITS = {
   feedBytes: 128 * MIB,
   junkLines: 10_000,
   redirects: 5,
+  jumpAnswerBytes: 256 * KIB,
+  jumpAnswerSeconds: 90,
   problems: 1000,
   targets: 8,
   matches: 100,

@@ -19,9 +19,9 @@ export interface Flag {
 
 export type Flags = Readonly<Record<string, Flag>>;
 
-type ValueOf<One> = One extends { parse(...given: never): infer Value } ? Value
+type ValueOf<One> = One extends { repeats: true } ? string[]
+  : One extends { parse(...given: never): infer Value } ? Value
   : One extends { choices: readonly (infer Choice)[] } ? Choice
-  : One extends { repeats: true } ? string[]
   : One extends { takes: string } ? string
   : boolean;
 

@@ -1,4 +1,5 @@
 /** The flags that several commands share, and what their values come to. */
+import { parseJumpService } from "../../lib/address/registries.ts";
 import { BOOKS } from "../../lib/books.ts";
 import { badInput, quote } from "../../lib/errors.ts";
 import { parseDuration, parseTime } from "../../lib/time.ts";
@@ -91,6 +92,13 @@ function parsePort(text: string, flag: string): number {
   return port;
 }
 
+export const JUMP_SERVICE = {
+  takes: "prefix",
+  help: "a URL that the name is appended to, in place of the built-in jump services",
+  parse: parseJumpService,
+  repeats: true,
+} as const;
+
 export const SERVE_FLAGS = {
   port: {
     takes: "number",
@@ -116,4 +124,5 @@ export const SERVE_FLAGS = {
   },
   probeEvery: { ...DURATION, help: "probe the public names at the start, and then this often" },
   teachRouter: { help: "give i2pd the public names that are asked for, so that sites get them" },
+  jumpService: JUMP_SERVICE,
 } as const;

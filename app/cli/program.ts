@@ -19,6 +19,7 @@ const GROUPS: Record<string, [names: string, load: () => Promise<{ default: Comm
     ["lookup", () => import("./commands/lookup.ts")],
     ["add remove move rename note", () => import("./commands/edit.ts")],
     ["list search", () => import("./commands/browse.ts")],
+    ["ask", () => import("./commands/ask.ts")],
     ["probe", () => import("./commands/probe.ts")],
     ["jump", () => import("./commands/jump.ts")],
     ["authorize", () => import("./commands/authorize.ts")],
@@ -66,9 +67,10 @@ function optionOf([key, flag]: [string, Flag]): Option {
   // The parser would read --no-x as the opposite of an --x.
   option.negate = false;
   if (choices) return option.choices(choices);
-  if (repeats) return option.argParser((text, earlier: string[] = []) => [...earlier, text]);
   if (!takes) return option;
-  return option.argParser((text) => parse ? parse(text, longName(key)) : unmarked(text));
+  const read = (text: string): unknown => parse ? parse(text, longName(key)) : unmarked(text);
+  if (repeats) return option.argParser((text, earlier: unknown[] = []) => [...earlier, read(text)]);
+  return option.argParser(read);
 }
 
 function exampleText(examples: readonly string[]): string {

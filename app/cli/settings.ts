@@ -43,7 +43,7 @@ export function settingOf(key: string): { name: string; flag: Flag } {
 function valueOf(key: string, texts: readonly string[]): unknown {
   const { takes, parse, repeats } = settingOf(key).flag;
   if (texts.includes("")) throw badInput("bad_usage", "it has no value");
-  if (repeats) return texts;
+  if (repeats) return parse ? texts.map((text) => parse(text, key)) : texts;
   if (texts.length > 1) throw badInput("bad_usage", "it has more than one value");
   const [text] = texts;
   if (!takes) return parseYesOrNo(text, key);

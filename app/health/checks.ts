@@ -35,7 +35,7 @@ function feedsCheck(book: AddressBook): Check {
   const failing = feeds.filter(({ result }) => result?.error);
   if (feeds.length === 0) {
     const detail = "there are none, so the book gets no new names";
-    return passed("feeds", detail, "`i2pbook subscribe URL` follows one");
+    return passed("feeds", detail, "`i2pbook feeds --suggested` lists some to subscribe to");
   }
   if (failing.length === 0) return passed("feeds", "none is failing");
   return broken(

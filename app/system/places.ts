@@ -89,6 +89,6 @@ export function waysToFill(): string[] {
   return [
     ...findRouterFolders().map((folder) => `i2pbook import ${quoted(folder)}`),
     "i2pbook import hosts.txt",
-    "i2pbook subscribe http://i2p-projekt.i2p/hosts.txt && i2pbook update",
+    "i2pbook feeds --suggested",
   ];
 }

@@ -1,12 +1,5 @@
 import { badInput, quote, refused } from "../errors.ts";
 
-/** Feeds that help and the page name. None is subscribed to by default. */
-export const USUAL_FEEDS: Readonly<Record<string, string>> = {
-  "http://i2p-projekt.i2p/hosts.txt": "Java I2P's default",
-  "http://reg.i2p/hosts.txt": "the registry that i2pd uses by default",
-  "http://stats.i2p/cgi-bin/newhosts.txt": "new names from the stats.i2p registry",
-};
-
 /** A router gives any host to its outproxy that does not end in exactly ".i2p". */
 const I2P_ENDING = /\.i2p(\.alt)?\.*$/;
 

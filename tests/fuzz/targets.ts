@@ -20,6 +20,8 @@ import { jumpTarget } from "../../app/server/routes/jump.ts";
 import { parseClientKey } from "../../lib/address/credentials.ts";
 import { parseFeedUrl } from "../../lib/address/feed_url.ts";
 import { badInput } from "../../lib/errors.ts";
+import { parseJumpService } from "../../lib/address/registries.ts";
+import { readJumpAnswer } from "../../lib/formats/jump_answer.ts";
 import { readList } from "../../lib/formats/list.ts";
 import { parseDuration, parseTime } from "../../lib/time.ts";
 import { parseNews } from "../../lib/updates/news.ts";
@@ -204,6 +206,17 @@ export const TARGETS = {
       if (hasHelper(request.target)) await answerJump(naming, request);
       return renameHosts(naming, request, naming.inBook(urlOf(request).host));
     },
+  ],
+  jumpAnswer: [
+    texts(
+      `http://a.i2p/?i2paddresshelper=${base64}`,
+      `<meta content='0;url=http://a.i2p/?x&amp;i2paddresshelper&#x3d;${b33}'><a href=http://b.i2p/>`,
+    ),
+    (bytes) => readJumpAnswer("a.i2p", text(bytes)),
+  ],
+  jumpService: [
+    texts("http://a.i2p/jump?q=", "a.i2p/j/"),
+    (bytes) => parseJumpService(text(bytes)),
   ],
   socks: [
     texts(

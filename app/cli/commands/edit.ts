@@ -28,7 +28,7 @@ function entriesOf(text: string, name: string | null): string[] {
 }
 
 /** `add` itself connects to no router. A running server knows whether its router has the name. */
-async function withRival(bookPath: string, result: AddResult): Promise<AddResult> {
+export async function withRival(bookPath: string, result: AddResult): Promise<AddResult> {
   if (result.book === "private" || bookPath === IN_MEMORY) return result;
   const { ask, findServers } = await import("../../system/running.ts");
   const [server] = (await findServers(bookPath)).servers;
@@ -37,7 +37,7 @@ async function withRival(bookPath: string, result: AddResult): Promise<AddResult
   return answer ? { ...result, warnings: [...result.warnings, ...answer.warnings] } : result;
 }
 
-function printAdded(out: Output, result: AddResult): void {
+export function printAdded(out: Output, result: AddResult): void {
   const { status, name, b32, b33 } = result;
   const what = name ? `${name} (${b33 ?? b32})` : b33 ?? b32;
   const done = {

@@ -1,7 +1,8 @@
 /** `subscribe`, `unsubscribe`, `feeds` and `update`. */
 import { pathToFileURL } from "node:url";
 import { describeFeedResult, describeKept, linesRead } from "../../../db/mod.ts";
-import { parseFeedUrl, splitFeedUrls, USUAL_FEEDS } from "../../../lib/address/feed_url.ts";
+import { parseFeedUrl, splitFeedUrls } from "../../../lib/address/feed_url.ts";
+import { type SuggestedFeed, suggestedFeeds } from "../../../lib/address/registries.ts";
 import { counted } from "../../../lib/encoding/text.ts";
 import { shortTime } from "../../../lib/time.ts";
 import { advised, forCommand } from "../../advice.ts";
@@ -9,6 +10,7 @@ import { fileInfo } from "../../files/input.ts";
 import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import { DURATION, LOGIN_FLAGS, PORT_FLAGS, PROXY } from "../flags.ts";
+import type { Output } from "../print/output.ts";
 import { routerSettings } from "../resolved_settings.ts";
 import { printProblems } from "./transfer.ts";
 
@@ -19,10 +21,8 @@ function urlOf(given: string): string {
 const subscribe = command({
   usage: "subscribe <url>",
   summary: "subscribe to a feed of names",
-  details:
-    "Nothing is subscribed by default. A feed can name any site as it likes, so choose with care.\n" +
-    "The usual feeds:" +
-    Object.entries(USUAL_FEEDS).map(([url, about]) => `\n  ${url.padEnd(40)}${about}`).join(""),
+  details: "Nothing is subscribed by default. A feed can name any site as it likes, so choose " +
+    "with care. `i2pbook feeds --suggested` lists some.",
   flags: { clearnet: { help: "allow a feed outside I2P, which then sees your IP address" } },
   examples: ["subscribe http://reg.i2p/hosts.txt"],
   run({ out, bookPath }, [url], flags) {
@@ -59,14 +59,26 @@ const unsubscribe = command({
   },
 });
 
-const NO_FEEDS = "There are no subscriptions. `i2pbook subscribe --help` names the usual feeds.";
+const NO_FEEDS = "There are no subscriptions. `i2pbook feeds --suggested` lists some feeds.";
+
+function printSuggested(out: Output, feeds: readonly SuggestedFeed[]): void {
+  for (const feed of feeds) {
+    out.result(feed, () => {
+      out.line(`${feed.name}${feed.subscribed ? " (subscribed)" : ""}: ${feed.about}`, "bold");
+      out.line(`  ${feed.url}`);
+    });
+  }
+  out.hint("`i2pbook subscribe URL` follows one, and `i2pbook update` fetches it.");
+}
 
 const feeds = command({
   usage: "feeds",
   summary: "list the subscriptions, with each one's last result",
-  examples: ["feeds"],
-  run({ out, bookPath }) {
+  flags: { suggested: { help: "list the well-known feeds that you could subscribe to" } },
+  examples: ["feeds", "feeds --suggested"],
+  run({ out, bookPath }, _, { suggested }) {
     using book = openBook({ out, bookPath });
+    if (suggested) return printSuggested(out, suggestedFeeds(book.feeds()));
     const rows = [["FEED", "LAST TRIED", "RESULT"]];
     const all = book.feeds();
     for (const feed of all) {

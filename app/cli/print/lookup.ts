@@ -97,7 +97,7 @@ export function printLookup(
   if (context.hintIfEmpty(book)) return;
   if (kind === "name") {
     context.hintNear(book, query);
-    out.hint("Fetch new names with `i2pbook update`, or add it with `i2pbook add NAME ADDRESS`.");
+    out.hint("`i2pbook update` fetches new names, and `i2pbook ask` asks the jump services.");
   } else if (kind !== "key" && kind !== "destination") {
     out.hint("Ask the router for it with `i2pbook lookup --router`.");
   }

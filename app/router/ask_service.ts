@@ -1,0 +1,71 @@
+/** Asks one jump service for a name, through the router's HTTP proxy. Nothing in its answer is followed. */
+import type { IncomingMessage } from "node:http";
+import { pipeline, type Readable } from "node:stream";
+import { createGunzip } from "node:zlib";
+import type { SiteAddress } from "../../lib/address/site.ts";
+import { fromUtf8 } from "../../lib/encoding/bytes.ts";
+import { attempt, failed, I2pError } from "../../lib/errors.ts";
+import { readJumpAnswer } from "../../lib/formats/jump_answer.ts";
+import { LIMITS, tooLarge } from "../../lib/limits.ts";
+import { within } from "../waiting.ts";
+import { type FeedProxy, requestSite } from "./fetch_feed.ts";
+
+/** After so many milliseconds of silence, a page that seems whole is not waited for any longer. */
+const SILENCE = 1000;
+
+/** These statuses are no miss: the service has turned us away, or the router could not reach it. */
+function isFailure(status: number): boolean {
+  return status >= 500 || [401, 403, 429].includes(status);
+}
+
+/** Some services leave the connection open after their page. `fault` is why it is not whole. */
+async function readPage(
+  response: IncomingMessage,
+  seemsWhole: (text: string) => boolean,
+): Promise<{ text: string; fault?: I2pError }> {
+  const body: Readable = response.headers["content-encoding"] === "gzip"
+    ? pipeline(response, createGunzip(), () => {})
+    : response;
+  const chunks = body[Symbol.asyncIterator]();
+  let [text, room] = ["", LIMITS.jumpAnswerBytes];
+  try {
+    while (room >= 0) {
+      const coming = chunks.next();
+      const chunk = await within(SILENCE, coming) ?? (seemsWhole(text) ? null : await coming);
+      if (!chunk || chunk.done) return { text };
+      text += fromUtf8(chunk.value.subarray(0, room));
+      room -= chunk.value.length;
+    }
+    return { text, fault: tooLarge("its answer", LIMITS.jumpAnswerBytes) };
+  } catch {
+    return { text, fault: failed("answer_cut_off", "its answer was cut off") };
+  }
+}
+
+/** Null if the service does not know the name. `service` is the URL that the name is appended to. */
+export async function askService(
+  service: string,
+  name: string,
+  proxy: FeedProxy,
+  signal: AbortSignal,
+): Promise<SiteAddress | null> {
+  const { response } = await requestSite(new URL(service + name), {}, proxy, signal);
+  try {
+    const { statusCode: status = 0, headers: { location = "" } } = response;
+    const redirected = readJumpAnswer(name, location);
+    if (redirected) return redirected;
+    if (isFailure(status)) {
+      const hint = status >= 500 ? ": the service may be down" : "";
+      throw failed("service_status", `the answer was HTTP ${status}${hint}`);
+    }
+    const { text, fault } = await readPage(response, (text) => {
+      const site = attempt(() => readJumpAnswer(name, text));
+      return /<\/html>/i.test(text) || site !== null && !(site instanceof I2pError);
+    });
+    const site = readJumpAnswer(name, text);
+    if (!site && fault) throw fault;
+    return site;
+  } finally {
+    response.destroy();
+  }
+}
