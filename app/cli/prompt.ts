@@ -29,13 +29,9 @@ export function prompt(what: string): string {
   return fromUtf8(Uint8Array.from(typed));
 }
 
-/** Asks until one of the answers, or its first letter, is typed. Enter is a yes, and the input's end a no. */
-export function choose<const Other extends string>(
-  question: string,
-  ...others: Other[]
-): "yes" | "no" | Other {
-  const answers = ["yes", "no", ...others] as const;
-  const letters = ["Y", ...answers.slice(1).map(([letter]) => letter)].join("/");
+/** Asks until an answer, or its start, is typed. Enter gives the first, and the input's end "no". */
+export function choose(question: string, answers: readonly string[]): string {
+  const letters = answers.map(([letter], at) => at === 0 ? letter.toUpperCase() : letter).join("/");
   const typed = new Uint8Array(1024);
   while (true) {
     writeAll(Deno.stderr, utf8(`${question} [${letters}] `));

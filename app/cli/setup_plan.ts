@@ -1,7 +1,7 @@
 /** The changes that `setup` proposes. Making the plan changes nothing. */
 import { basename, resolve } from "node:path";
-import type { AddressBook, HistoryStep } from "../../db/mod.ts";
-import { I2PD_BUILT_IN_FEED } from "../../lib/address/registries.ts";
+import { AddressBook, type HistoryStep, IN_MEMORY } from "../../db/mod.ts";
+import { I2PD_BUILT_IN_FEED, suggestedFeeds } from "../../lib/address/registries.ts";
 import { attempt, I2pError } from "../../lib/errors.ts";
 import { describeCounts } from "../../lib/formats/import_counts.ts";
 import { forCommand } from "../advice.ts";
@@ -35,6 +35,8 @@ export interface PlanItem {
   readonly details?: readonly string[];
   /** Whether the items after it are of no use without it. */
   readonly isNeeded?: boolean;
+  /** Whether it is carried out only if the user chooses it by itself, and so never with --yes. */
+  readonly isOffer?: boolean;
   run(): Outcome | void | Promise<Outcome | void>;
 }
 
@@ -130,6 +132,27 @@ function bookItems(context: Context, router: FoundRouter): PlanItem[] {
   ];
 }
 
+/** Whether the book has a feed, or will have once the router's folder has been imported. */
+function willHaveFeed(context: Context, router: FoundRouter | null): boolean {
+  using current = hasRun(context.bookPath) ? openBook(context) : null;
+  if (current) return current.feeds().length > 0;
+  using trial = AddressBook.open(IN_MEMORY);
+  if (router) attempt(() => importPath(trial, router.folder));
+  return trial.feeds().length > 0 || router !== null && usesBuiltInFeed(router);
+}
+
+function feedOffers(context: Context, router: FoundRouter | null): PlanItem[] {
+  if (willHaveFeed(context, router)) return [];
+  return suggestedFeeds([]).map(({ url, name, about }) => ({
+    text: `Subscribe to ${name}'s feed: ${about}`,
+    isOffer: true,
+    run() {
+      using book = openBook(context);
+      book.subscribe(url);
+    },
+  }));
+}
+
 function settingItems({ out, bookPath }: Context, situation: Situation): PlanItem[] {
   const { file, router, servers, asks } = situation;
   const saved = file.values();
@@ -182,7 +205,11 @@ export function planSetup(context: Context, situation: Situation): PlanItem[] {
   const { out, bookPath } = context;
   const { router, servers, startsAtLogin } = situation;
   const settings = settingItems(context, situation);
-  const items = [...router ? bookItems(context, router) : [], ...settings];
+  const items = [
+    ...router ? bookItems(context, router) : [],
+    ...feedOffers(context, router),
+    ...settings,
+  ];
   if (startsAtLogin) items.push(loginItem(context));
   if (servers.every(({ isPublic }) => isPublic)) {
     items.push({

@@ -139,7 +139,7 @@ async function setupAnswering(home, ...answers) {
   const keys = child.stdin.getWriter();
   let shown = "";
   for await (const text of child.stdout.pipeThrough(new TextDecoderStream())) {
-    if (/\[Y\/n(\/c)?\] $/.test(shown += text)) {
+    if (/\[(Y\/n(\/c)?|N\/y)\] $/.test(shown += text)) {
       await keys.write(utf8(`${answers.shift() ?? "n"}\n`));
     }
   }
@@ -179,6 +179,25 @@ Deno.test(
 
     assert.equal((await setupAnswering(home, "")).match(/\[Y\/n/g).length, 1);
     assert.equal((await home.ib("config")).json["update-every"], "12h");
+  },
+);
+
+Deno.test(
+  "a book with no feed is offered some, and gets only one that is chosen",
+  needs("script"),
+  async () => {
+    await using router = fakeRouter();
+    await using home = newHome();
+    i2pdIn(home, router.ports);
+    home.write(".i2pd/subscriptions.txt", "");
+    home.settings(ANY_PORTS);
+    await home.ib("setup", "--yes");
+    assert.match(await setupAnswering(home, ""), /Only if you choose.*notbob.*reg.*stats/s);
+    assert.deepEqual((await home.ib("feeds")).lines, []);
+    await setupAnswering(home, "c", "", "y", "n");
+    const { lines } = await home.ib("feeds", "--suggested");
+    assert.deepEqual(lines.map(({ subscribed }) => subscribed), [false, true, false]);
+    assert.doesNotMatch(await setupAnswering(home, "n"), /notbob/);
   },
 );
 

@@ -48,16 +48,25 @@ function showItem(out: Output, { text, details = [] }: PlanItem, lead: string): 
   for (const line of details) say(out, line, " ".repeat(lead.length + 2));
 }
 
+const ALL_OR_SOME = ["yes", "no", "choose"];
+
 /** Shows the plan, and gives the items that the user agrees to. */
 function agreedOf(out: Output, plan: PlanItem[], { asks }: { asks: boolean }): PlanItem[] {
   if (plan.length === 0) return plan;
-  say(out, "The plan:");
-  plan.forEach((item, at) => showItem(out, item, `  ${at + 1}. `));
-  const answer = asks ? choose("Go ahead? Type c to choose item by item.", "choose") : "yes";
-  if (answer !== "choose") return answer === "yes" ? plan : [];
+  const { offers = [], usual = [] } = Object.groupBy(
+    plan,
+    ({ isOffer }) => isOffer ? "offers" : "usual",
+  );
+  if (usual.length > 0) say(out, "The plan:");
+  usual.forEach((item, at) => showItem(out, item, `  ${at + 1}. `));
+  if (offers.length > 0) say(out, "Only if you choose item by item:");
+  for (const item of offers) showItem(out, item, "  -  ");
+  const answer = asks ? choose("Go ahead? Type c to choose item by item.", ALL_OR_SOME) : "yes";
+  if (answer !== "choose") return answer === "yes" ? usual : [];
   const agreed = [];
   for (const item of plan) {
-    if (choose(`${item.text}?`) === "yes") agreed.push(item);
+    const answers = item.isOffer ? ["no", "yes"] : ["yes", "no"];
+    if (choose(`${item.text}?`, answers) === "yes") agreed.push(item);
     else if (item.isNeeded) {
       say(out, "The rest of the plan needs that, and is left out.");
       break;
@@ -127,7 +136,7 @@ const setup = command({
   summary: "find the router, import its names, and keep the server running",
   details: "It shows its plan and asks first. It changes no setting of the router or the browser.",
   flags: {
-    yes: { help: "carry out the whole plan without asking" },
+    yes: { help: "carry out the plan without asking, but for what it only offers" },
     noAutostart: { help: "do not have the server start at login" },
     routerFolder: { takes: "folder", help: "the router's data folder, if it is in no usual place" },
     remove: { help: "stop the server, and end its start at login" },
@@ -159,7 +168,7 @@ const setup = command({
     const [asks, startsAtLogin] = [!flags.yes, !flags.noAutostart];
     const plan = planSetup(context, { file, router, servers, asks, startsAtLogin });
     const agreed = agreedOf(out, plan, { asks });
-    if (agreed.length === 0 && plan.length > 0) {
+    if (agreed.length === 0 && plan.some(({ isOffer }) => !isOffer)) {
       return out.result({ router }, "Nothing was changed.");
     }
     {
