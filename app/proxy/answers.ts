@@ -69,6 +69,16 @@ export function answerOwnHost(pathAndQuery: string, pageUrl: string): Answer {
   return leadOn(`${pageUrl}${path}?${new URLSearchParams(query)}`, "Opening your book");
 }
 
+/** It shows nothing of the book. `path` has the port, path and query that were asked for. */
+export function unknownName(name: string, path: string): Answer {
+  const leadsTo = linkToPage("/find", { name, path });
+  const content = html`
+    <p>Neither your book nor your router has this name.</p>
+    <div class="actions"><a class="button primary" href="${leadsTo}">Look for it</a></div>
+  `;
+  return { status: 404, title: `${name} is not known`, content, leadsTo };
+}
+
 /** A site's script may read this, so it has neither the router's address nor the book's path. */
 export function failure({ code, kind, message }: I2pError): Answer {
   const status = STATUS[code] ?? (kind === "environment" ? 503 : 400);

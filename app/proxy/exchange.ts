@@ -1,5 +1,6 @@
 /** A client that speaks HTTP: each request is answered here, or named and passed on. */
 import { hasHelper } from "../../lib/address/helper_parameter.ts";
+import { normalizeHost } from "../../lib/address/host_name.ts";
 import { I2pError } from "../../lib/errors.ts";
 import { isLoopbackHost } from "../router/endpoint.ts";
 import {
@@ -9,6 +10,7 @@ import {
   formatAnswer,
   notThePage,
   OWN_HOST,
+  unknownName,
 } from "./answers.ts";
 import { copyAnswerBody, copyRequestBody, copyUntilNextRequest } from "./body.ts";
 import type { Client } from "./client.ts";
@@ -120,6 +122,9 @@ async function serveRequest(client: Client, asked: RequestHead): Promise<boolean
   const site = await naming.forRouter(host);
   if (site?.isPrivate && isNavigation(asked)) {
     return await answerHere(await client.navigations.answer(naming, asked, site));
+  }
+  if (!site && isNavigation(asked) && await naming.isUnknown(host)) {
+    return await answerHere(unknownName(normalizeHost(host), after || "/"));
   }
 
   const request = renameHosts(naming, asked, site);

@@ -3,9 +3,9 @@ import { type AddressBook, agreesWith, jumpValue, shortAddress } from "../../db/
 import { MIN_DESTINATION_CHARS, parseAddress } from "../../lib/address/address.ts";
 import { B32_SUFFIX } from "../../lib/address/b32.ts";
 import { hasHelper, takeHelper } from "../../lib/address/helper_parameter.ts";
-import { checkHostName, normalizeHost } from "../../lib/address/host_name.ts";
+import { checkHostName, normalizeHost, parseHostName } from "../../lib/address/host_name.ts";
 import { labelOf, sameSite, type Site, type SiteAddress, siteOf } from "../../lib/address/site.ts";
-import { badInput, refused } from "../../lib/errors.ts";
+import { attempt, badInput, I2pError, refused } from "../../lib/errors.ts";
 import { type KnownHost, lookUpHost, publicNameOf } from "./known_host.ts";
 import type { RouterNames } from "./router_names.ts";
 import type { Teacher } from "./teaching.ts";
@@ -61,6 +61,12 @@ export class Naming {
     }
     const isSame = answer.outcome === "has" && agreesWith(known.matches, answer.site);
     return isSame ? { ...known, sentAs: known.host } : known;
+  }
+
+  /** For a host that the book lacks: whether it is a valid name, and the router says it has none. */
+  async isUnknown(given: string): Promise<boolean> {
+    const name = attempt(() => parseHostName(given));
+    return !(name instanceof I2pError) && (await this.#routerNames.ask(name)).outcome === "lacks";
   }
 
   /**

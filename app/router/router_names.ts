@@ -96,16 +96,18 @@ export class RouterNames {
   }
 
   async #ask(name: string, question: Question): Promise<void> {
+    const started = performance.now();
     let lifetime = this.#times.missed;
     try {
       const destination = await this.#router.talk(
         (wire) => askForName(wire, name, this.#router.timeout),
         this.#closed.signal,
       );
-      question.answer = destination
-        ? { outcome: "has", site: siteOfDestination(destination) }
-        : { outcome: "lacks" };
       question.answeredAt = performance.now();
+      // A router that searches the network before it says no has the name, for a site that is down.
+      const hasSearched = question.answeredAt - started > this.#times.wait;
+      if (destination) question.answer = { outcome: "has", site: siteOfDestination(destination) };
+      else question.answer = hasSearched ? NO_ANSWER : { outcome: "lacks" };
       if (destination) lifetime = this.#times.found;
     } catch (error) {
       const isDown = error instanceof I2pError && ROUTER_DOWN.includes(error.code);

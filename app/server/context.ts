@@ -8,6 +8,7 @@ import type { Access, Proof } from "./access.ts";
 import type { Fields, Values } from "./fields.ts";
 import type { CallOptions } from "./jobs/calls.ts";
 import type { FullProbe } from "./jobs/full_probe.ts";
+import type { Inquiries } from "./jobs/inquiries.ts";
 import type { ScheduleState } from "./jobs/schedule.ts";
 import type { Threads } from "./jobs/threads.ts";
 import type { Edited } from "./jobs/writer.ts";
@@ -18,6 +19,7 @@ export interface Service extends Threads {
   /** Null with `--public`, which has no token. */
   readonly access: Access | null;
   readonly fullProbe: FullProbe;
+  readonly inquiries: Inquiries;
   /** Set if the browser's proxy runs: where it does, and whether a browser has come through. */
   browser?: { readonly proxy: string; readonly hasCome: boolean };
   /** The proxy's own, if that runs. */

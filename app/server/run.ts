@@ -5,6 +5,7 @@ import { attempt, failed, I2pError } from "../../lib/errors.ts";
 import { forCommand } from "../advice.ts";
 import { type ProxyServiceOptions, serveProxy } from "../proxy/service.ts";
 import type { ResolvedRouter } from "../router/addresses.ts";
+import { servicesOf } from "../router/ask_services.ts";
 import { isLoopbackHost } from "../router/endpoint.ts";
 import { KeptText } from "../system/beside_book.ts";
 import { keepServerFile, LAST_JOB_TIME, type ServerInfo } from "../system/running.ts";
@@ -14,6 +15,7 @@ import type { Service } from "./context.ts";
 import { controlHandler } from "./control.ts";
 import { createHandler, type Handler } from "./handler.ts";
 import { FullProbe } from "./jobs/full_probe.ts";
+import { Inquiries } from "./jobs/inquiries.ts";
 import { probing, repeat, updating } from "./jobs/schedule.ts";
 import { threadsFor } from "./jobs/threads.ts";
 import { listen } from "./listen.ts";
@@ -25,6 +27,7 @@ export interface RunOptions {
   readonly port: number;
   readonly proxyPort?: number;
   readonly teachesRouter: boolean;
+  readonly jumpServices?: readonly string[];
   /** Null for a public server. */
   readonly access: Access | null;
   readonly rateLimit: number;
@@ -117,6 +120,7 @@ export async function runServer(options: RunOptions): Promise<void> {
   const service: Service = {
     ...threads,
     fullProbe: new FullProbe(),
+    inquiries: new Inquiries(router, servicesOf(options.jumpServices)),
     access,
     router,
     onFault: warn,

@@ -19,7 +19,7 @@ Deno.test("a jump link ends in our book, by a click on the signed-in page, and t
         : "HTTP/1.0 200 OK\r\nContent-Type: text/html\r\n\r\n<h1>The site</h1>",
     );
   });
-  await using sam = fakeSam(() => null);
+  await using sam = fakeSam((name) => /^(jump|nosy)\./.test(name) && newSite().base64);
   const flags = ["--proxy-port", "0", "--proxy", router.address, "--sam", sam.address];
   await using server = await serve(folder.db, flags);
   await using browser = await launchChromium({ proxy: server.proxy });

@@ -80,6 +80,7 @@ const serve = command({
       port,
       proxyPort: flags.proxyPort,
       teachesRouter: flags.teachRouter ?? false,
+      jumpServices: flags.jumpService,
       access,
       router,
       rateLimit: flags.rateLimit ?? (flags.public ? PUBLIC_RATE_LIMIT : 0),

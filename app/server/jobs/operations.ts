@@ -7,6 +7,7 @@ import {
   describeSettled,
   linesRead,
 } from "../../../db/mod.ts";
+import { registryName } from "../../../lib/address/registries.ts";
 import { counted, withCommas } from "../../../lib/encoding/text.ts";
 import { badInput, type ErrorReport, refused } from "../../../lib/errors.ts";
 import { forPage } from "../../advice.ts";
@@ -65,6 +66,11 @@ export function entryPath(query: string): string {
   return `/?q=${encodeURIComponent(query)}`;
 }
 
+/** The page for a name that no book has. `path` is what the browser has asked for under it. */
+export function findPath({ name, path }: { name: string; path?: string | null }): string {
+  return `/find?${new URLSearchParams({ name, ...path && { path } })}`;
+}
+
 const NEEDED = required(TEXT);
 
 function settled(done: "Accepted" | "Dismissed", rows: Conflict[]): Done {
@@ -102,6 +108,24 @@ export async function probe(
   };
 }
 
+/** Of some feeds, or of all. */
+async function update(
+  book: AddressBook,
+  urls: readonly string[] | undefined,
+  { progress, router }: Job,
+): Promise<Done> {
+  const named = (url: string): string => registryName(url) ?? url;
+  const feeds = await updateFeeds(book, {
+    ...feedRoute(router),
+    urls,
+    onFetch: (url) => progress(`Fetching ${named(url)}`),
+    onProgress: (url, lines) => progress(`${linesRead(lines)} of ${named(url)}`),
+  });
+  const said = feeds.map((feed) => `${named(feed.url)}: ${describeFeedResult(feed, forPage)}.`);
+  const message = said.join(" ") || "There are no feeds.";
+  return { result: { feeds }, message, failed: feeds.some(({ error }) => error), next: "/feeds" };
+}
+
 export const OPERATIONS: Readonly<Record<string, Operation>> = {
   add: operation({
     summary: "Add a name, a jump link, or an address with no name. `address` may be a known name",
@@ -116,6 +140,8 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
       secret: TEXT,
       clientKey: TEXT,
       auth: oneOf(["dh", "psk"]),
+      keepPrivate: YES_OR_NO,
+      source: TEXT,
       // From the page's form: the port, path and query of the jump link that has filled it in.
       path: TEXT,
     },
@@ -223,10 +249,16 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
     },
   }),
   subscribe: operation({
-    summary: "Subscribe to a feed",
-    fields: { url: NEEDED, clearnet: YES_OR_NO },
-    run(book, { url, ...options }) {
-      const result = book.subscribe(url, options);
+    summary: "Subscribe to a feed, and with `fetch` update from it at once",
+    fields: { url: NEEDED, clearnet: YES_OR_NO, fetch: YES_OR_NO },
+    doing: "Fetching the feed",
+    async run(book, { url, clearnet, fetch }, job) {
+      const result = book.subscribe(url, { clearnet });
+      if (fetch) {
+        const done = await update(book, [result.url], job);
+        const message = `Subscribed. ${done.message}`;
+        return { ...done, result: { ...result, ...done.result }, message };
+      }
       const message = `Subscribed to ${result.url}. It is fetched at the next update.`;
       return { result, message, next: "/feeds" };
     },
@@ -249,21 +281,7 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
     summary: "Fetch the feeds, and apply them",
     fields: {},
     doing: "Updating the feeds",
-    async run(book, _, { progress, router }) {
-      const feeds = await updateFeeds(book, {
-        ...feedRoute(router),
-        onFetch: (url) => progress(`Fetching ${url}`),
-        onProgress: (url, lines) => progress(`${linesRead(lines)} of ${url}`),
-      });
-      const said = feeds.map((feed) => `${feed.url}: ${describeFeedResult(feed, forPage)}.`);
-      const message = said.join(" ") || "There are no feeds.";
-      return {
-        result: { feeds },
-        message,
-        failed: feeds.some(({ error }) => error),
-        next: "/feeds",
-      };
-    },
+    run: (book, _, job) => update(book, undefined, job),
   }),
   accept: operation({
     summary: "Do what a conflict's claim asks",

@@ -12,7 +12,7 @@ import {
   button,
   copyable,
   type Html,
-  nameLink,
+  nameLinks,
   nameText,
   originOf,
   page,
@@ -84,7 +84,7 @@ function summaryCard(visit: PageVisit, answer: Lookup, match: Match): Html {
   const entries = names.length > 0 ? visit.view.entries(names.slice(0, 1)) : [];
   const entry = entries.find((one) => shortAddress(one) === address);
   const probed = entry ?? visit.book?.probes.of(address);
-  const others = names.slice(1, 50).map((name, at) => html`${at > 0 && ", "}${nameLink(name)}`);
+  const others = names.slice(1, 50);
   // The name is easier to know again in the form, but stands for the preferred site alone.
   const known = answer.kind === "name" && answer.matches.length === 1 ? names[0] : address;
   const actions = visit.book && [
@@ -106,7 +106,7 @@ function summaryCard(visit: PageVisit, answer: Lookup, match: Match): Html {
     fact("Note", entry?.note && html`<span class="note">${entry.note}</span>`),
     fact("Source", entry?.source && originOf(entry)),
     fact("Encrypted", encrypted && credentialsOf(visit, match)),
-    fact("Also named", others.length > 0 && html`${others}`),
+    fact("Also named", others.length > 0 && nameLinks(others)),
     fact("Address", copyable(address)),
   ];
   return html`

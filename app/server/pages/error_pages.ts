@@ -6,8 +6,8 @@ import { attempt, I2pError } from "../../../lib/errors.ts";
 import { forPage } from "../../advice.ts";
 import type { Visit } from "../context.ts";
 import { statusOf } from "../http.ts";
-import { entryPath } from "../jobs/operations.ts";
-import { button, hidden, type Html, nameLink, page, sentence } from "./layout.ts";
+import { entryPath, findPath } from "../jobs/operations.ts";
+import { button, hidden, type Html, nameLinks, page, sentence } from "./layout.ts";
 import { RESTORE_FORM } from "./transfer.ts";
 
 /** What to try next. `miss` is null for text that is neither a name nor an address. */
@@ -24,13 +24,16 @@ export function missAdvice(
   const carries = miss?.helper?.agrees === null;
   const field: Record<string, string> = kind === "name" && !carries ? { name } : { address: text };
   const canAsk = kind !== "key" && kind !== "destination";
-  const actions = book && kind &&
-    html`<div class="actions">${
-      kind !== "key" &&
-      html`<a class="button" href="/add?${String(new URLSearchParams(field))}">Add it</a>`
-    }${canAsk && button("resolve", { query: text }, "Ask the router")}</div>`;
-  const suggestions = near.length > 0 &&
-    html`<p>Did you mean ${near.map((name, at) => html`${at > 0 && ", "}${nameLink(name)}`)}?</p>`;
+  const actions = book && kind && html`
+    <div class="actions">
+      ${kind === "name" && !carries &&
+        html`<a class="button primary" href="${findPath({ name })}">Look for it</a>`}
+      ${kind !== "key" &&
+        html`<a class="button" href="/add?${String(new URLSearchParams(field))}">Add it</a>`}
+      ${canAsk && button("resolve", { query: text }, "Ask the router")}
+    </div>
+  `;
+  const suggestions = near.length > 0 && html`<p>Did you mean ${nameLinks(near)}?</p>`;
   const lead = kind
     ? `That ${isName ? "name" : "address"} is not in this book.${
       carries ? " The link carries an address for it." : ""

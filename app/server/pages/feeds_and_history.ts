@@ -1,7 +1,7 @@
 /** The pages for feeds and the history. */
 import { html } from "hono/html";
 import { type AddressBook, describeFeedResult, type Feed, isFinal } from "../../../db/mod.ts";
-import { USUAL_FEEDS } from "../../../lib/address/feed_url.ts";
+import { registryName, suggestedFeeds } from "../../../lib/address/registries.ts";
 import { forPage } from "../../advice.ts";
 import { readQuery, WHOLE_NUMBER } from "../fields.ts";
 import type { ScheduleState } from "../jobs/schedule.ts";
@@ -32,9 +32,9 @@ function row(title: Html | string, detail: Html | string, action: Html | false):
 
 function feedRow({ url, clearnet, checked, result }: Feed): Html {
   return row(
-    html`${url} ${clearnet && badge("clearnet", "warn")} ${
-      result?.error && badge("failed", "warn")
-    }`,
+    html`${registryName(url) && `${registryName(url)}: `}${url} ${
+      clearnet && badge("clearnet", "warn")
+    } ${result?.error && badge("failed", "warn")}`,
     checked && result
       ? html`${time(checked)}: ${describeFeedResult(result, forPage)}`
       : "Not fetched yet.",
@@ -60,17 +60,21 @@ function scheduleOf({ next, failure }: ScheduleState): Html {
   return html`${failed}<p class="soft">${when}</p>`;
 }
 
+/** Those that the book does not follow yet. `back` is the page to show once one has been fetched. */
+export function suggestedFeedRows(book: AddressBook, back: string | null = null): Html[] {
+  return suggestedFeeds(book.feeds()).filter(({ subscribed }) => !subscribed).map((feed) =>
+    row(
+      feed.name,
+      sentence(feed.about),
+      button("subscribe", { url: feed.url, fetch: "true", back }, "Subscribe and fetch", {
+        label: `Subscribe and fetch: ${feed.name}`,
+      }),
+    )
+  );
+}
+
 export function feedsPage(visit: PageVisit, book: AddressBook): Response {
-  const feeds = book.feeds();
-  const usual = Object.entries(USUAL_FEEDS)
-    .filter(([url]) => !feeds.some((feed) => feed.url === url))
-    .map(([url, about]) =>
-      row(
-        url,
-        sentence(about),
-        button("subscribe", { url }, "Subscribe", { label: `Subscribe to ${url}` }),
-      )
-    );
+  const [feeds, suggested] = [book.feeds(), suggestedFeedRows(book)];
   const own = feeds.length === 0
     ? html`<p>You have no subscriptions, so nothing is fetched.</p>`
     : html`
@@ -91,9 +95,9 @@ ${checkbox("clearnet", "Allow it to be outside I2P, where it sees my IP address"
 <div><button>Subscribe</button></div>
 </form>
 ${
-      usual.length > 0 && html`
-        <h2>The usual feeds</h2>
-        <ul class="rows card">${usual}</ul>
+      suggested.length > 0 && html`
+        <h2>Suggested feeds</h2>
+        <ul class="rows card">${suggested}</ul>
       `
     }`,
   );

@@ -117,6 +117,10 @@ export function nameLink(name: string): Html {
   return html`<a href="${entryPath(name)}">${nameText(name)}</a>`;
 }
 
+export function nameLinks(names: readonly string[]): Html {
+  return html`${names.map((name, at) => html`${at > 0 && ", "}${nameLink(name)}`)}`;
+}
+
 function navigation({ book, service }: Visit, section: string | undefined): Html {
   const link = (path: string, text: string | Html): Html =>
     html`<a href="${path}" ${path === section && raw('aria-current="page"')}>${text}</a>`;

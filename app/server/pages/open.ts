@@ -15,20 +15,25 @@ export function siteUrl(
   { service, view, book }: Visit,
   site: Reachable,
   name?: string | null,
+  path = "/",
 ): string {
   const address = shortAddress(site);
   const [first] = service.browser && name ? view.lookup(name).matches : [];
-  if (!first || shortAddress(first) !== address) return `http://${address}/`;
+  if (!first || shortAddress(first) !== address) return `http://${address}${path}`;
   const known = book && lookUpHost(book, name!);
-  return `http://${known?.isPrivate ? publicNameOf(book!, known) ?? address : name}/`;
+  return `http://${known?.isPrivate ? publicNameOf(book!, known) ?? address : name}${path}`;
 }
 
-/** Where to go once a name has been added, if a jump link has given its port, path and query. */
-export function onwardOf(visit: Visit, added: AddResult, path: string): Notice["onward"] {
-  if (!/^(:\d{1,5})?(\/[!-~]*)?$/.test(path) || path === "") return undefined;
+/** Whether it is a port, path and query that can follow a host, and cannot change that host. */
+export function isPathOfSite(path: string | null): path is string {
+  return Boolean(path) && /^(:\d{1,5})?(\/[!-~]*)?$/.test(path!);
+}
+
+/** Where to go once a name has been added, if the form has the `path` that the user was going to. */
+export function onwardOf(visit: Visit, added: AddResult, path: string | null): Notice["onward"] {
+  if (!isPathOfSite(path)) return undefined;
   const site = { ...added, encrypted: added.b33 !== null };
-  const url = siteUrl(visit, site, added.name).slice(0, -1) + path;
-  return { url, atOnce: added.warnings.length === 0 };
+  return { url: siteUrl(visit, site, added.name, path), atOnce: added.warnings.length === 0 };
 }
 
 export function openButton(visit: Visit, site: Reachable, name?: string | null): Html {

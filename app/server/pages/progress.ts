@@ -6,7 +6,7 @@ import { button, type Html, page, type PageVisit } from "./layout.ts";
 
 const PROBING = "Checking which sites are up";
 
-function timeSince(started: number): string {
+export function timeSince(started: number): string {
   const seconds = Math.round((Date.now() - started) / 1000);
   return seconds < 120 ? `${seconds} s` : `${Math.round(seconds / 60)} minutes`;
 }

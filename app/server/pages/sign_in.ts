@@ -29,6 +29,7 @@ export function signInPage(
     { title: "Sign in", section: "/sign-in", status },
     html`
       <h1>Sign in${next && " first"}</h1>
+      ${next?.startsWith("/find?") && html`<p>Your book can then help you to find that site.</p>`}
       <div class="card">
         <p>At a terminal, run <code class="command">i2pbook open --print</code>, and paste its link into this browser's
           address bar.${next && " It brings you back to where you were going."}</p>

@@ -42,6 +42,7 @@ details[open] > summary { margin-bottom: .5rem; }
 .card > h2:first-child { margin-top: 0; }
 .columns { display: grid; gap: 0 1rem; grid-template-columns: repeat(auto-fit, minmax(min(17rem, 100%), 1fr)); }
 .side { background: var(--ground); border-radius: .5rem; padding: .85rem; margin-top: .5rem; }
+.card.side { background: var(--card); }
 .side .actions:not(.wraps) { flex-wrap: nowrap; }
 .side dl { grid-template-columns: 4rem minmax(0, 1fr); margin-bottom: .75rem; }
 .notice.busy { background: var(--tint); }

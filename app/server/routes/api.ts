@@ -4,6 +4,7 @@ import { attempt, badInput, type ErrorReport, I2pError, report } from "../../../
 import { parseJson } from "../../../lib/formats/json.ts";
 import { LIMITS } from "../../../lib/limits.ts";
 import { isoTime } from "../../../lib/time.ts";
+import { candidatesOf } from "../../router/ask_services.ts";
 import { operate, ownBook, type Routes, type Visit } from "../context.ts";
 import {
   BOOK,
@@ -12,6 +13,7 @@ import {
   oneOf,
   queryOf,
   readFields,
+  required,
   type Sent,
   TEXT,
   type Values,
@@ -138,6 +140,19 @@ const IMPORT = endpoint({
   },
 });
 
+const ASK = endpoint({
+  summary: "Ask the jump services for a name, and with `add` add it to `local` if they agree",
+  body: "fields",
+  fields: { name: required(TEXT), add: YES_OR_NO },
+  async answer(visit, { name, add }, { signal }) {
+    const result = await visit.service.inquiries.ask(ownBook(visit), name, { signal });
+    if (!add || !result.agreed || signal.aborted) return { value: result };
+    const [{ toAdd }] = candidatesOf(result.answers);
+    const entry = { ...toAdd, name: result.name, book: "local", keepPrivate: true, path: "/" };
+    return { value: { ...result, added: (await operate(visit, "add", entry)).result } };
+  },
+});
+
 function editing([name, { summary, fields }]: [string, Operation]): [string, Endpoint] {
   const answer: Endpoint["answer"] = async (visit, values) => (
     { value: (await operate(visit, name, values)).result }
@@ -148,6 +163,7 @@ function editing([name, { summary, fields }]: [string, Operation]): [string, End
 const ENDPOINTS: Readonly<Record<string, Endpoint>> = {
   ...READS,
   import: IMPORT,
+  ask: ASK,
   ...Object.fromEntries(Object.entries(OPERATIONS).map(editing)),
 };
 

@@ -1,6 +1,7 @@
 /** The page's routes. Every edit is a form that posts and then redirects. */
 import type { Context } from "hono";
 import type { AddressBook, AddResult } from "../../../db/mod.ts";
+import { readPastedName } from "../../../lib/address/pasted.ts";
 import { attempt, I2pError, refused } from "../../../lib/errors.ts";
 import { LIMITS } from "../../../lib/limits.ts";
 import { forPage } from "../../advice.ts";
@@ -10,11 +11,12 @@ import { randomToken } from "../access.ts";
 import { isFullProbe, operate, ownBook, ownWriter, type Routes, type Visit } from "../context.ts";
 import { queryOf, readFields } from "../fields.ts";
 import { readBody, readForm, redirect, respond, statusOf } from "../http.ts";
-import { entryPath, OPERATIONS } from "../jobs/operations.ts";
+import { findPath, OPERATIONS } from "../jobs/operations.ts";
 import type { Edited, Preview } from "../jobs/writer.ts";
 import { conflictsPage } from "../pages/conflicts.ts";
 import { errorPage, replaceForm } from "../pages/error_pages.ts";
 import { feedsPage, historyPage } from "../pages/feeds_and_history.ts";
+import { findPage } from "../pages/find.ts";
 import { addPage } from "../pages/forms.ts";
 import { homePage } from "../pages/home.ts";
 import type { Notice, PageVisit } from "../pages/layout.ts";
@@ -33,7 +35,7 @@ const NOTICES_KEPT = 20;
 /** The page of ours that a form asks to be led back to. */
 function backOf(given: URLSearchParams): string | undefined {
   const back = given.get("back");
-  return back && /^\/(conflicts)?(\?[!-~]*)?$/.test(back) ? back : undefined;
+  return back && /^\/(conflicts|find)?(\?[!-~]*)?$/.test(back) ? back : undefined;
 }
 
 export function addPageRoutes(routes: Routes): void {
@@ -75,7 +77,7 @@ export function addPageRoutes(routes: Routes): void {
     history: historyPage,
     transfer: transferPage,
     probe: probePage,
-    find: ({ query }) => redirect(303, entryPath(query.get("name") ?? "")),
+    find: findPage,
     progress: (visit) => tasks.show(visit, visit.query.get("task") ?? ""),
   };
   for (const [name, page] of Object.entries(pages)) {
@@ -92,6 +94,17 @@ export function addPageRoutes(routes: Routes): void {
     await within(PATIENCE, c.env.service.fullProbe.stop());
     return redirect(303, "/probe");
   });
+
+  for (const action of ["ask", "stop-ask"]) {
+    routes.post(`/do/${action}`, async (c) => {
+      const [book, given] = [ownBook(c.env), await readForm(c.req.raw)];
+      const [name, { inquiries }] = [readPastedName(given.get("name") ?? ""), c.env.service];
+      if (action === "ask") inquiries.start(book, name);
+      else inquiries.of(name)?.stop();
+      await within(PATIENCE, Promise.resolve(inquiries.of(name)?.ended));
+      return redirect(303, findPath({ name, path: given.get("path") }));
+    });
+  }
 
   /** A refused form comes back as it was filled in, or with an offer to replace. */
   const refusal = (c: Call, name: string, given: URLSearchParams, error: unknown): FinalPage => {
@@ -121,7 +134,7 @@ export function addPageRoutes(routes: Routes): void {
         try {
           const edited = await operate(c.env, name, values, { progress });
           const onward = name === "add"
-            ? onwardOf(c.env, edited.result as AddResult, given.get("path") ?? "")
+            ? onwardOf(c.env, edited.result as AddResult, given.get("path"))
             : undefined;
           return announce({ ...edited, next: backOf(given) ?? edited.next }, onward);
         } catch (error) {

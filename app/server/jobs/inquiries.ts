@@ -1,0 +1,63 @@
+/** The questions to the jump services that the page has started. Each goes on if its page is left. */
+import type { AddressBook } from "../../../db/mod.ts";
+import type { ResolvedRouter } from "../../router/addresses.ts";
+import {
+  askableName,
+  type AskOptions,
+  type AskResult,
+  askServices,
+  type ServiceAnswer,
+} from "../../router/ask_services.ts";
+
+/** For one name. */
+export interface Inquiry {
+  readonly started: number;
+  /** Those that have come so far. */
+  readonly answers: readonly ServiceAnswer[];
+  readonly ended: Promise<unknown>;
+  stop(): void;
+}
+
+const NAMES_KEPT = 20;
+
+export class Inquiries {
+  readonly services: readonly string[];
+  readonly #router: ResolvedRouter;
+  readonly #byName = new Map<string, Inquiry>();
+
+  constructor(router: ResolvedRouter, services: readonly string[]) {
+    this.#router = router;
+    this.services = services;
+  }
+
+  ask(book: AddressBook, name: string, options?: AskOptions): Promise<AskResult> {
+    // The time limit that is set for the router's lookups is not one for these.
+    const router = { ...this.#router, timeout: undefined };
+    return askServices(book, name, { ...router, services: this.services, ...options });
+  }
+
+  of(name: string): Inquiry | undefined {
+    return this.#byName.get(name);
+  }
+
+  isUnderway({ answers }: Inquiry): boolean {
+    return answers.length < this.services.length;
+  }
+
+  /** A second click does not ask again while the first is being answered. */
+  start(book: AddressBook, given: string): Inquiry {
+    const name = askableName(book, given);
+    const earlier = this.of(name);
+    if (earlier && this.isUnderway(earlier)) return earlier;
+    const [stop, answers] = [new AbortController(), [] as ServiceAnswer[]];
+    const ended = this.ask(book, name, {
+      signal: stop.signal,
+      onAnswer: (answer) => answers.push(answer),
+    });
+    const inquiry = { started: Date.now(), answers, ended, stop: () => stop.abort() };
+    this.#byName.delete(name);
+    this.#byName.set(name, inquiry);
+    if (this.#byName.size > NAMES_KEPT) this.#byName.delete(this.#byName.keys().next().value!);
+    return inquiry;
+  }
+}
