@@ -18,7 +18,7 @@ const GROUPS: Record<string, [names: string, load: () => Promise<{ default: Comm
   "Names:": [
     ["lookup", () => import("./commands/lookup.ts")],
     ["add remove move rename note", () => import("./commands/edit.ts")],
-    ["list search", () => import("./commands/browse.ts")],
+    ["list search", () => import("./commands/list.ts")],
     ["ask", () => import("./commands/ask.ts")],
     ["probe", () => import("./commands/probe.ts")],
     ["jump", () => import("./commands/jump.ts")],
