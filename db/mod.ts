@@ -57,3 +57,4 @@ export {
 export { isFinal } from "./store/steps.ts";
 export { madeFrom } from "./edit/known_site.ts";
 export { editsBetween } from "./read/search.ts";
+export type { UndoResult } from "./edit/undo.ts";

@@ -36,6 +36,8 @@ export type Values<Declared> =
 export interface Command<Declared = Flags> {
   /** The name and the arguments, such as `rename <old> <new>`. */
   readonly usage: string;
+  /** Other names that people type for it. */
+  readonly aliases?: readonly string[];
   /** Whether the last argument may be given several times. */
   readonly repeats?: boolean;
   readonly summary: string;

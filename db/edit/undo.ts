@@ -3,7 +3,7 @@ import { type ErrorReport, failed, type I2pError, refused } from "../../lib/erro
 import { type HistoryStep, listSteps } from "../read/history.ts";
 import type { Connection } from "../store/connection.ts";
 import { eraseHistory } from "../store/erase.ts";
-import { deleteLastStep } from "../store/lifetimes.ts";
+import { deleteLastStep, entriesBornIn, type StepEntry } from "../store/lifetimes.ts";
 import { forgetPrivateNamesBornIn, rememberPrivateNames } from "../store/private_names.ts";
 import { countForgettableSteps, countUndoableSteps, FORGET, RESTORE } from "../store/steps.ts";
 import { forgetValidators } from "../store/subscriptions.ts";
@@ -12,12 +12,16 @@ import { watchSideEffects } from "./side_effects.ts";
 export interface UndoResult extends HistoryStep {
   /** How many more steps can be undone. */
   readonly remaining: number;
+  /** The first few entries that the step had added or changed. The book no longer has them so. */
+  readonly dropped: readonly StepEntry[];
+  readonly droppedCount: number;
   /** Whether something private has become public by it, or a name has lost its secret. */
   readonly warnings: readonly ErrorReport[];
 }
 
 /** How long forgetting waits for other programs to finish reading, in milliseconds. */
 const PATIENCE = 5000;
+const DROPPED_LISTED = 5;
 
 export function restoreStays(): I2pError {
   return refused(
@@ -41,12 +45,14 @@ export function undoLastStep(db: Connection, expected: number | undefined): Undo
     }
     if (last.command === RESTORE) throw restoreStays();
     const sideEffects = watchSideEffects(db);
+    const { first: dropped, count: droppedCount } = entriesBornIn(db, last.step, DROPPED_LISTED);
     deleteLastStep(db, last.step);
     // A list that went into the wrong book must not stay private when it is imported again.
     if (last.command === "import") forgetPrivateNamesBornIn(db, last.step);
     rememberPrivateNames(db, { id: 0, time: Date.now() });
     forgetValidators(db);
-    return { ...last, remaining: countUndoableSteps(db), warnings: sideEffects() };
+    const remaining = countUndoableSteps(db);
+    return { ...last, remaining, dropped, droppedCount, warnings: sideEffects() };
   }, { create: false });
 }
 

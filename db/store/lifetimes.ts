@@ -77,6 +77,42 @@ export function shownByHashAlone(db: Connection, step: number): { id: number; b3
   );
 }
 
+/** An entry as a step has added or changed it. */
+export interface StepEntry {
+  readonly name: string | null;
+  readonly book: Book;
+  /** A b32, or a b33. */
+  readonly address: string;
+  readonly note: string | null;
+  /** Whether the step has also stored a secret or a client key for its site. */
+  readonly hasCredentials: boolean;
+}
+
+/** The first few of the entries that the step has brought and that are still there, and how many. */
+export function entriesBornIn(
+  db: Connection,
+  step: number,
+  limit: number,
+): { first: StepEntry[]; count: number } {
+  const first = db.all<StepEntry>(
+    `SELECT name, ${BOOK_NAME} AS book, coalesce(b33, given_as, b32) AS address, note,
+       EXISTS (SELECT 1 FROM mappings m WHERE m.born = t.born AND m.plain_b33 = given_as
+         AND coalesce(secret, client_key) IS NOT NULL) AS hasCredentials
+     FROM targets t LEFT JOIN destinations d ON d.id = destination
+     WHERE t.born = ? AND died IS NULL ORDER BY t.id LIMIT ?`,
+    step,
+    limit,
+  );
+  const count = db.value<number>(
+    "SELECT count(*) FROM targets WHERE born = ? AND died IS NULL",
+    step,
+  );
+  return {
+    first: first.map((row) => ({ ...row, hasCredentials: Boolean(row.hasCredentials) })),
+    count: count ?? 0,
+  };
+}
+
 /** Leaves the book as if its last step had never been. */
 export function deleteLastStep(db: Connection, step: number): void {
   unindexNamesBornIn(db, step);

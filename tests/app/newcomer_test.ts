@@ -77,7 +77,7 @@ Deno.test("several conflicts are settled as one step, or none is", async () => {
   const open = async () => (await ib("conflicts")).lines.map(({ id }) => id);
   assert.equal((await ib("conflicts", "--accept", "2", "99")).json.error.code, "not_found");
   assert.equal((await ib("conflicts", "--accept", "1,7")).json.error.code, "rival_claims");
-  assert.equal((await ib("conflicts", "--accept", "all")).status, 2);
+  assert.equal((await ib("conflicts", "--accept", "1", "all")).status, 2);
   assert.deepEqual(await open(), [1, 2, 3, 4, 5, 6, 7]);
 
   const { lines } = await ib("conflicts", "--accept", "2", "3", "--accept", "4,2");

@@ -112,6 +112,7 @@ function finish({ out }: Context, result: EditResult, done: string, oldName: str
 
 const remove = command({
   usage: "remove <name>",
+  aliases: ["rm"],
   repeats: true,
   summary: "remove names, or addresses that have none",
   details: "It is one step: if one of them is not in the book, none is removed.",

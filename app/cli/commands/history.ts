@@ -1,11 +1,13 @@
 /** `conflicts`, `history`, `undo` and `revert`. */
 import {
+  type AddressBook,
   type Conflict,
   type ConflictSide,
   describeSettled,
   describeStep,
+  type UndoResult,
 } from "../../../db/mod.ts";
-import { counted } from "../../../lib/encoding/text.ts";
+import { counted, withCommas } from "../../../lib/encoding/text.ts";
 import { badInput } from "../../../lib/errors.ts";
 import { shortTime } from "../../../lib/time.ts";
 import { openBook } from "../book.ts";
@@ -35,11 +37,21 @@ function idsOf(texts: readonly string[], flag: string): number[] {
   return texts.flatMap((text) => text.split(",")).map((text) => parseCount(text.trim(), flag));
 }
 
+/** Of the open conflicts, those that are the only claim on their name. */
+function unrivalledIds(out: Output, book: AddressBook): number[] {
+  return [...Map.groupBy(book.conflicts(), ({ name }) => name)].flatMap(([name, claims]) => {
+    const ids = claims.map(({ id }) => id);
+    if (ids.length === 1) return ids;
+    out.warn(`${name} is left, as it has several claims: accept one of ${ids.join(", ")}`);
+    return [];
+  });
+}
+
 const conflicts = command({
   usage: "conflicts",
   summary: "list and settle the claims to names that were taken",
   flags: {
-    accept: { takes: "id...", repeats: true, help: "do what these claims ask" },
+    accept: { takes: "id...", repeats: true, help: 'do what these claims ask; "all" is every one' },
     dismiss: {
       takes: "id...",
       repeats: true,
@@ -52,7 +64,8 @@ const conflicts = command({
     if (accept && dismiss) throw badInput("bad_usage", "accept or dismiss, not both");
     using book = openBook({ out, bookPath });
     if (accept) {
-      const accepted = book.acceptConflicts(idsOf(accept, "--accept"));
+      const ids = accept.join() === "all" ? unrivalledIds(out, book) : idsOf(accept, "--accept");
+      const accepted = book.acceptConflicts(ids);
       return printSettled(out, "Accepted", accepted.map((one) => ({ ...one, accepted: true })));
     }
     if (dismiss) {
@@ -73,7 +86,7 @@ const conflicts = command({
     }
     out.hint(
       all.length > 0
-        ? "Settle them with --accept ID..., --dismiss ID... or --dismiss all."
+        ? 'Settle them with --accept or --dismiss, and their numbers or "all".'
         : "There are no conflicts.",
     );
   },
@@ -113,10 +126,23 @@ const history = command({
   },
 });
 
+/** With the addresses, so that a name that was undone by mistake can be added again. */
+function printDropped(out: Output, { dropped, droppedCount }: UndoResult): void {
+  if (droppedCount > 0) out.line("Dropped for good:");
+  for (const { name, book, address, note, hasCredentials } of dropped) {
+    out.line(`  ${name ?? "(no name)"} (${book})${note ? `, with the note: ${note}` : ""}`);
+    out.line(`    ${address}`);
+    if (hasCredentials) out.line("    and the secret or key that was given with it");
+  }
+  const more = droppedCount - dropped.length;
+  if (more > 0) out.line(`  and ${withCommas(more)} more`);
+}
+
 const undo = command({
   usage: "undo",
   summary: "take back the last step, even a whole import",
-  details: "It can be repeated, back to the book's first step or the last history --forget.",
+  details: "It can be repeated, but cannot itself be taken back: the step is gone for good. " +
+    "`i2pbook revert STEP` takes a step back in a way that can.",
   examples: ["undo"],
   run({ out, bookPath }) {
     using book = openBook({ out, bookPath });
@@ -126,6 +152,7 @@ const undo = command({
       undone,
       `Undid step ${step}: ${command} ${detail}. Steps left to undo: ${remaining}.`,
     );
+    if (!out.json) printDropped(out, undone);
     for (const warning of undone.warnings) out.warn(warning);
   },
 });

@@ -67,7 +67,11 @@ function printMatch(out: Output, book: BookView, match: Match): void {
     ["also", names.slice(1).join(", ")],
     ...entryRows(book, match),
     ["b32", b32],
-    ["b33", b33 && encrypted ? `${b33} (an encrypted site)` : b33],
+    ["b33", b33],
+    [
+      "",
+      b33 && (encrypted ? "(an encrypted site)" : "(works only if the site is an encrypted one)"),
+    ],
     ["type", type],
     ["destination", destination ?? "not known yet: ask the router with lookup --router"],
   ];
