@@ -246,7 +246,7 @@ Deno.test("users' text stays text on every page, under a strict policy", async (
   const text = encodeURIComponent(markup);
   for (
     const path of [
-      "/",
+      "/names",
       "/?q=a.i2p",
       `/?q=${text}`,
       `/add?note=${text}&address=${text}`,

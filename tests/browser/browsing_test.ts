@@ -51,7 +51,7 @@ Deno.test("browsing a book of thousands", async (t) => {
   });
 
   await t.step("a phone shows the first names at once, with no state before a check", async () => {
-    await page.goto(server.url);
+    await page.goto(`${server.url}/names`);
     await look("thousands");
     await page.setViewportSize({ width: 375, height: 720 });
     assert.ok((await page.locator(".rows li").first().boundingBox()).y < 360);
@@ -59,8 +59,29 @@ Deno.test("browsing a book of thousands", async (t) => {
     await page.setViewportSize({ width: 1280, height: 720 });
   });
 
+  await t.step(
+    "the front page has none of a first import's names, and leads to them all",
+    async () => {
+      await page.goto(server.url);
+      await says(
+        /^Your book All 5,201 names Your names You have none yet.*Needs you.*no feed.*None has been found up.*No feed has brought/,
+      );
+      assert.deepEqual(await shown(), []);
+      await look("front-new");
+      await press("All 5,201 names", "link");
+      await says(/1–50 of/);
+    },
+  );
+
+  await t.step("a search has the closest match first", async () => {
+    await find("mid2");
+    assert.deepEqual((await shown()).slice(0, 3), ["mid2.i2p", "mid20.i2p", "mid21.i2p"]);
+    await show({ "Sort by": "name" });
+    assert.deepEqual((await shown()).slice(0, 3), ["mid2.i2p", "mid20.i2p", "mid200.i2p"]);
+  });
+
   await t.step("the paging is two Tabs away, and goes on, back and to a letter", async () => {
-    await page.goto(server.url);
+    await page.goto(`${server.url}/names`);
     for (const key of ["Tab", "Tab", "Enter", "Tab"]) await page.keyboard.press(key);
     await Promise.all([page.waitForEvent("load"), page.keyboard.press("Enter")]);
     await says(/51–100 of 5,201 names/);
@@ -81,7 +102,7 @@ Deno.test("browsing a book of thousands", async (t) => {
       book.add("club.i2p", club.b33With({ needsSecret: true, needsKey: true }), {
         secret: "sesame",
       });
-      await page.goto(server.url);
+      await page.goto(`${server.url}/names`);
       await show({ "Sort by": "newest" });
       assert.deepEqual((await shown()).slice(0, 2), ["club.i2p", "wiki.i2p"]);
       await tick("wiki.i2p", "alpha0.i2p");
@@ -181,6 +202,24 @@ Deno.test("browsing a book of thousands", async (t) => {
   });
 
   await t.step(
+    "the front page leads with the user's own names, and a tab checks what it shows",
+    async () => {
+      feed(book, `young.i2p=${wiki.base64}`);
+      await page.goto(server.url);
+      assert.deepEqual(
+        await shown(),
+        ["club", "mid2590", "mid2591", "wiki", "young", "young"].map((stem) => `${stem}.i2p`),
+      );
+      await says(/Your names.*Needs you.*1 claim on your names.*Sites that are up.*New names/);
+      await look("front");
+      await page.goto(`${server.url}/?book=private&search=mid`);
+      await press("Check if these 2 are up");
+      await says(/Checked: 0 up, 2 down.*mid2590\.i2p private.* down/);
+      await look("private-checked");
+    },
+  );
+
+  await t.step(
     "119 conflicts are a short list, and are settled by ticks or all at once",
     async () => {
       feed(book, Array.from({ length: 118 }, (_, at) => `alpha${at + 1}.i2p=${rival.base64}`));
@@ -224,14 +263,14 @@ Deno.test("browsing a book of thousands", async (t) => {
     });
     assert.deepEqual([again.status, again.headers.get("location")], [303, "/probe"]);
     assert.doesNotMatch((await server.request("/")).text, /Checking/);
-    await page.goto(server.url);
+    await page.goto(`${server.url}/names`);
     await says(/^Checking which sites are up\. Asked for \d+ of 5,\d+ sites\. Stop/);
     await look("probe-banner");
     await press("Stop");
     await says(/Stopped, with \d+ up, \d+ down.*No check is running/);
     await look("probe-stopped");
     await press("Names", "link");
-    await says(/^Names.*Check which sites are up/);
+    await says(/^Names.*Check all public names/);
   });
 
   await t.step(
@@ -239,6 +278,7 @@ Deno.test("browsing a book of thousands", async (t) => {
     async () => {
       await press("Import and export", "link");
       await look("transfer-full");
+      await unfold("Merge it");
       const json = async () => Deno.readTextFileSync(await download("Download JSON"));
       const secret = /sesame/;
       assert.match(await json(), /club\.i2p/);
@@ -264,6 +304,7 @@ Deno.test("browsing a book of thousands", async (t) => {
       await page.getByLabel("Replace my book").check();
       await press("Restore");
     };
+    await unfold("Restore a backup");
     await restore(folder.path(".i2p/hosts.txt"));
     await says(/Nothing was restored/);
     await press("Import and export", "link");

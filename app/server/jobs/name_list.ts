@@ -34,10 +34,23 @@ function initialsOf(names: readonly string[]): Map<string, number> {
   return initials;
 }
 
+/** First the name that is the text, then those that start with it, and last those found by a note. */
+function closestFirst(names: readonly string[], text: string): string[] {
+  const wanted = text.trim().toLowerCase();
+  const rank = (name: string): number => {
+    const at = name.indexOf(wanted);
+    if (name === `${wanted}.i2p`) return 0;
+    if (at < 0) return 4;
+    return at === 0 ? 1 : ".-".includes(name[at - 1]) ? 2 : 3;
+  };
+  return names.toSorted((a, b) => rank(a) - rank(b) || a.length - b.length);
+}
+
 export function listOf(book: AddressBook, request: ListRequest): NameList {
   const { isOwner, text, filter, start: wanted } = request;
   const view = viewOf(book, isOwner);
-  const names = view.names(text, filter);
+  const isRanked = text !== "" && !filter.sort && typeof wanted === "number";
+  const names = isRanked ? closestFirst(view.names(text, filter), text) : view.names(text, filter);
   const found = typeof wanted === "number" ? wanted : names.findIndex((name) => name > wanted);
   // Past the end, as after the last page's names are removed, the last page is shown.
   const start = found >= 0 && found < names.length ? found : Math.max(0, names.length - LIST_ROWS);
@@ -47,7 +60,7 @@ export function listOf(book: AddressBook, request: ListRequest): NameList {
     total: names.length,
     start,
     rows: shown.filter((name) => entries.has(name)).map((name) => entries.get(name)!),
-    initials: initialsOf((filter.sort ?? "name") === "name" ? names : []),
+    initials: initialsOf(!isRanked && (filter.sort ?? "name") === "name" ? names : []),
     sources: isOwner ? book.sources() : [],
   };
 }

@@ -6,6 +6,7 @@ import { concatBytes, utf8 } from "../../../lib/encoding/bytes.ts";
 import { chunksOf } from "../../../lib/encoding/chunks.ts";
 import type { Jobs } from "./calls.ts";
 import { listOf, viewOf } from "./name_list.ts";
+import { overviewOf } from "./overview.ts";
 
 /** An export, of the names that a search finds if `found` is given. */
 export interface ExportRequest extends ExportOptions {
@@ -40,6 +41,8 @@ function inPieces(bytes: Uint8Array): Uint8Array[] {
 
 export const READER_JOBS = {
   list: listOf,
+
+  overview: (book, _: null) => overviewOf(book),
 
   search(book, request: { isOwner: boolean; text: string; options: PageOptions }): Page {
     return viewOf(book, request.isOwner).search(request.text, request.options);

@@ -87,7 +87,7 @@ export const WRITER_JOBS = {
     return edit(book, async () => {
       const onProgress = (lines: number): void => progress(linesRead(lines));
       const { report } = await importForm(book, form, { onProgress });
-      return { result: report, message: `Imported: ${describeCounts(report)}.`, next: "/" };
+      return { result: report, message: `Imported: ${describeCounts(report)}.`, next: "/names" };
     });
   },
 

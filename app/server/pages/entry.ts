@@ -162,7 +162,7 @@ export function entryPage(visit: PageVisit, answer: Lookup): Response {
     (name ? ownersPart(visit.book, name) : !ambiguous && namelessPart(matches[0]));
   return page(
     visit,
-    { title, section: "/", search: answer.query },
+    { title, section: "/names", search: answer.query },
     html`<h1>${name ? nameText(name) : title} ${visit.book && entry && badge(entry.book)} ${
       matches[0].encrypted && badge("encrypted")
     }</h1>${lead}${

@@ -81,11 +81,12 @@ export function errorPage(visit: Visit, error: I2pError, offer?: Html): Response
   const title = TITLES[status] ?? "That did not work";
   const next = status === 401
     ? html`<p><a href="/sign-in">Sign in</a></p>`
-    : html`<p>Nothing was changed. Your browser's Back button leads to what you had typed, or go <a href="/">to the names</a>.</p>`;
+    : html`<p>Nothing was changed. Your browser's Back button leads to what you had typed, or go <a href="/">to the front page</a>.</p>`;
   // The owner's navigation reads the book, which may be what has failed.
   const isReadable = !(attempt(() => visit.book?.conflictCount()) instanceof I2pError);
   const shown = isReadable ? visit : { ...visit, book: null };
-  const restore = error.remedy === "restore_or_export" && RESTORE_FORM;
+  const restore = error.remedy === "restore_or_export" &&
+    html`<section class="card"><h2>Restore a backup</h2>${RESTORE_FORM}</section>`;
   return page(
     shown,
     { title, status },

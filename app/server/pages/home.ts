@@ -1,4 +1,4 @@
-/** The one box: an entry where something matches exactly, else a list. */
+/** The front page, and what the search box leads to: an entry if one matches exactly, else a list. */
 import { html } from "hono/html";
 import type { AddressBook } from "../../../db/mod.ts";
 import { counted } from "../../../lib/encoding/text.ts";
@@ -9,9 +9,19 @@ import { FILTER, readQuery, TEXT, WHOLE_NUMBER } from "../fields.ts";
 import type { NameList } from "../jobs/name_list.ts";
 import { entryPage } from "./entry.ts";
 import { missAdvice } from "./error_pages.ts";
-import { checkbox, hidden, type Html, page, type PageVisit, select, sentence } from "./layout.ts";
+import {
+  button,
+  checkbox,
+  hidden,
+  type Html,
+  page,
+  type PageVisit,
+  select,
+  sentence,
+} from "./layout.ts";
 import { bookTabs, listPath, type ListQuery, narrowing, paging, position } from "./list_query.ts";
-import { probeAllButton } from "./progress.ts";
+import { overviewPage } from "./overview.ts";
+import { probeNamesButton } from "./progress.ts";
 import { rowsOf, tickableRows } from "./rows.ts";
 import { browserSetup } from "./status.ts";
 
@@ -54,7 +64,7 @@ function namelessPage(visit: PageVisit, book: AddressBook): Response {
   const groups = book.nameless().map((entry) => [entry]);
   return page(
     visit,
-    { title: "Names", section: "/" },
+    { title: "Names", section: "/names" },
     html`${[
       html`<h1>Addresses with no name</h1>`,
       bookTabs(visit, { search: "", book: "nameless" }),
@@ -63,12 +73,17 @@ function namelessPage(visit: PageVisit, book: AddressBook): Response {
   );
 }
 
-/** What the owner can do with a whole list. */
-function wholeListForms(
-  { service: { fullProbe } }: PageVisit,
-  query: ListQuery,
-  list: NameList,
-): Html {
+/** The whole list has the probe of all public names. Any narrower one checks the names on its page. */
+function probeForm({ service }: PageVisit, query: ListQuery, { rows }: NameList): Html | false {
+  const { search, book, state, from } = query;
+  if (search || (book ?? state ?? from) !== undefined) {
+    const text = `Check if ${rows.length === 1 ? "this site is" : `these ${rows.length} are`} up`;
+    return probeNamesButton(rows, listPath(query), text);
+  }
+  return !service.fullProbe.underway && button("probe", { all: "true" }, "Check all public names");
+}
+
+function exportForm(query: ListQuery, list: NameList): Html {
   const { search, book, state, from } = query;
   const found = { q: search || null, book: book ?? null, state: state ?? null, from: from ?? null };
   return html`
@@ -82,9 +97,6 @@ function wholeListForms(
         <button>Download</button>
       </form>
     </details>
-    ${!fullProbe.underway && probeAllButton()}
-    ${!fullProbe.underway && fullProbe.last &&
-      html`<p><a href="/probe">How the last check ended</a></p>`}
   `;
 }
 
@@ -104,7 +116,7 @@ async function listPage(
   const query: ListQuery = { search: text, ...filter, start: list.start };
   const [isEmpty, isFiltered] = [list.total === 0, (book ?? state ?? from) !== undefined];
   const hasPages = list.rows.length < list.total;
-  const options = { title: text ? "Search" : "Names", section: "/", search: text, hasPages };
+  const options = { title: text ? "Search" : "Names", section: "/names", search: text, hasPages };
   if (isEmpty && !text && !isFiltered && !own?.nameless().length) {
     return page(visit, options, html`${browserSetup(visit)}${emptyBook(visit)}`);
   }
@@ -114,16 +126,20 @@ async function listPage(
       ? tickableRows(visit, list.rows, { book, back: listPath(query) })
       : rowsOf(visit, list.rows),
     hasPages && paging(query, list),
-    own && wholeListForms(visit, query, list),
+    own && exportForm(query, list),
+    own && service.fullProbe.last && html`<p><a href="/probe">How the last check ended</a></p>`,
   ];
   return page(
     visit,
     options,
     html`${[
-      !text && browserSetup(visit),
-      html`<div class="headline"><h1>${heading}</h1>${
-        !isEmpty && html`<p class="soft">${position(list)}</p>`
-      }</div>`,
+      html`
+        <div class="headline">
+          <h1>${heading}</h1>
+          ${!isEmpty && html`<p class="soft">${position(list)}</p>`}
+          ${own && !isEmpty && probeForm(visit, query, list)}
+        </div>
+      `,
       !service.access && !text && ABOUT_JUMPS,
       advice(isEmpty && !isFiltered),
       (!isEmpty || isFiltered || !text) && [bookTabs(visit, query), narrowing(visit, query, list)],
@@ -132,10 +148,24 @@ async function listPage(
   );
 }
 
+export function namesPage(visit: PageVisit): Promise<Response> {
+  return listPage(visit, visit.query.get("search") ?? "", () => null);
+}
+
+/** The owner's front page, unless the query asks for a list. Visitors always get the list. */
+async function frontPage(visit: PageVisit): Promise<Response> {
+  const { book, query, service, signal } = visit;
+  const isList = ["search", ...Object.keys(LIST_FIELDS)].some((field) => query.has(field));
+  const overview = book && !isList && await service.reader.call("overview", null, { signal });
+  return await (overview && overview.total > 0
+    ? overviewPage(visit, book, overview)
+    : namesPage(visit));
+}
+
 export function homePage(visit: PageVisit): Response | Promise<Response> {
   const { view, query } = visit;
   const text = query.get("q")?.trim();
-  if (!text) return listPage(visit, query.get("search") ?? "", () => null);
+  if (!text) return frontPage(visit);
 
   const answer = attempt(() => view.lookup(text));
   if (answer instanceof I2pError) {

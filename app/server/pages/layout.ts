@@ -125,13 +125,13 @@ function navigation({ book, service }: Visit, section: string | undefined): Html
   const link = (path: string, text: string | Html): Html =>
     html`<a href="${path}" ${path === section && raw('aria-current="page"')}>${text}</a>`;
   if (!book) {
-    return html`${link("/", "Names")}${link("/hosts.txt", "hosts.txt")}${
+    return html`${link("/names", "Names")}${link("/hosts.txt", "hosts.txt")}${
       service.access && link("/sign-in", "Sign in")
     }`;
   }
   const conflicts = book.conflictCount();
   return html`${[
-    link("/", "Names"),
+    link("/names", "Names"),
     link("/add", "Add"),
     link("/feeds", "Feeds"),
     link(

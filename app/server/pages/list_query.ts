@@ -16,7 +16,7 @@ export interface ListQuery extends Pick<NameFilter, "sort" | "state" | "from"> {
 
 export function listPath(query: ListQuery): string {
   const given = Object.entries(query).filter(([, value]) => Boolean(value));
-  return given.length > 0 ? `/?${new URLSearchParams(given)}` : "/";
+  return given.length > 0 ? `/?${new URLSearchParams(given)}` : "/names";
 }
 
 /** Only for the owner: to a visitor the two public books are one. */
@@ -35,14 +35,15 @@ export function bookTabs({ book: own }: PageVisit, query: ListQuery): Html | nul
 
 function filterForm({ book: own }: PageVisit, query: ListQuery, list: NameList): Html {
   const { search, book, sort, state, from } = query;
-  const sorts = { "": "name", ...own && { added: "newest" }, seen: "last seen" };
+  const first = search ? { "": "closest match", name: "name" } : { "": "name" };
+  const sorts = { ...first, ...own && { added: "newest" }, seen: "last seen" };
   const states = { "": "any", up: "up", down: "down", unknown: "not checked" };
   const sources = [...new Set([...list.sources, ...from ? [from] : []])];
   const sourceOptions = new Map([["", "any"], ...sources.map((one) => [one, one] as const)]);
   return html`
     <form class="inline filters" action="/">
       ${hidden({ search: search || null, book: book ?? null })}
-      ${select("sort", "Sort by", sorts, sort)}
+      ${select("sort", "Sort by", sorts as Record<string, string>, sort)}
       ${select("state", "State", states, state)}
       ${own && select("from", "Source", sourceOptions, from)}
       <button>Show</button>

@@ -1,5 +1,6 @@
 /** The pages of work that is under way. */
 import { html } from "hono/html";
+import type { Entry } from "../../../db/mod.ts";
 import type { Visit } from "../context.ts";
 import type { Underway } from "../jobs/full_probe.ts";
 import { button, type Html, page, type PageVisit } from "./layout.ts";
@@ -40,9 +41,18 @@ export function probeAllButton(): Html {
   return html`
     <div class="actions">
       ${button("probe", { all: "true" }, "Check which sites are up")}
-      <span class="soft">Your router is asked for every public name. Thousands can take hours, and you can stop at any time.</span>
+      <span class="soft">All public names. Thousands can take hours, and you can stop.</span>
     </div>
   `;
+}
+
+/** For the names of these rows. `back` is the page that shows them. */
+export function probeNamesButton(
+  rows: readonly (readonly Entry[])[],
+  back: string,
+  text: string,
+): Html {
+  return button("probe", { names: rows.map(([{ name }]) => name).join(" "), back }, text);
 }
 
 /** The probe of all sites: how far it is, or how the last one ended. */

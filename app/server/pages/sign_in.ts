@@ -32,7 +32,8 @@ export function signInPage(
       ${next?.startsWith("/find?") && html`<p>Your book can then help you to find that site.</p>`}
       <div class="card">
         <p>At a terminal, run <code class="command">i2pbook open --print</code>, and paste its link into this browser's
-          address bar.${next && " It brings you back to where you were going."}</p>
+          address bar. In the Firefox of <code class="command">i2pbook browse</code>, just run that
+          again.${next && " Either brings you back to where you were going."}</p>
         <p class="soft">A sign-in lasts ${SIGN_IN_DAYS} days.</p>
       </div>
       <form class="card stack" method="post" action="/sign-in">

@@ -12,6 +12,7 @@ const TITLES: Readonly<Record<CheckName, string>> = {
   "router-proxy": "The router's proxy",
   "router-names": "The router's names",
   "probes": "Checking which sites are up",
+  "i2p-only": "I2P only",
   "feeds": "The feeds",
   "conflicts": "Conflicts",
   "browser": "Your browser",
@@ -29,10 +30,14 @@ export function browserSetup({ book, service: { browser } }: PageVisit): Html | 
     );
   return html`
     <section class="card" aria-label="Set your browser">
-      <p><strong>One setting is left.</strong> Your names open once the browser that you use for
-        I2P has <code>${browser.proxy}</code> as its HTTP proxy.</p>
-      <dl>${steps}</dl>
-      <p>Then open a site. If it does not open, see <a href="/status">what is wrong</a>.</p>
+      <p><strong>No site has been opened through i2pbook yet.</strong> The Firefox that <code
+        class="command">i2pbook browse</code> starts is ready for that.</p>
+      <details>
+        <summary>Set your own browser</summary>
+        <p>Give it <code>${browser.proxy}</code> as its HTTP proxy.</p>
+        <dl>${steps}</dl>
+      </details>
+      <p>If a site does not open, see <a href="/status">what is wrong</a>.</p>
     </section>
   `;
 }

@@ -67,6 +67,13 @@ details[open] > summary { margin-bottom: .5rem; }
 .state .soft { display: block; }
 .headline { display: flex; flex-wrap: wrap; gap: 0 .75rem; align-items: baseline; }
 .headline h1 { margin-bottom: 0; }
+.headline form { margin-left: auto; }
+.headline button { padding-block: .25rem; }
+.spread { justify-content: space-between; }
+.spread h2 { margin-top: 1.1rem; }
+.needs { border-color: var(--warm); background: var(--warm-tint); }
+.brief { column-gap: 2rem; grid-template-columns: repeat(auto-fit, minmax(min(24rem, 100%), 1fr)); }
+.brief .badge.router, .brief .state .soft { display: none; }
 .narrow { margin: .5rem 0 .75rem; }
 .narrow > summary { color: var(--accent); }
 .choice { border: 0; margin: 0; padding: 0; display: grid; gap: .4rem; }

@@ -30,15 +30,13 @@ function foldersCard(): Html | false {
     `
   );
   return folders.length > 0 && html`
-    <h2>Routers on this machine</h2>
-    <p>Bring in a router's names, encrypted sites and subscriptions. Nothing in its folder changes.</p>
+    <p>From a router on this machine, with its encrypted sites and feeds. Nothing in its folder changes.</p>
     <ul class="rows card">${folders}</ul>
   `;
 }
 
 const UPLOAD = html`
   <form class="card stack" method="post" action="/do/preview" enctype="multipart/form-data">
-    <h2>Import files</h2>
     <label>Files
       <span class="soft">A hosts.txt, an export, a router's book, bookmarks, or any text with addresses in it</span>
       <input type="file" name="file" multiple required>
@@ -54,35 +52,35 @@ const UPLOAD = html`
 
 const EXPORT = html`
   <form class="card stack" action="/api/export">
-    <h2>Export the names</h2>
-    ${select("format", "Format", { hosts: "hosts.txt, for routers", csv: "CSV, for spreadsheets" })}
+    ${select("format", "For", { hosts: "A router: hosts.txt", csv: "A spreadsheet: CSV" })}
     ${checkbox("all", "Private names too")}
-    <p class="soft">A hosts.txt holds no notes, and CSV no signed lines. For i2pd's folder, run <code>i2pbook export --format i2pd</code>.</p>
+    <p class="soft">For i2pd's own folder, run <code>i2pbook export --format i2pd</code>.</p>
     <div><button>Download</button></div>
   </form>
 `;
 
 const EVERYTHING = html`
-  <form class="card stack" action="/api/export">
-    <h2>JSON, with everything</h2>
-    ${hidden({ format: "json", all: "true" })}
-    <p>Private names, notes, signed lines and subscriptions, for another book to import.</p>
-    ${checkbox("secrets", "Secrets and client keys too")}
-    <div><button>Download JSON</button></div>
-  </form>
+  <details class="card">
+    <summary>Merge it into another book</summary>
+    <form class="stack" action="/api/export">
+      ${hidden({ format: "json", all: "true" })}
+      <p>A backup replaces a book. This file adds to one, when that imports it: private names, notes,
+        signed lines and feeds.</p>
+      ${checkbox("secrets", "Secrets and client keys too")}
+      <div><button>Download JSON</button></div>
+    </form>
+  </details>
 `;
 
 const BACKUP = html`
-  <section class="card stack">
-    <h2>Backup</h2>
-    <p>The whole book, with its history, its private names and its secrets.</p>
-    <div><a class="button" href="/api/backup">Download a backup</a></div>
-  </section>
+  <div class="card stack">
+    <p>One file with the whole book: its history, its private names and its secrets. It is not encrypted.</p>
+    <div><a class="button primary" href="/api/backup">Download a backup</a></div>
+  </div>
 `;
 
 export const RESTORE_FORM: Html = html`
-  <form class="card stack" method="post" action="/do/restore" enctype="multipart/form-data">
-    <h2>Restore a backup</h2>
+  <form class="stack" method="post" action="/do/restore" enctype="multipart/form-data">
     <label>Backup file
       <span class="soft">It takes your book's place. Your book as it is now is kept as a file beside it</span>
       <input type="file" name="file" required>
@@ -98,9 +96,20 @@ export function transferPage(visit: PageVisit, book: AddressBook): Response {
     { title: "Import and export", section: "/transfer" },
     html`
       <h1>Import and export</h1>
-      ${foldersCard()}
-      <div class="columns">${UPLOAD}${EXPORT}</div>
-      <div class="columns">${book.exists && BACKUP}${RESTORE_FORM}${EVERYTHING}</div>
+      <div class="columns brief">
+        <section>
+          <h2>To bring names in</h2>
+          ${foldersCard()} ${UPLOAD}
+        </section>
+        <section>
+          <h2>To keep your book safe, or move it</h2>
+          ${book.exists && BACKUP}
+          <details class="card"><summary>Restore a backup</summary>${RESTORE_FORM}</details>
+          ${EVERYTHING}
+          <h2>To give the names to another program</h2>
+          ${EXPORT}
+        </section>
+      </div>
     `,
   );
 }

@@ -18,7 +18,7 @@ import { errorPage, replaceForm } from "../pages/error_pages.ts";
 import { feedsPage, historyPage } from "../pages/feeds_and_history.ts";
 import { findPage } from "../pages/find.ts";
 import { addPage } from "../pages/forms.ts";
-import { homePage } from "../pages/home.ts";
+import { homePage, namesPage } from "../pages/home.ts";
 import type { Notice, PageVisit } from "../pages/layout.ts";
 import { onwardOf } from "../pages/open.ts";
 import { probePage } from "../pages/progress.ts";
@@ -35,7 +35,7 @@ const NOTICES_KEPT = 20;
 /** The page of ours that a form asks to be led back to. */
 function backOf(given: URLSearchParams): string | undefined {
   const back = given.get("back");
-  return back && /^\/(conflicts|find)?(\?[!-~]*)?$/.test(back) ? back : undefined;
+  return back && /^\/(conflicts|find|names)?(\?[!-~]*)?$/.test(back) ? back : undefined;
 }
 
 export function addPageRoutes(routes: Routes): void {
@@ -62,6 +62,7 @@ export function addPageRoutes(routes: Routes): void {
 
   const { requireSignIn, signInByLink } = addSignIn(routes);
   routes.get("/", signInByLink, (c) => homePage(visitOf(c)));
+  routes.get("/names", (c) => namesPage(visitOf(c)));
   const asset = (body: string, type: string) => () =>
     respond(body, 200, { "Content-Type": type, "Cache-Control": "max-age=3600" });
   routes.get("/style.css", asset(STYLE, "text/css; charset=utf-8"));
