@@ -46,11 +46,13 @@ const DENO_DIR = Deno.env.get("DENO_DIR") ??
   JSON.parse((await run(Deno.execPath(), ["info", "--json"])).out).denoDir;
 
 /** A router's HTTP proxy and SAM. `heard` has the first line of each request to the proxy. */
-export function fakeRouter({ status = "200 OK" } = {}) {
+export function fakeRouter({ status = "200 OK", body = "hi" } = {}) {
   const heard = [];
   const proxy = tcpServer(async (peer) => {
     heard.push((await peer.until("\r\n\r\n")).split("\r\n")[0]);
-    await peer.write(`HTTP/1.1 ${status}\r\nContent-Length: 2\r\nConnection: close\r\n\r\nhi`);
+    await peer.write(
+      `HTTP/1.1 ${status}\r\nContent-Length: ${body.length}\r\nConnection: close\r\n\r\n${body}`,
+    );
   });
   const sam = fakeSam(() => null);
   return {

@@ -92,6 +92,8 @@ function parsePort(text: string, flag: string): number {
   return port;
 }
 
+export const FIREFOX = { takes: "path", help: "the Firefox to start, if it is not found" } as const;
+
 export const JUMP_SERVICE = {
   takes: "prefix",
   help: "a URL that the name is appended to, in place of the built-in jump services",
@@ -125,4 +127,5 @@ export const SERVE_FLAGS = {
   probeEvery: { ...DURATION, help: "probe the public names at the start, and then this often" },
   teachRouter: { help: "give i2pd the public names that are asked for, so that sites get them" },
   jumpService: JUMP_SERVICE,
+  i2pOnly: { help: "refuse every host and feed outside I2P, and so end the use of an outproxy" },
 } as const;

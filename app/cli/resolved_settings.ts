@@ -1,8 +1,10 @@
 /** What a command goes by: its flags, then the environment, the saved settings and the defaults. */
 import { badInput } from "../../lib/errors.ts";
 import { type ResolvedRouter, resolveRouter } from "../router/addresses.ts";
-import { isLoopbackHost } from "../router/endpoint.ts";
+import { isLoopbackHost, withPort } from "../router/endpoint.ts";
 import type { RouterLogin } from "../router/login.ts";
+import { confiningFlags } from "../system/confinement.ts";
+import { DEFAULT_PORT } from "./flags.ts";
 import { readSecret } from "./secrets.ts";
 import { type Settings, SettingsFile } from "./settings.ts";
 
@@ -38,7 +40,8 @@ export type ServerSettings = Omit<Settings, "proxy" | "sam" | "i2cp"> & {
 
 export function serverSettings(bookPath: string, flags: Settings = {}): ServerSettings {
   const saved = new SettingsFile(bookPath).values();
-  const settings = { ...saved, ...flags, router: routerOf(flags, saved) };
+  const isI2pOnly = flags.i2pOnly ?? saved.i2pOnly;
+  const settings = { ...saved, ...flags, router: { ...routerOf(flags, saved), isI2pOnly } };
   if (settings.public) {
     // A saved port is for the user's own server, which may run beside the public one.
     if (flags.proxyPort === undefined) return { ...settings, proxyPort: undefined };
@@ -52,4 +55,13 @@ export function serverSettings(bookPath: string, flags: Settings = {}): ServerSe
     throw badInput("bad_usage", "--proxy-port must differ from the port of the router's proxy");
   }
   return settings;
+}
+
+/** Deno's flags for a background server, if it is not to have every permission. */
+export function permissionsFor(settings: ServerSettings): string[] | undefined {
+  const { i2pOnly, host = "127.0.0.1", port = DEFAULT_PORT, proxyPort, router } = settings;
+  if (!i2pOnly) return undefined;
+  const own = [withPort(host, port)];
+  if (proxyPort !== undefined) own.push(withPort("127.0.0.1", proxyPort));
+  return confiningFlags({ own, router });
 }

@@ -181,6 +181,13 @@ function settingItems({ out, bookPath }: Context, situation: Situation): PlanIte
       run: saving(["teach-router", "true"]),
     });
   }
+  if (saved.i2pOnly === undefined) {
+    items.push({
+      text: "Refuse every host outside I2P, which ends the use of an outproxy",
+      isOffer: true,
+      run: saving(["i2p-only", "true"]),
+    });
+  }
   return items;
 }
 
@@ -205,6 +212,10 @@ export function planSetup(context: Context, situation: Situation): PlanItem[] {
   const { out, bookPath } = context;
   const { router, servers, startsAtLogin } = situation;
   const settings = settingItems(context, situation);
+  const restart = async (): Promise<void> => {
+    if (await restartServer(bookPath)) return;
+    out.warn("it was not started by this install: run `i2pbook stop`, and `i2pbook start`");
+  };
   const items = [
     ...router ? bookItems(context, router) : [],
     ...feedOffers(context, router),
@@ -216,14 +227,14 @@ export function planSetup(context: Context, situation: Situation): PlanItem[] {
       text: "Start the server now",
       run: async () => void await ensureServer(bookPath),
     });
-  } else if (settings.length > 0) {
-    items.push({
-      text: "Start the server again, with the new settings",
-      async run() {
-        if (await restartServer(bookPath)) return;
-        out.warn("it was not started by this install: run `i2pbook stop`, and `i2pbook start`");
-      },
-    });
+  } else if (settings.some(({ isOffer }) => !isOffer)) {
+    items.push({ text: "Start the server again, with the new settings", run: restart });
+  } else {
+    // The running server needs a new start only if the user takes an offered setting.
+    for (const offer of settings) {
+      const run = (): Promise<void> => Promise.resolve(offer.run()).then(restart);
+      items[items.indexOf(offer)] = { ...offer, run };
+    }
   }
   return items;
 }

@@ -8,6 +8,7 @@ export type CheckName =
   | "router-names"
   | "probes"
   | "browser"
+  | "i2p-only"
   | "feeds"
   | "conflicts";
 
@@ -22,7 +23,7 @@ export interface Check {
 /** Names open if these hold. Without the others they open less well, or not yet. */
 const NEEDED: readonly CheckName[] = ["book", "server", "router-proxy"];
 
-export const RESTART = "then run `i2pbook start --again`";
+export const RESTART = "then run `i2pbook restart`";
 
 export function passed(name: CheckName, detail: string, advice: string | null = null): Check {
   return { name, ok: true, detail, advice };

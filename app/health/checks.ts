@@ -4,6 +4,7 @@ import { counted } from "../../lib/encoding/text.ts";
 import type { I2pError } from "../../lib/errors.ts";
 import type { ResolvedRouter } from "../router/addresses.ts";
 import { parseEndpoint } from "../router/endpoint.ts";
+import { isConfined } from "../system/confinement.ts";
 import { isPortTaken } from "../system/running.ts";
 import { broken, type Check, passed, RESTART } from "./check.ts";
 import { routerChecks } from "./router_checks.ts";
@@ -70,9 +71,24 @@ function serverCheck(url: string, proxy: string | null, isPublic: boolean): Chec
 
 function browserCheck(proxy: string, hasCome: boolean): Check {
   if (hasCome) return passed("browser", "one has come through the proxy");
-  const advice = `Set your I2P browser's HTTP proxy to ${proxy}, and open a site`;
+  const advice =
+    `Run \`i2pbook browse\`, or set your I2P browser's HTTP proxy to ${proxy}, and open a site`;
   return broken("browser", "none has come through the proxy yet", advice);
 }
+
+function i2pOnlyCheck({ isI2pOnly }: ResolvedRouter): Check {
+  if (!isI2pOnly) return passed("i2p-only", "off: the router may give other hosts to an outproxy");
+  if (isConfined()) return passed("i2p-only", "in force, and Deno allows no other connection");
+  const detail = "in force for the proxy and the feeds, but Deno does not enforce it";
+  return passed("i2p-only", detail, "It does for a server that `i2pbook start` has started");
+}
+
+/** For a running server that was started before i2p-only was saved. */
+export const I2P_ONLY_PENDING: Check = broken(
+  "i2p-only",
+  "it is saved, but not in force yet",
+  "Run `i2pbook restart`",
+);
 
 /** What a server that runs at `url` finds. It tries the router itself, by its own flags. */
 export async function runningServerChecks(
@@ -87,6 +103,7 @@ export async function runningServerChecks(
   return [
     serverCheck(url, browser?.proxy ?? null, access === null),
     ...await routerChecks(router),
+    i2pOnlyCheck(router),
     ...browser ? [browserCheck(browser.proxy, browser.hasCome)] : [],
   ];
 }

@@ -79,6 +79,17 @@ export function unknownName(name: string, path: string): Answer {
   return { status: 404, title: `${name} is not known`, content, leadsTo };
 }
 
+export function outsideI2p(host: string): Answer {
+  const content = html`
+    <p>i2pbook is set to open I2P sites only, so nothing has been sent to ${host}. If you have typed
+      a site's name, put <code>http://</code> before it.</p>
+    <p>To use your router's outproxy again, run <code>i2pbook config i2p-only false</code>, and
+      <code>i2pbook restart</code>.</p>
+    <div class="actions"><a class="button" href="${linkToPage("/")}">Open your book</a></div>
+  `;
+  return { status: 403, title: "That is outside I2P", content };
+}
+
 /** A site's script may read this, so it has neither the router's address nor the book's path. */
 export function failure({ code, kind, message }: I2pError): Answer {
   const status = STATUS[code] ?? (kind === "environment" ? 503 : 400);

@@ -12,12 +12,15 @@ import { Socket } from "./socket.ts";
 
 export interface ClientOptions {
   readonly naming: Naming;
-  /** The router's HTTP proxy: the only place that a request goes. */
+  /** The router's HTTP proxy, where every request goes but those for the book's own page. */
   readonly router: Endpoint;
   /** For SOCKS programs, which cannot answer the router's request for a login themselves. */
   readonly login?: RouterLogin;
-  /** Where the book's own page is served. */
+  /** Where browsers reach the book's own page, and where it listens. */
   readonly pageUrl: string;
+  readonly page?: Endpoint;
+  /** Whether a host that the router would give to its outproxy is refused. */
+  readonly isI2pOnly?: boolean;
   /** Runs before a request goes to a site that the book knows. */
   readonly prepare?: (site: KnownHost) => Promise<void>;
   /** Told what is wrong with the router or the book. It is never told a site's name. */

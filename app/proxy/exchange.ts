@@ -2,13 +2,15 @@
 import { hasHelper } from "../../lib/address/helper_parameter.ts";
 import { normalizeHost } from "../../lib/address/host_name.ts";
 import { I2pError } from "../../lib/errors.ts";
-import { isLoopbackHost } from "../router/endpoint.ts";
+import { type Endpoint, isLoopbackHost } from "../router/endpoint.ts";
+import type { KnownHost } from "../router/known_host.ts";
 import {
   type Answer,
   answerOwnHost,
   failure,
   formatAnswer,
   notThePage,
+  outsideI2p,
   OWN_HOST,
   unknownName,
 } from "./answers.ts";
@@ -65,9 +67,9 @@ class Sending {
 }
 
 /** Sends the request, and waits for the first byte of its answer. Null if we are to hang up. */
-async function send(client: Client, request: RequestHead): Promise<Sending | null> {
+async function send(client: Client, request: RequestHead, to?: Endpoint): Promise<Sending | null> {
   const kept = client.router.takeKept(originOf(request));
-  const sending = new Sending(client, request, kept ?? await client.router.open());
+  const sending = new Sending(client, request, kept ?? await client.router.open(to));
   if (await sending.router.hasMore()) return sending;
   if (sending.fault) throw sending.fault;
   if (client.socket.hasLeft) return null;
@@ -75,7 +77,7 @@ async function send(client: Client, request: RequestHead): Promise<Sending | nul
   // The router closed the kept connection just then. Whether to repeat any other request is for
   // the client to judge, as it would be without us.
   const mayRepeat = request.framing === 0 && SAFE_TO_REPEAT.includes(request.method);
-  return mayRepeat ? await send(client, request) : null;
+  return mayRepeat ? await send(client, request, to) : null;
 }
 
 /** Passes on the answer's head, after any interim ones. */
@@ -103,7 +105,7 @@ function opensTunnel({ method, headers }: RequestHead, status: number): boolean 
 
 /** Serves one request, and gives whether the connection can take another. */
 async function serveRequest(client: Client, asked: RequestHead): Promise<boolean> {
-  const { socket, options: { naming, pageUrl, prepare, onBrowser } } = client;
+  const { socket, options: { naming, pageUrl, page, prepare, onBrowser } } = client;
   const answerHere = async (answer: Answer): Promise<boolean> => {
     await socket.write(formatAnswer(answer, asked.method));
     return false;
@@ -112,6 +114,8 @@ async function serveRequest(client: Client, asked: RequestHead): Promise<boolean
   if (asked.target.startsWith("/") && isLoopbackHost(host)) {
     return await answerHere(notThePage(pageUrl));
   }
+  // From a browser that has no exception for the page. The router would get its sign-in.
+  if (page && originOf(asked) === pageUrl) return await passOn(client, asked, { to: page });
   if (valuesOf(asked.headers, "user-agent").some((agent) => /^mozilla\//i.test(agent))) {
     onBrowser?.();
   }
@@ -128,8 +132,22 @@ async function serveRequest(client: Client, asked: RequestHead): Promise<boolean
   }
 
   const request = renameHosts(naming, asked, site);
+  // A router gives any other host to its outproxy, even one that ends in ".I2P" or ".i2p.".
+  if (client.options.isI2pOnly && !urlOf(request).host.endsWith(".i2p")) {
+    return await answerHere(outsideI2p(host));
+  }
   if (site) await prepare?.(site);
-  const sending = await send(client, request);
+  return await passOn(client, request, { site });
+}
+
+/** Passes a request on and its answer back. Gives whether the connection can take another. */
+async function passOn(
+  client: Client,
+  request: RequestHead,
+  { site = null, to }: { site?: KnownHost | null; to?: Endpoint },
+): Promise<boolean> {
+  const { socket } = client;
+  const sending = await send(client, request, to);
   if (!sending) return false;
   const { router } = sending;
   // An answer may be silent for hours, as a stream of events is.

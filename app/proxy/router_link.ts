@@ -26,10 +26,10 @@ export class RouterLink {
     return this.#socket;
   }
 
-  /** A new connection, in the place of any other. */
-  async open(): Promise<Socket> {
+  /** A new connection, in the place of any other. It is to the router, unless `endpoint` is given. */
+  async open(endpoint: Endpoint = this.#endpoint): Promise<Socket> {
     this.close();
-    const { hostname, port, text } = this.#endpoint;
+    const { hostname, port, text } = endpoint;
     try {
       return this.#socket = new Socket(await Deno.connect({ hostname, port }), this.#onTraffic);
     } catch (error) {

@@ -4,6 +4,7 @@ import type { I2pError } from "../../lib/errors.ts";
 import { forCommand } from "../advice.ts";
 import type { ResolvedRouter } from "../router/addresses.ts";
 import { credentialOffers } from "../router/credential_offers.ts";
+import type { Endpoint } from "../router/endpoint.ts";
 import { Naming } from "../router/naming.ts";
 import { RouterNames } from "../router/router_names.ts";
 import { teacherOf } from "../router/teaching.ts";
@@ -15,6 +16,7 @@ export interface ProxyServiceOptions {
   readonly router: ResolvedRouter;
   readonly teachesRouter: boolean;
   readonly pageUrl: string;
+  readonly page: Endpoint;
   readonly onBrowser: () => void;
   readonly warn: (message: string) => void;
 }
@@ -23,7 +25,7 @@ export interface ProxyServiceOptions {
 const REPEAT_WARNINGS_AFTER = 60 * 60 * 1000;
 
 export function serveProxy(options: ProxyServiceOptions): BrowserProxy & { naming: Naming } {
-  const { book, port, router, pageUrl, onBrowser, warn } = options;
+  const { book, port, router, pageUrl, page, onBrowser, warn } = options;
   const lastTold = new Map<string, number>();
   const warnOf = (effect: string) => (error: I2pError): void => {
     const text = `${effect}: ${forCommand(error)}`;
@@ -41,7 +43,9 @@ export function serveProxy(options: ProxyServiceOptions): BrowserProxy & { namin
     port,
     router: router.httpProxy,
     login: router.login,
+    isI2pOnly: router.isI2pOnly,
     pageUrl,
+    page,
     onBrowser,
     prepare: credentialOffers(
       book,

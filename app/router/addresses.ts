@@ -33,6 +33,8 @@ export interface ResolvedRouter {
   readonly login?: RouterLogin;
   readonly timeout?: number;
   readonly sessionOptions?: readonly string[];
+  /** Whether a request for a host outside I2P is refused, by way of the router or not. */
+  readonly isI2pOnly?: boolean;
 }
 
 type Given = RouterAddresses & Pick<ResolvedRouter, "sessionOptions"> & { readonly proxy?: string };

@@ -27,3 +27,8 @@ export function parseEndpoint(given: string): Endpoint {
 export function isLoopbackHost(host: string | null): boolean {
   return /^(localhost\.?|127(\.\d{1,3}){3}|\[::1\])(:\d+)?$/i.test(host ?? "");
 }
+
+/** `HOST:PORT`, with an IPv6 address in brackets. */
+export function withPort(host: string, port: number): string {
+  return /^[^[].*:|^:/.test(host) ? `[${host}]:${port}` : `${host}:${port}`;
+}

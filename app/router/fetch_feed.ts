@@ -15,6 +15,7 @@ import type { RouterNames } from "./router_names.ts";
 /** The router's HTTP proxy. */
 export interface FeedProxy extends HttpProxy {
   readonly naming: Naming;
+  readonly isI2pOnly?: boolean;
   /** Runs before a request goes to a site that the book knows. */
   readonly prepare: (site: KnownHost) => Promise<void>;
 }
@@ -27,6 +28,7 @@ export function feedProxy(
   return {
     ...router.httpProxy,
     login: router.login,
+    isI2pOnly: router.isI2pOnly,
     naming: new Naming(book, routerNames),
     prepare: credentialOffers(book, router),
   };
@@ -39,6 +41,9 @@ export async function requestSite(
   proxy: FeedProxy,
   signal: AbortSignal,
 ): Promise<{ sent: URL; response: IncomingMessage }> {
+  if (proxy.isI2pOnly && !isI2pUrl(url)) {
+    throw failed("i2p_only", `${url.hostname} is outside I2P, and the server is set to I2P only`);
+  }
   const sent = isI2pUrl(url) ? await proxy.naming.urlForRouter(url) : url;
   const site = proxy.naming.inBook(sent.hostname);
   if (site) await proxy.prepare(site);

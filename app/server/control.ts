@@ -19,7 +19,10 @@ export function controlHandler(
 ): (request: Request) => ReturnType<Handler> | null {
   const answers: Record<Question, (about: string) => object | Promise<object>> = {
     hello: () => ({}),
-    checks: async () => ({ checks: await runningServerChecks(service, info.url) }),
+    checks: async () => ({
+      checks: await runningServerChecks(service, info.url),
+      isI2pOnly: service.router.isI2pOnly,
+    }),
     ticket: () => ({ ticket: service.access?.issueTicket() ?? null }),
     // For `setup`, whose user has a browser to set first.
     "slow-ticket": () => ({ ticket: service.access?.issueTicket(HOUR) ?? null }),

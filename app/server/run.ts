@@ -6,7 +6,7 @@ import { forCommand } from "../advice.ts";
 import { type ProxyServiceOptions, serveProxy } from "../proxy/service.ts";
 import type { ResolvedRouter } from "../router/addresses.ts";
 import { servicesOf } from "../router/ask_services.ts";
-import { isLoopbackHost } from "../router/endpoint.ts";
+import { isLoopbackHost, parseEndpoint, withPort } from "../router/endpoint.ts";
 import { KeptText } from "../system/beside_book.ts";
 import { keepServerFile, LAST_JOB_TIME, type ServerInfo } from "../system/running.ts";
 import { within } from "../waiting.ts";
@@ -54,8 +54,7 @@ const SECRET_FIELDS = ["token", "secret", "clientKey"];
 const ANY_ADDRESS = ["0.0.0.0", "::"];
 
 function urlOf({ hostname, port }: Deno.NetAddr): string {
-  if (ANY_ADDRESS.includes(hostname)) return `http://127.0.0.1:${port}`;
-  return `http://${hostname.includes(":") ? `[${hostname}]` : hostname}:${port}`;
+  return `http://${withPort(ANY_ADDRESS.includes(hostname) ? "127.0.0.1" : hostname, port)}`;
 }
 
 function logged(handle: Handler, tell: RunOptions["tell"]): Handler {
@@ -90,7 +89,7 @@ function startSchedules(service: Service, options: RunOptions): void {
 function proxyFor(
   book: AddressBook,
   service: Service,
-  options: Pick<ProxyServiceOptions, "port" | "pageUrl" | "teachesRouter">,
+  options: Pick<ProxyServiceOptions, "port" | "pageUrl" | "page" | "teachesRouter">,
 ): Disposable {
   const seenAt = new KeptText(book.path, "browser");
   const listening = serveProxy({
@@ -140,6 +139,7 @@ export async function runServer(options: RunOptions): Promise<void> {
   using _proxy = proxyPort === undefined ? null : proxyFor(book, service, {
     port: proxyPort,
     pageUrl: url,
+    page: parseEndpoint(url),
     teachesRouter: options.teachesRouter,
   });
   const info: ServerInfo = {

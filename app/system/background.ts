@@ -26,20 +26,20 @@ export function appendToLog(bookPath: string, text: string): void {
   });
 }
 
-export function unattendedCommand(bookPath: string): string[] {
-  return [...ownCommand(), "serve", "--unattended", "--db", resolve(bookPath)];
+export function unattendedCommand(bookPath: string, permissions?: readonly string[]): string[] {
+  return [...ownCommand(permissions), "serve", "--unattended", "--db", resolve(bookPath)];
 }
 
 /** Ends when it answers. It outlives this program and its terminal. */
 export async function startInBackground(
   bookPath: string,
-  { isPublic }: { isPublic: boolean },
+  { isPublic, permissions }: { isPublic: boolean; permissions?: readonly string[] },
 ): Promise<RunningServer> {
   const log = pathBeside(bookPath, "log");
   // Also finds out whether the folder can be written, without which no server could be found.
   makeFolderFor(log);
   writing(log, () => Deno.writeTextFileSync(log, "", { append: true, mode: 0o600 }));
-  const [program, ...args] = unattendedCommand(bookPath);
+  const [program, ...args] = unattendedCommand(bookPath, permissions);
   const child = new Deno.Command(program, {
     args,
     cwd: dirname(log),

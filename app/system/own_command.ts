@@ -26,8 +26,9 @@ export function runsFromClone(): boolean {
 }
 
 /** The words that run this program again, from any folder and with any PATH. */
-export function ownCommand(): string[] {
-  const flags = runsFromClone() ? ["run", "--allow-all"] : RUN_FLAGS;
+export function ownCommand(permissions: readonly string[] = ["--allow-all"]): string[] {
+  const flags = (runsFromClone() ? ["run", "--allow-all"] : RUN_FLAGS)
+    .flatMap((flag) => flag === "--allow-all" ? permissions : flag);
   return [Deno.execPath(), ...flags, fileURLToPath(Deno.mainModule)];
 }
 

@@ -124,7 +124,7 @@ Deno.test("Java is asked over I2CP, and the server starts before the router does
     i2cp.address,
   ]);
   const passing = json.checks.filter(({ ok }) => ok).map(({ name }) => name);
-  assert.deepEqual(passing, ["book", "server", "router-names", "feeds"]);
+  assert.deepEqual(passing, ["book", "server", "router-names", "i2p-only", "feeds"]);
   assert.deepEqual(home.files(), ["data", "java"]);
 });
 
@@ -170,7 +170,7 @@ Deno.test(
     ], older]);
     Deno.removeSync(home.db);
 
-    const chosen = await setupAnswering(home, "c", "n", "", "n", "n", "n", "y");
+    const chosen = await setupAnswering(home, "c", "n", "", "n", "n", "", "n", "y");
     assert.match(chosen, /0 names.*left for you.*Firefox.*Chromium.*\/\?token=\S+\s*$/s);
     assert.deepEqual([home.files(), (await home.ib("config", "update-every")).status], [[
       ".i2pd",
@@ -197,7 +197,9 @@ Deno.test(
     await setupAnswering(home, "c", "", "y", "n");
     const { lines } = await home.ib("feeds", "--suggested");
     assert.deepEqual(lines.map(({ subscribed }) => subscribed), [false, true, false]);
-    assert.doesNotMatch(await setupAnswering(home, "n"), /notbob/);
+    assert.equal((await home.ib("config", "i2p-only")).status, 1);
+    assert.doesNotMatch(await setupAnswering(home, "c", "y", "y"), /notbob/);
+    assert.match(JSON.stringify((await home.ib("status")).json), /in force, and Deno/);
   },
 );
 

@@ -5,13 +5,15 @@ import { Access, keptToken } from "../../server/access.ts";
 import { runServer } from "../../server/run.ts";
 import { appendToLog } from "../../system/background.ts";
 import { KeptText } from "../../system/beside_book.ts";
+import { isConfined, replaceProcess } from "../../system/confinement.ts";
 import { openBrowser } from "../../system/open_browser.ts";
+import { ownCommand } from "../../system/own_command.ts";
 import { findServers, hasPort, type ServerInfo } from "../../system/running.ts";
 import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import { DEFAULT_PORT, SERVE_FLAGS } from "../flags.ts";
 import type { Output } from "../print/output.ts";
-import { serverSettings } from "../resolved_settings.ts";
+import { permissionsFor, serverSettings } from "../resolved_settings.ts";
 import { intervalWarnings } from "../settings.ts";
 import { onStopSignal } from "../signals.ts";
 
@@ -53,6 +55,9 @@ const serve = command({
     }
     const flags = serverSettings(bookPath, given);
     const { router, port = DEFAULT_PORT } = flags;
+    // A start at login has one fixed command, whatever the settings have become since.
+    const permissions = unattended && !isConfined() && permissionsFor(flags);
+    if (permissions) replaceProcess([...ownCommand(permissions), ...Deno.args]);
     const { servers: running } = await findServers(bookPath);
     const onPort = running.find((other) => hasPort(other, port));
     const isTwin = (other: ServerInfo): boolean =>

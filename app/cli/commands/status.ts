@@ -2,7 +2,7 @@
 import { attempt, I2pError } from "../../../lib/errors.ts";
 import { forCommand } from "../../advice.ts";
 import { broken, type Check, namesOpen } from "../../health/check.ts";
-import { noServerCheck, withBookChecks } from "../../health/checks.ts";
+import { I2P_ONLY_PENDING, noServerCheck, withBookChecks } from "../../health/checks.ts";
 import { routerChecks } from "../../health/router_checks.ts";
 import { ask, findServers } from "../../system/running.ts";
 import { openBook } from "../book.ts";
@@ -23,7 +23,8 @@ export interface Status {
 export async function statusOf(context: Context): Promise<Status> {
   const { servers: [server], silent } = await findServers(context.bookPath);
   const saved = attempt(() => serverSettings(context.bookPath));
-  let others = server && (await ask<{ checks: Check[] }>(server, "checks"))?.checks;
+  const answer = server && await ask<{ checks: Check[]; isI2pOnly?: boolean }>(server, "checks");
+  let others = answer?.checks;
   if (saved instanceof I2pError) {
     const fault = broken("settings", saved.message, "Mend that, or no server can start");
     others = [
@@ -35,6 +36,9 @@ export async function statusOf(context: Context): Promise<Status> {
       noServerCheck(silent, { port: DEFAULT_PORT, ...saved }),
       ...await routerChecks(saved.router),
     ];
+    if (saved.i2pOnly && answer && !answer.isI2pOnly) {
+      others = [...others.filter(({ name }) => name !== "i2p-only"), I2P_ONLY_PENDING];
+    }
   }
   const all = attempt(() => {
     using book = openBook(context);
