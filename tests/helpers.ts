@@ -123,6 +123,7 @@ export const CLI = ["run", "-A", join(ROOT, "cli.ts")];
 export function spawn(command, args, options = {}) {
   const env = {
     NO_COLOR: "1",
+    DENO_NO_UPDATE_CHECK: "1",
     I2PBOOK_DB: "",
     I2PBOOK_TOKEN: "",
     I2PBOOK_ROUTER_USER: "",

@@ -10,14 +10,15 @@ import type { Output } from "./print/output.ts";
 const GROUPS: Record<string, [names: string, load: () => Promise<{ default: Command[] }>][]> = {
   "The server:": [
     ["setup", () => import("./commands/setup.ts")],
+    ["browse open", () => import("./commands/browse.ts")],
     ["status", () => import("./commands/status.ts")],
-    ["start open stop", () => import("./commands/running.ts")],
+    ["start restart stop", () => import("./commands/running.ts")],
     ["config", () => import("./commands/config.ts")],
     ["serve", () => import("./commands/serve.ts")],
   ],
   "Names:": [
     ["lookup", () => import("./commands/lookup.ts")],
-    ["add remove move rename note", () => import("./commands/edit.ts")],
+    ["add remove rm move rename note", () => import("./commands/edit.ts")],
     ["list search", () => import("./commands/list.ts")],
     ["ask", () => import("./commands/ask.ts")],
     ["probe", () => import("./commands/probe.ts")],
@@ -86,6 +87,7 @@ function declare(
     command;
   const description = `${summary[0].toUpperCase()}${summary.slice(1)}.`;
   const parser = parent.command(repeats ? usage.replace(/>$/, "...>") : usage)
+    .aliases(command.aliases ?? [])
     .summary(summary)
     .description(details ? `${description}\n\n${details}` : description);
   for (const flag of Object.entries(flags)) parser.addOption(optionOf(flag));
@@ -103,7 +105,7 @@ function firstWord(args: readonly string[]): string | undefined {
 
 export async function run(args: readonly string[], out: Output): Promise<void> {
   const first = firstWord(args);
-  // Not an option of the parser, which would then take it from `su3 create` too.
+  // The parser has this option only for its help, or it would take it from `su3 create` too.
   if (first === "--version" || first === "-V") return out.result({ version: VERSION }, VERSION);
   let help = "";
   const program = new Parser("i2pbook")
@@ -119,11 +121,14 @@ export async function run(args: readonly string[], out: Output): Promise<void> {
     })
     .addHelpText(
       "after",
-      `${exampleText(["setup", "lookup example.i2p", "open", "add --help"])}
+      `${exampleText(["setup", "browse", "lookup example.i2p", "add --help"])}
 
 Exit status: 0 done, 1 a clean no, 2 bad usage or input, 3 the book, disk or router failed.`,
     );
   for (const flag of Object.entries(GLOBAL_FLAGS)) program.addOption(optionOf(flag));
+  if (!first || first.startsWith("-") || args.at(-1) === "help") {
+    program.option("-V, --version", "print the version");
+  }
   const commands = await loadCommands(first);
   for (const command of commands) {
     declare(program, command, (db) => new Context(out, db, commands)).helpGroup(command.group);

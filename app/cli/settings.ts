@@ -12,9 +12,9 @@ import {
 import { fileInfo, readSmallFile } from "../files/input.ts";
 import { lockFolderOf, pathBeside, writePrivately } from "../system/beside_book.ts";
 import { type Flag, longName, type Values } from "./command.ts";
-import { LOOKUP_FLAGS, SERVE_FLAGS } from "./flags.ts";
+import { FIREFOX, LOOKUP_FLAGS, SERVE_FLAGS } from "./flags.ts";
 
-const SAVED_FLAGS = { ...SERVE_FLAGS, timeout: LOOKUP_FLAGS.timeout } as const;
+const SAVED_FLAGS = { ...SERVE_FLAGS, timeout: LOOKUP_FLAGS.timeout, firefox: FIREFOX } as const;
 
 export type Settings = Values<typeof SAVED_FLAGS>;
 

@@ -12,6 +12,7 @@ export type Suffix =
   | "token"
   | "sign-ins"
   | "browser"
+  | "firefox"
   | "log"
   | "start.cmd"
   | `${number}.server`;

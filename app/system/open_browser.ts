@@ -9,14 +9,16 @@ const OPENERS: Record<string, string[]> = {
   windows: ["rundll32", "url.dll,FileProtocolHandler"],
 };
 
-/** Opens the URL in the user's usual browser. Gives what went wrong, or null. */
-export async function openBrowser(url: string): Promise<string | null> {
-  const [opener, ...args] = OPENERS[Deno.build.os] ?? ["xdg-open"];
+/** Starts a browser that outlives this program. Gives what went wrong, or null. */
+export async function startBrowser(
+  [program, ...args]: readonly string[],
+  environment: Readonly<Record<string, string>> = {},
+): Promise<string | null> {
   try {
-    const child = new Deno.Command(opener, {
-      args: [...args, url],
+    const child = new Deno.Command(program, {
+      args,
       // The installed command sets this for itself. It would slow a browser down.
-      env: { MALLOC_ARENA_MAX: "0" },
+      env: { MALLOC_ARENA_MAX: "0", ...environment },
       stdin: "null",
       stdout: "null",
       stderr: "null",
@@ -27,6 +29,13 @@ export async function openBrowser(url: string): Promise<string | null> {
     if (status?.code) throw new Error(`it ended with status ${status.code}`);
     return null;
   } catch (error) {
-    return `the browser could not be opened with ${opener}: ${messageOf(error)}`;
+    return messageOf(error);
   }
+}
+
+/** Opens the URL in the user's usual browser. Gives what went wrong, or null. */
+export async function openBrowser(url: string): Promise<string | null> {
+  const opener = OPENERS[Deno.build.os] ?? ["xdg-open"];
+  const fault = await startBrowser([...opener, url]);
+  return fault && `the browser could not be opened with ${opener[0]}: ${fault}`;
 }

@@ -1,7 +1,8 @@
 /** Where the book and the routers keep their files. */
 import { failed } from "../../lib/errors.ts";
 
-function under(variable: string, path: string): string[] {
+/** The path within the folder that a variable of the environment names, if it is set. */
+export function under(variable: string, path: string): string[] {
   const folder = Deno.env.get(variable);
   return folder ? [`${folder}${Deno.build.os === "windows" ? "\\" : "/"}${path}`] : [];
 }

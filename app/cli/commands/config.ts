@@ -51,7 +51,7 @@ const config = command({
     printSettings(out, file.texts());
     for (const warning of intervalWarnings(file.values())) out.warn(warning);
     if ((await findServers(bookPath)).servers.length > 0) {
-      out.hint("The server reads its settings when it starts: `i2pbook start --again`.");
+      out.hint("The server reads its settings when it starts: `i2pbook restart`.");
     }
   },
 });

@@ -1,28 +1,29 @@
-/** `start`, `open` and `stop`. */
+/** `start`, `restart` and `stop`. */
 import { IN_MEMORY } from "../../../db/mod.ts";
 import { badInput, failed, refused } from "../../../lib/errors.ts";
 import { startInBackground } from "../../system/background.ts";
-import { openBrowser } from "../../system/open_browser.ts";
 import {
   findServers,
   hasPort,
   isPortTaken,
   type RunningServer,
-  signInLink,
   stopServer,
   stopServers,
 } from "../../system/running.ts";
 import { command } from "../command.ts";
 import { DEFAULT_PORT } from "../flags.ts";
-import { type ServerSettings, serverSettings } from "../resolved_settings.ts";
+import type { Output } from "../print/output.ts";
+import { permissionsFor, type ServerSettings, serverSettings } from "../resolved_settings.ts";
 
 /** Checked here too, so that a fault in them is told as such, and stops no running server. */
-function checkedSettings(bookPath: string): ServerSettings & { isPublic: boolean } {
+function checkedSettings(
+  bookPath: string,
+): ServerSettings & { isPublic: boolean; permissions?: string[] } {
   if (bookPath === IN_MEMORY) {
     throw badInput("bad_usage", "a book in memory cannot be served in the background");
   }
   const settings = serverSettings(bookPath);
-  return { ...settings, isPublic: settings.public ?? false };
+  return { ...settings, isPublic: settings.public ?? false, permissions: permissionsFor(settings) };
 }
 
 /** The book's server, which is started if none runs. A public one beside it does not count. */
@@ -53,37 +54,34 @@ export async function restartServer(bookPath: string): Promise<RunningServer | n
   return await startInBackground(bookPath, settings);
 }
 
+function printStarted(out: Output, server: RunningServer | null): void {
+  if (!server) {
+    const cause = "no server of this book runs in the background from this install. " +
+      "`i2pbook stop` stops any other, and `i2pbook start` starts one";
+    throw refused("not_running", cause);
+  }
+  const { url, proxy } = server;
+  out.result({ url, proxy }, `Serving at ${url}${proxy ? `, with the proxy at ${proxy}` : ""}`);
+}
+
 const start = command({
   usage: "start",
   summary: "start the server in the background, with the saved settings",
   flags: { again: { help: "stop and start the one in the background, and start no other" } },
   examples: ["start", "start --again"],
   async run({ out, bookPath }, _, { again }) {
-    const server = await (again ? restartServer : ensureServer)(bookPath);
-    if (!server) {
-      const cause = "no server of this book runs in the background from this install. " +
-        "`i2pbook stop` stops any other, and `i2pbook start` starts one";
-      throw refused("not_running", cause);
-    }
-    const { url, proxy } = server;
-    out.result({ url, proxy }, `Serving at ${url}${proxy ? `, with the proxy at ${proxy}` : ""}`);
+    printStarted(out, await (again ? restartServer : ensureServer)(bookPath));
   },
 });
 
-const open = command({
-  usage: "open",
-  summary: "open the page in the browser, signed in",
-  details: "If no server runs, it starts one in the background.",
-  flags: { print: { help: "print a link for one use, and open nothing" } },
-  examples: ["open", "open --print"],
-  async run({ out, bookPath }, _, { print }) {
-    const server = await ensureServer(bookPath);
-    const url = await signInLink(server, "ticket");
-    if (!url) throw failed("server_silent", `the server at ${server.url} does not answer`);
-    const fault = print ? null : await openBrowser(url);
-    if (fault) out.warn(`${fault}. Open this link yourself`);
-    if (print || fault) out.result({ url }, url);
-    else out.result({ url: server.url }, `Opening ${server.url}`);
+const restart = command({
+  usage: "restart",
+  summary: "stop and start the server, so that it reads its settings",
+  details: "If none runs, it starts one in the background.",
+  examples: ["restart"],
+  async run({ out, bookPath }) {
+    const runs = (await findServers(bookPath)).servers.length > 0;
+    printStarted(out, await (runs ? restartServer : ensureServer)(bookPath));
   },
 });
 
@@ -100,4 +98,4 @@ const stop = command({
   },
 });
 
-export default [start, open, stop];
+export default [start, restart, stop];

@@ -102,13 +102,14 @@ function printEnding(
   const fault = checks.find(({ name, ok }) => !ok && name !== "feeds");
   if (fault) say(out, `${fault.advice}.`, "- ");
   if (status.proxy) {
-    say(out, `Give the browser that you use for I2P the HTTP proxy ${status.proxy}:`, "- ");
+    say(out, "Run `i2pbook browse`, which starts a Firefox that is set up for I2P.", "- ");
+    say(out, `Or give your own I2P browser the HTTP proxy ${status.proxy}:`, "- ");
     for (const [browser, step] of Object.entries(browserSteps(status.proxy))) {
       say(out, step, `    ${browser.padEnd(10)}`);
     }
   }
   if (signIn) {
-    say(out, "Open this link in that browser. It signs you in, once, within an hour:", "- ");
+    say(out, "This link signs that browser in, once, within an hour:", "  ");
     out.line(`  ${signIn}`);
   }
   if (!importCommand) return;
