@@ -7,9 +7,9 @@ import type { RequestHead } from "./head.ts";
 import { urlOf } from "./request_names.ts";
 
 /** So many visits to one URL are taken for a loop, if each follows the last within `LOOP_TIME`. */
-const LOOP_VISITS = 5;
+const LOOP_VISITS = 10;
 /** In milliseconds. One round of a loop may take some requests over I2P. */
-const LOOP_TIME = 15_000;
+const LOOP_TIME = 10_000;
 
 /**
  * Leads the browser on from a private name. A site whose real name the user keeps private may send
@@ -26,12 +26,13 @@ export class PrivateNavigations {
     }
     const entry = linkToPage("/find", { name: site.host });
     const content = html`
-      <p>Your browser keeps coming back to ${site.host}. That is a private name in your book, and so
-        is never given to a site. If the site needs it, move the name to the local book. That makes
-        the name public.</p>
+      <p>Your browser has come to ${site.host} ${LOOP_VISITS} times in a row. If you have opened it
+        that often yourself, just try again.</p>
+      <p>Otherwise the site sends you back to this name. It is a private name in your book, and so is
+        never given to a site. Moving it to the local book would end the loop, and make it public.</p>
       <div class="actions">
-        <a class="button primary" href="${entry}">Open its entry</a>
-        <a class="button" href="">Try again</a>
+        <a class="button primary" href="">Try again</a>
+        <a class="button" href="${entry}">Open its entry</a>
       </div>
     `;
     return { status: 409, title: "This site seems to work only under its own name", content };

@@ -69,7 +69,7 @@ Deno.test("a browser that keeps coming back to a private name ends at a page tha
   await using proxy = proxyBefore();
   const visit = (path = "") => proxy.get(`http://pet.i2p/${path}`, NAVIGATION);
   // Another tab's visits neither count nor start the count anew.
-  for (const round of [1, 2, 3, 4]) {
+  for (let round = 1; round < 10; round++) {
     assert.equal(leadsTo(await visit()), `http://${pet.b32}/`);
     assert.equal(leadsTo(await visit(round)), `http://${pet.b32}/${round}`);
   }
