@@ -46,7 +46,7 @@ import {
   incompleteAddresses,
 } from "./store/mappings.ts";
 import { commonSources } from "./store/ordered_names.ts";
-import { isOrWasPrivate } from "./store/private_names.ts";
+import { privateNames } from "./store/private_names.ts";
 import { Step } from "./store/step.ts";
 
 /**
@@ -197,9 +197,9 @@ export class AddressBook extends BookView {
     return this.#db.snapshot(() => wasRemoved(this.#db, readPastedName(name), address));
   }
 
-  /** Whether a name, in its stored form, is in the private book or has been there. */
-  wasPrivate(name: string): boolean {
-    return this.#db.read(() => isOrWasPrivate(this.#db, name));
+  /** Every name that is in the private book, or has been there. */
+  everPrivate(): string[] {
+    return [...new Set(this.#db.read(() => privateNames(this.#db)).map(({ name }) => name))];
   }
 
   /** Every b33 mapping, with its secret and client key. */

@@ -125,7 +125,9 @@ export const SERVE_FLAGS = {
     help: "also be an HTTP and SOCKS proxy, so that names open",
   },
   probeEvery: { ...DURATION, help: "probe the public names at the start, and then this often" },
-  teachRouter: { help: "give i2pd the public names that are asked for, so that sites get them" },
+  teachRouter: {
+    help: "give i2pd each public name that it lacks, so that it tells the site its name",
+  },
   jumpService: JUMP_SERVICE,
   i2pOnly: { help: "refuse every host and feed outside I2P, and so end the use of an outproxy" },
 } as const;

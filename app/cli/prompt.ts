@@ -31,7 +31,8 @@ export function prompt(what: string): string {
 
 /** Asks until an answer, or its start, is typed. Enter gives the first, and the input's end "no". */
 export function choose(question: string, answers: readonly string[]): string {
-  const letters = answers.map(([letter], at) => at === 0 ? letter.toUpperCase() : letter).join("/");
+  const letters = answers.map(([letter], at) => at === 0 ? letter.toUpperCase() : letter).join("/")
+    .replace("N/y", "y/N");
   const typed = new Uint8Array(1024);
   while (true) {
     writeAll(Deno.stderr, utf8(`${question} [${letters}] `));

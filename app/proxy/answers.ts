@@ -73,7 +73,7 @@ export function answerOwnHost(pathAndQuery: string, pageUrl: string): Answer {
 export function unknownName(name: string, path: string): Answer {
   const leadsTo = linkToPage("/find", { name, path });
   const content = html`
-    <p>Neither your book nor your router has this name.</p>
+    <p>Your book lacks this name, and your router gives no site for it.</p>
     <div class="actions"><a class="button primary" href="${leadsTo}">Look for it</a></div>
   `;
   return { status: 404, title: `${name} is not known`, content, leadsTo };

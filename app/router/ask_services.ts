@@ -1,5 +1,5 @@
 /** Asks the jump services for a name, all at once, and compares their answers. */
-import type { AddOptions, AddressBook } from "../../db/mod.ts";
+import { type AddOptions, type AddressBook, editsBetween } from "../../db/mod.ts";
 import { readPastedName } from "../../lib/address/pasted.ts";
 import { JUMP_SERVICES, parseJumpService, registryName } from "../../lib/address/registries.ts";
 import type { SiteAddress } from "../../lib/address/site.ts";
@@ -66,17 +66,22 @@ export function candidatesOf(answers: readonly ServiceAnswer[]): Candidate[] {
   });
 }
 
-/** Whether asking for the name would tell a private one, as `forum.pet.i2p` does for `pet.i2p`. */
-export function revealsPrivateName(book: AddressBook, name: string): boolean {
-  const parents = [...name.matchAll(/\.(?!i2p$)/g)].map(({ index }) => name.slice(index + 1));
-  return book.wasPrivate(name) ||
-    parents.some((parent) => book.wasPrivate(parent) && !book.publicView.entries([parent])[0]);
+/**
+ * The present or former private names that are at most so many edits from the name, or from a name
+ * that it is a subdomain of. A parent that is public tells nothing.
+ */
+export function privateNamesNear(book: AddressBook, name: string, edits: number): string[] {
+  const parents = [...name.matchAll(/\.(?!i2p$)/g)].map(({ index }) => name.slice(index + 1))
+    .filter((parent) => book.publicView.entries([parent]).length === 0);
+  return book.everPrivate().filter((hidden) =>
+    [name, ...parents].some((one) => editsBetween(one, hidden) <= edits)
+  );
 }
 
 /** The stored form of a name that the services may be asked for. */
 export function askableName(book: AddressBook, given: string): string {
   const name = readPastedName(given);
-  if (!revealsPrivateName(book, name)) return name;
+  if (privateNamesNear(book, name, 0).length === 0) return name;
   throw badInput(
     "private_name",
     `no service was asked: ${name} would tell them a name that is or was private`,

@@ -23,6 +23,8 @@ export class Naming {
   /** A page's requests come in a row, and the lookups would be half of the time that each takes. */
   #last: { host: string; version: string; known: KnownHost | null } | null = null;
 
+  #leftToRouter: string | null = null;
+
   /** With `teach`, a router that lacks a public name is given it. */
   constructor(book: AddressBook, routerNames: RouterNames, teach?: Teacher) {
     this.#teach = teach;
@@ -66,7 +68,16 @@ export class Naming {
   /** For a host that the book lacks: whether it is a valid name, and the router says it has none. */
   async isUnknown(given: string): Promise<boolean> {
     const name = attempt(() => parseHostName(given));
-    return !(name instanceof I2pError) && (await this.#routerNames.ask(name)).outcome === "lacks";
+    if (name instanceof I2pError || name === this.#leftToRouter) return false;
+    const answer = await this.#routerNames.ask(name);
+    if (answer.outcome !== "lacks") return false;
+    // Over I2CP i2pd says no for every encrypted site, and for every site that is down.
+    return answer.protocol !== "I2CP" || await this.#routerNames.kind() !== "i2pd";
+  }
+
+  /** Has the router answer for this name, which it may have although it has said no. */
+  leaveToRouter(name: string): void {
+    this.#leftToRouter = name;
   }
 
   /**

@@ -5,6 +5,7 @@ import { within } from "../waiting.ts";
 import type { RouterSource } from "./addresses.ts";
 import { askForName, identifyRouter } from "./questions.ts";
 import { Router, ROUTER_DOWN, type RouterKind } from "./router.ts";
+import type { Protocol } from "./wire.ts";
 
 export interface RouterNamesOptions {
   /** Told why the router cannot be asked, each time that it is found so. */
@@ -14,7 +15,8 @@ export interface RouterNamesOptions {
 
 export type NameAnswer =
   | { readonly outcome: "has"; readonly site: Site }
-  | { readonly outcome: "lacks" | "cannot be asked" };
+  | { readonly outcome: "lacks"; readonly protocol?: Protocol }
+  | { readonly outcome: "cannot be asked" };
 
 const NO_ANSWER: NameAnswer = { outcome: "cannot be asked" };
 
@@ -99,15 +101,18 @@ export class RouterNames {
     const started = performance.now();
     let lifetime = this.#times.missed;
     try {
-      const destination = await this.#router.talk(
-        (wire) => askForName(wire, name, this.#router.timeout),
+      const { destination, protocol } = await this.#router.talk(
+        async (wire) => ({
+          destination: await askForName(wire, name, this.#router.timeout),
+          protocol: wire.port.protocol,
+        }),
         this.#closed.signal,
       );
       question.answeredAt = performance.now();
-      // A router that searches the network before it says no has the name, for a site that is down.
+      // i2pd also says no if it has the name but cannot find the site. A slow no is surely that.
       const hasSearched = question.answeredAt - started > this.#times.wait;
       if (destination) question.answer = { outcome: "has", site: siteOfDestination(destination) };
-      else question.answer = hasSearched ? NO_ANSWER : { outcome: "lacks" };
+      else question.answer = hasSearched ? NO_ANSWER : { outcome: "lacks", protocol };
       if (destination) lifetime = this.#times.found;
     } catch (error) {
       const isDown = error instanceof I2pError && ROUTER_DOWN.includes(error.code);

@@ -54,7 +54,7 @@ function claimTargets(db: Connection, names?: ReadonlySet<string>): ProbeTarget[
     .map(({ claim }) => ({ name: null, b32: claim, b33: null, isPublic: false, isClaim: true }));
 }
 
-/** The sites that answer the queries, each under the name asked for. An address may be any. */
+/** The sites that answer the queries, each under the name asked for. A b32 or b33 need not be in the book. */
 export function namedTargets(
   db: Connection,
   ownersListing: Listing,

@@ -35,10 +35,6 @@ export function privateNames(db: Connection): PrivateName[] {
   return db.all(`SELECT ${AS_SITE}, until FROM private_names`);
 }
 
-export function isOrWasPrivate(db: Connection, name: string): boolean {
-  return db.has("SELECT 1 FROM private_names WHERE name = ?", name);
-}
-
 /**
  * The private names as far as other parts of a damaged book, of any format, tell them: the targets, the
  * mappings, or an index that has only the names. When a name left is not known, and counts as now.

@@ -19,7 +19,7 @@ const REGISTRIES: readonly Registry[] = [
     origin: "http://nytzrhrjjfsutowojvxi7hphesskpqqr65wpistz6wa7cpajhp7a.b32.i2p",
     jump: "/cgi-bin/jump.cgi?q=",
     feed: "/hosts.txt",
-    aboutFeed: "sites that it has found up",
+    aboutFeed: "the names of sites that were up lately",
   },
   {
     name: "reg.i2p",

@@ -4,7 +4,7 @@ import { gzipSync } from "node:zlib";
 import * as fc from "fast-check";
 import { readJumpAnswer } from "../../lib/formats/jump_answer.ts";
 import { AddressBook, askServices } from "../../mod.ts";
-import { fakeSam } from "../fake_routers.ts";
+import { fakeI2cp, fakeSam } from "../fake_routers.ts";
 import { fakeServices, linkFor, moved, page, prefixOf } from "../fake_services.ts";
 import {
   cli,
@@ -179,13 +179,16 @@ Deno.test("no service or export learns a name that is or was private", async () 
   using book = AddressBook.open(folder.db);
   for (const name of ["pet.i2p", "gone.i2p"]) book.add(name, pet.b32, PRIVATE);
   book.remove("gone.i2p");
+  book.add("www.hidden.i2p", pet.b32, PRIVATE);
   await using router = fakeServices({}, { otherwise: () => honest("new.i2p") });
   const ask = (...args) => cliOn(folder.db)("ask", ...args, ...router.router);
-  for (const name of ["pet.i2p", "GONE.i2p", "www.pet.i2p", "a.b.gone.i2p"]) {
+  for (const name of ["pet.i2p", "GONE.i2p", "www.pet.i2p", "a.b.gone.i2p", "hidden.i2p"]) {
     const { status, json } = await ask(name);
     assert.deepEqual([status, json.error.code], [2, "private_name"]);
   }
   assert.deepEqual(router.urls(), []);
+  assert.match((await ask("forum.goen.i2p")).err, /nearly your private name gone\.i2p/);
+  router.heads.length = 0;
   await ask("new.i2p", "--add", "--jump-service", "a.i2p/j/", "--jump-service", "pet.i2p/j/");
   assert.deepEqual(
     router.urls().sort(),
@@ -224,6 +227,11 @@ Deno.test("only a navigation to a name that the router lacks too gets our page",
   assert.equal(await proxy.get("http://pett.i2p/"), OK);
   for (const host of ["routers.i2p", "proxy.i2p", "a.router.i2p", rival.b32, "example.org"]) {
     assert.equal(await proxy.get(`http://${host}/`, NAVIGATION), OK, host);
+  }
+  for (const [router, due] of [["java", /^HTTP\/1.1 404 /], ["i2pd", /^HTTP\/1.1 200 /]]) {
+    await using i2cp = fakeI2cp([], { router });
+    await using before = proxyBefore(undefined, { asked: { i2cp: i2cp.address } });
+    assert.match(await before.get("http://pett.i2p/", NAVIGATION), due);
   }
   await using unasked = proxyBefore(undefined, { asked: { sam: await closedPort() } });
   assert.equal(await unasked.get("http://pett.i2p/", NAVIGATION), OK);
@@ -299,7 +307,9 @@ Deno.test("the suggested feeds go by their b32, and say which the book follows",
     ["reg.i2p", "http://B32.i2p/export/hosts.txt"],
     ["stats.i2p", "http://B32.i2p/cgi-bin/newhosts.txt"],
   ]);
-  await ib("subscribe", `${lines[0].url},http://stats.i2p/cgi-bin/newhosts.txt`);
+  for (const one of ["notbob.i2p", "http://stats.i2p/cgi-bin/newhosts.txt"]) {
+    await ib("subscribe", one);
+  }
   const after = await ib("feeds", "--suggested");
   assert.deepEqual(after.lines.map(({ subscribed }) => subscribed), [true, false, true]);
 });

@@ -139,7 +139,7 @@ async function setupAnswering(home, ...answers) {
   const keys = child.stdin.getWriter();
   let shown = "";
   for await (const text of child.stdout.pipeThrough(new TextDecoderStream())) {
-    if (/\[(Y\/n(\/c)?|N\/y)\] $/.test(shown += text)) {
+    if (/\[(Y\/n(\/c)?|y\/N)\] $/.test(shown += text)) {
       await keys.write(utf8(`${answers.shift() ?? "n"}\n`));
     }
   }

@@ -14,8 +14,8 @@ Deno.test("a name that no book has", async (t) => {
   await ib("add", "parked.i2p", rival.b32);
   const late = Promise.withResolvers();
   await using router = fakeServices({
-    honest: (name) => moved(linkFor(name, site.base64)),
     liar: (name) => late.promise.then(() => moved(linkFor(name, rival.b32))),
+    honest: (name) => moved(linkFor(name, site.base64)),
   }, {
     otherwise: ({ pathname }) =>
       answer(pathname === "/hosts.txt" ? `fed.i2p=${fed.base64}\n` : "<h1>The site</h1>"),
@@ -49,11 +49,18 @@ Deno.test("a name that no book has", async (t) => {
     assert.equal(page.url(), "http://fed.i2p/news");
   });
 
+  await t.step("the router can be tried though it has said no", async () => {
+    await go("http://shy.i2p/a");
+    await page.getByRole("button", { name: "Try the router anyway" }).click();
+    await shows("The site");
+    assert.ok(router.urls().includes("http://shy.i2p/a"));
+  });
+
   await t.step("answers show as they come, and differing ones side by side", async () => {
     await go("http://new.i2p/a?b=1");
     await shows("new.i2p is not in your book");
     await press("Ask them");
-    await says(/honest\.i2p found it liar\.i2p waiting/);
+    await says(/liar\.i2p waiting honest\.i2p found it/);
     late.resolve();
     await page.getByText("The services disagree").waitFor();
     await press("Check if up: the site from honest.i2p");

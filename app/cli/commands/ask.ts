@@ -2,13 +2,14 @@
 import type { AddressBook } from "../../../db/mod.ts";
 import { serviceName } from "../../../lib/address/registries.ts";
 import { someOf } from "../../../lib/encoding/text.ts";
-import { attempt, I2pError } from "../../../lib/errors.ts";
+import { attempt, I2pError, refused } from "../../../lib/errors.ts";
 import { forCommand } from "../../advice.ts";
 import {
   askableName,
   type AskResult,
   askServices,
   candidatesOf,
+  privateNamesNear,
   type ServiceAnswer,
   servicesOf,
 } from "../../router/ask_services.ts";
@@ -18,6 +19,7 @@ import { DURATION, JUMP_SERVICE, LOGIN_FLAGS, PORT_FLAGS, PROXY } from "../flags
 import { describeState } from "../print/lookup.ts";
 import type { Output } from "../print/output.ts";
 import { say } from "../print/wrap.ts";
+import { choose } from "../prompt.ts";
 import { routerSettings } from "../resolved_settings.ts";
 import { SettingsFile } from "../settings.ts";
 import { printAdded, withRival } from "./edit.ts";
@@ -30,6 +32,7 @@ function describeAnswer({ result, b32, b33, error }: ServiceAnswer): string {
 function printVerdict(out: Output, book: AddressBook, { name, answers }: AskResult): void {
   const candidates = candidatesOf(answers);
   out.line();
+  if (answers.every(({ error }) => error)) return say(out, "No service has answered.");
   if (candidates.length === 0) return say(out, `No service has given an address for ${name}.`);
   say(
     out,
@@ -67,7 +70,15 @@ const ask = command({
     using book = openBook({ out, bookPath });
     const [name, services] = [askableName(book, given), servicesOf(jumpService)];
     const width = Math.max(...services.map((service) => serviceName(service).length));
-    say(out, `Asking for ${name}. A service may take a minute.`);
+    const [near] = privateNamesNear(book, name, 1);
+    if (near) {
+      out.warn(`${name} is nearly your private name ${near}`);
+      const canAsk = Deno.stdin.isTerminal() && !out.json;
+      if (canAsk && choose("Tell it to the services?", ["no", "yes"]) === "no") {
+        throw refused("not_asked", "no service was asked");
+      }
+    }
+    say(out, `Asking for ${name}. Each service learns it, and may take a minute.`);
     const result = await askServices(book, name, {
       ...router,
       // The saved time limit is for the router's lookups.

@@ -15,7 +15,8 @@ import { routerSettings } from "../resolved_settings.ts";
 import { printProblems } from "./transfer.ts";
 
 function urlOf(given: string): string {
-  return fileInfo(given)?.isFile ? pathToFileURL(given).href : given;
+  if (fileInfo(given)?.isFile) return pathToFileURL(given).href;
+  return suggestedFeeds([]).find(({ name }) => name === given)?.url ?? given;
 }
 
 const subscribe = command({
@@ -24,7 +25,7 @@ const subscribe = command({
   details: "Nothing is subscribed by default. A feed can name any site as it likes, so choose " +
     "with care. `i2pbook feeds --suggested` lists some.",
   flags: { clearnet: { help: "allow a feed outside I2P, which then sees your IP address" } },
-  examples: ["subscribe http://reg.i2p/hosts.txt"],
+  examples: ["subscribe notbob.i2p", "subscribe http://example.i2p/hosts.txt"],
   run({ out, bookPath }, [url], flags) {
     using book = openBook({ out, bookPath });
     const urls = splitFeedUrls(urlOf(url));
@@ -68,7 +69,7 @@ function printSuggested(out: Output, feeds: readonly SuggestedFeed[]): void {
       out.line(`  ${feed.url}`);
     });
   }
-  out.hint("`i2pbook subscribe URL` follows one, and `i2pbook update` fetches it.");
+  out.hint("`i2pbook subscribe NAME` follows one, and `i2pbook update` fetches it.");
 }
 
 const feeds = command({

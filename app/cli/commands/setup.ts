@@ -137,7 +137,9 @@ const setup = command({
   summary: "find the router, import its names, and keep the server running",
   details: "It shows its plan and asks first. It changes no setting of the router or the browser.",
   flags: {
-    yes: { help: "carry out the plan without asking, but for what it only offers" },
+    yes: {
+      help: "carry out the plan without asking; this takes no suggested feed and no i2p-only",
+    },
     noAutostart: { help: "do not have the server start at login" },
     routerFolder: { takes: "folder", help: "the router's data folder, if it is in no usual place" },
     remove: { help: "stop the server, and end its start at login" },

@@ -43,6 +43,8 @@ export interface Done {
   readonly warnings?: readonly ErrorReport[];
   readonly failed?: boolean;
   readonly next: string;
+  /** Set if it has made several steps, which one press of Undo would not take back. */
+  readonly isSeveralSteps?: boolean;
 }
 
 export interface Operation<Declared extends Fields = Fields> {
@@ -108,7 +110,7 @@ export async function probe(
   };
 }
 
-/** Of some feeds, or of all. */
+/** Fetches and applies the feeds at `urls`, or else all. */
 async function update(
   book: AddressBook,
   urls: readonly string[] | undefined,
@@ -257,7 +259,7 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
       if (fetch) {
         const done = await update(book, [result.url], job);
         const message = `Subscribed. ${done.message}`;
-        return { ...done, result: { ...result, ...done.result }, message };
+        return { ...done, result: { ...result, ...done.result }, message, isSeveralSteps: true };
       }
       const message = `Subscribed to ${result.url}. It is fetched at the next update.`;
       return { result, message, next: "/feeds" };

@@ -66,7 +66,8 @@ async function importForm(
 async function edit(book: AddressBook, run: () => Done | Promise<Done>): Promise<Edited> {
   const before = book.lastOwnStep;
   const done = await run();
-  return { ...done, step: book.lastOwnStep === before ? undefined : book.lastOwnStep! };
+  const isOneStep = book.lastOwnStep !== before && !done.isSeveralSteps;
+  return { ...done, step: isOneStep ? book.lastOwnStep! : undefined };
 }
 
 export const WRITER_JOBS = {

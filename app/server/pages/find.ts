@@ -3,7 +3,7 @@ import { html } from "hono/html";
 import { type AddressBook, editsBetween } from "../../../db/mod.ts";
 import { readPastedName } from "../../../lib/address/pasted.ts";
 import { serviceName } from "../../../lib/address/registries.ts";
-import { revealsPrivateName } from "../../router/ask_services.ts";
+import { privateNamesNear } from "../../router/ask_services.ts";
 import { lookUpHost } from "../../router/known_host.ts";
 import { redirect } from "../http.ts";
 import { entryPath, findPath } from "../jobs/operations.ts";
@@ -53,14 +53,14 @@ function plainLinks({ service }: PageVisit, book: AddressBook, name: string): Ht
 function waysToFind(visit: PageVisit, book: AddressBook, wanted: Wanted): Html {
   const { name, path } = wanted;
   const near = book.suggest(name).filter((other) => editsBetween(name, other) <= 1);
-  const mayAsk = !revealsPrivateName(book, name);
+  const mayAsk = privateNamesNear(book, name, 0).length === 0;
   const form = new URLSearchParams({ name, ...path && { path } });
   const suggestions = near.length > 0 && html`
     <h2>Did you mean</h2>
     <ul class="rows card">${near.map((other) => siteRow(visit, book, other, path))}</ul>
   `;
   const asking = mayAsk
-    ? inquirySection(visit, book, wanted, near.find((other) => book.wasPrivate(other)))
+    ? inquirySection(visit, book, wanted, privateNamesNear(book, name, 1)[0])
     : html`<p>No jump service can be asked, as it would learn a name that is or was private.</p>`;
   const feeds = feedsSection(book, findPath(wanted));
   // Once the services have been asked, their answers come before the feeds, where they are seen.
@@ -70,6 +70,12 @@ function waysToFind(visit: PageVisit, book: AddressBook, wanted: Wanted): Html {
     ${suggestions} ${wasAsked ? [asking, feeds] : [feeds, asking]}
     <h2>Add it by hand</h2>
     <p>If you have the site's address, <a href="/add?${String(form)}">add the name</a>.</p>
+    ${mayAsk && visit.service.naming && html`
+      <div class="actions">
+        ${button("try-router", wanted, "Try the router anyway")}
+        <span class="soft">It may have the name for a site that it cannot find just now.</span>
+      </div>
+    `}
     ${mayAsk && plainLinks(visit, book, name)}
   `;
 }

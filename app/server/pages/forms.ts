@@ -19,7 +19,7 @@ function firstChoice(book: AddressBook, query: URLSearchParams): Book {
   // A jump link has a site's real name, which the site may need. Any other the user has made up.
   const isReal = entry && entry.address.kind !== "b33" &&
     (query.has("path") || entry.name === name);
-  return isReal && !book.wasPrivate(name) ? "local" : "private";
+  return isReal && !book.everPrivate().includes(name) ? "local" : "private";
 }
 
 /** `query` fills the form in, but for the secret and the client key, which are never sent back. */

@@ -47,6 +47,7 @@ function candidateCard(book: AddressBook, wanted: Wanted, candidate: Candidate):
   const names = book.lookup(address).matches.flatMap((match) => match.names);
   const entry = { ...wanted, ...toAdd, path: wanted.path ?? "/", book: "local", keepPrivate: "1" };
   const from = listed(services);
+  const isPrivate = names.length > 0 && !book.publicView.lookup(address).found;
   return html`
     <div class="card side">
       <div class="actions">${identicon(address, 56)}${copyable(address)}</div>
@@ -54,7 +55,8 @@ function candidateCard(book: AddressBook, wanted: Wanted, candidate: Candidate):
         <dt>From</dt>
         <dd>${from}</dd>
         <dt>Named</dt>
-        <dd>${names.length > 0 ? nameLinks(names) : "No name in your book"}</dd>
+        <dd>${names.length > 0 ? nameLinks(names) : "No name in your book"} ${isPrivate &&
+          badge("private")}</dd>
         <dt>State</dt>
         <dd>${stateOf(book.probes.of(address))}</dd>
       </dl>
@@ -71,14 +73,15 @@ function candidateCard(book: AddressBook, wanted: Wanted, candidate: Candidate):
   `;
 }
 
-function verdictOf(candidates: readonly Candidate[]): Html | false {
+function verdictOf(candidates: readonly Candidate[]): Html {
+  if (candidates.length === 0) return html`<p>None has given an address for it.</p>`;
   if (candidates.length > 1) {
     return html`
       <p class="notice failed">The services disagree. The site may have moved, or one of them may be
         wrong. Compare the addresses before you choose.</p>
     `;
   }
-  return candidates.length > 0 && html`
+  return html`
     <p>An answer is no proof, however many give it: the services copy each other's lists. Adding
       makes the name a public one, in your local book.</p>
   `;
@@ -106,7 +109,9 @@ export function inquirySection(
   if (!inquiry) return html`<h2>Ask the jump services</h2>${offer("Ask them")}`;
 
   const answers = services.map((one) => inquiry.answers.find(({ service }) => service === one));
-  const candidates = candidatesOf(answers.filter((answer) => answer !== undefined));
+  // In the order of their arrival, so that a late one never takes the place of another's button.
+  const candidates = candidatesOf(inquiry.answers);
+  const isUnderway = inquiries.isUnderway(inquiry);
   const waiting = html`
     <div class="actions">
       ${button("stop-ask", wanted, "Stop asking")}
@@ -116,9 +121,9 @@ export function inquirySection(
   `;
   return html`
     <h2>What the jump services say</h2>
-    ${verdictOf(candidates)}
+    ${(candidates.length > 0 || !isUnderway) && verdictOf(candidates)}
     <div class="columns">${candidates.map((one) => candidateCard(book, wanted, one))}</div>
     <ul class="rows card">${services.map((service, at) => answerRow(service, answers[at]))}</ul>
-    ${inquiries.isUnderway(inquiry) ? waiting : offer("Ask again")}
+    ${isUnderway ? waiting : offer("Ask again")}
   `;
 }

@@ -44,7 +44,7 @@ details[open] > summary { margin-bottom: .5rem; }
 .side { background: var(--ground); border-radius: .5rem; padding: .85rem; margin-top: .5rem; }
 .card.side { background: var(--card); }
 .side .actions:not(.wraps) { flex-wrap: nowrap; }
-.side dl { grid-template-columns: 4rem minmax(0, 1fr); margin-bottom: .75rem; }
+.side dl { grid-template-columns: 4.5rem minmax(0, 1fr); margin-bottom: .75rem; }
 .notice.busy { background: var(--tint); }
 .badge { display: inline-block; padding: 0 .5rem; border-radius: 1rem; background: var(--ground); border: 1px solid var(--line); color: var(--soft); font-size: .78rem; line-height: 1.6; font-weight: 600; vertical-align: middle; }
 .badge.local, .badge.encrypted { background: var(--tint); color: var(--accent); border-color: transparent; }

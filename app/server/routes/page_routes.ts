@@ -5,6 +5,7 @@ import { readPastedName } from "../../../lib/address/pasted.ts";
 import { attempt, I2pError, refused } from "../../../lib/errors.ts";
 import { LIMITS } from "../../../lib/limits.ts";
 import { forPage } from "../../advice.ts";
+import { askableName } from "../../router/ask_services.ts";
 import { ICON } from "../../style.ts";
 import { within } from "../../waiting.ts";
 import { randomToken } from "../access.ts";
@@ -20,7 +21,7 @@ import { findPage } from "../pages/find.ts";
 import { addPage } from "../pages/forms.ts";
 import { homePage, namesPage } from "../pages/home.ts";
 import type { Notice, PageVisit } from "../pages/layout.ts";
-import { onwardOf } from "../pages/open.ts";
+import { isPathOfSite, onwardOf } from "../pages/open.ts";
 import { probePage } from "../pages/progress.ts";
 import { statusPage } from "../pages/status.ts";
 import { STYLE } from "../pages/style.ts";
@@ -106,6 +107,15 @@ export function addPageRoutes(routes: Routes): void {
       return redirect(303, findPath({ name, path: given.get("path") }));
     });
   }
+
+  routes.post("/do/try-router", async (c) => {
+    const [book, given] = [ownBook(c.env), await readForm(c.req.raw)];
+    const [name, path] = [askableName(book, given.get("name") ?? ""), given.get("path")];
+    c.env.service.naming?.leaveToRouter(name);
+    const onward = { url: `http://${name}${isPathOfSite(path) ? path : "/"}`, atOnce: true };
+    const message = "The request goes to your router.";
+    return announce({ result: {}, message, next: findPath({ name, path }) }, onward)();
+  });
 
   /** A refused form comes back as it was filled in, or with an offer to replace. */
   const refusal = (c: Call, name: string, given: URLSearchParams, error: unknown): FinalPage => {
