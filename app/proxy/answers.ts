@@ -53,7 +53,7 @@ export function leadOn(leadsTo: string, title: string): Answer {
 export const OWN_HOST = "i2pbook.proxy.i2p";
 
 /** The pages of the book that {@link OWN_HOST} leads to. */
-const PAGE_PATHS = ["/", "/add", "/find", "/status"] as const;
+const PAGE_PATHS = ["/", "/home", "/add", "/find", "/status"] as const;
 
 export function linkToPage(
   path: typeof PAGE_PATHS[number],
@@ -85,7 +85,7 @@ export function outsideI2p(host: string): Answer {
       a site's name, put <code>http://</code> before it.</p>
     <p>To use your router's outproxy again, run <code>i2pbook config i2p-only false</code>, and
       <code>i2pbook restart</code>.</p>
-    <div class="actions"><a class="button" href="${linkToPage("/")}">Open your book</a></div>
+    <div class="actions"><a class="button" href="${linkToPage("/home")}">Open your book</a></div>
   `;
   return { status: 403, title: "That is outside I2P", content };
 }
@@ -99,7 +99,7 @@ export function failure({ code, kind, message }: I2pError): Answer {
     ? "the address book cannot be read just now"
     : message;
   const next = status < 500
-    ? html`<a class="button" href="${linkToPage("/")}">Open your book</a>`
+    ? html`<a class="button" href="${linkToPage("/home")}">Open your book</a>`
     : html`
       <a class="button primary" href="">Try again</a>
       <a class="button" href="${linkToPage("/status")}">See what is wrong</a>
@@ -148,7 +148,7 @@ export function renderAnswer(
         <main>
           <h1>${title}</h1>
           <div class="card">${content}</div>
-          <p class="soft">This page is from i2pbook, on your own machine, and not from the site.</p>
+          <p class="soft">This page is from your own i2pbook, and not from the site.</p>
         </main>
         ${leadsTo && raw(`<script>${KEEP_FRAGMENT}</script>`)}
       </body>

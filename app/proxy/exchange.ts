@@ -103,6 +103,11 @@ function opensTunnel({ method, headers }: RequestHead, status: number): boolean 
   return status === SWITCHING_PROTOCOLS && valuesOf(headers, "upgrade").length > 0;
 }
 
+/** Whether the host is loopback, any IP address, or the one of the book's page. */
+function namesThisMachine(host: string, pageUrl: string): boolean {
+  return isLoopbackHost(host) || /^(\[|[\d.]+$)/.test(host) || host === new URL(pageUrl).hostname;
+}
+
 /** Serves one request, and gives whether the connection can take another. */
 async function serveRequest(client: Client, asked: RequestHead): Promise<boolean> {
   const { socket, options: { naming, pageUrl, page, prepare, onBrowser } } = client;
@@ -111,7 +116,7 @@ async function serveRequest(client: Client, asked: RequestHead): Promise<boolean
     return false;
   };
   const { host, after } = urlOf(asked);
-  if (asked.target.startsWith("/") && isLoopbackHost(host)) {
+  if (asked.target.startsWith("/") && namesThisMachine(host, pageUrl)) {
     return await answerHere(notThePage(pageUrl));
   }
   // From a browser that has no exception for the page. The router would get its sign-in.

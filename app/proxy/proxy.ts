@@ -1,7 +1,9 @@
 /** The proxy for browsers and other programs. It stands before the router's, and names the site. */
 import { failed, I2pError, messageOf } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
+import { isLoopbackAddress, reachableAt, withPort } from "../router/endpoint.ts";
 import { pause } from "../waiting.ts";
+import { allowing } from "./allowed_clients.ts";
 import { failure, formatAnswer } from "./answers.ts";
 import { Client, type ClientOptions } from "./client.ts";
 import { serveHttp } from "./exchange.ts";
@@ -12,15 +14,17 @@ import { isSocksVersion } from "./socks_messages.ts";
 export interface ProxyOptions extends ClientOptions {
   /** 0 picks a free one. */
   readonly port: number;
+  /** The address to listen on, and the subnets that may connect beside loopback. */
+  readonly host?: string;
+  readonly allowed?: readonly string[];
   readonly mostConnections?: number;
 }
 
 export interface BrowserProxy extends Disposable {
-  /** `HOST:PORT`, for the browser's settings. */
+  /** `HOST:PORT`, for a browser on this machine. */
   readonly address: string;
 }
 
-const LOOPBACK = "127.0.0.1";
 /** How often connections are checked for idleness, and how long failing accepts pause, in ms. */
 const TICK = 250;
 /**
@@ -29,14 +33,16 @@ const TICK = 250;
  */
 const FAILURES_PER_PAUSE = 256;
 
-function listen(port: number): Deno.TcpListener {
+function listen(hostname: string, port: number): Deno.TcpListener {
   try {
-    return Deno.listen({ hostname: LOOPBACK, port });
+    return Deno.listen({ hostname, port });
   } catch (error) {
     if (error instanceof Deno.errors.NotCapable) throw error;
     throw failed(
       "listen_failed",
-      `cannot listen on ${LOOPBACK}:${port}: ${messageOf(error)}. See --proxy-port`,
+      `cannot listen on ${withPort(hostname, port)}: ${
+        messageOf(error)
+      }. See --proxy-port and --proxy-host`,
     );
   }
 }
@@ -63,8 +69,9 @@ async function serveClient(client: Client): Promise<void> {
 }
 
 export function startProxy(options: ProxyOptions): BrowserProxy {
-  const { mostConnections = LIMITS.proxyConnections } = options;
-  const listener = listen(options.port);
+  const { host = "127.0.0.1", allowed = [], mostConnections = LIMITS.proxyConnections } = options;
+  const listener = listen(host, options.port);
+  const isAllowed = isLoopbackAddress(host) ? () => true : allowing(allowed);
   const open = new Set<Client>();
   const navigations = new PrivateNavigations();
   let isStopped = false;
@@ -76,6 +83,7 @@ export function startProxy(options: ProxyOptions): BrowserProxy {
 
   async function acceptOne(): Promise<void> {
     const connection = await listener.accept();
+    if (!isAllowed(connection.remoteAddr.hostname)) return connection.close();
     if (open.size >= mostConnections) return await turnAway(connection);
     // Setting up a connection that has been reset may throw too.
     using onFailure = new DisposableStack();
@@ -93,7 +101,7 @@ export function startProxy(options: ProxyOptions): BrowserProxy {
   })();
 
   return {
-    address: `${LOOPBACK}:${listener.addr.port}`,
+    address: reachableAt(host, listener.addr.port),
     [Symbol.dispose](): void {
       isStopped = true;
       clearInterval(sweeper);

@@ -4,20 +4,16 @@ import type { I2pError } from "../../lib/errors.ts";
 import { forCommand } from "../advice.ts";
 import type { ResolvedRouter } from "../router/addresses.ts";
 import { credentialOffers } from "../router/credential_offers.ts";
-import type { Endpoint } from "../router/endpoint.ts";
 import { Naming } from "../router/naming.ts";
 import { RouterNames } from "../router/router_names.ts";
 import { teacherOf } from "../router/teaching.ts";
-import { type BrowserProxy, startProxy } from "./proxy.ts";
+import { type BrowserProxy, type ProxyOptions, startProxy } from "./proxy.ts";
 
-export interface ProxyServiceOptions {
+export interface ProxyServiceOptions
+  extends Pick<ProxyOptions, "port" | "host" | "allowed" | "page" | "pageUrl" | "onBrowser"> {
   readonly book: AddressBook;
-  readonly port: number;
   readonly router: ResolvedRouter;
   readonly teachesRouter: boolean;
-  readonly pageUrl: string;
-  readonly page: Endpoint;
-  readonly onBrowser: () => void;
   readonly warn: (message: string) => void;
 }
 
@@ -25,7 +21,7 @@ export interface ProxyServiceOptions {
 const REPEAT_WARNINGS_AFTER = 60 * 60 * 1000;
 
 export function serveProxy(options: ProxyServiceOptions): BrowserProxy & { naming: Naming } {
-  const { book, port, router, pageUrl, page, onBrowser, warn } = options;
+  const { book, router, teachesRouter, warn, ...own } = options;
   const lastTold = new Map<string, number>();
   const warnOf = (effect: string) => (error: I2pError): void => {
     const text = `${effect}: ${forCommand(error)}`;
@@ -36,17 +32,14 @@ export function serveProxy(options: ProxyServiceOptions): BrowserProxy & { namin
   const routerNames = new RouterNames(router, {
     onFailure: warnOf("public names go to the router as addresses, which some sites refuse"),
   });
-  const teach = options.teachesRouter ? teacherOf(router, routerNames) : undefined;
+  const teach = teachesRouter ? teacherOf(router, routerNames) : undefined;
   const naming = new Naming(book, routerNames, teach);
   const listening = startProxy({
+    ...own,
     naming,
-    port,
     router: router.httpProxy,
     login: router.login,
     isI2pOnly: router.isI2pOnly,
-    pageUrl,
-    page,
-    onBrowser,
     prepare: credentialOffers(
       book,
       router,

@@ -32,3 +32,18 @@ export function isLoopbackHost(host: string | null): boolean {
 export function withPort(host: string, port: number): string {
   return /^[^[].*:|^:/.test(host) ? `[${host}]:${port}` : `${host}:${port}`;
 }
+
+/** The same for an address to listen on, which has no port and may lack its brackets. */
+export function isLoopbackAddress(address: string): boolean {
+  return isLoopbackHost(URL.parse(`http://${withPort(address, 1)}`)?.host ?? null);
+}
+
+/** Whether to listen there is to listen on every address of the machine. */
+export function isAnyAddress(address: string): boolean {
+  return ["0.0.0.0", "::", "[::]"].includes(address);
+}
+
+/** `HOST:PORT`, at which this machine reaches what listens on that address. */
+export function reachableAt(address: string, port: number): string {
+  return withPort(isAnyAddress(address) ? "127.0.0.1" : address, port);
+}

@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import * as i2p from "../../mod.ts";
+import { allowing, parseSubnet } from "../../app/proxy/allowed_clients.ts";
 import { formatRequestHead, parseRequestHead, parseResponseHead } from "../../app/proxy/head.ts";
 import { answerJump } from "../../app/proxy/jump_links.ts";
 import { renameHosts, urlOf } from "../../app/proxy/request_names.ts";
@@ -217,6 +218,10 @@ export const TARGETS = {
   jumpService: [
     texts("http://a.i2p/jump?q=", "a.i2p/j/"),
     (bytes) => parseJumpService(text(bytes)),
+  ],
+  subnet: [
+    texts("192.168.1.0/24", "[fd00::1]/64"),
+    (bytes) => allowing([parseSubnet(text(bytes), "")]),
   ],
   socks: [
     texts(
