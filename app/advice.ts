@@ -5,7 +5,7 @@ import type { ErrorReport, Remedy } from "../lib/errors.ts";
 /** Said wherever a book is chosen. */
 export const ABOUT_BOOKS: Readonly<Record<Book, string>> = {
   private: "Your own names for sites. Only you see them.",
-  local: "Sites' real names, kept by you. Anyone on this machine can read them.",
+  local: "Sites' real names, kept by you. Whoever reaches the page can read them.",
   router: "Names from your router and feeds, which may change them. Public too.",
 };
 

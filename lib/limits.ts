@@ -35,6 +35,7 @@ export const LIMITS = {
   searchWords: 32,
   pageRows: 500,
   visitors: 10_000,
+  wrongTokens: 10,
   waitingReads: 64,
   proxyHeadBytes: 64 * KIB,
   proxyHeadSeconds: 60,

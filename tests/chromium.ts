@@ -1,17 +1,20 @@
 import { chromium } from "playwright-core";
 import { mustRun } from "./helpers.ts";
 
-/** With `proxy`, everything but loopback goes through that `HOST:PORT`. */
-export async function launchChromium({ proxy } = {}) {
+export const CHROMIUM = Deno.env.get("CHROMIUM") ??
+  (await mustRun("sh", ["-c", "command -v chromium || command -v chromium-browser"])).trim();
+
+/** With `proxy`, all but loopback and the hosts of `direct` goes through that `HOST:PORT`. */
+export async function launchChromium({ proxy, direct, executablePath = CHROMIUM } = {}) {
   return await chromium.launch({
-    executablePath: Deno.env.get("CHROMIUM") ??
-      (await mustRun("sh", ["-c", "command -v chromium || command -v chromium-browser"])).trim(),
+    executablePath,
     args: [
       "--disable-background-networking",
       "--disable-component-update",
       "--disable-quic",
       "--disable-sync",
       ...proxy ? [`--proxy-server=${proxy}`] : [],
+      ...direct ? [`--proxy-bypass-list=${direct}`] : [],
     ],
   });
 }

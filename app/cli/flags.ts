@@ -4,6 +4,7 @@ import { BOOKS } from "../../lib/books.ts";
 import { badInput, quote } from "../../lib/errors.ts";
 import { parseDuration, parseTime } from "../../lib/time.ts";
 import { ABOUT_BOOKS } from "../advice.ts";
+import { parseIpAddress, parseSubnet } from "../proxy/allowed_clients.ts";
 import { DEFAULT_I2CP, DEFAULT_PROXY, DEFAULT_SAM, parseEndpoint } from "../router/endpoint.ts";
 
 export function parseCount(text: string, flag: string): number {
@@ -92,6 +93,16 @@ function parsePort(text: string, flag: string): number {
   return port;
 }
 
+/** Gives the URL's origin. */
+function parsePageUrl(text: string, flag: string): string {
+  const url = URL.parse(text);
+  if (url && /^https?:$/.test(url.protocol) && url.href === `${url.origin}/`) return url.origin;
+  throw badInput(
+    "bad_usage",
+    `${flag} takes a URL with no path, such as http://192.168.1.5:7690, not ${quote(text)}`,
+  );
+}
+
 export const FIREFOX = { takes: "path", help: "the Firefox to start, if it is not found" } as const;
 
 export const JUMP_SERVICE = {
@@ -124,6 +135,18 @@ export const SERVE_FLAGS = {
     parse: parsePort,
     help: "also be an HTTP and SOCKS proxy, so that names open",
   },
+  proxyHost: {
+    takes: "address",
+    parse: parseIpAddress,
+    help: "the address that the proxy listens on (default 127.0.0.1)",
+  },
+  proxyAllow: {
+    takes: "address[/bits]",
+    parse: parseSubnet,
+    repeats: true,
+    help: "who else may use the proxy, and with it your private names",
+  },
+  pageUrl: { takes: "url", parse: parsePageUrl, help: "where browsers reach the page" },
   probeEvery: { ...DURATION, help: "probe the public names at the start, and then this often" },
   teachRouter: {
     help: "give i2pd each public name that it lacks, so that it tells the site its name",

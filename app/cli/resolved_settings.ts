@@ -1,17 +1,19 @@
 /** What a command goes by: its flags, then the environment, the saved settings and the defaults. */
 import { badInput } from "../../lib/errors.ts";
 import { type ResolvedRouter, resolveRouter } from "../router/addresses.ts";
-import { isLoopbackHost, withPort } from "../router/endpoint.ts";
+import { isLoopbackAddress, isLoopbackHost, reachableAt, withPort } from "../router/endpoint.ts";
 import type { RouterLogin } from "../router/login.ts";
 import { confiningFlags } from "../system/confinement.ts";
 import { DEFAULT_PORT } from "./flags.ts";
 import { readSecret } from "./secrets.ts";
-import { type Settings, SettingsFile } from "./settings.ts";
+import { type Settings, settingsFor } from "./settings.ts";
+
+const LOOPBACK = "127.0.0.1";
 
 /** No flag takes the password itself, as `ps` would show it. */
 function loginOf(flags: Settings, saved: Settings): RouterLogin | undefined {
   const fromFile = (path?: string) => readSecret("password", undefined, path);
-  const user = flags.routerUser ?? (Deno.env.get("I2PBOOK_ROUTER_USER") || saved.routerUser);
+  const user = flags.routerUser ?? saved.routerUser;
   const password = fromFile(flags.routerPasswordFile) ??
     (Deno.env.get("I2PBOOK_ROUTER_PASSWORD") || fromFile(saved.routerPasswordFile));
   if (user && password) return { user, password };
@@ -31,7 +33,7 @@ function routerOf(flags: Settings, saved: Settings): ResolvedRouter {
 
 /** Where the router is, and who we are to it. */
 export function routerSettings(bookPath: string, flags: Settings): ResolvedRouter {
-  return routerOf(flags, new SettingsFile(bookPath).values());
+  return routerOf(flags, settingsFor(bookPath));
 }
 
 export type ServerSettings = Omit<Settings, "proxy" | "sam" | "i2cp"> & {
@@ -39,7 +41,7 @@ export type ServerSettings = Omit<Settings, "proxy" | "sam" | "i2cp"> & {
 };
 
 export function serverSettings(bookPath: string, flags: Settings = {}): ServerSettings {
-  const saved = new SettingsFile(bookPath).values();
+  const saved = settingsFor(bookPath);
   const isI2pOnly = flags.i2pOnly ?? saved.i2pOnly;
   const settings = { ...saved, ...flags, router: { ...routerOf(flags, saved), isI2pOnly } };
   if (settings.public) {
@@ -48,6 +50,13 @@ export function serverSettings(bookPath: string, flags: Settings = {}): ServerSe
     throw badInput(
       "bad_usage",
       "--proxy-port is for your own browser, and cannot go with --public",
+    );
+  }
+  const { proxyHost, proxyAllow = [] } = settings;
+  if (proxyHost && !isLoopbackAddress(proxyHost) && proxyAllow.length === 0) {
+    throw badInput(
+      "bad_usage",
+      `proxy-host ${proxyHost} opens the proxy to other machines: say which with proxy-allow`,
     );
   }
   const { httpProxy } = settings.router;
@@ -59,9 +68,17 @@ export function serverSettings(bookPath: string, flags: Settings = {}): ServerSe
 
 /** Deno's flags for a background server, if it is not to have every permission. */
 export function permissionsFor(settings: ServerSettings): string[] | undefined {
-  const { i2pOnly, host = "127.0.0.1", port = DEFAULT_PORT, proxyPort, router } = settings;
+  const { i2pOnly, host = LOOPBACK, port = DEFAULT_PORT, router } = settings;
+  const { proxyHost = LOOPBACK, proxyPort } = settings;
   if (!i2pOnly) return undefined;
-  const own = [withPort(host, port)];
-  if (proxyPort !== undefined) own.push(withPort("127.0.0.1", proxyPort));
+  // The proxy connects to the page, for a browser that asks it for that.
+  const own = [withPort(host, port), reachableAt(host, port)];
+  if (proxyPort !== undefined) own.push(withPort(proxyHost, proxyPort));
   return confiningFlags({ own, router });
+}
+
+/** Whether other machines may reach the page, directly or by way of either kind of proxy. */
+export function isShared({ host = LOOPBACK, proxyHost = LOOPBACK, pageUrl }: Settings): boolean {
+  return !isLoopbackAddress(host) || !isLoopbackAddress(proxyHost) ||
+    pageUrl !== undefined && !isLoopbackHost(new URL(pageUrl).host);
 }

@@ -1,4 +1,4 @@
-/** The saved settings: values for `serve`'s and the router's flags, in a file beside the book. */
+/** The settings: values for flags, in a file beside the book or in the environment. */
 import { dirname, resolve } from "node:path";
 import { IN_MEMORY } from "../../db/mod.ts";
 import { decodeText } from "../../lib/encoding/text.ts";
@@ -48,6 +48,34 @@ function valueOf(key: string, texts: readonly string[]): unknown {
   const [text] = texts;
   if (!takes) return parseYesOrNo(text, key);
   return parse ? parse(text, key) : text;
+}
+
+/** Such as I2PBOOK_PROXY_PORT for `proxy-port`. */
+export function variableOf(key: string): string {
+  return `I2PBOOK_${key.toUpperCase().replaceAll("-", "_")}`;
+}
+
+/** A variable that Deno does not let us read counts as unset, and so does an empty one. */
+export function textInEnvironment(key: string): string {
+  const variable = variableOf(key);
+  const mayRead = Deno.permissions.querySync({ name: "env", variable }).state === "granted";
+  return mayRead && Deno.env.get(variable)?.trim() || "";
+}
+
+function environmentValues(): Settings {
+  return Object.fromEntries([...SETTINGS].flatMap(([key, { name, flag }]) => {
+    const text = textInEnvironment(key);
+    if (text === "") return [];
+    const texts = flag.repeats ? text.split(",").map((one) => one.trim()).filter(Boolean) : [text];
+    const value = attempt(() => valueOf(key, texts));
+    if (!(value instanceof I2pError)) return [[name, value]];
+    throw badInput("bad_settings", `${variableOf(key)} cannot be used: ${value.message}`);
+  }));
+}
+
+/** What holds where no flag is given: the environment, and then the book's file. */
+export function settingsFor(bookPath: string): Settings {
+  return { ...new SettingsFile(bookPath).values(), ...environmentValues() };
 }
 
 /** A schedule that repeats sooner than this is a burden to other people's machines. In ms. */

@@ -1,14 +1,20 @@
 /** Who is asking. A visitor through an I2P tunnel comes from loopback, so the address tells nothing. */
 import { sha256 } from "../../lib/crypto/hash.ts";
 import { randomBytes } from "../../lib/encoding/bytes.ts";
+import { LIMITS } from "../../lib/limits.ts";
 import { nodeCrypto } from "../../lib/runtime.ts";
+import { isLoopbackHost } from "../router/endpoint.ts";
 import { KeptText } from "../system/beside_book.ts";
+import { RateLimiter, TooSoon } from "./rate_limit.ts";
 import { SIGN_IN_SECONDS, SignIns } from "./sign_ins.ts";
 
 /** How a request showed the token, if it did. */
 export type Proof = "bearer" | "cookie" | null;
 
 const TICKET_LIFETIME = 5 * 60 * 1000;
+
+/** In characters, for a server that other machines can reach. */
+export const SHORTEST_TOKEN = 16;
 
 export function randomToken(): string {
   return randomBytes(24).toBase64({ alphabet: "base64url" });
@@ -20,7 +26,7 @@ export function keptToken(bookPath: string): string {
   // Without the lock, two first starts would each make a token, and only one would be kept.
   using _lock = kept.lock();
   const old = kept.read();
-  const token = /^[!-~]{16,}$/.test(old) ? old : randomToken();
+  const token = /^[!-~]+$/.test(old) && old.length >= SHORTEST_TOKEN ? old : randomToken();
   // Written in any case, which closes a file that others could read.
   kept.write(token);
   return token;
@@ -32,12 +38,14 @@ export function sameSecret(a: string, b: string): boolean {
 }
 
 /**
- * Under our referrer policy a browser sends `Origin: null` even with our own forms, so
+ * Under the referrer policy "no-referrer" a browser sends `Origin: null` even with our own forms, so
  * `Sec-Fetch-Site` decides. A program sends neither header, and must then send the token itself.
  */
-export function isSameOrigin(headers: Headers, proof: Proof): boolean {
-  const [origin, site] = [headers.get("origin"), headers.get("sec-fetch-site")];
-  const isOwn = origin === `http://${headers.get("host")}`;
+export function isSameOrigin(headers: Headers, proof: Proof, pageUrl?: string): boolean {
+  const [origin, site, host] = ["origin", "sec-fetch-site", "host"].map((name) =>
+    headers.get(name)
+  );
+  const isOwn = origin === pageUrl || isLoopbackHost(host) && origin === `http://${host}`;
   if (site !== null) {
     return site === "same-origin" && (isOwn || origin === null || origin === "null");
   }
@@ -56,35 +64,48 @@ export function cookieIn(headers: Headers, suffix = ""): string | undefined {
   return cookies.split(/;\s*/).find((one) => one.startsWith(start))?.slice(start.length);
 }
 
-/** A `Set-Cookie` value, for the answer to a request with these headers. */
-export function setCookie(headers: Headers, value: string, seconds: number, suffix = ""): string {
-  return `${
-    cookieName(headers, suffix)
-  }=${value}; Path=/; HttpOnly; SameSite=Strict; Max-Age=${seconds}`;
+export interface AccessOptions {
+  /** Where browsers reach the page. Under https its cookies are `Secure`. */
+  readonly pageUrl?: string;
+  /** For a server that other machines can reach. */
+  readonly slowsGuesses?: boolean;
 }
+
+type Peer = { readonly remoteAddr: { readonly hostname: string } };
 
 /** The token, and what it can be traded for. */
 export class Access {
   readonly #token: string;
   readonly #signIns: SignIns;
+  readonly #isHttps: boolean;
+  readonly #guesses: RateLimiter | null;
   #tickets: { value: string; expires: number }[] = [];
 
-  constructor(token: string, signIns: KeptText) {
+  constructor(token: string, signIns: KeptText, { pageUrl, slowsGuesses }: AccessOptions = {}) {
     this.#token = token;
     this.#signIns = new SignIns(token, signIns);
+    this.#isHttps = pageUrl?.startsWith("https:") ?? false;
+    this.#guesses = slowsGuesses ? new RateLimiter() : null;
   }
 
-  proof(headers: Headers): Proof {
+  proof(headers: Headers, peer: Peer): Proof {
     const bearer = headers.get("authorization");
-    if (bearer !== null) {
-      return /^Bearer /i.test(bearer) && sameSecret(bearer.slice(7).trim(), this.#token)
-        ? "bearer"
-        : null;
+    // Another kind of login is a reverse proxy's own, which the browser sends beside our cookie.
+    if (bearer !== null && /^Bearer /i.test(bearer)) {
+      return this.#isToken(bearer.slice(7).trim(), peer) ? "bearer" : null;
     }
     // A browser also sends the cookie for pages on this machine's other ports.
     if (/-site$/.test(headers.get("sec-fetch-site") ?? "")) return null;
     const cookie = cookieIn(headers);
     return cookie && this.#signIns.has(cookie) ? "cookie" : null;
+  }
+
+  /** A `Set-Cookie` value, for the answer to a request with these headers. */
+  setCookie(headers: Headers, value: string, seconds: number, suffix = ""): string {
+    const attributes = `Path=/; HttpOnly; SameSite=Strict; Max-Age=${seconds}`;
+    return `${cookieName(headers, suffix)}=${value}; ${attributes}${
+      this.#isHttps ? "; Secure" : ""
+    }`;
   }
 
   /** Stands for the token once, where others could read it: on a browser's command line. */
@@ -95,21 +116,35 @@ export class Access {
   }
 
   /** The `Set-Cookie` value for the token or a ticket, or null for anything else. */
-  signIn(headers: Headers, offered: string): string | null {
+  signIn(headers: Headers, offered: string, peer: Peer): string | null {
     const ticket = this.#liveTickets().find(({ value }) => sameSecret(offered, value));
-    if (!ticket && !sameSecret(offered, this.#token)) return null;
+    if (!ticket && !this.#isToken(offered, peer)) return null;
     this.#tickets = this.#tickets.filter((other) => other !== ticket);
     // The browser's old cookie is replaced, so that it could no longer be signed out.
     this.signOut(headers);
     const cookie = randomToken();
     this.#signIns.add(cookie);
-    return setCookie(headers, cookie, SIGN_IN_SECONDS);
+    return this.setCookie(headers, cookie, SIGN_IN_SECONDS);
   }
 
   signOut(headers: Headers): string {
     const cookie = cookieIn(headers);
     if (cookie) this.#signIns.end(cookie);
-    return setCookie(headers, "", 0);
+    return this.setCookie(headers, "", 0);
+  }
+
+  /**
+   * After too many wrong tokens an address is refused even the right one, or it could go on
+   * guessing. Cookies and tickets are too long to guess, and work meanwhile.
+   */
+  #isToken(offered: string, peer: Peer): boolean {
+    if (!this.#guesses) return sameSecret(offered, this.#token);
+    const turn = [peer.remoteAddr.hostname, LIMITS.wrongTokens, performance.now()] as const;
+    const wait = this.#guesses.waitFor(...turn);
+    if (wait) throw new TooSoon("wrong tokens", wait);
+    if (sameSecret(offered, this.#token)) return true;
+    this.#guesses.take(...turn);
+    return false;
   }
 
   #liveTickets(): { value: string; expires: number }[] {

@@ -18,6 +18,8 @@ export interface Service extends Threads {
   readonly router: ResolvedRouter;
   /** Null with `--public`, which has no token. */
   readonly access: Access | null;
+  /** The origin at which browsers reach the page, if that is set. */
+  readonly pageUrl?: string;
   readonly fullProbe: FullProbe;
   readonly inquiries: Inquiries;
   /** Set if the browser's proxy runs: where it does, and whether a browser has come through. */

@@ -20,7 +20,7 @@ export function controlHandler(
   const answers: Record<Question, (about: string) => object | Promise<object>> = {
     hello: () => ({}),
     checks: async () => ({
-      checks: await runningServerChecks(service, info.url),
+      checks: await runningServerChecks(service, info.pageUrl ?? info.url),
       isI2pOnly: service.router.isI2pOnly,
     }),
     ticket: () => ({ ticket: service.access?.issueTicket() ?? null }),

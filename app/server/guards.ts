@@ -7,7 +7,7 @@ import { isLoopbackHost } from "../router/endpoint.ts";
 import { isSameOrigin } from "./access.ts";
 import type { Visit } from "./context.ts";
 import { respond } from "./http.ts";
-import { RateLimiter } from "./rate_limit.ts";
+import { RateLimiter, TooSoon } from "./rate_limit.ts";
 
 export type Guard = MiddlewareHandler<{ Bindings: Visit }>;
 
@@ -19,10 +19,18 @@ export const limitUrl: Guard = (c, next) => {
   throw badInput("url_too_long", tooLarge("the URL", LIMITS.urlBytes).message);
 };
 
+/** A reverse proxy may add the scheme's usual port, and nginx's `$host` drops any port. */
+function isHostOf(pageUrl: string, host: string | null): boolean {
+  const { protocol, hostname, port } = new URL(pageUrl);
+  const withPort = `${hostname}:${port || (protocol === "https:" ? 443 : 80)}`;
+  return [hostname, withPort].includes(host?.toLowerCase() ?? "");
+}
+
 /** A page of another site can point its own name at 127.0.0.1, but cannot send this `Host`. */
 export const requireOwnHost: Guard = (c, next) => {
   const { headers } = c.req.raw;
-  if (isLoopbackHost(headers.get("host"))) return next();
+  const [host, { pageUrl }] = [headers.get("host"), c.env.service];
+  if (isLoopbackHost(host) || pageUrl && isHostOf(pageUrl, host)) return next();
   // A browser that asks for an I2P site here, or sends this header, takes this port for its proxy.
   const isForProxy = /\.i2p(:\d+)?$/i.test(headers.get("host") ?? "") ||
     headers.has("proxy-connection");
@@ -33,7 +41,7 @@ export const requireOwnHost: Guard = (c, next) => {
   }
   throw refused(
     "bad_host",
-    "this server answers only as localhost; serve --public answers to any name",
+    "this server answers only as localhost, and at its page-url if that is set",
   );
 };
 
@@ -47,8 +55,7 @@ export function limitRate(perMinute: number): Guard {
       ? limiter.take(`b32 ${named}`, perMinute, performance.now())
       : limiter.take(c.env.peer.remoteAddr.hostname, perMinute * SHARED_ADDRESS, performance.now());
     if (wait === 0) return next();
-    c.res.headers.set("Retry-After", String(wait));
-    throw refused("rate_limited", `too many requests: try again in ${wait} s`);
+    throw new TooSoon("requests", wait);
   };
 }
 
@@ -61,7 +68,7 @@ export function allowMethods(methods: readonly string[]): Guard {
 }
 
 export const requireSameOrigin: Guard = (c, next) => {
-  if (isSameOrigin(c.req.raw.headers, c.env.proof)) return next();
+  if (isSameOrigin(c.req.raw.headers, c.env.proof, c.env.service.pageUrl)) return next();
   throw refused("cross_origin", "an edit must come from this server's own page");
 };
 

@@ -13,6 +13,7 @@ import {
 } from "./guards.ts";
 import { json, statusOf } from "./http.ts";
 import { errorPage } from "./pages/error_pages.ts";
+import { TooSoon } from "./rate_limit.ts";
 import { addApi } from "./routes/api.ts";
 import { FEED_KINDS, PublishedFeed } from "./routes/feed.ts";
 import { addJump } from "./routes/jump.ts";
@@ -39,7 +40,7 @@ export function buildRoutes(
 /** Gives the request the whole book if it shows the token or a sign-in. */
 function identify(book: AddressBook): Guard {
   return (c, next) => {
-    const proof = c.env.service.access!.proof(c.req.raw.headers);
+    const proof = c.env.service.access!.proof(c.req.raw.headers, c.env.peer);
     if (proof) c.env = { ...c.env, view: book, book, proof };
     return next();
   };
@@ -59,6 +60,7 @@ function failure(cause: unknown, { env: visit, req }: Context<{ Bindings: Visit 
     )
     : errorPage(visit, error);
   if (error.code === "token_needed") response.headers.set("WWW-Authenticate", "Bearer");
+  if (error instanceof TooSoon) response.headers.set("Retry-After", String(error.seconds));
   return response;
 }
 

@@ -16,7 +16,6 @@ const PAGE_HEADERS = {
   "Content-Type": "text/html; charset=utf-8",
   "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self'; " +
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
-  "Referrer-Policy": "no-referrer",
   // A browser that looked up the links' .i2p names ahead of a click would tell them to DNS.
   "X-DNS-Prefetch-Control": "off",
 };

@@ -1,3 +1,4 @@
+import { I2pError } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
 
 const MINUTE = 60_000;
@@ -11,15 +12,30 @@ export class RateLimiter {
     return this.#fullAt.size;
   }
 
+  /** The seconds that the visitor must wait before a request, or 0. */
+  waitFor(visitor: string, perMinute: number, now: number): number {
+    const fullAt = Math.max(this.#fullAt.get(visitor) ?? now, now);
+    // The millisecond makes up for rounding.
+    return Math.max(0, Math.ceil((fullAt + MINUTE / perMinute - now - MINUTE - 1) / 1000));
+  }
+
   /** Takes one request. Gives 0, or the seconds that the visitor must wait. */
   take(visitor: string, perMinute: number, now: number): number {
     const fullAt = Math.max(this.#fullAt.get(visitor) ?? now, now);
-    const next = fullAt + MINUTE / perMinute;
-    // The millisecond makes up for rounding.
-    const wait = next - now - MINUTE - 1;
+    const wait = this.waitFor(visitor, perMinute, now);
     this.#fullAt.delete(visitor);
-    this.#fullAt.set(visitor, wait > 0 ? fullAt : next);
+    this.#fullAt.set(visitor, wait > 0 ? fullAt : fullAt + MINUTE / perMinute);
     if (this.#fullAt.size > LIMITS.visitors) this.#fullAt.delete(this.#fullAt.keys().next().value!);
-    return wait > 0 ? Math.ceil(wait / 1000) : 0;
+    return wait;
+  }
+}
+
+/** Its answer has `Retry-After`. */
+export class TooSoon extends I2pError {
+  readonly seconds: number;
+
+  constructor(what: string, seconds: number) {
+    super("refused", "rate_limited", `too many ${what}: try again in ${seconds} s`);
+    this.seconds = seconds;
   }
 }

@@ -3,10 +3,17 @@ import { unescape } from "node:querystring";
 import { AddressBook, IN_MEMORY } from "../../db/mod.ts";
 import { attempt, failed, I2pError } from "../../lib/errors.ts";
 import { forCommand } from "../advice.ts";
+import type { BrowserProxy } from "../proxy/proxy.ts";
 import { type ProxyServiceOptions, serveProxy } from "../proxy/service.ts";
 import type { ResolvedRouter } from "../router/addresses.ts";
 import { servicesOf } from "../router/ask_services.ts";
-import { isLoopbackHost, parseEndpoint, withPort } from "../router/endpoint.ts";
+import {
+  isAnyAddress,
+  isLoopbackAddress,
+  parseEndpoint,
+  reachableAt,
+  withPort,
+} from "../router/endpoint.ts";
 import { KeptText } from "../system/beside_book.ts";
 import { keepServerFile, LAST_JOB_TIME, type ServerInfo } from "../system/running.ts";
 import { within } from "../waiting.ts";
@@ -25,7 +32,11 @@ export interface RunOptions {
   readonly bookPath: string;
   readonly host: string;
   readonly port: number;
+  /** Where browsers reach the page, if not at that host and port. */
+  readonly pageUrl?: string;
   readonly proxyPort?: number;
+  readonly proxyHost?: string;
+  readonly proxyAllow?: readonly string[];
   readonly teachesRouter: boolean;
   readonly jumpServices?: readonly string[];
   /** Null for a public server. */
@@ -51,11 +62,6 @@ const NOTE_AFTER = 1000;
 const WATCH_INTERVAL = 1000;
 
 const SECRET_FIELDS = ["token", "secret", "clientKey"];
-const ANY_ADDRESS = ["0.0.0.0", "::"];
-
-function urlOf({ hostname, port }: Deno.NetAddr): string {
-  return `http://${withPort(ANY_ADDRESS.includes(hostname) ? "127.0.0.1" : hostname, port)}`;
-}
 
 function logged(handle: Handler, tell: RunOptions["tell"]): Handler {
   return async (request, peer) => {
@@ -89,8 +95,8 @@ function startSchedules(service: Service, options: RunOptions): void {
 function proxyFor(
   book: AddressBook,
   service: Service,
-  options: Pick<ProxyServiceOptions, "port" | "pageUrl" | "page" | "teachesRouter">,
-): Disposable {
+  options: Omit<ProxyServiceOptions, "book" | "router" | "warn">,
+): BrowserProxy {
   const seenAt = new KeptText(book.path, "browser");
   const listening = serveProxy({
     ...options,
@@ -102,14 +108,18 @@ function proxyFor(
       browser.hasCome = true;
     },
   });
-  const browser = { proxy: listening.address, hasCome: seenAt.read() === listening.address };
+  // Other devices reach a proxy that listens on every address where they reach the page.
+  const proxy = isAnyAddress(options.host ?? "")
+    ? withPort(new URL(options.pageUrl).hostname, parseEndpoint(listening.address).port)
+    : listening.address;
+  const browser = { proxy, hasCome: seenAt.read() === proxy };
   service.browser = browser;
   service.naming = listening.naming;
   return listening;
 }
 
 export async function runServer(options: RunOptions): Promise<void> {
-  const { bookPath, host, port, proxyPort, access, router, isUnattended, warn } = options;
+  const { bookPath, host, port, pageUrl, proxyPort, access, router, isUnattended, warn } = options;
   const hasFile = bookPath !== IN_MEMORY;
   // The file that tells of this server goes last, so that `stop` returns with the ports free and
   // the book closed.
@@ -121,6 +131,7 @@ export async function runServer(options: RunOptions): Promise<void> {
     fullProbe: new FullProbe(),
     inquiries: new Inquiries(router, servicesOf(options.jumpServices)),
     access,
+    pageUrl,
     router,
     onFault: warn,
   };
@@ -135,16 +146,19 @@ export async function runServer(options: RunOptions): Promise<void> {
     (request, peer) => control(request) ?? handle(request, peer),
     warn,
   );
-  const url = urlOf(server.address);
-  using _proxy = proxyPort === undefined ? null : proxyFor(book, service, {
+  const url = `http://${reachableAt(server.address.hostname, server.address.port)}`;
+  using proxy = proxyPort === undefined ? null : proxyFor(book, service, {
     port: proxyPort,
-    pageUrl: url,
+    host: options.proxyHost,
+    allowed: options.proxyAllow,
+    pageUrl: pageUrl ?? url,
     page: parseEndpoint(url),
     teachesRouter: options.teachesRouter,
   });
   const info: ServerInfo = {
     url,
-    proxy: service.browser?.proxy ?? null,
+    pageUrl,
+    proxy: proxy?.address ?? null,
     isPublic: access === null,
     isUnattended,
     pid: Deno.pid,
@@ -155,9 +169,8 @@ export async function runServer(options: RunOptions): Promise<void> {
   const control = controlHandler(service, info, stop);
   if (hasFile) atTheEnd.use(keepServerFile(bookPath, server.address.port, info, stop));
   options.onStart(info);
-  const { hostname } = server.address;
-  if (access && (ANY_ADDRESS.includes(hostname) || !isLoopbackHost(new URL(url).host))) {
-    warn("only requests addressed to localhost are answered: --public answers to any name");
+  if (access && !pageUrl && !isLoopbackAddress(server.address.hostname)) {
+    warn("only requests addressed to localhost are answered: see --page-url and --public");
   }
   startSchedules(service, options);
 

@@ -15,7 +15,10 @@ import { writing } from "../files/output.ts";
 import { bookFile, pathBeside, removeIfThere, textIfAny, writePrivately } from "./beside_book.ts";
 
 export interface ServerInfo {
+  /** Where this machine reaches it. */
   readonly url: string;
+  /** Where browsers reach it, if that is set. */
+  readonly pageUrl?: string;
   /** Where its proxy listens. */
   readonly proxy: string | null;
   readonly isPublic: boolean;
@@ -150,7 +153,8 @@ export async function signInLink(
 ): Promise<string | undefined> {
   const answer = await ask<{ ticket: string | null }>(server, kind);
   if (!answer) return undefined;
-  return answer.ticket ? `${server.url}/?token=${answer.ticket}` : server.url;
+  const url = server.pageUrl ?? server.url;
+  return answer.ticket ? `${url}/?token=${answer.ticket}` : url;
 }
 
 function serverFilesOf(bookPath: string): string[] {

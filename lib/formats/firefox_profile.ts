@@ -10,7 +10,6 @@ const NO_WAY_AROUND_THE_PROXY: Preferences = {
   "network.proxy.allow_hijacking_localhost": true,
   "network.proxy.allow_bypass": false,
   "network.proxy.failover_direct": false,
-  "network.dns.disabled": true,
   "network.dns.disablePrefetch": true,
   "network.trr.mode": 5,
   "network.http.http3.enable": false,
@@ -98,6 +97,8 @@ export function firefoxPreferences(proxy: { hostname: string; port: number }, pa
     "network.proxy.ssl": proxy.hostname,
     "network.proxy.ssl_port": proxy.port,
     "network.proxy.no_proxies_on": [`${page.hostname}:${pagePort}`, ...CONSOLES].join(", "),
+    // The proxy looks all other names up. Only a page that goes by a name needs DNS.
+    "network.dns.disabled": /^(\[|[\d.]+$|localhost$)/.test(page.hostname),
     "browser.startup.homepage": page.href,
     "browser.startup.page": 0,
     ...NO_WAY_AROUND_THE_PROXY,

@@ -21,7 +21,7 @@ import type { Output } from "../print/output.ts";
 import { say } from "../print/wrap.ts";
 import { choose } from "../prompt.ts";
 import { routerSettings } from "../resolved_settings.ts";
-import { SettingsFile } from "../settings.ts";
+import { settingsFor } from "../settings.ts";
 import { printAdded, withRival } from "./edit.ts";
 
 function describeAnswer({ result, b32, b33, error }: ServiceAnswer): string {
@@ -66,7 +66,7 @@ const ask = command({
   examples: ["ask example.i2p", "ask example.i2p --add"],
   async run({ out, bookPath }, [given], flags) {
     const router = routerSettings(bookPath, flags);
-    const { jumpService } = { ...new SettingsFile(bookPath).values(), ...flags };
+    const { jumpService } = { ...settingsFor(bookPath), ...flags };
     using book = openBook({ out, bookPath });
     const [name, services] = [askableName(book, given), servicesOf(jumpService)];
     const width = Math.max(...services.map((service) => serviceName(service).length));

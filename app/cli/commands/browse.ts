@@ -3,6 +3,7 @@ import { isI2pUrl } from "../../../lib/address/feed_url.ts";
 import { parseHostName } from "../../../lib/address/host_name.ts";
 import { attempt, badInput, failed, I2pError, quote, refused } from "../../../lib/errors.ts";
 import { FIREFOX_ENVIRONMENT } from "../../../lib/formats/firefox_profile.ts";
+import { qrText } from "../../qr.ts";
 import {
   findFirefox,
   type Firefox,
@@ -16,7 +17,8 @@ import { type ServerInfo, signInLink } from "../../system/running.ts";
 import { command } from "../command.ts";
 import { FIREFOX } from "../flags.ts";
 import type { Output } from "../print/output.ts";
-import { SettingsFile } from "../settings.ts";
+import { printQr } from "../print/qr.ts";
+import { settingsFor } from "../settings.ts";
 import { ensureServer } from "./running.ts";
 
 /** With its scheme, so that Firefox takes it neither for a search nor for a flag. */
@@ -40,7 +42,7 @@ function commandFor(out: Output, firefox: Firefox, server: ServerInfo, url: stri
   if (!server.proxy) {
     throw refused("no_proxy", "the server has no proxy for a browser: run `i2pbook setup`");
   }
-  if (prepareProfile(firefox, server.proxy, server.url)) {
+  if (prepareProfile(firefox, server.proxy, server.pageUrl ?? server.url)) {
     out.warn("a port has changed. If that Firefox is open, close it and run this again");
   }
   return firefoxCommand(firefox, url);
@@ -63,7 +65,7 @@ const browse = command({
   examples: ["browse", "browse example.i2p"],
   async run({ out, bookPath }, [given], flags) {
     const site = given === undefined ? null : urlToOpen(given);
-    const settings = { ...new SettingsFile(bookPath).values(), ...flags };
+    const settings = { ...settingsFor(bookPath), ...flags };
     const firefox = findFirefox(bookPath, settings.firefox);
     const server = await ensureServer(bookPath);
     const words = commandFor(out, firefox, server, site ?? await linkTo(server));
@@ -74,7 +76,7 @@ const browse = command({
     }
     const fault = await startFirefox(words);
     if (fault) throw failed("no_firefox", `${fault}. \`i2pbook browse --print\` gives its command`);
-    const url = site ?? server.url;
+    const url = site ?? server.pageUrl ?? server.url;
     out.result({ url, profile }, `Opening ${url} in Firefox`);
   },
 });
@@ -84,19 +86,22 @@ const open = command({
   summary: "open the page in the browser, signed in",
   details: "That is the Firefox of `browse`, once you have run that, and else your usual one. If " +
     "no server runs, it starts one in the background.",
-  flags: { print: { help: "print a link for one use, and open nothing" } },
+  flags: {
+    print: { help: "print a link for one use, and open nothing" },
+    qr: { help: "the same, and as a QR code, for a phone" },
+  },
   examples: ["open", "open --print"],
-  async run({ out, bookPath }, _, { print }) {
+  async run({ out, bookPath }, _, { print, qr }) {
     const server = await ensureServer(bookPath);
     const url = await linkTo(server);
-    if (print) return out.result({ url }, url);
-    const firefox = attempt(() =>
-      findFirefox(bookPath, new SettingsFile(bookPath).values().firefox)
-    );
+    if (qr && !out.json) printQr(out, qrText(url));
+    if (print || qr) return out.result({ url }, url);
+    const firefox = attempt(() => findFirefox(bookPath, settingsFor(bookPath).firefox));
     const fault = !(firefox instanceof I2pError) && hasProfile(firefox) && server.proxy
       ? await startFirefox(commandFor(out, firefox, server, url))
       : await openBrowser(url);
-    if (!fault) return out.result({ url: server.url }, `Opening ${server.url}`);
+    const page = server.pageUrl ?? server.url;
+    if (!fault) return out.result({ url: page }, `Opening ${page}`);
     out.warn(`${fault}. Open this link yourself`);
     out.result({ url }, url);
   },

@@ -10,6 +10,8 @@ import {
   settingOf,
   SettingsFile,
   type SettingTexts,
+  textInEnvironment,
+  variableOf,
 } from "../settings.ts";
 
 function printSettings(out: Output, texts: SettingTexts): void {
@@ -25,7 +27,8 @@ function printSettings(out: Output, texts: SettingTexts): void {
 const config = command({
   usage: "config [key] [value...]",
   summary: "show or save settings",
-  details: "A setting stands for the flag of its name, wherever that is not given. The keys are " +
+  details: "A setting stands for the flag of its name, wherever that is not given. So does " +
+    "a variable such as I2PBOOK_PROXY_PORT, which comes first. The keys are " +
     `${SETTING_KEYS.join(", ")}.`,
   flags: { unset: { help: "forget the key's setting" } },
   examples: ["config", "config update-every 12h", "config sam --unset"],
@@ -49,6 +52,7 @@ const config = command({
     if (unset && !file.mentions(key)) settingOf(key);
     else file.save(new Map([[key, values]]));
     printSettings(out, file.texts());
+    if (textInEnvironment(key)) out.warn(`${variableOf(key)} is set, and comes before this`);
     for (const warning of intervalWarnings(file.values())) out.warn(warning);
     if ((await findServers(bookPath)).servers.length > 0) {
       out.hint("The server reads its settings when it starts: `i2pbook restart`.");

@@ -7,11 +7,7 @@ import { qrText } from "../../qr.ts";
 import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import type { Output } from "../print/output.ts";
-
-/** White on black, whatever the terminal's own colours are: not every scanner reads a negative. */
-function onBlack(line: string): string {
-  return Deno.noColor ? line : `\x1b[97;40m${line}\x1b[0m`;
-}
+import { printQr } from "../print/qr.ts";
 
 /** The code comes last, so that the long link does not push it off the screen. */
 function showOnTerminal(out: Output, columns: number, url: string, shortUrl: string): void {
@@ -22,7 +18,7 @@ function showOnTerminal(out: Output, columns: number, url: string, shortUrl: str
     throw badInput("too_narrow", `the QR code needs a terminal of ${codes[1][0].length} columns`);
   }
   if (lines !== codes[0]) out.hint("To fit here, the code's link has the site's b32:");
-  out.raw(lines.map((line) => `${onBlack(line)}\n`).join(""));
+  printQr(out, lines.join("\n"));
 }
 
 const jump = command({

@@ -60,8 +60,9 @@ function printStarted(out: Output, server: RunningServer | null): void {
       "`i2pbook stop` stops any other, and `i2pbook start` starts one";
     throw refused("not_running", cause);
   }
-  const { url, proxy } = server;
-  out.result({ url, proxy }, `Serving at ${url}${proxy ? `, with the proxy at ${proxy}` : ""}`);
+  const { url, pageUrl, proxy } = server;
+  const ofProxy = proxy ? `, with the proxy at ${proxy}` : "";
+  out.result({ url, pageUrl, proxy }, `Serving at ${pageUrl ?? url}${ofProxy}`);
 }
 
 const start = command({

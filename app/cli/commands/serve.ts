@@ -1,7 +1,7 @@
 /** `serve`. */
 import { IN_MEMORY } from "../../../db/mod.ts";
-import { failed } from "../../../lib/errors.ts";
-import { Access, keptToken } from "../../server/access.ts";
+import { badInput, failed } from "../../../lib/errors.ts";
+import { Access, keptToken, SHORTEST_TOKEN } from "../../server/access.ts";
 import { runServer } from "../../server/run.ts";
 import { appendToLog } from "../../system/background.ts";
 import { KeptText } from "../../system/beside_book.ts";
@@ -13,8 +13,8 @@ import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import { DEFAULT_PORT, SERVE_FLAGS } from "../flags.ts";
 import type { Output } from "../print/output.ts";
-import { permissionsFor, serverSettings } from "../resolved_settings.ts";
-import { intervalWarnings } from "../settings.ts";
+import { isShared, permissionsFor, serverSettings } from "../resolved_settings.ts";
+import { intervalWarnings, type Settings } from "../settings.ts";
 import { onStopSignal } from "../signals.ts";
 
 const PUBLIC_RATE_LIMIT = 120;
@@ -26,10 +26,10 @@ function printStart(
   token: string | null,
   routersProxy: string,
 ): void {
-  const { url, proxy, isPublic } = info;
-  const printed = token ? { token, signIn: `${url}/?token=${token}` } : null;
-  out.result({ url, ...printed, proxy: proxy ?? undefined }, () => {
-    out.line(`Serving ${isPublic ? "the public names" : "the book"} at ${url}`);
+  const { url, pageUrl, proxy, isPublic } = info;
+  const printed = token ? { token, signIn: `${pageUrl ?? url}/?token=${token}` } : null;
+  out.result({ url, pageUrl, ...printed, proxy: proxy ?? undefined }, () => {
+    out.line(`Serving ${isPublic ? "the public names" : "the book"} at ${pageUrl ?? url}`);
     if (printed) out.line(`Sign in to edit it: ${printed.signIn}`);
     if (!proxy) return;
     out.line(`Set your browser's HTTP proxy to ${proxy}. It speaks SOCKS too.`);
@@ -37,6 +37,15 @@ function printStart(
     out.line("`i2pbook status` checks that the router answers, and that names open.");
   });
   out.flush();
+}
+
+/** For a server that other machines reach. Releases before 1.3 took any token with `--host`. */
+function checkLength(out: Output, token: string, { pageUrl, proxyHost }: Settings): void {
+  if (token.length >= SHORTEST_TOKEN) return;
+  const cause = `I2PBOOK_TOKEN has fewer than ${SHORTEST_TOKEN} characters, and other machines ` +
+    "could guess it";
+  if (!pageUrl && !proxyHost) return out.warn(cause);
+  throw badInput("short_token", `${cause}. Give a longer one, or none`);
 }
 
 const serve = command({
@@ -47,10 +56,11 @@ const serve = command({
   flags: {
     ...SERVE_FLAGS,
     unattended: { help: "print nothing, and write warnings to a log beside the book" },
+    noLogFile: { help: "with --unattended, write them to standard error, as in a container" },
   },
   examples: ["serve --open --proxy-port 7691", "serve --public --update-every 12h"],
-  async run({ out, bookPath }, _, { unattended = false, ...given }) {
-    if (unattended && bookPath !== IN_MEMORY) {
+  async run({ out, bookPath }, _, { unattended = false, noLogFile, ...given }) {
+    if (unattended && !noLogFile && bookPath !== IN_MEMORY) {
       out.divertNotes((text) => appendToLog(bookPath, text));
     }
     const flags = serverSettings(bookPath, given);
@@ -76,14 +86,21 @@ const serve = command({
 
     const ownToken = Deno.env.get("I2PBOOK_TOKEN")?.trim();
     const token = flags.public ? null : ownToken || keptToken(bookPath);
-    const access = token === null ? null : new Access(token, new KeptText(bookPath, "sign-ins"));
+    if (token && isShared(flags)) checkLength(out, token, flags);
+    const access = token === null ? null : new Access(token, new KeptText(bookPath, "sign-ins"), {
+      pageUrl: flags.pageUrl,
+      slowsGuesses: isShared(flags),
+    });
     const stop = new AbortController();
     onStopSignal(() => stop.abort());
     await runServer({
       bookPath,
       host: flags.host ?? "127.0.0.1",
       port,
+      pageUrl: flags.pageUrl,
       proxyPort: flags.proxyPort,
+      proxyHost: flags.proxyHost,
+      proxyAllow: flags.proxyAllow,
       teachesRouter: flags.teachRouter ?? false,
       jumpServices: flags.jumpService,
       access,
@@ -97,9 +114,10 @@ const serve = command({
       warn: (message) => out.warn(message),
       signal: stop.signal,
       onStart(info): void {
-        if (unattended) return out.note(`serving at ${info.url}`);
+        const url = info.pageUrl ?? info.url;
+        if (unattended) return out.note(`serving at ${url}`);
         printStart(out, info, ownToken ? null : token, router.httpProxy.text);
-        const link = (): string => access ? `${info.url}/?token=${access.issueTicket()}` : info.url;
+        const link = (): string => access ? `${url}/?token=${access.issueTicket()}` : url;
         if (flags.open) openBrowser(link()).then((fault) => fault && out.warn(fault));
       },
     });

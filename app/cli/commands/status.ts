@@ -1,7 +1,7 @@
 /** `status`. */
 import { attempt, I2pError } from "../../../lib/errors.ts";
 import { forCommand } from "../../advice.ts";
-import { broken, type Check, namesOpen } from "../../health/check.ts";
+import { broken, type Check, namesOpen, passed } from "../../health/check.ts";
 import { I2P_ONLY_PENDING, noServerCheck, withBookChecks } from "../../health/checks.ts";
 import { routerChecks } from "../../health/router_checks.ts";
 import { ask, findServers } from "../../system/running.ts";
@@ -50,6 +50,17 @@ export async function statusOf(context: Context): Promise<Status> {
   return { ok: namesOpen(checks), url: server?.url ?? null, proxy: server?.proxy ?? null, checks };
 }
 
+/** For a container's health check, which must not fail because the router is down. */
+async function ownStatus(context: Context): Promise<Status> {
+  const { servers: [server], silent } = await findServers(context.bookPath);
+  using book = openBook(context);
+  book.counts();
+  const check = server
+    ? passed("server", `it runs at ${server.pageUrl ?? server.url}, and its book can be read`)
+    : noServerCheck(silent, { port: DEFAULT_PORT, ...serverSettings(context.bookPath) });
+  return { ok: check.ok, url: server?.url ?? null, proxy: server?.proxy ?? null, checks: [check] };
+}
+
 export function printChecks(out: Output, checks: readonly Check[]): void {
   for (const { name, ok, detail, advice } of checks) {
     const isNote = ok && advice !== null;
@@ -71,10 +82,11 @@ const status = command({
   usage: "status",
   summary: "check that names open, and say how to mend what is broken",
   details: "It tries the book, the server and the router. The router fetches nothing for that.",
+  flags: { serverOnly: { help: "check only that the server answers and the book can be read" } },
   examples: ["status"],
-  async run(context) {
+  async run(context, _, { serverOnly }) {
     const { out } = context;
-    const report = await statusOf(context);
+    const report = await (serverOnly ? ownStatus : statusOf)(context);
     out.result(report, () => {
       printChecks(out, report.checks);
       printFirstAdvice(out, report.checks);

@@ -175,13 +175,16 @@ export function page(
   content: Html,
 ): Response {
   const { title, section, status, search = "", hasPages, isOfProbe } = options;
+  // Over plain HTTP to another machine, only a form's Origin shows that it is ours, and
+  // "no-referrer" would blank that. Neither policy tells another site anything.
+  const referrerPolicy = visit.service.pageUrl ? "same-origin" : "no-referrer";
   const document = html`
     <!doctype html>
     <html lang="en">
       <head>
         <meta charset="utf-8">
         <meta name="viewport" content="width=device-width, initial-scale=1">
-        <meta name="referrer" content="no-referrer">
+        <meta name="referrer" content="${referrerPolicy}">
         <title>${title} – i2pbook</title>
         <link rel="stylesheet" href="/style.css">
         <link rel="icon" href="/icon.svg">
@@ -206,6 +209,7 @@ export function page(
     </html>
   `;
   const response = htmlResponse(String(document), status);
+  response.headers.set("Referrer-Policy", referrerPolicy);
   // A form may be redirected only within our own origin, so the page itself leads on.
   const onward = visit.notice?.onward;
   if (onward?.atOnce) response.headers.set("Refresh", `0; url=${onward.url}`);

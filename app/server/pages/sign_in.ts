@@ -31,7 +31,7 @@ export function signInPage(
       <h1>Sign in${next && " first"}</h1>
       ${next?.startsWith("/find?") && html`<p>Your book can then help you to find that site.</p>`}
       <div class="card">
-        <p>At a terminal, run <code class="command">i2pbook open --print</code>, and paste its link into this browser's
+        <p>Where the server runs, run <code class="command">i2pbook open --print</code>, and paste its link into this browser's
           address bar. In the Firefox of <code class="command">i2pbook browse</code>, just run that
           again.${next && " Either brings you back to where you were going."}</p>
         <p class="soft">A sign-in lasts ${SIGN_IN_DAYS} days.</p>

@@ -80,6 +80,8 @@ export function addPageRoutes(routes: Routes): void {
     transfer: transferPage,
     probe: probePage,
     find: findPage,
+    // For links from other sites, with which the front page would not get the cookie.
+    home: () => redirect(303, "/"),
     progress: (visit) => tasks.show(visit, visit.query.get("task") ?? ""),
   };
   for (const [name, page] of Object.entries(pages)) {
@@ -88,7 +90,8 @@ export function addPageRoutes(routes: Routes): void {
   routes.get(
     "/status",
     requireSignIn,
-    (c) => statusPage(visitOf(c), ownBook(c.env), new URL(c.req.url).origin),
+    (c) =>
+      statusPage(visitOf(c), ownBook(c.env), c.env.service.pageUrl ?? new URL(c.req.url).origin),
   );
 
   routes.post("/do/stop-probe", async (c) => {

@@ -1,7 +1,7 @@
 /** Signing in and out, and coming back afterwards to the page that asked for it. */
 import type { Context } from "hono";
 import { refused } from "../../../lib/errors.ts";
-import { type Access, cookieIn, randomToken, setCookie } from "../access.ts";
+import { type Access, cookieIn, randomToken } from "../access.ts";
 import { ownBook, type Routes, type Visit } from "../context.ts";
 import { queryOf } from "../fields.ts";
 import { type Guard, requireSameOrigin } from "../guards.ts";
@@ -34,7 +34,7 @@ export function addSignIn(routes: Routes): { requireSignIn: Guard; signInByLink:
     const { headers } = c.req.raw;
     const key = cookieIn(headers, "-next") ?? "";
     const next = given ?? waysBack.get(key);
-    const cookie = accessOf(c.env).signIn(headers, token.trim());
+    const cookie = accessOf(c.env).signIn(headers, token.trim(), c.env.peer);
     if (!cookie) {
       return redirect(303, `/sign-in?wrong${next ? `&next=${encodeURIComponent(next)}` : ""}`);
     }
@@ -64,7 +64,14 @@ export function addSignIn(routes: Routes): { requireSignIn: Guard; signInByLink:
     async requireSignIn(c, go) {
       const next = checkedNext(c.req.path + new URL(c.req.url).search);
       if (c.env.book || !c.env.service.access || !next) return ownBook(c.env) && await go();
-      if (c.req.header("sec-fetch-site") === "cross-site") return arrivalPage(c.env, next);
+      const site = c.req.header("sec-fetch-site");
+      if (site === "cross-site") return arrivalPage(c.env, next);
+      // Over plain HTTP to another machine, a browser does not say that it comes from another site.
+      const mayBeCrossSite = !site && c.env.service.pageUrl &&
+        c.req.header("upgrade-insecure-requests");
+      if (mayBeCrossSite && c.req.query("arrived") === undefined) {
+        return arrivalPage(c.env, `${next}${next.includes("?") ? "&" : "?"}arrived`);
+      }
       const key = randomToken();
       waysBack.set(key, next);
       if (waysBack.size > WAYS_BACK_KEPT) waysBack.delete(waysBack.keys().next().value!);
@@ -72,7 +79,7 @@ export function addSignIn(routes: Routes): { requireSignIn: Guard; signInByLink:
       response.headers.set("WWW-Authenticate", "Bearer");
       response.headers.set(
         "Set-Cookie",
-        setCookie(c.req.raw.headers, key, WAY_BACK_SECONDS, "-next"),
+        accessOf(c.env).setCookie(c.req.raw.headers, key, WAY_BACK_SECONDS, "-next"),
       );
       return response;
     },
