@@ -84,6 +84,8 @@ export interface StepEntry {
   /** A b32, or a b33. */
   readonly address: string;
   readonly note: string | null;
+  /** Whether the name was in the book before, in another form. */
+  readonly isChange: boolean;
   /** Whether the step has also stored a secret or a client key for its site. */
   readonly hasCredentials: boolean;
 }
@@ -96,6 +98,7 @@ export function entriesBornIn(
 ): { first: StepEntry[]; count: number } {
   const first = db.all<StepEntry>(
     `SELECT name, ${BOOK_NAME} AS book, coalesce(b33, given_as, b32) AS address, note,
+       EXISTS (SELECT 1 FROM targets old WHERE old.name = t.name AND old.died = t.born) AS isChange,
        EXISTS (SELECT 1 FROM mappings m WHERE m.born = t.born AND m.plain_b33 = given_as
          AND coalesce(secret, client_key) IS NOT NULL) AS hasCredentials
      FROM targets t LEFT JOIN destinations d ON d.id = destination
@@ -108,7 +111,11 @@ export function entriesBornIn(
     step,
   );
   return {
-    first: first.map((row) => ({ ...row, hasCredentials: Boolean(row.hasCredentials) })),
+    first: first.map((row) => ({
+      ...row,
+      isChange: Boolean(row.isChange),
+      hasCredentials: Boolean(row.hasCredentials),
+    })),
     count: count ?? 0,
   };
 }

@@ -51,7 +51,11 @@ const conflicts = command({
   usage: "conflicts",
   summary: "list and settle the claims to names that were taken",
   flags: {
-    accept: { takes: "id...", repeats: true, help: 'do what these claims ask; "all" is every one' },
+    accept: {
+      takes: "id...",
+      repeats: true,
+      help: 'do what these claims ask; "all" is each that has no rival claim',
+    },
     dismiss: {
       takes: "id...",
       repeats: true,
@@ -66,7 +70,11 @@ const conflicts = command({
     if (accept) {
       const ids = accept.join() === "all" ? unrivalledIds(out, book) : idsOf(accept, "--accept");
       const accepted = book.acceptConflicts(ids);
-      return printSettled(out, "Accepted", accepted.map((one) => ({ ...one, accepted: true })));
+      printSettled(out, "Accepted", accepted.map((one) => ({ ...one, accepted: true })));
+      if (ids.length > 1) {
+        out.hint("That has replaced what you had. `i2pbook undo` brings it back.");
+      }
+      return;
     }
     if (dismiss) {
       const isAll = dismiss.join() === "all";
@@ -129,8 +137,9 @@ const history = command({
 /** With the addresses, so that a name that was undone by mistake can be added again. */
 function printDropped(out: Output, { dropped, droppedCount }: UndoResult): void {
   if (droppedCount > 0) out.line("Dropped for good:");
-  for (const { name, book, address, note, hasCredentials } of dropped) {
-    out.line(`  ${name ?? "(no name)"} (${book})${note ? `, with the note: ${note}` : ""}`);
+  for (const { name, book, address, note, isChange, hasCredentials } of dropped) {
+    const what = `${isChange ? "the change to " : ""}${name ?? "an address with no name"}`;
+    out.line(`  ${what} (${book})${note ? `, with the note: ${note}` : ""}`);
     out.line(`    ${address}`);
     if (hasCredentials) out.line("    and the secret or key that was given with it");
   }
