@@ -24,6 +24,7 @@ const STATUS: Record<string, number | undefined> = {
   head_too_large: 431,
   name_in_login: 403,
   proxy_down: 502,
+  page_down: 502,
   site_silent: 502,
   proxy_full: 503,
 };
@@ -73,16 +74,15 @@ export function answerOwnHost(pathAndQuery: string, pageUrl: string): Answer {
 export function unknownName(name: string, path: string): Answer {
   const leadsTo = linkToPage("/find", { name, path });
   const content = html`
-    <p>Your book lacks this name, and your router gives no site for it.</p>
+    <p>No site has been found for what you have asked. Your book can help.</p>
     <div class="actions"><a class="button primary" href="${leadsTo}">Look for it</a></div>
   `;
-  return { status: 404, title: `${name} is not known`, content, leadsTo };
+  return { status: 404, title: `Looking for ${name}`, content, leadsTo };
 }
 
 export function outsideI2p(host: string): Answer {
   const content = html`
-    <p>i2pbook is set to open I2P sites only, so nothing has been sent to ${host}. If you have typed
-      a site's name, put <code>http://</code> before it.</p>
+    <p>i2pbook is set to open I2P sites only, so nothing has been sent to ${host}.</p>
     <p>To use your router's outproxy again, run <code>i2pbook config i2p-only false</code>, and
       <code>i2pbook restart</code>.</p>
     <div class="actions"><a class="button" href="${linkToPage("/home")}">Open your book</a></div>

@@ -1,6 +1,6 @@
 /** A client that speaks HTTP: each request is answered here, or named and passed on. */
 import { hasHelper } from "../../lib/address/helper_parameter.ts";
-import { normalizeHost } from "../../lib/address/host_name.ts";
+import { normalizeHost, withMendedEnding } from "../../lib/address/host_name.ts";
 import { I2pError } from "../../lib/errors.ts";
 import { type Endpoint, isLoopbackHost } from "../router/endpoint.ts";
 import type { KnownHost } from "../router/known_host.ts";
@@ -108,6 +108,12 @@ function namesThisMachine(host: string, pageUrl: string): boolean {
   return isLoopbackHost(host) || /^(\[|[\d.]+$)/.test(host) || host === new URL(pageUrl).hostname;
 }
 
+function isForPage(request: RequestHead, pageUrl: string, { port }: Endpoint): boolean {
+  const origin = originOf(request);
+  return origin === pageUrl ||
+    origin.endsWith(`:${port}`) && isLoopbackHost(origin.replace("http://", ""));
+}
+
 /** Serves one request, and gives whether the connection can take another. */
 async function serveRequest(client: Client, asked: RequestHead): Promise<boolean> {
   const { socket, options: { naming, pageUrl, page, prepare, onBrowser } } = client;
@@ -120,7 +126,7 @@ async function serveRequest(client: Client, asked: RequestHead): Promise<boolean
     return await answerHere(notThePage(pageUrl));
   }
   // From a browser that has no exception for the page. The router would get its sign-in.
-  if (page && originOf(asked) === pageUrl) return await passOn(client, asked, { to: page });
+  if (page && isForPage(asked, pageUrl, page)) return await passOn(client, asked, { to: page });
   if (valuesOf(asked.headers, "user-agent").some((agent) => /^mozilla\//i.test(agent))) {
     onBrowser?.();
   }
@@ -128,6 +134,9 @@ async function serveRequest(client: Client, asked: RequestHead): Promise<boolean
   if (host === OWN_HOST && asked.method === "GET") {
     return await answerHere(answerOwnHost(after, pageUrl));
   }
+  // The router would give a private name that lacks its ending to the outproxy.
+  const meant = isNavigation(asked) && withMendedEnding(normalizeHost(host));
+  if (meant) return await answerHere(unknownName(meant, after || "/"));
   const site = await naming.forRouter(host);
   if (site?.isPrivate && isNavigation(asked)) {
     return await answerHere(await client.navigations.answer(naming, asked, site));

@@ -33,6 +33,12 @@ export class RouterLink {
     try {
       return this.#socket = new Socket(await Deno.connect({ hostname, port }), this.#onTraffic);
     } catch (error) {
+      if (endpoint !== this.#endpoint) {
+        throw failed(
+          "page_down",
+          "the proxy cannot reach the book's page: open that without a proxy",
+        );
+      }
       throw failed(
         "proxy_down",
         `the router's HTTP proxy at ${text} cannot be reached: ${messageOf(error)}. ` +

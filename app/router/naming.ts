@@ -16,6 +16,9 @@ export type JumpVerdict =
   | { readonly kind: "new" }
   | { readonly kind: "other"; readonly address: string; readonly holder: "book" | "router" };
 
+/** In milliseconds. */
+const LEFT_TO_ROUTER = 5 * 60 * 1000;
+
 export class Naming {
   readonly #book: AddressBook;
   readonly #routerNames: RouterNames;
@@ -23,7 +26,7 @@ export class Naming {
   /** A page's requests come in a row, and the lookups would be half of the time that each takes. */
   #last: { host: string; version: string; known: KnownHost | null } | null = null;
 
-  #leftToRouter: string | null = null;
+  #leftToRouter = { name: "", until: 0 };
 
   /** With `teach`, a router that lacks a public name is given it. */
   constructor(book: AddressBook, routerNames: RouterNames, teach?: Teacher) {
@@ -68,16 +71,17 @@ export class Naming {
   /** For a host that the book lacks: whether it is a valid name, and the router says it has none. */
   async isUnknown(given: string): Promise<boolean> {
     const name = attempt(() => parseHostName(given));
-    if (name instanceof I2pError || name === this.#leftToRouter) return false;
+    if (name instanceof I2pError) return false;
+    if (name === this.#leftToRouter.name && Date.now() < this.#leftToRouter.until) return false;
     const answer = await this.#routerNames.ask(name);
     if (answer.outcome !== "lacks") return false;
     // Over I2CP i2pd says no for every encrypted site, and for every site that is down.
     return answer.protocol !== "I2CP" || await this.#routerNames.kind() !== "i2pd";
   }
 
-  /** Has the router answer for this name, which it may have although it has said no. */
+  /** Has the router answer for this name for a while, which it may have although it has said no. */
   leaveToRouter(name: string): void {
-    this.#leftToRouter = name;
+    this.#leftToRouter = { name, until: Date.now() + LEFT_TO_ROUTER };
   }
 
   /**

@@ -62,3 +62,15 @@ export function unicodeName(name: string): string | null {
 export function withoutWww(name: string): string | null {
   return name.startsWith("www.") && name !== "www.i2p" ? name.slice(4) : null;
 }
+
+/**
+ * The name that was meant by a host that can be no site on the internet: one with no ending, such
+ * as "forum", or with one like "ip2". Null for any other host.
+ */
+export function withMendedEnding(host: string): string | null {
+  const [, stem] = /^([a-z0-9-]+)$/.exec(host) ??
+    /^(.+)\.(?=.*2)(?=.*[ip])[a-z0-9]{2,4}$/.exec(host) ?? [];
+  // Java I2P takes a destination in the path of the host "i2p".
+  if (!stem || host.endsWith(".i2p") || host === "i2p" || host === "localhost") return null;
+  return ORDINARY.test(`${stem}.i2p`) && stem.length + 4 <= MAX_LENGTH ? `${stem}.i2p` : null;
+}

@@ -17,9 +17,10 @@ import {
   tcpServer,
   TOKEN,
 } from "../helpers.ts";
+import { parseEndpoint } from "../../app/router/endpoint.ts";
 import { AddressBook } from "../../mod.ts";
 import { fakeRouter, newHome } from "../home.ts";
-import { closedPort, OK, pet, proxyBefore } from "./proxy_setup.ts";
+import { closedPort, NAVIGATION, OK, pet, proxyBefore } from "./proxy_setup.ts";
 
 const ON_LINUX = { ignore: Deno.build.os !== "linux" };
 const freePort = async () => (await closedPort()).split(":")[1];
@@ -50,6 +51,7 @@ Deno.test("browse keeps a profile beside the book, which open then uses", ON_LIN
 
   // Firefox copies user.js so when it starts.
   Deno.copyFileSync(join(profile, "user.js"), join(profile, "prefs.js"));
+  Deno.symlinkSync("127.0.0.1:+1", join(profile, "lock"));
   assert.equal((await home.ib("open")).err, "");
   const port = await freePort();
   await home.ib("config", "proxy-port", port);
@@ -84,6 +86,19 @@ Deno.test("the book's page opens through the proxy too, and the router hears not
     `GET ${server.url}/?token=${TOKEN} HTTP/1.1\r\n${head}`,
   );
   assert.deepEqual([/^HTTP\/1.1 303 .*set-cookie/is.test(answer), router.heard], [true, []]);
+});
+
+Deno.test("a name without its ending, and the page as localhost, reach no outproxy", async () => {
+  await using page = tcpServer((peer) => peer.until("\r\n\r\n").then(() => peer.write(OK)));
+  await using proxy = proxyBefore(undefined, { page: parseEndpoint(page.address) });
+  for (const host of ["pet", "pet.ip2", "PET.12p", "pet.i2"]) {
+    assert.match(await proxy.get(`http://${host}/a`, NAVIGATION), /find\?name=pet\.i2p/, host);
+  }
+  assert.equal(await proxy.get(`http://localhost:${page.address.split(":")[1]}/?q=pet.i2p`), OK);
+  assert.deepEqual(proxy.heard, []);
+  for (const host of ["pet.io", "pet.zip", "i2p", "10.0.0.12"]) {
+    assert.equal(await proxy.get(`http://${host}/`, NAVIGATION), OK, host);
+  }
 });
 
 Deno.test("with i2p-only, nothing that a router would give to its outproxy passes", async () => {
@@ -208,5 +223,7 @@ Deno.test("the words that people type are understood, and undo says what is gone
     await said("undo"),
     new RegExp(`for good:\\s+club.i2p .*Tuesdays\\s+${b33}\\s+and the secret`),
   );
+  await ib("note", "a.i2p", "hello");
+  assert.match(await said("undo"), /the change to a\.i2p .*hello/);
   assert.match(await said("undo", "--help"), /i2pbook revert/);
 });

@@ -38,8 +38,10 @@ Deno.test("a minute of Firefox", async () => {
     await minute;
     assert.deepEqual(router.urls(), []);
 
-    await desktop.type("two words");
-    await sleep(1000);
+    for (const text of ["two words", "my-secret", "my-secret.ip2"]) {
+      await desktop.type(text);
+      await sleep(2000);
+    }
     await desktop.type("my-secret.i2p");
     await desktop.shows("The site");
     assert.deepEqual(router.urls().filter((url) => !url.startsWith(`http://${site.b32}/`)), []);
