@@ -123,7 +123,8 @@ export async function run(args: readonly string[], out: Output): Promise<void> {
       "after",
       `${exampleText(["setup", "browse", "lookup example.i2p", "add --help"])}
 
-Exit status: 0 done, 1 a clean no, 2 bad usage or input, 3 the book, disk or router failed.`,
+Exit status: 0 done, 1 a clean no, 2 bad usage or input,
+3 the book, disk or router failed.`,
     );
   for (const flag of Object.entries(GLOBAL_FLAGS)) program.addOption(optionOf(flag));
   if (!first || first.startsWith("-") || args.at(-1) === "help") {

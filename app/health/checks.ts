@@ -80,13 +80,17 @@ function i2pOnlyCheck({ isI2pOnly }: ResolvedRouter): Check {
   if (!isI2pOnly) return passed("i2p-only", "off: the router may give other hosts to an outproxy");
   if (isConfined()) return passed("i2p-only", "in force, and Deno allows no other connection");
   const detail = "in force for the proxy and the feeds, but Deno does not enforce it";
-  return passed("i2p-only", detail, "It does for a server that `i2pbook start` has started");
+  return passed(
+    "i2p-only",
+    detail,
+    "To have it enforced, run the server in the background, with `i2pbook start`",
+  );
 }
 
-/** For a running server that was started before i2p-only was saved. */
+/** For a running server that was started before the setting i2p-only was changed. */
 export const I2P_ONLY_PENDING: Check = broken(
   "i2p-only",
-  "it is saved, but not in force yet",
+  "the setting has changed, and the server still goes by the old one",
   "Run `i2pbook restart`",
 );
 

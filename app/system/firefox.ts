@@ -3,7 +3,7 @@ import { delimiter, join } from "node:path";
 import { sha256 } from "../../lib/crypto/hash.ts";
 import { failed } from "../../lib/errors.ts";
 import { FIREFOX_ENVIRONMENT, firefoxPreferences } from "../../lib/formats/firefox_profile.ts";
-import { fileInfo } from "../files/input.ts";
+import { fileInfo, listFolder } from "../files/input.ts";
 import { parseEndpoint } from "../router/endpoint.ts";
 import { bookFile, pathBeside, textIfAny, writePrivately } from "./beside_book.ts";
 import { under } from "./places.ts";
@@ -79,6 +79,10 @@ export function hasProfile({ profile }: Firefox): boolean {
 
 /** Whether a Firefox that is open has started with other addresses than these. */
 function isOutOfDate(profile: string, preferences: string): boolean {
+  // Only on Linux does an open Firefox show, by a link named "lock".
+  const isClosed = Deno.build.os === "linux" &&
+    !listFolder(profile).some(({ name }) => name === "lock");
+  if (isClosed) return false;
   // Firefox copies the preferences that it has started with into prefs.js.
   const inUse = textIfAny(join(profile, "prefs.js"));
   const addresses = preferences.match(/^.*"network\.proxy\.(http_port|no_proxies_on)".*$/gm)!;

@@ -16,6 +16,7 @@ const NO_WAY_AROUND_THE_PROXY: Preferences = {
   "media.peerconnection.enabled": false,
 };
 
+/** No preference removes the search engines, so Ctrl+K, "?" and "@" still ask for a search. */
 const NOTHING_TYPED_IS_SEARCHED: Preferences = {
   "browser.fixup.domainsuffixwhitelist.i2p": true,
   "browser.fixup.alternate.enabled": false,

@@ -269,8 +269,11 @@ Deno.test("the demo and the server run within their tasks' permissions", async (
     await mustRun(Deno.execPath(), ["task", "demo"]),
     /Resolve the b33[^]*i2paddresshelper=/,
   );
-  const start = JSON.parse(textOf("../../deno.json")).tasks.start.split(" serve ")[0].split(" ")
-    .slice(1);
+  const start = JSON.parse(textOf("../../deno.json")).tasks.start.split(" serve ")[0].replaceAll(
+    "'",
+    "",
+  )
+    .split(" ").slice(1);
   await using server = await serve(folder.db, ["--proxy-port", "0"], {
     command: [Deno.execPath(), ...start],
     env: {},

@@ -278,7 +278,7 @@ Deno.test("browsing a book of thousands", async (t) => {
     async () => {
       await press("Import and export", "link");
       await look("transfer-full");
-      await unfold("Merge it");
+      await unfold("Merge your book");
       const json = async () => Deno.readTextFileSync(await download("Download JSON"));
       const secret = /sesame/;
       assert.match(await json(), /club\.i2p/);

@@ -44,7 +44,7 @@ Deno.test("a name that no book has", async (t) => {
     await go("http://fed.i2p/news");
     await shows("fed.i2p is not in your book");
     await press("Subscribe and fetch: notbob.i2p");
-    await shows("fed.i2p is in your book now");
+    await shows("fed.i2p is in your book");
     await press("Open fed.i2p", "link");
     assert.equal(page.url(), "http://fed.i2p/news");
   });

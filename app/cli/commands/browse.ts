@@ -4,6 +4,7 @@ import { parseHostName } from "../../../lib/address/host_name.ts";
 import { attempt, badInput, failed, I2pError, quote, refused } from "../../../lib/errors.ts";
 import { FIREFOX_ENVIRONMENT } from "../../../lib/formats/firefox_profile.ts";
 import { qrText } from "../../qr.ts";
+import { isLoopbackHost } from "../../router/endpoint.ts";
 import {
   findFirefox,
   type Firefox,
@@ -13,7 +14,7 @@ import {
 } from "../../system/firefox.ts";
 import { openBrowser, startBrowser } from "../../system/open_browser.ts";
 import { shellWord } from "../../system/own_command.ts";
-import { type ServerInfo, signInLink } from "../../system/running.ts";
+import { findServers, type ServerInfo, signInLink } from "../../system/running.ts";
 import { command } from "../command.ts";
 import { FIREFOX } from "../flags.ts";
 import type { Output } from "../print/output.ts";
@@ -27,7 +28,7 @@ function urlToOpen(given: string): string {
   const url = URL.parse(hasScheme ? given : `http://${given}`);
   if (!url) throw badInput("bad_url", `${quote(given)} is neither a name nor a URL`);
   // This throws, and for "forum" suggests forum.i2p.
-  if (!hasScheme && !isI2pUrl(url)) parseHostName(given);
+  if (!hasScheme && !isI2pUrl(url) && !isLoopbackHost(url.host)) parseHostName(given);
   return url.href;
 }
 
@@ -37,11 +38,13 @@ async function linkTo(server: ServerInfo): Promise<string> {
   throw failed("server_silent", `the server at ${server.url} does not answer`);
 }
 
+function noProxy(): I2pError {
+  return refused("no_proxy", "the server has no proxy for a browser: run `i2pbook setup`");
+}
+
 /** Brings the profile up to date, and gives the words that open the URL with it. */
 function commandFor(out: Output, firefox: Firefox, server: ServerInfo, url: string): string[] {
-  if (!server.proxy) {
-    throw refused("no_proxy", "the server has no proxy for a browser: run `i2pbook setup`");
-  }
+  if (!server.proxy) throw noProxy();
   if (prepareProfile(firefox, server.proxy, server.pageUrl ?? server.url)) {
     out.warn("a port has changed. If that Firefox is open, close it and run this again");
   }
@@ -67,6 +70,8 @@ const browse = command({
     const site = given === undefined ? null : urlToOpen(given);
     const settings = { ...settingsFor(bookPath), ...flags };
     const firefox = findFirefox(bookPath, settings.firefox);
+    const runs = (await findServers(bookPath)).servers.length > 0;
+    if (!runs && settings.proxyPort === undefined) throw noProxy();
     const server = await ensureServer(bookPath);
     const words = commandFor(out, firefox, server, site ?? await linkTo(server));
     const { profile } = firefox;

@@ -33,7 +33,7 @@ function printStart(
     if (printed) out.line(`Sign in to edit it: ${printed.signIn}`);
     if (!proxy) return;
     out.line(`Set your browser's HTTP proxy to ${proxy}. It speaks SOCKS too.`);
-    out.line(`Every request goes on to the router's proxy at ${routersProxy}.`);
+    out.line(`Requests go on to the router's proxy at ${routersProxy}.`);
     out.line("`i2pbook status` checks that the router answers, and that names open.");
   });
   out.flush();

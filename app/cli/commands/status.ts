@@ -36,7 +36,9 @@ export async function statusOf(context: Context): Promise<Status> {
       noServerCheck(silent, { port: DEFAULT_PORT, ...saved }),
       ...await routerChecks(saved.router),
     ];
-    if (saved.i2pOnly && answer && !answer.isI2pOnly) {
+    // A server at a terminal may have the flag, and not the setting.
+    const isPending = answer?.isI2pOnly ? server.isUnattended && !saved.i2pOnly : saved.i2pOnly;
+    if (answer && isPending) {
       others = [...others.filter(({ name }) => name !== "i2p-only"), I2P_ONLY_PENDING];
     }
   }

@@ -89,7 +89,7 @@ export function findPage(visit: PageVisit, book: AddressBook): Response {
   if (book.lookup(name).found) {
     if (!path && !visit.notice) return redirect(303, entryPath(name));
     const content = html`
-      <h1>${nameText(name)} is in your book now</h1>
+      <h1>${nameText(name)} is in your book</h1>
       <ul class="rows card">${siteRow(visit, book, name, path)}</ul>
     `;
     return page(visit, options, content);

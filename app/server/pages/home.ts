@@ -80,7 +80,8 @@ function probeForm({ service }: PageVisit, query: ListQuery, { rows }: NameList)
     const text = `Check if ${rows.length === 1 ? "this site is" : `these ${rows.length} are`} up`;
     return probeNamesButton(rows, listPath(query), text);
   }
-  return !service.fullProbe.underway && button("probe", { all: "true" }, "Check all public names");
+  return !service.fullProbe.underway &&
+    button("probe", { all: "true" }, "Check all public names (slow)");
 }
 
 function exportForm(query: ListQuery, list: NameList): Html {

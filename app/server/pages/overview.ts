@@ -60,7 +60,8 @@ async function needs({ service }: PageVisit, book: AddressBook): Promise<Html | 
 function sitesUp(visit: PageVisit, { rows, total }: Selection): Html {
   const all = total > 0 &&
     html`<a href="${listPath({ search: "", state: "up" })}">All ${withCommas(total)}</a>`;
-  const none = total === 0 && html`<p>None has been found up yet.</p>`;
+  const none = rows.length === 0 &&
+    html`<p>None ${total > 0 && "but your own "}has been found up yet.</p>`;
   const check = !visit.service.fullProbe.underway && probeAllButton();
   return section(
     "Sites that are up",

@@ -61,7 +61,7 @@ const EXPORT = html`
 
 const EVERYTHING = html`
   <details class="card">
-    <summary>Merge it into another book</summary>
+    <summary>Merge your book into another</summary>
     <form class="stack" action="/api/export">
       ${hidden({ format: "json", all: "true" })}
       <p>A backup replaces a book. This file adds to one, when that imports it: private names, notes,
