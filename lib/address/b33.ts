@@ -28,9 +28,12 @@ const B33_LENGTH = 56;
 
 export const NO_FLAGS: B33Flags = { needsSecret: false, needsKey: false };
 
-/** Hides the checksum in the first three bytes, or takes it out again. */
-function toggleChecksum(data: Uint8Array): Uint8Array {
-  const checksum = nodeZlib().crc32(data.subarray(3));
+/**
+ * Hides the checksum in the first three bytes, or takes it out again. `rest` is the bytes after
+ * them. A caller that has those saves a view, which costs more than the checksum does.
+ */
+function toggleChecksum(data: Uint8Array, rest: Uint8Array = data.subarray(3)): Uint8Array {
+  const checksum = nodeZlib().crc32(rest);
   for (let i = 0; i < 3; i++) data[i] ^= checksum >>> 8 * i;
   return data;
 }
@@ -48,7 +51,8 @@ export function encodeB33(b33: B33, options: { twoByteTypes?: boolean } = {}): s
   const data = new Uint8Array(head.length + KEY_LENGTH);
   data.set(head);
   data.set(publicKey, head.length);
-  return encodeBase32(toggleChecksum(data)) + B32_SUFFIX;
+  return encodeBase32(toggleChecksum(data, options.twoByteTypes ? undefined : publicKey)) +
+    B32_SUFFIX;
 }
 
 /** Decodes a b33 address, with or without its suffix. One that cannot be blinded is refused. */

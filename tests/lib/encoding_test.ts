@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
+import { base32nopad } from "@scure/base";
 import * as fc from "fast-check";
 import { decodeBase32, decodeBase64, encodeBase32, encodeBase64 } from "../../mod.ts";
 import { chunksOf, collectBytes } from "../../lib/encoding/chunks.ts";
@@ -129,4 +130,18 @@ Deno.test("times are UTC unless they say otherwise, and impossible ones are refu
   for (const text of ["0", "30d", "soon"]) {
     assert.throws(() => parseDuration(text), { code: "bad_usage" });
   }
+});
+
+Deno.test("our loop for base32 gives what the library gives", async () => {
+  const lengths = fc.oneof(fc.nat(70), fc.integer({ min: 4090, max: 4100 }));
+  const anyBytes = lengths.chain((length) =>
+    fc.uint8Array({ minLength: length, maxLength: length })
+  );
+  await fc.assert(
+    fc.property(
+      anyBytes,
+      (bytes) => encodeBase32(bytes) === base32nopad.encode(bytes).toLowerCase(),
+    ),
+    SEED,
+  );
 });
