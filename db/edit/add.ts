@@ -56,7 +56,10 @@ export interface AddOptions {
    * for the site of a private name, and for a text that is marked as private.
    */
   readonly book?: Book;
-  /** Keeps a private name private whatever `book` says: for a file that the user may not have read. */
+  /**
+   * Keeps a private name private whatever `book` says. Set it for input that the user may not have
+   * read, such as a file.
+   */
   readonly keepPrivate?: boolean;
   readonly note?: string;
   /** Where a name's address came from, as `list` shows it. By default "user". */
@@ -65,7 +68,10 @@ export interface AddOptions {
   readonly replace?: boolean;
   /** Adds a further target, after those that the name has. */
   readonly append?: boolean;
-  /** The b33 of the destination given, which is then its proven one. */
+  /**
+   * The b33 of the destination that is being added. The book takes that destination as the b33's
+   * proven one.
+   */
   readonly b33?: string;
   readonly secret?: string;
   /** In hex or I2P base64. */
@@ -138,7 +144,10 @@ interface NamedPlacing {
   readonly source?: string;
 }
 
-/** Adds what is new to a target that is this site already: a note, a source, its b33 or flags. */
+/**
+ * Updates `same`, the name's target that already points to this site, with a new note, source, b33
+ * or b33 flags.
+ */
 function addToTarget(step: Step, same: Target, site: SiteAddress, given: NamedPlacing): void {
   const [note, source] = [given.note ?? same.note, given.source ?? same.source];
   if (site.b33 && !same.b33) {
@@ -201,7 +210,10 @@ function inputWarnings(
   return warnings;
 }
 
-/** The book that a name goes to, where `wanted` is the one asked for or the default. */
+/**
+ * The book that a name goes to: `wanted` (the book asked for, or the default), or `private` if the
+ * name must stay private.
+ */
 function bookFor(
   step: Step,
   { name, site, wanted }: { name: string; site: SiteAddress; wanted: Book },
@@ -257,7 +269,8 @@ export function addAddress(
       ? bookFor(step, { name, site, wanted }, options)
       : { book: wanted, warnings: [] };
     if (!options.replace && !options.verified) checkProven(encrypted, stored);
-    // It completes a target that is only its hash, which is then seen to be the same site.
+    // Learning the destination first lets a target that has only the site's b32 be recognised as
+    // the same site as the b33.
     if (encrypted) learnDestination(step, asGiven, "private");
 
     const source = book === "private" && known?.publicName

@@ -10,11 +10,14 @@ import { findMapping, saveMapping } from "../store/mappings.ts";
 import type { Step } from "../store/step.ts";
 import { addTarget, keepAddress, learnDestination, targetsOf } from "../store/targets.ts";
 
-/** What a router said. `asked` is a name, a b32 or a b33. */
+/** The destination that a router returned for `asked`, which is a name, a b32 or a b33. */
 export interface RouterAnswer {
   readonly asked: string;
   readonly destination: Destination;
-  /** What was needed to get the answer, to be kept with it. */
+  /**
+   * The secret and client key that the router needed for the lookup. They are stored with the
+   * answer.
+   */
   readonly credentials?: Credentials;
 }
 
@@ -34,7 +37,8 @@ export function storeAnswer(step: Step, answer: RouterAnswer): void {
   const site = siteOfDestination(destination);
   if (asked.kind === "bytes") throw badInput("bad_usage", "give the hash as a b32 address");
   if (asked.kind === "name") {
-    // The answer may come from the router's own private names.
+    // The name goes into the private book, as the router may have found it among its own private
+    // names.
     if (targetsOf(step, asked.name).length > 0) return;
     return addTarget(step, site, { name: asked.name, book: "private" });
   }

@@ -1,7 +1,10 @@
 /**
- * What a backup takes over from the book that it replaces: what has become private since, the
- * secrets that its names need, and the numbers and dates that must not go back. The old book may
- * be damaged, so each of these is read by itself.
+ * Before a backup replaces the book, copies into the backup what a restore must not lose: which
+ * names and sites have become private since, the secrets and client keys that the backup's names
+ * need, and the counters and feed dates that must never decrease.
+ *
+ * "The old book" is the book that is being replaced. It may be damaged, so each of these parts is
+ * read separately, and a part that cannot be read does not stop the others.
  */
 import { plainB33 } from "../../lib/address/b33.ts";
 import { keepsCredentials } from "../../lib/address/credentials.ts";
@@ -35,16 +38,27 @@ import { afterUserEdit } from "./decisions.ts";
 import { moveToPrivate } from "./move.ts";
 
 export interface CarriedOver {
-  /** The names that are public in the backup, but have been made private since, and stay so. */
+  /**
+   * The names that are public in the backup, but that the user has since made private. They stay
+   * private.
+   */
   readonly keptPrivate: readonly string[];
-  /** What could not be read of the old book, and what became of its secrets. */
+  /**
+   * Which parts of the old book could not be read, and which secrets and client keys were kept or
+   * replaced.
+   */
   readonly warnings: readonly ErrorReport[];
 }
 
-/** Reads a part of the old book. Null if that cannot be done. */
+/**
+ * Runs `read` on the old book. Returns null if there is no readable old book, or if `read` throws.
+ */
 type Salvage = <T>(read: (db: Connection) => T) => T | null;
 
-/** The private names, and whether they are all there with their sites. */
+/**
+ * The old book's private names: from the `private_names` table or, if that cannot be read, from the
+ * targets and mappings. `isWhole` is false if names, or their sites, may be missing.
+ */
 function salvagePrivateNames(salvage: Salvage): { names: PrivateName[]; isWhole: boolean } {
   const remembered = salvage(privateNames);
   if (remembered) return { names: remembered, isWhole: true };
@@ -55,11 +69,17 @@ function salvagePrivateNames(salvage: Salvage): { names: PrivateName[]; isWhole:
   return { names, isWhole: ofTargets !== null };
 }
 
-/** What has been private at some time since the backup was made. */
+/**
+ * The names that the old book has had in private at some time since the backup was made. `entries`
+ * pairs each name with its site.
+ */
 class Hidden {
   readonly names = new Set<string>();
   readonly entries = new SiteSet();
-  /** Without those that the backup has in private too, and may have in public by choice. */
+  /**
+   * These two sets leave out the entries that are private in the backup too. If the backup also has
+   * such an entry in a public book, the user may have put it there on purpose.
+   */
   readonly newNames = new Set<string>();
   readonly newSites = new SiteSet();
 
@@ -78,7 +98,10 @@ class Hidden {
     }
   }
 
-  /** Whether the backup's target would give away a name or site. `old` is what was public. */
+  /**
+   * Whether restoring this public target of the backup would publish a private name or site. `old`
+   * is what the old book showed to visitors, which counts as published already.
+   */
   isExposedBy(target: PublicTarget, old: Exposure): boolean {
     const { name } = target;
     if (old.hasEntry(target)) return false;
@@ -86,7 +109,10 @@ class Hidden {
       this.newSites.has(target) && !old.sites.has(target);
   }
 
-  /** Whether it would show a destination that the old book kept to itself. */
+  /**
+   * Whether restoring this public target would show a full destination that the old book hid from
+   * visitors.
+   */
   isUnveiledBy(target: PublicTarget, old: Exposure): boolean {
     if (!target.showsDestination || old.destinations.has(target.b32)) return false;
     return this.newSites.has(target) || old.veiled.has(target.b32);
@@ -97,7 +123,10 @@ function publicTargetsOf(step: Step, name: string): Target[] {
   return targetsOf(step, name).filter(({ book }) => book !== "private");
 }
 
-/** Gives the names that have been moved to the private book. */
+/**
+ * Moves to the private book each public entry of the backup that would publish a private name or
+ * site, and veils the destinations that the old book hid. Returns the names that were moved.
+ */
 function keepPrivate(step: Step, hidden: Hidden, old: Exposure): string[] {
   const targets = publicTargets(step.db);
   const exposed = Map.groupBy(
@@ -109,14 +138,17 @@ function keepPrivate(step: Step, hidden: Hidden, old: Exposure): string[] {
     for (const target of publicTargetsOf(step, name)) {
       if (target.b32 !== b32 || target.veiled) continue;
       veilTarget(step, target);
-      // Its signed lines have the destination too.
+      // The name's signed lines contain the full destination, so they must no longer be published.
       afterUserEdit(step, name, target.book);
     }
   }
   return [...exposed.keys()].sort();
 }
 
-/** These keep a feed from bringing back what the user has made private. */
+/**
+ * Copies the old book's records that the user took a now private name out of a public book. Without
+ * these removals, the next update of a feed would make the name public again.
+ */
 function keepRemovals(step: Step, hidden: Hidden, removals: readonly Removal[]): void {
   for (const removal of removals) {
     const { name, book, signed } = removal;
@@ -125,7 +157,11 @@ function keepRemovals(step: Step, hidden: Hidden, removals: readonly Removal[]):
   }
 }
 
-/** The old book's secrets and keys fill the backup's blanks, for the sites that it has names for. */
+/**
+ * Copies from the old book each secret and client key that the backup lacks, for the encrypted
+ * sites that have a name in the backup. Where both books have a value, the backup's wins, with a
+ * warning.
+ */
 function keepCredentials(step: Step, sites: readonly EncryptedSite[]): ErrorReport[] {
   const warnings = [];
   for (const site of sites) {
@@ -156,7 +192,8 @@ function keepCountsAndDates(copy: Connection, salvage: Salvage): void {
   advanceCounter(copy, "public");
   advanceCounter(copy, "probe");
   forgetValidators(copy);
-  // A reader who has a later date than the backup's would be told that nothing has changed.
+  // Keep the old book's ETag and Last-Modified of each published feed. With the backup's earlier
+  // date, a subscriber who holds a later one would be told "not modified".
   forgetEditions(copy);
   for (const edition of salvage(allEditions) ?? []) saveEdition(copy, edition);
 }
@@ -170,7 +207,10 @@ const UNREAD = {
     "have added since the backup is missing",
 };
 
-/** Readies the backup's copy. `present` is "unreadable" if nothing of it can be read. */
+/**
+ * Changes `copy`, the backup's copy in memory, so that it can replace `present`, the old book.
+ * `present` is "none" if there is no old book, and "unreadable" if nothing of it can be read.
+ */
 export function carryOver(
   copy: Connection,
   present: Connection | "unreadable" | "none",
@@ -179,7 +219,7 @@ export function carryOver(
     try {
       return typeof present === "string" ? null : read(present);
     } catch {
-      // Damage can make any error, also in what decodes a row.
+      // A damaged book can cause any error, in SQLite or in our code that decodes a row.
       return null;
     }
   };
@@ -190,7 +230,8 @@ export function carryOver(
   return Step.run(copy, { command: RESTORE }, (step) => {
     step.detail = "kept what is private, and the secrets, of the book that was replaced";
     const hidden = new Hidden(names, privateNames(copy));
-    // Undo stops at this step, or it could bring back a public entry from the backup's history.
+    // Record this step even if it changes no row. `undo` cannot pass a restore step, and so cannot
+    // revive, from the backup's history, a public entry for a name that is private now.
     if (hidden.newNames.size > 0) step.changes++;
     const keptPrivate = keepPrivate(step, hidden, shown ?? new Exposure([]));
     keepRemovals(step, hidden, salvage((db) => [...allRemovals(db)]) ?? []);

@@ -21,13 +21,19 @@ function noteUsersRemoval(step: Step, { book, name, b32, plainB33 }: Target): vo
   if (book !== "private") forgetValidators(step.db);
 }
 
-/** Takes a target from its name, so that no list brings it back. */
+/**
+ * Ends a target and records that the user removed it, so that no feed gives the name that site
+ * again.
+ */
 export function removeForGood(step: Step, target: Target): void {
   endTarget(step, target);
   noteUsersRemoval(step, target);
 }
 
-/** Points a name to one site alone, so that no list changes it. */
+/**
+ * Points a name to one site alone. The old targets are recorded as removed by the user, and in
+ * `router` the new target is pinned, so that no list changes it back.
+ */
 export function replaceForGood(
   step: Step,
   site: SiteAddress,
@@ -37,15 +43,21 @@ export function replaceForGood(
   for (const target of lost) noteUsersRemoval(step, target);
 }
 
-/** The name's targets in the private book, or in the public ones if `book` is one of those. */
+/**
+ * The name's targets in `private` if `book` is `private`, and otherwise in both `local` and
+ * `router`.
+ */
 export function targetsBeside(step: Step, name: string, book: Book): Target[] {
   return targetsOf(step, name).filter((target) => originOf(target.book) === originOf(book));
 }
 
 /**
- * After the user's edit, a name's signed lines no longer lead to it. They stay known, so that none
- * is applied again. Those that lost a conflict are judged anew when a list next has them. A
- * conflict ends if the name is gone, or now has the site that claimed it.
+ * Updates a name's signed lines and conflicts after the user has edited the name in `book`.
+ *
+ * Lines that were in effect no longer describe the entry, so they are marked "overruled": they are
+ * not published, and not applied again. Lines that ended in a conflict are forgotten, so that they
+ * are judged anew when a list next has them. A conflict ends if the name is gone, or now points to
+ * the site that claimed it.
  */
 export function afterUserEdit(step: Step, name: string, book: Book): void {
   for (const line of linesFor(step, name, book)) {
@@ -59,8 +71,9 @@ export function afterUserEdit(step: Step, name: string, book: Book): void {
 }
 
 /**
- * For a name that the user has taken back from a list, without deciding against it. What other
- * lists have said of it after step `since` is forgotten, so that it counts when they say it again.
+ * Lets other lists claim a name that has lost all its targets by a revert or an unsubscribe, which
+ * is no decision against the name. The signed lines and open conflicts that were recorded for the
+ * name after step `since` are forgotten, so that they are judged anew at the next import or update.
  */
 export function freeName(step: Step, name: string, book: Book, since = 0): void {
   if (targetsBeside(step, name, book).length > 0) return;

@@ -7,7 +7,10 @@ import { type EncryptedSite, findMapping } from "../store/mappings.ts";
 import type { Step } from "../store/step.ts";
 import { targetsOf } from "../store/targets.ts";
 
-/** What the user should know of an entry that has just come into a book. */
+/**
+ * Warnings for an entry that has just come into `book`: another book has the name for a different
+ * site, or an encrypted site has become public.
+ */
 export function warningsOf(
   step: Step,
   name: string,

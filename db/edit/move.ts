@@ -28,9 +28,12 @@ import { madeFrom } from "./known_site.ts";
 import { answering, copiesOf, editEach, type EditResult, uncovered } from "./names.ts";
 
 export interface MoveOptions {
-  /** The book to take it from. By default the first that has the name. */
+  /** The book to take the name from. By default the first book that has the name. */
   readonly from?: Book;
-  /** Lets it take the place of another site's entry. */
+  /**
+   * Lets the name replace an entry of the same name, for another site, in the book that it moves
+   * to.
+   */
   readonly replace?: boolean;
 }
 
@@ -40,14 +43,16 @@ export interface MoveResult extends EditResult {
   readonly warnings: readonly ErrorReport[];
 }
 
-/** Adds a target like this one to another book. */
+/** Adds a copy of the target to the book that `placing` names. */
 function placeCopy(step: Step, target: Target, placing: Partial<Placing> & { book: Book }): void {
   const { book } = placing;
-  // A public entry's source is exported, and the name that it was made from may be private by now.
+  // Drop a source such as "user, from known.i2p": a public entry's source is exported, and
+  // known.i2p may be private by now.
   const source = madeFrom(target.source) ? step.source : target.source;
   addTarget(step, addressOf(step, target), { ...target, source, ...placing });
   if (target.destinationId !== null && target.givenAs) {
-    // A hash keeps its destination, which stays out of the public view unless it was in it.
+    // The target was given as a b32, and its destination was learnt later. The copy keeps that
+    // destination, but shows it to visitors only if the original did.
     const whole = siteOfDestination(readDestination(step.db, target.destinationId));
     const origin = target.veiled || book === "private" ? "private" : originOf(target.book);
     learnDestination(step, whole, origin);
@@ -58,9 +63,12 @@ function placeCopy(step: Step, target: Target, placing: Partial<Placing> & { boo
   }
 }
 
-/** Moves some of a name's public targets behind its private ones, as far as there is room. */
+/**
+ * Moves the name's public targets for these sites to the private book, after any targets that the
+ * name has there. Those that exceed the limit of targets are only removed.
+ */
 export function moveToPrivate(step: Step, name: string, sites: readonly Site[]): void {
-  // Read anew, as moving another name may have completed one of them.
+  // Read the targets again: moving another name may have filled in the destination of one of them.
   const targets = targetsOf(step, name)
     .filter((target) => target.book !== "private" && includesSite(sites, target));
   for (const target of targets) removeForGood(step, target);
@@ -81,7 +89,8 @@ function moveName(step: Step, name: string, book: Book, options: MoveOptions): M
   const moving = answering(step, name, options.from);
   const from = moving[0].book;
   if (from === book) {
-    // A private name is not private yet while a public book has it for the same site.
+    // The name is in `book` already. If that is `private`, public copies of the entry must still be
+    // removed.
     const copies = book === "private" && !options.from ? copiesOf(step, name, moving).slice(1) : [];
     if (copies.length > 0) moveToPrivate(step, name, moving);
     const books = copies.map(([first]) => first.book);
@@ -93,7 +102,8 @@ function moveName(step: Step, name: string, book: Book, options: MoveOptions): M
   for (const target of others) removeForGood(step, target);
   if (others.length > 0) endLooseMappings(step);
 
-  // A name is private only once no public book has it, and no feed brings it back.
+  // A move to `private` removes every public copy of the entry, and records the removals so that no
+  // feed brings a copy back.
   const leaving = book === "private" ? copiesOf(step, name, moving).flat() : moving;
   for (const target of present) endTarget(step, target);
   for (const target of leaving) {

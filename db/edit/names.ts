@@ -23,13 +23,19 @@ export interface EditResult {
   readonly name: string | null;
   /** The books that were changed. */
   readonly books: readonly Book[];
-  /** A later book that has the (old) name for another site, and now answers for it. */
+  /**
+   * A book later in the lookup order that has the (old) name for another site, and now answers
+   * lookups of that name.
+   */
   readonly uncovered: Book | null;
-  /** Only there if there are some. */
+  /** Absent if there are no warnings. */
   readonly warnings?: readonly ErrorReport[];
 }
 
-/** The name's targets in `book`, or else in the first book that has it. */
+/**
+ * The name's targets in `book` or, without `book`, in the first book that has the name. Throws if
+ * there are none.
+ */
 export function answering(step: Step, name: string, book: Book | undefined): Target[] {
   const targets = targetsOf(step, name);
   const wanted = book ? parseBook(book) : targets[0]?.book;
@@ -38,18 +44,25 @@ export function answering(step: Step, name: string, book: Book | undefined): Tar
   throw refused("not_found", `${name} is not in the ${book ? `${book} ` : ""}book`);
 }
 
+/** The book that now answers lookups of the name, if it comes after `book` in the lookup order. */
 export function uncovered(step: Step, name: string, book: Book): Book | null {
   const [first] = targetsOf(step, name);
   return first && comesBefore(book, first.book) ? first.book : null;
 }
 
-/** The name's targets in each book that has one of these sites for it. */
+/**
+ * The name's targets, grouped by book, for each book in which the name points to one of these
+ * sites.
+ */
 export function copiesOf(step: Step, name: string, sites: readonly Target[]): Target[][] {
   return [...Map.groupBy(targetsOf(step, name), (target) => target.book).values()]
     .filter((group) => group.some((target) => includesSite(sites, target)));
 }
 
-/** Without `book`, copies of the entry in later books go too, or the name would seem to stay. */
+/**
+ * Without `book`, copies of the entry in later books are removed too, or a lookup would still find
+ * the name.
+ */
 function removeName(step: Step, name: string, book: Book | undefined): EditResult {
   const own = answering(step, name, book);
   const groups = book ? [own] : copiesOf(step, name, own);
@@ -73,7 +86,10 @@ function removeNameless(step: Step, address: Address): EditResult {
   return { name: null, books: ["private"], uncovered: null };
 }
 
-/** Runs an edit for each of several things. If any is refused, the error has every cause. */
+/**
+ * Runs `edit` on each name or address. If any edits are refused, throws one error that lists their
+ * causes.
+ */
 export function editEach<T, Result>(things: readonly T[], edit: (thing: T) => Result): Result[] {
   if (things.length === 0) throw badInput("bad_usage", "give at least one name");
   const outcomes = things.map((thing) => attempt(() => edit(thing)));
@@ -105,10 +121,16 @@ export function removeEntries(step: Step, given: readonly string[], book?: Book)
 }
 
 export interface RenameOptions {
-  /** By default the first that has the old name. Only if it is given may a public entry take a private name. */
+  /**
+   * The book to rename in. By default the first that has the old name. A public entry can be
+   * renamed to a name that is or was private only if `book` is given.
+   */
   readonly book?: Book;
   readonly replace?: boolean;
-  /** Refuses to make a private name public, whatever `book` says: for a book that the user did not choose. */
+  /**
+   * Refuses to make a private name public, whatever `book` says. Set it when the caller, and not
+   * the user, chose `book`.
+   */
   readonly keepPrivate?: boolean;
 }
 
@@ -122,7 +144,8 @@ export function renameName(
   if (from === to) return { name: to, books: [], uncovered: null };
   const isExplicit = options.book !== undefined && !options.keepPrivate;
   const published = isExplicit && book !== "private" ? step.guard.allow(to, ...own) : [];
-  // Before the name is called taken, as to replace it would be refused too.
+  // Check this first: the "name is taken" error below advises replacing, which the guard would then
+  // refuse.
   if (book !== "private") step.guard.check(to, own[0]);
   const taken = targetsOf(step, to).filter((target) => !comesBefore(book, target.book));
   if (taken.length > 0 && !options.replace) throw nameTaken(taken[0]);

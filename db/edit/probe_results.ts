@@ -1,4 +1,4 @@
-/** Keeping what a probe has found. It is no step of the history. */
+/** Stores the results of probes. This makes no step in the history. */
 import { probeKeys, type ProbeTarget } from "../read/probe_targets.ts";
 import type { Connection } from "../store/connection.ts";
 import { saveProbe } from "../store/probes.ts";

@@ -1,4 +1,4 @@
-/** Putting a backup in the book's place. No other program can write from first to last. */
+/** Replaces the book with a backup. No other program can write to the book while that is done. */
 import { attempt, badInput, failed, I2pError, refused } from "../../lib/errors.ts";
 import { isoTime } from "../../lib/time.ts";
 import { checkBook } from "../read/check.ts";
@@ -19,14 +19,14 @@ import { type CarriedOver, carryOver } from "./carry_over.ts";
 export interface RestoreResult extends CarriedOver {
   /** The book's path. */
   readonly path: string;
-  /** Where the book that was there now is. Null if there was none. */
+  /** The path at which the replaced book has been kept. Null if there was no book to keep. */
   readonly previous: string | null;
   readonly names: number;
 }
 
 type Outcome = Omit<RestoreResult, "path" | "names">;
 
-/** What a book gives when it cannot be read, though its file can. */
+/** The error codes for a file that can be opened, but whose content is not a sound book. */
 const DAMAGE = ["book_damaged", "not_a_book"];
 
 /** A backup's path, or its bytes with a name for messages. */
@@ -51,7 +51,7 @@ function openBackup(backup: Backup): { copy: Connection; names: number } {
   }
 }
 
-/** What `restore` gives, or null if it has met a damaged book. */
+/** Runs `restore` and returns its result, or null if it fails because the book is damaged. */
 function unlessDamaged<T>(restore: () => T): T | null {
   const outcome = attempt(restore);
   if (!(outcome instanceof I2pError)) return outcome;
@@ -66,7 +66,10 @@ function unusedPathBeside(path: string): string {
   return candidate;
 }
 
-/** One transaction, which programs that have the book open see as any other. */
+/**
+ * Replaces a sound book's rows in one transaction. Programs that have the book open see an ordinary
+ * change.
+ */
 function restoreInPlace(copy: Connection, path: string): Outcome {
   using present = new Connection(path);
   let previous: string | null = null;
@@ -89,7 +92,10 @@ function restoreInPlace(copy: Connection, path: string): Outcome {
   }
 }
 
-/** A damaged file cannot be written to, so a new one takes its path. Open books follow that. */
+/**
+ * For a damaged or missing book: writes a new file at its path. Programs that have the book open
+ * notice the new file, and reopen it.
+ */
 function restoreAsNewFile(copy: Connection, path: string): Outcome {
   const putInPlace = (carried: CarriedOver): Outcome => {
     const previous = sizeOf(path) === null ? null : unusedPathBeside(path);
@@ -106,7 +112,8 @@ function restoreAsNewFile(copy: Connection, path: string): Outcome {
     }, { dryRun: true });
   });
   if (salvaged && RENAMES_OPEN_FILES) return salvaged as Outcome;
-  // Nobody can write to a book that cannot even be locked.
+  // Here the old book is closed: either it was too damaged to lock, so that nobody can write to it,
+  // or this is Windows, which renames no open file.
   return putInPlace(salvaged ?? carryOver(copy, "unreadable"));
 }
 
@@ -119,7 +126,9 @@ export async function restoreBook(backup: Backup, path: string): Promise<Restore
   if (bothExist && Deno.realPathSync(backup) === Deno.realPathSync(path)) {
     throw refused("file_exists", `${backup} is the book itself`);
   }
-  /** Each way changes its copy of the backup, and so has its own. */
+  /**
+   * Runs one method of restoring on a fresh copy of the backup, as each method changes its copy.
+   */
   const restoreBy = (way: (copy: Connection) => Outcome | null): RestoreResult | null => {
     const opened = openBackup(backup);
     using copy = opened.copy;
@@ -130,7 +139,8 @@ export async function restoreBook(backup: Backup, path: string): Promise<Restore
     restoreBy((copy) => unlessDamaged(() => restoreInPlace(copy, path)));
   if (inPlace) return inPlace;
   const result = restoreBy((copy) => restoreAsNewFile(copy, followLink(path)))!;
-  // After this, every open book looks at its path before it next reads.
+  // Wait until every open connection is due to check its path, so that none reads the old file
+  // after we return.
   await new Promise((resolve) => setTimeout(resolve, 2 * LOOK_INTERVAL));
   return result;
 }

@@ -31,7 +31,10 @@ export interface RevertResult extends HistoryStep {
   readonly reverted: HistoryStep;
   /** The names, addresses and feeds that later steps have changed, and that stay as they are. */
   readonly left: readonly string[];
-  /** Says the same, and whether something private has become public, or a secret has gone. */
+  /**
+   * Warns of the things in `left`, of anything private that has become public, and of secrets and
+   * client keys that were lost or had to stay.
+   */
   readonly warnings: readonly ErrorReport[];
 }
 
@@ -53,7 +56,10 @@ function blocked(step: Step, id: number, courses: readonly Course<Version>[]): I
   );
 }
 
-/** The names that later steps have changed. A rename is left whole, with both of its names. */
+/**
+ * The names that later steps have changed again, which the revert leaves alone. If one of a
+ * rename's two names is among them, so is the other.
+ */
 function overtaken(targets: readonly Course<TargetVersion>[]): Course<TargetVersion>[] {
   const direct = targets.filter((course) => course.isOvertaken);
   const made = new Set(direct.flatMap((course) => course.made.map((row) => row.entry)));
@@ -69,7 +75,10 @@ function takeBackTargets(step: Step, course: Course<TargetVersion>): TargetVersi
   return course.wasChanged ? course.takeBack(step, "targets", "identity") : [];
 }
 
-/** Runs after the targets have been taken back. Gives the names for whose sake the mapping stays. */
+/**
+ * Reverts step `id` for one mapping, unless names that were added since need its secret or client
+ * key: then it returns those names. Call it after the targets have been taken back.
+ */
 function takeBackMapping(step: Step, id: number, course: Course<Version>): string[] {
   const [before, after] = [course.before, course.after]
     .map(([row]) => row ? mappingVersion(step.db, row.id) : null);
@@ -86,8 +95,9 @@ function takeBackMapping(step: Step, id: number, course: Course<Version>): strin
 }
 
 /**
- * A name that is only a hash may have been given its destination in a row that the revert does
- * not reach. It must not go on showing one that is private again, or has become so since.
+ * Hides destinations that the revert of step `id` would leave showing. A public name that was given
+ * as a b32 may have learnt its destination in another step, which the revert does not touch. Such a
+ * target is veiled if the destination is private again, or has become private since.
  */
 function veilAgain(step: Step, id: number): void {
   for (const { id: destination, b32 } of shownByHashAlone(step.db, id)) {

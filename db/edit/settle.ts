@@ -12,7 +12,7 @@ import type { Step } from "../store/step.ts";
 import { targetsIn } from "../store/targets.ts";
 import { afterUserEdit, removeForGood, replaceForGood } from "./decisions.ts";
 
-/** All are found before any is settled, as to settle one may end another. */
+/** Reads all the conflicts before any is settled, as settling one conflict may end another. */
 function findAll(step: Step, ids: readonly number[] | "all"): Conflict[] {
   const conflicts = ids === "all" ? listConflicts(step.db) : [...new Set(ids)].map((id) => {
     const [conflict] = listConflicts(step.db, { dismissed: true, after: id - 1, limit: 1 });
@@ -34,7 +34,8 @@ function accept(step: Step, conflict: Conflict): Conflict {
   step.source = conflict.source;
   endConflict(step, id);
   const isRemoval = REMOVALS.includes(conflict.action);
-  // The conflict names both the name and its book, and its claim came from a public list.
+  // Accepting may publish a private name, with a warning: the user saw the name and the book in the
+  // conflict, and the claim came from a public list.
   const warnings = isRemoval || book === "private" ? [] : step.guard.allow(name, site);
   if (isRemoval) {
     for (const target of targetsIn(step, name, book)) {

@@ -1,4 +1,7 @@
-/** What taking a step back may do beyond what the user has in mind, and must then say. */
+/**
+ * Warnings for the side effects of `undo` and `revert`: a private name or site becomes public, or a
+ * name loses its secret or client key.
+ */
 import { plainB33 } from "../../lib/address/b33.ts";
 import { keepsCredentials, NO_CREDENTIALS } from "../../lib/address/credentials.ts";
 import { someOf } from "../../lib/encoding/text.ts";
@@ -36,7 +39,10 @@ function warningOf(code: string, words: string, names: readonly string[]): Error
   return names.length > 0 ? [{ code, message: `${words} ${someOf([...new Set(names)])}` }] : [];
 }
 
-/** Call it before the change, and what it gives afterwards. */
+/**
+ * Call this before the change. After the change, call the function that it returns to get the
+ * warnings.
+ */
 export function watchSideEffects(db: Connection): () => ErrorReport[] {
   const [published, bereft] = [watchPrivateNames(db), watchCredentials(db)];
   return () => [

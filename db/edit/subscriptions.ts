@@ -18,9 +18,12 @@ import { freeName } from "./decisions.ts";
 
 export interface UnsubscribeResult {
   readonly url: string;
-  /** With `removeNames`: how many have gone. */
+  /** With `removeNames`: how many names were removed. */
   readonly removed?: number;
-  /** The names that stay all the same, if there are any: the user renamed, noted or pinned them. */
+  /**
+   * With `removeNames`: the feed's names that stay because the user renamed, noted or pinned them.
+   * Absent if there are none.
+   */
   readonly kept?: readonly string[];
 }
 
@@ -38,14 +41,17 @@ export function subscribe(
   return { url, isNew };
 }
 
-/** Whether the user has pinned the target, written its note or given it its name. */
+/** Whether the user has pinned the target, written its note or renamed it. */
 function isUsersNow(step: Step, target: Target): boolean {
-  // A note that a feed has brought leaves the target without a time of change.
+  // Only a note that the user wrote counts. A note that came with the feed leaves `modified` null.
   if (target.pinned || target.modified === null) return target.pinned;
   return target.note !== null || wasTakenFromOtherName(step.db, target.name!, target);
 }
 
-/** Takes out all that a feed brought, but for the names that the user has made their own. */
+/**
+ * Removes the targets, signed lines, removals and open conflicts that came from a feed. Names that
+ * the user has renamed, noted or pinned stay.
+ */
 function removeBrought(step: Step, url: string): { removed: number; kept: string[] } {
   const brought = targetsFrom(step, url);
   const kept = [...new Set(brought.map(({ name }) => name!))]
@@ -63,7 +69,9 @@ function removeBrought(step: Step, url: string): { removed: number; kept: string
   return { removed: new Set(targets.map((target) => target.name)).size, kept: kept.sort() };
 }
 
-/** A feed's names can also be removed when its subscription has ended before. */
+/**
+ * Ends a subscription. `removeNames` also works for a feed whose subscription has already ended.
+ */
 export function unsubscribe(
   step: Step,
   text: string,

@@ -1,4 +1,4 @@
-/** The two changes that make no step, as they change the history itself. */
+/** `undo`, and erasing the history. Both change the history itself, so neither can be undone. */
 import { type ErrorReport, failed, type I2pError, refused } from "../../lib/errors.ts";
 import { type HistoryStep, listSteps } from "../read/history.ts";
 import type { Connection } from "../store/connection.ts";
@@ -12,10 +12,16 @@ import { watchSideEffects } from "./side_effects.ts";
 export interface UndoResult extends HistoryStep {
   /** How many more steps can be undone. */
   readonly remaining: number;
-  /** The first few entries that the step had added or changed. The book no longer has them so. */
+  /**
+   * The first few entries that the step had added or changed, as they were before the undo.
+   * `droppedCount` counts them all.
+   */
   readonly dropped: readonly StepEntry[];
   readonly droppedCount: number;
-  /** Whether something private has become public by it, or a name has lost its secret. */
+  /**
+   * Warns if the undo has made something private public, or has cost a name its secret or client
+   * key.
+   */
   readonly warnings: readonly ErrorReport[];
 }
 
@@ -23,6 +29,7 @@ export interface UndoResult extends HistoryStep {
 const PATIENCE = 5000;
 const DROPPED_LISTED = 5;
 
+/** The error for an attempt to undo or revert a restore. */
 export function restoreStays(): I2pError {
   return refused(
     "nothing_to_undo",
@@ -47,7 +54,8 @@ export function undoLastStep(db: Connection, expected: number | undefined): Undo
     const sideEffects = watchSideEffects(db);
     const { first: dropped, count: droppedCount } = entriesBornIn(db, last.step, DROPPED_LISTED);
     deleteLastStep(db, last.step);
-    // A list that went into the wrong book must not stay private when it is imported again.
+    // Forget that the import's names were ever private. If a list went into `private` by mistake,
+    // its names would otherwise stay private when it is imported again.
     if (last.command === "import") forgetPrivateNamesBornIn(db, last.step);
     rememberPrivateNames(db, { id: 0, time: Date.now() });
     forgetValidators(db);
@@ -56,7 +64,10 @@ export function undoLastStep(db: Connection, expected: number | undefined): Undo
   }, { create: false });
 }
 
-/** Gives the number of steps erased, once no byte of the file or its log tells of them. */
+/**
+ * Erases the history from the file and from its write-ahead log. Returns the number of steps
+ * erased.
+ */
 export function forgetHistory(db: Connection): number {
   const count = db.write(() => {
     const steps = countForgettableSteps(db);
