@@ -1,4 +1,4 @@
-/** The conflicts, as people and programs get them. */
+/** Reads the conflicts in the form that the public API returns. */
 import type { Book } from "../../lib/books.ts";
 import { encodeBase64 } from "../../lib/encoding/base64.ts";
 import type { ErrorReport } from "../../lib/errors.ts";
@@ -20,7 +20,10 @@ export interface ConflictSide {
   /** A b32, or a b33 where only the key is known. */
   readonly address: string;
   readonly destination: string | null;
-  /** Where it came from, and when. Null if the name no longer has that site. */
+  /**
+   * Where this side's address came from, and when. Null on the held side if the name no longer
+   * points to that site.
+   */
   readonly source: string | null;
   readonly time: string | null;
   /** Whether the site's own key has signed for the name. */
@@ -29,7 +32,7 @@ export interface ConflictSide {
   readonly lastUp: string | null;
 }
 
-/** A claim that was not followed. */
+/** A list's claim on a name, which the book did not follow. */
 export interface Conflict {
   readonly id: number;
   readonly name: string;
@@ -45,7 +48,9 @@ export interface Conflict {
   readonly source: string;
   readonly time: string;
   readonly dismissed: boolean;
-  /** Only on one that has just been accepted, if that has made a private name public. */
+  /**
+   * Set only on a conflict that has just been accepted, if accepting it made a private name public.
+   */
   readonly warnings?: readonly ErrorReport[];
 }
 

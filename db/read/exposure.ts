@@ -1,4 +1,7 @@
-/** What visitors can get of a book at one moment, to compare it with another. */
+/**
+ * The names, sites and destinations that visitors can see at one moment. Comparing two moments
+ * shows what a change would publish.
+ */
 import { type Site, SiteSet } from "../../lib/address/site.ts";
 import type { Connection } from "../store/connection.ts";
 import { type PublicTarget, publicTargets } from "../store/public_targets.ts";
@@ -8,7 +11,10 @@ export class Exposure {
   /** Each public name with its sites. */
   readonly entries = new SiteSet();
   readonly sites = new SiteSet();
-  /** By their b32: those that are shown, and those that a public name has but keeps to itself. */
+  /**
+   * The b32s of public targets: `destinations` if visitors see the full destination, and `veiled`
+   * if it is hidden from them.
+   */
   readonly destinations = new Set<string | null>();
   readonly veiled = new Set<string | null>();
 

@@ -1,4 +1,4 @@
-/** The subscriptions, as people and programs get them. */
+/** Reads the subscriptions in the form that the public API returns. */
 import type { ErrorReport } from "../../lib/errors.ts";
 import type { ImportCounts } from "../../lib/formats/import_counts.ts";
 import { isoTime } from "../../lib/time.ts";
@@ -24,7 +24,10 @@ export interface Feed {
   readonly result: FeedResult | null;
 }
 
-/** In the order in which they are applied, which is that of subscribing. */
+/**
+ * The feeds in the order in which the user subscribed, which is also the order in which they are
+ * applied.
+ */
 export function listFeeds(db: Connection): Feed[] {
   return feedRows(db).map(({ url, clearnet, added, etag, lastModified, checked, result }) => ({
     url,

@@ -1,24 +1,31 @@
-/** What a view of the book knows of a key that some target has alone. */
+/** What a view of the book knows of a signing key for which some target was given as a b33. */
 import type { DestinationRow, LookupRows, MappingRow } from "../store/lookup_rows.ts";
 
 export interface KnownKey {
   readonly plainB33: string;
   /** With the mapping's flags, or else those of the first target. */
   readonly b33: string;
-  /** The names that were given as this key. */
+  /** The names of the targets that were given as a b33 with this key. */
   readonly names: readonly (string | null)[];
-  /** A feed's b33 has none, and so cannot mark another name's site as encrypted. */
+  /**
+   * The user's mapping for the key. A b33 from a feed makes no mapping, so a feed cannot mark
+   * another name's site as encrypted.
+   */
   readonly mapping: MappingRow | undefined;
   /**
-   * The key's destination, where there is no doubt: the proven one, or else the only one that has
-   * the key, if it came from the user. Anyone can put a forged one in a feed.
+   * The key's destination, where there is no doubt: the proven destination, or else the only
+   * destination that has the key, if the user added it. A feed's does not count, as anyone can
+   * forge a destination with another's key.
    */
   readonly certain: DestinationRow | undefined;
 }
 
 const MOST_REMEMBERED = 10_000;
 
-/** For one read of the book. It asks once for each key, which a list may give a thousand names. */
+/**
+ * A cache for one read of the book. It queries each key once, as a list may give one key a thousand
+ * names.
+ */
 export class KnownKeys {
   readonly #rows: LookupRows;
   #known?: Map<string, KnownKey | null>;
@@ -27,7 +34,7 @@ export class KnownKeys {
     this.#rows = rows;
   }
 
-  /** Null unless some target is that key. */
+  /** Null unless some target was given as a b33 with that key. */
   get(plainB33: string): KnownKey | null {
     if (!this.#known || this.#known.size > MOST_REMEMBERED) this.#known = new Map();
     if (!this.#known.has(plainB33)) this.#known.set(plainB33, this.#read(plainB33));

@@ -28,7 +28,7 @@ export interface Entry {
   readonly added: string | null;
   readonly modified: string | null;
   readonly note: string | null;
-  /** What the last probe that could tell has found, and when one last found the site up. */
+  /** The result of the last conclusive probe. `lastUp` is when a probe last found the site up. */
   readonly state: SiteState;
   readonly lastUp: string | null;
 }
@@ -37,7 +37,9 @@ export interface Entry {
 export interface FullEntry extends Entry {
   readonly destination: string | null;
   readonly given: "destination" | "b32" | "b33";
-  /** Its flags may differ from those of the mapping, which `b33` has. */
+  /**
+   * The b33 as the target was given it. Its flags may differ from the mapping's, which `b33` shows.
+   */
   readonly givenB33: string | null;
   readonly veiled: boolean;
   readonly pinned: boolean;
@@ -118,7 +120,10 @@ export class Listing {
     return namelessRows(this.#db).map((row) => entryOf(row, keys));
   }
 
-  /** Some hundred names' entries at a time. No statement stays open between two batches. */
+  /**
+   * All entries, grouped by name, in batches of `BATCH` names. No SQL statement stays open between
+   * two batches.
+   */
   *batches(book?: Book): Iterable<Map<string, FullEntry[]>> {
     const keys = new KnownKeys(this.#rows);
     for (let after = "";;) {
@@ -131,7 +136,7 @@ export class Listing {
     }
   }
 
-  /** The same for these names alone, in the order given. */
+  /** Like `batches`, but only for these names, in the order given. */
   *batchesOf(names: readonly string[], book?: Book): Iterable<Map<string, FullEntry[]>> {
     const keys = new KnownKeys(this.#rows);
     for (let start = 0; start < names.length; start += BATCH) {

@@ -30,7 +30,10 @@ import { isEncryptedAs, type KnownKey, KnownKeys } from "./keys.ts";
 export interface Match {
   readonly names: readonly string[];
   readonly b32: string | null;
-  /** The remembered one with its flags, else the plain one for signature types 7 and 11. */
+  /**
+   * The stored b33 with its flags, or else the b33 without flags, which only signature types 7 and
+   * 11 have.
+   */
   readonly b33: string | null;
   /** In I2P's base64. */
   readonly destination: string | null;
@@ -39,7 +42,10 @@ export interface Match {
   readonly signingKey: string | null;
   /** Whether the book knows the site as an encrypted one. */
   readonly encrypted: boolean;
-  /** Whether the book holds its secret, and its client key. The public view has neither field. */
+  /**
+   * Whether the book holds the site's secret, and its client key. The public view has neither
+   * field.
+   */
   readonly hasSecret?: boolean;
   readonly hasClientKey?: boolean;
 }
@@ -64,14 +70,18 @@ export interface Lookup {
   readonly kind: "name" | "b32" | "b33" | "destination" | "hash" | "key";
   readonly found: boolean;
   /**
-   * The key's destination is in doubt: none is proven, and several have the key, or the only one
-   * that has an encrypted site's key came from a list. Any of them may be forged.
+   * True if the destination for a signing key is in doubt, and any match may be forged. That is so
+   * if no destination is proven, and either several have the key, or the site is encrypted and the
+   * only destination came from a list.
    */
   readonly ambiguous: boolean;
   readonly matches: readonly Match[];
-  /** The name that answered, when it is not the one asked for. */
+  /** The name that was found, if it differs from the query: x.i2p for www.x.i2p. */
   readonly answeredAs?: string;
-  /** For a jump link: the site that it carries. `agrees` is null if the book lacks the name. */
+  /**
+   * If the query is a jump link: the site whose address it carries, and whether the book has that
+   * site for the name. `agrees` is null if the book lacks the name.
+   */
   readonly helper?: Helper;
   /** Set when there are more matches, or a match has more names, than the hundred given. */
   readonly truncated?: true;
@@ -82,7 +92,7 @@ export interface Helper {
   /** Only where the link has a b33. */
   readonly b33?: string;
   readonly agrees: boolean | null;
-  /** Only where it cannot be read. */
+  /** Set only if the address in the link cannot be read. */
   readonly error?: ErrorReport;
 }
 
@@ -99,11 +109,11 @@ function withNameFirst(match: Match, name: string): Match {
   return { ...match, names: [name, ...match.names.filter((one) => one !== name)] };
 }
 
-/** One query's way through one view of the book. */
+/** Runs one query against one view of the book. */
 class Search {
   readonly #rows: LookupRows;
   readonly #keys: KnownKeys;
-  /** Whether some read has met its limit. */
+  /** Whether a site has more names than an answer may list. */
   isCut = false;
 
   constructor(rows: LookupRows) {
@@ -111,7 +121,10 @@ class Search {
     this.#keys = new KnownKeys(rows);
   }
 
-  /** The usual case, with no decoding: the very text of one ordinary destination's address. */
+  /**
+   * A fast path that decodes nothing, for text that is exactly the stored b32 or b33 of one
+   * ordinary destination. Null means that the full search must run.
+   */
   byStoredForm(text: string): Found | null {
     const kind = text.length > B32_LENGTH + B32_SUFFIX.length ? "b33" : "b32";
     const row = kind === "b33" ? this.#rows.onlyOneLike(text) : this.#rows.withB32(text);
@@ -215,7 +228,9 @@ class Search {
     return [this.#match({ names: this.#listed(names), b32 })];
   }
 
-  /** The site that is known by this key: its certain destination, or else all that have the key. */
+  /**
+   * The matches for a key: its `certain` destination, or else every destination that has the key.
+   */
   #byKey(key: KnownKey): Omit<Found, "kind"> {
     const rows = key.certain ? [key.certain] : this.#rows.withKey(key.plainB33);
     if (rows.length === 0) {
@@ -288,7 +303,7 @@ function helperOf(carried: Address | I2pError, matches: readonly Match[]): Helpe
   return { b32: site.b32, ...site.b33 && { b33: site.b33 }, agrees };
 }
 
-/** What a person should know of an answer, beyond its matches. */
+/** Warnings to show beside a lookup's matches, such as that a destination may be forged. */
 export function cautionsOf(
   { query, answeredAs, helper, ambiguous, truncated, matches }: Lookup,
 ): string[] {
@@ -318,7 +333,8 @@ export function lookUp(rows: LookupRows, text: string): Lookup {
     const { query, carried } = readPasted(text);
     found = search.by(query);
     helper = carried && helperOf(carried, found.matches);
-    // What follows a destination may be a private key, which is not to be repeated.
+    // Bytes after a pasted destination may be a private key, so the answer's `query` must not echo
+    // them.
     if (query.kind === "destination" && query.warning) text = encodeBase64(query.destination.bytes);
     if (query.kind === "name" && carried && "warning" in carried && carried.warning) {
       text = query.name;

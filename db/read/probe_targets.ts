@@ -1,4 +1,4 @@
-/** Which sites a probe asks for, and what earlier ones have found. */
+/** Chooses the sites to probe, and reads the results of earlier probes. */
 import { plainB33, unpackB33 } from "../../lib/address/b33.ts";
 import { B32_LENGTH, b32Label } from "../../lib/address/b32.ts";
 import { readPastedEntry } from "../../lib/address/pasted.ts";
@@ -13,14 +13,14 @@ import type { View } from "../store/tables.ts";
 import type { Entry, Listing } from "./listing.ts";
 import { type Lookup, lookUp } from "./lookup.ts";
 
-/** A site to ask for. */
+/** A site to probe, by asking the router for its LeaseSet. */
 export interface ProbeTarget {
-  /** Null for a site that has no name in the book, and for a claim. */
+  /** Null for a site that has no name in the book, and for a site that only claims a name. */
   readonly name: string | null;
   readonly b32: string | null;
-  /** Only for an encrypted site, which is asked for by it. */
+  /** Set only for an encrypted site, which is probed by its b33. */
   readonly b33: string | null;
-  /** Whether the public view may show what comes of it. */
+  /** Whether the public view may show the probe's result. */
   readonly isPublic: boolean;
   /** Set for a site that only claims a name, in an open conflict. */
   readonly isClaim?: true;
@@ -45,7 +45,10 @@ function targetOfEntry({ name, book, b32, b33, encrypted }: Entry): ProbeTarget 
   return { name, b32, b33: encrypted ? b33 : null, isPublic: book !== "private" && !encrypted };
 }
 
-/** The sites that a public list has offered for these names, or for any. */
+/**
+ * The sites that claim one of these names (or, without `names`, any name) in an open conflict in a
+ * public book.
+ */
 function claimTargets(db: Connection, names?: ReadonlySet<string>): ProbeTarget[] {
   return conflictRows(db, {})
     .filter(({ name, heldName, book, claim }) =>
@@ -75,7 +78,10 @@ export function namedTargets(
   return [...targets, ...claimTargets(db, new Set(targets.flatMap(({ name }) => name ?? [])))];
 }
 
-/** All but private names and encrypted sites. Those that have waited longest come first. */
+/**
+ * The sites of all public names, except encrypted sites, and the sites that claim a public name.
+ * The least recently probed come first.
+ */
 export function publicTargets(db: Connection, ownersListing: Listing): ProbeTarget[] {
   const targets = Iterator.from(ownersListing.byName()).flatMap((entries) => {
     const open = entries.map(targetOfEntry).filter(({ isPublic }) => isPublic);
@@ -93,7 +99,10 @@ export function isPublicSite(db: Connection, b32: string): boolean {
   return matchIn("public") !== undefined && matchIn("owner")?.encrypted === false;
 }
 
-/** The sites that were found up most lately, and are still public. */
+/**
+ * The b32s of the public sites that were most recently found up. Probing one again shows whether
+ * the router can find any site.
+ */
 export function witnesses(db: Connection, limit: number): string[] {
   return Iterator.from(lastSeenUp(db)).map(({ address }) => address)
     .filter((b32) => isPublicSite(db, b32)).take(limit).toArray();

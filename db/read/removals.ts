@@ -5,7 +5,7 @@ import { strongestRemoval } from "../store/removals.ts";
 import { Listing } from "./listing.ts";
 import { agreesWith } from "./lookup.ts";
 
-/** Whether the user took that site from the name, and no book has the two together now. */
+/** Whether the user removed that site from the name, and no book has the name for that site now. */
 export function wasRemoved(db: Connection, name: string, address: string): boolean {
   const site = siteOf(parseAddress(address));
   const isRemoved = (["private", "router"] as const)

@@ -21,7 +21,10 @@ import {
 import type { View } from "../store/tables.ts";
 import type { FullEntry } from "./listing.ts";
 
-/** Compared here, as SQLite knows the cases of ASCII letters only. */
+/**
+ * The names whose note contains the text. The comparison is not in SQL, as SQLite folds the case of
+ * ASCII letters only.
+ */
 function namesNoted(db: Connection, text: string, range: NameRange): string[] {
   const names = new Set<string>();
   for (const { name, note } of notesAfter(db, range)) {
@@ -53,7 +56,8 @@ export function searchNames(db: Connection, view: View, text: string, range: Nam
   if (words.length > LIMITS.searchWords) {
     throw badInput("too_large", `a search has at most ${LIMITS.searchWords} words`);
   }
-  // With several words no one word's matches may be cut off, as any of them may match the rest.
+  // With several words, read all the matches of each: a limit on one word could drop a name that
+  // matches every word.
   const each = words.length > 1 ? { ...range, limit: ALL_NAMES.limit } : range;
   let found = namesWithWord(db, view, words[0], each);
   for (const word of words.slice(1)) {
@@ -83,7 +87,10 @@ export function findNames(db: Connection, view: View, text: string, filter: Name
   return orderedNames(db, view, filter, matching);
 }
 
-/** Whether it is one of the targets for which its name passed the filter. */
+/**
+ * Whether this entry passes the filter. A name passes if any of its entries does, so its other
+ * entries must be dropped.
+ */
 export function passes(entry: FullEntry, { source, from, state }: NameFilter): boolean {
   return (state === undefined || entry.state === state) &&
     (from === undefined || entry.source === from) &&
@@ -94,7 +101,7 @@ function stem(name: string): string {
   return name.replace(/^www\.|\.i2p$/g, "");
 }
 
-/** How many slips of the finger lie between two names. "www." and ".i2p" do not count. */
+/** The edit distance between two names, ignoring "www." and ".i2p". */
 export function editsBetween(a: string, b: string): number {
   return editDistance(stem(a), stem(b));
 }
@@ -103,7 +110,7 @@ export function editsBetween(a: string, b: string): number {
 export function suggestNames(db: Connection, view: View, input: string): string[] {
   const wanted = stem(normalizeHost(input));
   if (!/^[a-z0-9.-]{1,67}$/.test(wanted)) return [];
-  // Two slips leave at least one third of a name whole.
+  // Two typos leave at least one third of a name intact, so search for each third.
   const size = Math.max(3, Math.ceil(wanted.length / 3));
   const middle = Math.max(0, (wanted.length - size) >> 1);
   const parts = [
