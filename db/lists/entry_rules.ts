@@ -7,7 +7,10 @@ import type { Claim } from "../store/conflicts.ts";
 import { positionBeside } from "../store/targets.ts";
 import type { Guarded, ListBook } from "./list_book.ts";
 
-/** What came of a line. `further` is one more target of the name on the line before. */
+/**
+ * What one line of a list did, for the report. `further` is not counted: it is a further target of
+ * a name that was counted already, or a restored record.
+ */
 export interface Effect {
   readonly kind:
     | "added"
@@ -37,7 +40,10 @@ export function removedBefore(name: string): Effect {
   return ignored("removed_before", `${name} had this destination, and it was removed`);
 }
 
-/** All that a line for this book must reckon with, the user's own first. */
+/**
+ * The name's targets that a line for this book can conflict with: first the user's own, then those
+ * that a list may change.
+ */
 export function heldBy(book: ListBook, name: string): readonly Guarded[] {
   const { open, guarded } = book.targetsOf(name);
   return guarded.length === 0 ? open : [...guarded, ...open];
@@ -50,8 +56,9 @@ export function conflict(book: ListBook, claim: ListClaim, held: Guarded): Effec
 }
 
 /**
- * For a line that says what the book already holds. Its destination completes a hash, but not a
- * key: anyone can make a destination with another's key.
+ * Handles a line for a site that the name already has. The line's destination is filled into a
+ * target that was given as a b32, but not into one given as a b33: anyone can make a destination
+ * with another's key.
  */
 export function confirm(book: ListBook, held: readonly Guarded[], claim: ListClaim): Effect {
   const { site, name } = claim;
@@ -78,7 +85,10 @@ function wwwRule(book: ListBook, { name, site }: ListClaim, date: number | null)
     : null;
 }
 
-/** Why a feed cannot give the name to this site, or null if it can. `date` is a signed line's. */
+/**
+ * Why a feed cannot give the name to this site, or null if it can. `held` is the name's current
+ * target, if any. `date` is the signed line's date, and null for an undated or plain line.
+ */
 export function refusalOf(
   book: ListBook,
   claim: ListClaim,
@@ -93,7 +103,8 @@ export function refusalOf(
   const www = wwwRule(book, claim, date);
   if (www) return www;
   if (held) return conflict(book, claim, held);
-  // An open conflict stays one when the name is freed. Else importing a list twice would add it.
+  // An open conflict stays open even if the name is free by now. Otherwise a second import of the
+  // same list would add the name.
   const state = book.claimState(claim);
   if (state === "unknown") return null;
   return state === "open" ? { kind: "conflicts", name } : { kind: "ignored" };
@@ -112,8 +123,9 @@ export function applyFeedEntry(book: ListBook, item: EntryItem, site: SiteAddres
 }
 
 /**
- * An entry of a book that is taken whole, where only a name's first holder counts. `follows` says
- * that the entry before was taken, for the same name and book.
+ * Applies an entry of another address book, such as an export, without the rules for feeds: it is
+ * refused only if this book has the name for another site. `follows` says that the previous entry
+ * was accepted, for the same name and book, so that this entry may be a further target.
  */
 export function applyBookEntry(
   book: ListBook,

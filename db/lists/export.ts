@@ -43,7 +43,10 @@ export interface ExportReport {
   readonly omitted: Readonly<Record<string, number>>;
 }
 
-/** The count of a hosts.txt's lines that have only a b32 or b33. */
+/**
+ * The key in `ExportReport.omitted` that counts the hosts.txt lines that have only a b32 or b33,
+ * and no destination.
+ */
 export const NO_DESTINATION = "destinations";
 
 const CSV_COLUMNS = [
@@ -59,8 +62,9 @@ const CSV_COLUMNS = [
 ] as const;
 
 /**
- * CSV has no column for whether a hash's destination may be shown, so an import takes it as
- * private. One that is public is therefore written as if it had been given whole.
+ * An entry's CSV row. CSV has no column for whether a b32's destination may be shown, so an import
+ * treats such a destination as private. An entry whose destination is public is therefore written
+ * with `given` as "destination".
  */
 function csvCells(entry: FullEntry): (string | null)[] {
   const { given, givenB33, destination, veiled, book } = entry;
@@ -74,7 +78,10 @@ function csvCells(entry: FullEntry): (string | null)[] {
   return CSV_COLUMNS.map((column) => row[column]);
 }
 
-/** Whether the URL may tell of a name or a site that is or was private, and is not public now. */
+/**
+ * Whether exporting this URL could reveal a name or a site that is or was private, and is not
+ * public now.
+ */
 function isOnPrivateSite(db: Connection, url: string): boolean {
   if (hasHelper(url)) return true;
   const answerIn = (view: View) => attempt(() => lookUp(new LookupRows(db, view), url));
@@ -111,7 +118,10 @@ class Export {
     this.#listing = new Listing(db, this.#view);
   }
 
-  /** The private names stand apart, between marks that keep them private on import. */
+  /**
+   * Writes the private names in a section of their own, between marker lines that keep them private
+   * on import.
+   */
   *hosts(): Iterable<string> {
     const hidden = new Set<string>();
     for (const [{ name }] of this.#hasPrivate ? this.#listing.byName("private", this.#only) : []) {
@@ -191,8 +201,9 @@ class Export {
   }
 
   /**
-   * A source is a feed's URL, or the URLs of jump services with ", " between them. One may have a
-   * private name or address, which is not for an export without them.
+   * Replaces the row's source with "feed" if the export is public and the source would reveal a
+   * private name or address. A source is a feed's URL, or the URLs of jump services with ", "
+   * between them.
    */
   #withShownSource<Row extends { source: string | null }>(row: Row): Row {
     const { source } = row;

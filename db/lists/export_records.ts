@@ -12,13 +12,14 @@ import { allMappings } from "../store/mappings.ts";
 import { allRemovals } from "../store/removals.ts";
 import type { View } from "../store/tables.ts";
 
-/** What the probes have found is soon out of date, and is left out. */
+/** An entry's JSON record. Probe results are left out, as they are soon out of date. */
 export function entryRecord(full: FullEntry, view: View): object {
   const { givenB33, pinned, state: _state, lastUp: _lastUp, ...entry } = full;
   return {
     type: "entry",
     ...entry,
-    // A key's destination is the mapping's to tell, as only that knows whether it is proven.
+    // For a target given as a b33, only the mapping's record has the destination, as only the
+    // mapping says whether it is proven.
     ...givenB33 && { b32: null, b33: givenB33, destination: null },
     veiled: view === "owner" && entry.veiled && entry.book !== "private",
     ...pinned && { pinned },

@@ -56,14 +56,22 @@ export interface ImportOptions extends TallyOptions {
 export interface ListPart {
   readonly list: List;
   readonly file?: string;
-  /** The book that its place in a router's folder stands for. */
+  /**
+   * The book that the file stands for in a router's folder, such as `private` for privatehosts.txt.
+   */
   readonly book?: Book;
 }
 
-/** These have a header, which tells the export of an empty book from a wrong file. */
+/**
+ * The formats that may have no entries. Each has a header, which tells the export of an empty book
+ * from a wrong file.
+ */
 const MAY_BE_EMPTY = ["json", "csv", "blockfile"];
 
-/** Bookmarks and notes. Unlike a list of hosts, they may well have the user's own names. */
+/**
+ * The formats of bookmarks and notes. Unlike a list of hosts, these may well contain the user's
+ * private names.
+ */
 const OWN_TEXTS: readonly ListFormat[] = ["links", "addresses"];
 
 class Importer {
@@ -73,7 +81,7 @@ class Importer {
   readonly #books: Record<Book, ListBook>;
   /** "NAME B32" for each public name whose destination is known only in private. */
   readonly #veiled: Set<string>;
-  /** The last entry, if it was taken. */
+  /** The name and book of the previous entry, or null if that entry was ignored or in conflict. */
   #last: { name: string | null; book: Book } | null = null;
   /** The targets that an export marks as pinned. */
   readonly #pins: { name: string; site: SiteAddress }[] = [];
@@ -108,7 +116,8 @@ class Importer {
 
   finish(): void {
     const step = this.#step;
-    // Only now: a pinned name would have refused its own further targets.
+    // Pin last: a name that was pinned earlier would have refused its further targets from the same
+    // file.
     for (const { name, site } of this.#pins) {
       const target = targetsIn(step, name, "router").find((one) => sameSite(one, site));
       if (target?.born === step.id) changeTarget(step, target, { pinned: true });
@@ -156,12 +165,18 @@ class Importer {
     );
   }
 
-  /** A user who imports a hosts.txt into a book of their choice means it, private names or not. */
+  /**
+   * Whether the user chose the book for a hosts.txt. Such an import may publish private names, with
+   * a warning.
+   */
   #isExplicit(format: ListFormat): boolean {
     return format === "hosts" && this.#askedFor !== undefined;
   }
 
-  /** Calls `place` with the public book that an entry is meant for, or with "private" in its stead. */
+  /**
+   * Calls `place` with `book`, the public book that an entry is meant for, or with "private" if the
+   * entry would disclose a private name without the user's consent.
+   */
   #guarded(
     { name, site, book }: { name: string; site: SiteAddress; book: Book },
     format: ListFormat,
@@ -170,7 +185,8 @@ class Importer {
     const { guard } = this.#step;
     const disclosure = guard.disclosureOf(name, site);
     if (!disclosure) return place(book);
-    // A router's list may have the same name for a site of its own, as a feed may.
+    // A list for `router`, like a feed, may happen to use a private name for a different site. That
+    // entry is let in.
     const isListsOwn = disclosure === "name" && book === "router" &&
       !OWN_TEXTS.includes(format);
     if (!isListsOwn && !this.#isExplicit(format)) {
@@ -228,7 +244,10 @@ class Importer {
     return { kind: saveMapping(this.#step, { b33, ...credentials, destination }, prefer) };
   }
 
-  /** An existing subscription stays as it is. A new one inside I2P may never redirect out of it. */
+  /**
+   * Adds a subscription, unless the book has it. A new feed inside I2P is never allowed to redirect
+   * to the clearnet.
+   */
   #subscribe({ url: text, time }: SubscriptionItem): Effect {
     const url = storedUrl(this.#step.db, parseFeedUrl(text, true));
     if (isSubscribed(this.#step.db, url)) return UNCHANGED;

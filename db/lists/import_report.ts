@@ -6,7 +6,7 @@ import type { Item, ListLine, WarningItem } from "../../lib/formats/list_item.ts
 import { LIMITS } from "../../lib/limits.ts";
 import type { Effect } from "./entry_rules.ts";
 
-/** Something to say about one line. */
+/** An error or warning about one line of a list. */
 export interface Problem extends ErrorReport {
   readonly line: number;
   /** Only where several files were read. */
@@ -40,7 +40,7 @@ export class ImportError extends I2pError {
   }
 }
 
-/** From so many of one kind on, only the first is worded. */
+/** If at least this many problems are of one kind, a summary spells out only the first. */
 const MANY_ALIKE = 3;
 
 function describeProblem({ file, line, message }: Problem): string {
@@ -56,7 +56,10 @@ function kindOf({ file, code, message, line }: Problem): string {
   return `${code} ${file} ${message.replace(PARTICULARS, "")}`;
 }
 
-/** For people. A real list has many lines of one kind, such as www. names, and has them each time. */
+/**
+ * The problems as lines for the user, with those of one kind merged. A real list has many alike at
+ * each import, such as ignored www. names.
+ */
 export function summariseProblems(problems: readonly Problem[]): string[] {
   const kinds = Map.groupBy(problems, kindOf);
   return [...kinds.values()].flatMap(([first, ...others]) => {
@@ -78,7 +81,10 @@ const PROGRESS_LINES = 2000;
 const JUNK_SHARE = 0.9;
 
 export class Tally {
-  /** For a list that nobody is watching, and that a stranger can make as long as they like. */
+  /**
+   * Whether to stop reading once nearly all lines are rejected. Set for feeds, which update
+   * unattended and can be of any length.
+   */
   givesUpOnJunk = false;
   readonly #report: ImportReport = {
     added: 0,
@@ -103,7 +109,10 @@ export class Tally {
     if (options.dryRun) this.#report.changes = [];
   }
 
-  /** Gives each item to `apply`. One that it refuses is reported, and the rest go on. */
+  /**
+   * Passes each item to `apply`, and counts the effects. If `apply` refuses an item, that line is
+   * reported and the rest go on.
+   */
   read<T extends Item>(
     lines: Iterable<ListLine<T>>,
     apply: (item: T) => Effect,

@@ -53,7 +53,7 @@ function stale(name: string): Effect {
   return ignored("stale", `the line is older than the last one applied to ${name}`);
 }
 
-/** One verified line, on its way into one book. */
+/** Applies one verified signed line to one book. */
 class Command {
   readonly #book: ListBook;
   readonly #sighting: Sighting;
@@ -105,7 +105,8 @@ class Command {
       return this.#add(name, open, guarded);
     }
     const verdict = this.#changeDestination(name, open);
-    // The line names the old destination in full, and is published.
+    // An `adddest` line contains the full old destination and is published, so a target that has
+    // only its b32 may show it too.
     if (verdict.outcome === "extended") this.#book.complete(this.#oldSite!);
     const outdatesUsersCopy = verdict.outcome !== "ignored" &&
       includesSite(guarded, this.#oldSite!) && !includesSite(guarded, this.#site);
@@ -163,7 +164,10 @@ class Command {
     return refusalOf(book, this.claim(), held[0], this.#date);
   }
 
-  /** Every other line says, in the end, that the name is to have this destination. */
+  /**
+   * Applies any line but a removal or a move from the name's current destination. Each such line
+   * asks that the name point to the line's destination.
+   */
   #add(name: string, open: readonly Target[], guarded: readonly Guarded[]): Verdict {
     const [book, site, { action, oldName }] = [this.#book, this.#site, this.#line];
     const held = [...guarded, ...open];
@@ -192,7 +196,10 @@ class Command {
     return this.#book.targetsOf(name).open.find((target) => sameSite(target, this.#site));
   }
 
-  /** Takes the signer's destination from a name, even before the book has heard of the two. */
+  /**
+   * Takes the signer's destination from a name. If the name lacks that destination, the removal is
+   * recorded all the same, so that an older line cannot add it later.
+   */
   #drop(name: string): Target | undefined {
     const target = this.#openTarget(name);
     if (target) this.#book.drop(target, this.#signed);
@@ -202,7 +209,8 @@ class Command {
 
   #remove(): Verdict {
     const [book, site, { action, name: named }] = [this.#book, this.#site, this.#line];
-    // Each one goes through all of the site's names, of which there may be thousands.
+    // Limited, as each `removeall` goes through all of the site's names, of which there may be
+    // thousands.
     if (action === "removeall" && book.countRemoveAll(site.b32!) > LIMITS.removeAlls) {
       const cause = `a list may have ${LIMITS.removeAlls} removeall lines of one site`;
       return declined(ignored("too_many_lines", cause));
@@ -236,8 +244,9 @@ function seenNow(book: ListBook, line: FeedLine, text: string): Sighting {
 }
 
 /**
- * Once a name has a destination, the claim to it is met. And a change from B to C that came before
- * the one from A to B, and so was a conflict, is given back to be applied.
+ * Call this when a name has gained the site that `met` claims. It ends that claim's conflict, and
+ * yields the lines that were waiting for the site. For example, a move from B to C that arrived
+ * before the move from A to B was a conflict, and can be applied now.
  */
 function* settleClaims(book: ListBook, met: ListClaim): Iterable<Sighting> {
   const { name, site: { b32 } } = met;
@@ -253,7 +262,10 @@ function* settleClaims(book: ListBook, met: ListClaim): Iterable<Sighting> {
   }
 }
 
-/** Applies a line that is known to be sound, and those that waited for it. */
+/**
+ * Applies a line that has been verified, and then any earlier lines that were in conflict only for
+ * lack of it.
+ */
 export function applyVerifiedLine(book: ListBook, line: FeedLine, text: string): Effect {
   const effects: Effect[] = [];
   const queue = [seenNow(book, line, text)];

@@ -1,4 +1,7 @@
-/** All that the rules for lists can see and do. They hold no step and no connection. */
+/**
+ * The only access that the rules for lists have to the book. The rules get no `Step` and no
+ * `Connection`.
+ */
 import type { Site, SiteAddress } from "../../lib/address/site.ts";
 import type { Book } from "../../lib/books.ts";
 import type { LineOutcome } from "../../lib/formats/list_item.ts";
@@ -34,7 +37,10 @@ import {
   targetsOf,
 } from "../store/targets.ts";
 
-/** A target that a list must respect. It lacks what {@link ListBook}'s changes would need. */
+/**
+ * A target that a list must respect, but cannot change: the type lacks the fields that
+ * {@link ListBook}'s changing methods need.
+ */
 export interface Guarded extends Held {
   readonly book: Book;
   readonly givenAs: string | null;
@@ -51,8 +57,8 @@ export interface NameTargets {
 const NO_TARGETS: NameTargets = { open: [], guarded: [] };
 
 /**
- * One book, opened to a list. Nothing here writes to another book, to a mapping or to a decision
- * of the user's, and nothing private can be read through a public book.
+ * One of the three books, as a list may read and change it. Nothing here writes to another book, to
+ * a mapping or to a decision of the user's, and nothing private can be read through a public book.
  */
 export class ListBook {
   readonly #step: Step;
@@ -89,7 +95,7 @@ export class ListBook {
       .flatMap(({ name, book }) => name !== null && books.includes(book) ? name : []);
   }
 
-  /** Whether the list brought this target itself. */
+  /** Whether the current import or update added this target. */
   isNew(target: Target): boolean {
     return target.born === this.#step.id;
   }
@@ -109,13 +115,16 @@ export class ListBook {
     changeTarget(this.#step, target, { modified: this.time });
   }
 
-  /** Takes a target from its name, by a line of that date. */
+  /** Takes a target from its name. `signed` is the date of the signed line that asks for it. */
   drop(target: Target, signed: number): void {
     endTarget(this.#step, target);
     this.noteRemoval(target.name!, target, signed);
   }
 
-  /** Points the name of that target to one site alone, by a line of that date. */
+  /**
+   * Points the target's name to one site alone. `signed` is the date of the signed line that asks
+   * for it.
+   */
   replace({ name }: Target, site: SiteAddress, signed: number): void {
     const lost = replaceTargets(this.#step, site, { name: name!, book: this.book });
     for (const target of lost) this.noteRemoval(name!, target, signed);
@@ -125,7 +134,10 @@ export class ListBook {
     noteRemoval(this.#step, { book: this.book, name, b32, plainB33, signed });
   }
 
-  /** Who took the site from the name: the user, or else signed lines up to that date. */
+  /**
+   * Who removed the site from the name: "user", or a signed line, with the date of the newest. Null
+   * if nobody did.
+   */
   removalOf(name: string, site: Site): "user" | { readonly signed: number } | null {
     if (!this.#step.mayHave("removals")) return null;
     const removal = strongestRemoval(this.#step.db, name, site, this.book);
@@ -152,7 +164,10 @@ export class ListBook {
     recordConflict(this.#step, { ...claim, book: this.book }, held);
   }
 
-  /** A dismissed claim is the user's decision, and stays. */
+  /**
+   * Ends the claim's conflict if it is open. A dismissed conflict is the user's decision, and
+   * stays.
+   */
   endOpenClaim(claim: Omit<Claim, "book">): void {
     endOpenClaim(this.#step, { ...claim, book: this.book });
   }

@@ -1,8 +1,10 @@
 /**
- * Books as hosts.txt, in an order that leaves a new subscriber with the same names.
+ * Writes books as a hosts.txt, in an order that gives a new subscriber the same names as the book
+ * has.
  *
- * Nearly every name stands alone: it gets its signed registration or a plain line, in the order of
- * the names. The few with a story, of moves, renames or removals, are told first, as they happened.
+ * Nearly every name needs only its signed registration or a plain line, and these come in
+ * alphabetical order. The few names with a story (signed moves, renames or removals) come first,
+ * with their lines in the order in which they were applied.
  */
 import { withoutWww } from "../../lib/address/host_name.ts";
 import type { Book } from "../../lib/books.ts";
@@ -17,7 +19,9 @@ export interface Publication {
   readonly book: Book | undefined;
   /** Names to leave out, as if the books lacked them. */
   readonly without?: ReadonlySet<string>;
-  /** The only names to publish, in the order of names. Other names' stories are not told. */
+  /**
+   * The only names to publish, sorted. A signed command that also touches another name is left out.
+   */
   readonly only?: readonly string[];
 }
 
@@ -91,13 +95,17 @@ export class Publisher {
     }
   }
 
-  /** The commands, and every other line for a name that one touches or that starts with "www.". */
+  /**
+   * The signed commands in effect, plus the registrations of the names that those commands touch or
+   * that start with "www.".
+   */
   #storyLines(wwwNames: readonly string[]): StoryLine[] {
     const commands = commandsInEffect(this.#db, this.#books).map(storyLineOf)
       .filter((line) => line.names.every((name) => this.#isChosen(name)));
     const names = [...new Set([...wwwNames, ...commands.flatMap((line) => line.names)])];
     const registrations = linesInEffect(this.#db, names, this.#books).filter(isRegistration);
-    // Those of `router` first, as the user's own book has the last word.
+    // The lines of `router` come first, so that the lines of `local`, the user's own book, override
+    // them.
     const rank = ({ stored }: StoryLine): number => this.#books.indexOf(stored.book);
     return [...commands, ...registrations.map(storyLineOf)]
       .sort((a, b) => rank(b) - rank(a) || a.stored.id - b.stored.id);

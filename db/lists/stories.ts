@@ -1,7 +1,8 @@
 /**
- * The names that signed commands have moved, renamed or removed. A subscriber needs those lines to
- * follow, but the user's own edits may have made them lead elsewhere than to what the book has. So
- * they are tried on an empty book, and a site whose lines mislead gets plain ones in their place.
+ * Chooses the lines to publish for names that signed commands have moved, renamed or removed. A
+ * subscriber needs those commands to follow the changes, but after the user's own edits they may
+ * lead to other targets than the book has. So the lines are first imported into an empty book, and
+ * a signer whose lines give a wrong result gets plain lines in their place.
  */
 import { plainB33, unpackB33 } from "../../lib/address/b33.ts";
 import { withoutWww } from "../../lib/address/host_name.ts";
@@ -26,17 +27,20 @@ export interface StoryLine {
   readonly names: readonly string[];
 }
 
-/** The start of a feed. */
+/** The lines that start a published feed: the stories, and the "www." names. */
 export interface Opening {
   readonly lines: readonly string[];
-  /** For each name that it deals with, the b32 of every target that a subscriber gets. */
+  /** For each name in these lines, the b32 of every target that a subscriber gets. */
   readonly sent: ReadonlyMap<string, readonly (string | null)[]>;
 }
 
 /** Each name's preferred entry. A name that is missing is not in the book. */
 type Due = ReadonlyMap<string, FullEntry>;
 
-/** A line that only puts a name in the book. Once the name is gone it would mislead i2pd. */
+/**
+ * The actions that only add a name. Such a line is left out once the book no longer has the name,
+ * or i2pd would add it.
+ */
 const ADDITIONS = ["add", "addname", "addsubdomain", "update"];
 
 export function storyLineOf(stored: StoredLine): StoryLine {
@@ -50,14 +54,15 @@ export function plainLine({ name, given, b33, destination, b32 }: FullEntry): st
 }
 
 /**
- * Whether a name's last line makes a plain one needless. i2pd ignores the commands, and keeps what
- * stands before the "#". And a reader may be given a line only after it has expired.
+ * Whether `text`, a name's last line, makes the `plain` line needless. It does if the part before
+ * "#" is the same, as i2pd ignores the commands and keeps that part. A line with an expiry does
+ * not, as a subscriber may get it too late.
  */
 export function givesPlainly(text: string, plain: string): boolean {
   return text === plain || text.startsWith(`${plain}#`) && !text.includes("expires=");
 }
 
-/** No reader adds www.x.i2p once it knows x.i2p. */
+/** Sorts www.x.i2p before x.i2p, as no subscriber adds www.x.i2p once it knows x.i2p. */
 function longestFirst(names: Iterable<string>): string[] {
   return [...names].sort((a, b) => b.length - a.length || (a < b ? -1 : 1));
 }
@@ -169,7 +174,10 @@ function withoutCulprits(
   return [];
 }
 
-/** The "www." names come first, unless a line would meet one: as its old name, or to remove it. */
+/**
+ * Adds to each line's `names` the "www." names that it depends on: as its old name, or as names
+ * that a `removeall` would remove. Other "www." names are published before all the stories.
+ */
 function withWwwNames(lines: readonly StoryLine[], due: Due): StoryLine[] {
   const www = [...due.values()].filter(({ name }) => withoutWww(name!));
   const byAddress = Map.groupBy(
@@ -188,7 +196,10 @@ function withWwwNames(lines: readonly StoryLine[], due: Due): StoryLine[] {
   });
 }
 
-/** `due` has the names that the lines touch, and all that start with "www.". */
+/**
+ * Builds the start of a feed from the signed lines. The map has the preferred entry of each name
+ * that the lines touch, and of each name that starts with "www.".
+ */
 export function tellStories(all: readonly StoryLine[], due: Due): Opening {
   let lines = withWwwNames(all, due)
     .filter(({ parsed }) => !ADDITIONS.includes(parsed.action) || due.has(parsed.name!));

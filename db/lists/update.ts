@@ -1,4 +1,4 @@
-/** Applies downloaded feeds, all in one step. A feed is given the `router` book and no more. */
+/** Applies downloaded feeds, all in one step. A feed can write only to the `router` book. */
 import { siteOf } from "../../lib/address/site.ts";
 import type { Chunks } from "../../lib/encoding/chunks.ts";
 import { attempt, type ErrorReport, I2pError, report } from "../../lib/errors.ts";
