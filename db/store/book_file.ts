@@ -14,10 +14,16 @@ export type Database = DatabaseSync & {
 
 export const IN_MEMORY = ":memory:";
 
-/** The header's two bytes that are 2 in a file with a write-ahead log, and 1 in one without. */
+/**
+ * Bytes 18 and 19 of SQLite's header are 2 in a file with a write-ahead log, and 1 in a file
+ * without.
+ */
 const LOG_MARKS = { start: 18, end: 20, none: 1 };
 
-/** What a full disk gives. Even reading takes room, for the index of the log. */
+/**
+ * The error codes of a full disk. Even reading a book needs disk space, for the index of the
+ * write-ahead log.
+ */
 const NO_ROOM: readonly (string | undefined)[] = ["disk_full", "disk_error"];
 
 function infoOf(path: string): Deno.FileInfo | null {
@@ -34,13 +40,19 @@ export function sizeOf(path: string): number | null {
   return infoOf(path)?.size ?? null;
 }
 
-/** A value that differs once another file has taken the path. Null if there is none. */
+/**
+ * The file's device and inode, which differ once another file has taken the path. Null if there is
+ * no file.
+ */
 export function identityOf(path: string): string | null {
   const info = infoOf(path);
   return info && `${info.dev} ${info.ino}`;
 }
 
-/** A value that also differs after a change to the book. */
+/**
+ * A value that differs once the book's file has been replaced, or the file or its log has been
+ * written to.
+ */
 export function stampOf(path: string): string {
   const [book, log] = [infoOf(path), infoOf(`${path}-wal`)];
   // An empty log comes and goes with each program that opens the book.
@@ -48,7 +60,10 @@ export function stampOf(path: string): string {
     .map((info) => info && [info.ino, info.size, info.mtime?.getTime()]).join();
 }
 
-/** A link to a book is that book. SQLite keeps its log beside the file that the link leads to. */
+/**
+ * Resolves a symbolic link, even a dangling one. SQLite keeps its log beside the real file, and not
+ * beside the link.
+ */
 export function followLink(path: string): string {
   try {
     if (!Deno.lstatSync(path).isSymlink) return path;
@@ -60,7 +75,7 @@ export function followLink(path: string): string {
   }
 }
 
-/** With its last slash. Empty for a bare name. */
+/** The path's folder, with its trailing slash. Empty for a bare file name. */
 export function folderOf(path: string): string {
   return path.replace(Deno.build.os === "windows" ? /[^\\/]*$/ : /[^/]*$/, "");
 }
@@ -78,7 +93,8 @@ export function createPrivateFile(path: string): void {
       create();
     } catch (error) {
       if (!(error instanceof Deno.errors.NotFound) || !folder) throw error;
-      // Not the folder that a link leads to, which may be on a disk that is not there.
+      // Create the path's own folder, but never a symbolic link's target folder, which may be on a
+      // disk that is not mounted.
       Deno.mkdirSync(folder, { recursive: true, mode: 0o700 });
       create();
     }
@@ -88,7 +104,10 @@ export function createPrivateFile(path: string): void {
   }
 }
 
-/** Without `node:path`, which would slow down the start of each lookup. */
+/**
+ * Makes a path absolute. It avoids `node:path`, whose loading would slow down the start of each
+ * lookup.
+ */
 export function wholePathOf(path: string): string {
   const whole = Deno.build.os === "windows" ? /^([a-z]:|[\\/])/i : /^\//;
   return path === IN_MEMORY || whole.test(path) ? path : `${Deno.cwd()}/${path}`;
@@ -116,7 +135,10 @@ export function transact<T>(
   }
 }
 
-/** The format's version, 0 for an empty file. Nothing is written before this has passed. */
+/**
+ * The book's format version, or 0 for an empty file. Throws for another program's database or a
+ * newer format, so call it before any write.
+ */
 function formatOf(db: Database, path: string): number {
   const { id, version, objects } = db.prepare(
     `SELECT application_id AS id, user_version AS version,
@@ -139,7 +161,9 @@ export function checkNotNewer(version: number, path: string): number {
   );
 }
 
-/** Entering WAL mode does not wait for the lock by itself. */
+/**
+ * Turns on WAL mode. It retries while the book is busy, as SQLite does not wait for the lock here.
+ */
 function startLog(db: Database, busyTimeout: number): void {
   for (const deadline = Date.now() + busyTimeout;;) {
     try {
@@ -174,14 +198,16 @@ function connect(path: string, busyTimeout: number, setUp: (db: Database) => voi
   }
 }
 
-/** False while the file is empty, or whoever makes it has not yet given it its tables. */
+/**
+ * False while the file is empty, or the program that is creating it has not yet added the tables.
+ */
 export function hasFormat(path: string, busyTimeout: number): boolean {
   if (sizeOf(path) === 0) return false;
   try {
     using db = connect(path, busyTimeout, () => {});
     return formatOf(db, path) > 0;
   } catch {
-    // Opening it will find a way, or name the fault.
+    // Let the caller open the file: that will either succeed in another way, or report the cause.
     return true;
   }
 }
@@ -244,7 +270,10 @@ export function openBook(path: string, busyTimeout: number, onUpgrade?: () => vo
   });
 }
 
-/** Whether {@link openBook} failed as nothing can be written, so that {@link openCopy} may do. */
+/**
+ * Whether {@link openBook} failed because nothing can be written there, so that {@link openCopy}
+ * may still work.
+ */
 export function cannotWriteThere(error: unknown): boolean {
   return [...NO_ROOM, "book_read_only", "book_unreadable"].includes(failureCode(error));
 }
@@ -262,7 +291,8 @@ export function openAsItIs(path: string, busyTimeout: number): Database {
 export function checkSpareFiles(path: string): void {
   using files = new DisposableStack();
   try {
-    // Its folder, as to close the book's own file would end this program's locks on it.
+    // Open the folder, and not the book: closing any descriptor of the book's file would release
+    // this process's locks on it.
     for (let count = 0; count < 3; count++) files.use(Deno.openSync(folderOf(path)));
   } catch (error) {
     if (!/too many open files/i.test(messageOf(error))) return;

@@ -1,7 +1,8 @@
 /**
- * A long import into a small book. Growing an index row by row at random places costs several
- * times what sorting it once does, so for the rest of the step the book's large indexes are
- * dropped. The two that the rules need are kept in memory, where a miss costs no query either.
+ * Speeds up a long import into a small book. Growing an index row by row at random places costs
+ * several times what sorting it once does, so for the rest of the step the book's large indexes are
+ * dropped. The two that the import needs, by name and by b32, are kept as hash tables in memory,
+ * where a miss costs no query either.
  */
 import type { Connection } from "./connection.ts";
 
@@ -114,7 +115,9 @@ export class Bulk {
     });
   }
 
-  /** Null if the book is too large for it. */
+  /**
+   * Drops the indexes and starts bulk mode. Returns null if the book is too large to gain from it.
+   */
   static start(db: Connection): Bulk | null {
     const rows = (table: string) => db.value<number>(`SELECT max(id) FROM ${table}`)!;
     return Math.max(rows("targets"), rows("destinations")) > MOST_ROWS ? null : new Bulk(db);

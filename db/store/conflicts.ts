@@ -16,7 +16,7 @@ export interface Claim {
   readonly site: SiteAddress;
 }
 
-/** What stood in a claim's way. */
+/** The existing target that a claim conflicts with. */
 export interface Held extends LabelledSite {
   readonly name: string | null;
   readonly destinationId: number | null;
@@ -61,7 +61,7 @@ export function claimState(step: Step, claim: Claim): ClaimState {
   return dismissed === undefined ? "unknown" : dismissed ? "dismissed" : "open";
 }
 
-/** Keeps a claim, unless it is kept already. */
+/** Records a conflict, unless the same claim is recorded already, open or dismissed. */
 export function recordConflict(
   step: Step,
   claim: Claim,

@@ -36,13 +36,13 @@ export interface WriteOptions {
   readonly dryRun?: boolean;
 }
 
-/** For `restore` alone. */
+/** Options that only `restore` uses. */
 interface OwnOptions {
   /** Works on a copy in memory, and leaves the file as it is. */
   readonly copy?: boolean;
-  /** What to make that copy of, in the file's place. */
+  /** Bytes to make that copy from, in place of the file's. */
   readonly content?: Uint8Array;
-  /** Takes a damaged book in whatever format it has. */
+  /** Opens a damaged book without checking or upgrading its format. */
   readonly asItIs?: boolean;
 }
 
@@ -51,37 +51,41 @@ const READ_CACHE_KIB = 16 * 1024;
 const WRITE_CACHE_KIB = 48 * 1024;
 
 /**
- * A read looks whether the file has been replaced or upgraded, unless it has looked within this
- * many milliseconds. To look costs half as much as a lookup.
+ * Before a read, a connection checks whether the file has been replaced or upgraded, unless it has
+ * checked within this many milliseconds. A check costs half as much as a lookup.
  */
 export const LOOK_INTERVAL = 1;
 
 /** What a connection has open. */
 type Source =
-  /** The book's file, for as long as the path leads to that one. */
+  /** The book's file. `identity` shows when another file has taken its path. */
   | { readonly kind: "file"; readonly identity: string }
-  /** A copy of it in memory, as nothing can be written where it is. */
+  /** A copy of the file in memory, because nothing can be written where the file is. */
   | { readonly kind: "copy"; readonly stamp: string }
   /** An empty book, until there is a file, so that reading creates nothing. */
   | { readonly kind: "stand-in" }
-  /** A book that follows no file. */
+  /** A book that is only in memory: `:memory:`, or the copy of a backup. */
   | { readonly kind: "memory" };
 
 const REPLACED = Symbol("the file has been replaced");
 
 /**
- * The SQLite file at a path, whichever that is by now. Only the files of this folder give it SQL.
+ * A connection to the SQLite file at a path. If another file takes that path, the connection
+ * reopens it. Only code in db/store/ passes it SQL.
  */
 export class Connection extends Statements {
   readonly path: string;
   /** The last step that was made through this connection. */
   lastOwnStep: number | null = null;
-  /** The path, whatever becomes of the working folder. */
+  /** The absolute path, which stays right if the working folder changes. */
   readonly #wholePath: string;
   readonly #busyTimeout: number;
   readonly #queryOnly: boolean;
   readonly #openFile: (path: string, busyTimeout: number) => Database;
-  /** Null for a stand-in that nobody has read yet. A first change never needs one. */
+  /**
+   * Null while there is no file and nothing has been read. The empty stand-in book is made at the
+   * first read.
+   */
   #opened: Database | null = null;
   #source: Source = { kind: "memory" };
   #timesOpened = 0;
@@ -117,7 +121,10 @@ export class Connection extends Statements {
     return this.read(() => this.#source.kind !== "stand-in");
   }
 
-  /** A number that differs once another file has been opened, whose own numbers may be any. */
+  /**
+   * A number that differs once another file has been opened. Versions include it, as the new file's
+   * counters may repeat the old file's.
+   */
   get fileNumber(): number {
     return this.read(() => this.#timesOpened);
   }
@@ -135,7 +142,10 @@ export class Connection extends Statements {
     );
   }
 
-  /** Every public read goes through this, which follows the path and words SQLite's errors. */
+  /**
+   * Runs a read. It first reopens the file if that has been replaced, and turns SQLite's errors
+   * into ours. Every public read goes through it.
+   */
   read<T>(body: () => T): T {
     return this.#guard(() => {
       const isDue = this.#source.kind === "stand-in" ||
@@ -145,12 +155,15 @@ export class Connection extends Statements {
     });
   }
 
-  /** Reads several times from one state of the book. */
+  /** Runs several reads in one transaction, so that all see the same state of the book. */
   snapshot<T>(body: () => T): T {
     return this.read(() => this.db.isTransaction ? body() : transact(this.db, "DEFERRED", body));
   }
 
-  /** One transaction, on the file that is at the path once no other program is writing. */
+  /**
+   * Runs `body` in one write transaction. If the file is replaced while this waits for the lock, it
+   * starts again on the new file.
+   */
   write<T>(body: () => T, { create = true, dryRun = false }: WriteOptions = {}): T {
     return this.#guard(() => {
       while (true) {
@@ -161,7 +174,7 @@ export class Connection extends Statements {
           // A change to the stand-in would be acknowledged, and lost.
           if (!this.stored) throw failed("book_unwritable", `${this.path} cannot be created`);
         }
-        // There may be room by now.
+        // The file could not be written when it was opened, but the disk may have room by now.
         if (this.#source.kind === "copy") this.#open({ orCopy: false });
         this.setCache(WRITE_CACHE_KIB);
         try {
@@ -200,7 +213,10 @@ export class Connection extends Statements {
     this.db.exec(`PRAGMA mmap_size = ${2 ** 30}`);
   }
 
-  /** Moves the log into the file and empties it. False if a reader holds on past `patience` ms. */
+  /**
+   * Moves the write-ahead log into the file and empties it. False if a reader still needs the log
+   * after `patience` ms.
+   */
   emptyLog(patience: number): boolean {
     return this.read(() => {
       this.db.exec(`PRAGMA busy_timeout = ${Math.min(patience, this.#busyTimeout)}`);
@@ -219,8 +235,9 @@ export class Connection extends Statements {
   }
 
   /**
-   * Removes what killed restores and backups have left beside the book. Call it inside `write`: a
-   * restore of release 1.2.0 shows that it is running only by the book's lock.
+   * Removes the partial copies that killed restores and backups have left beside the book. Call it
+   * inside `write`: a restore by release 1.2.0 makes no lock file, so only holding the book's lock
+   * proves that none is running.
    */
   removeAbandonedCopies(): void {
     if (this.#source.kind !== "memory") removeAbandonedPartials(this.#wholePath);
@@ -249,13 +266,19 @@ export class Connection extends Statements {
     }
   }
 
-  /** To a reader, a file without tables is not there yet: it would wait for the first write. */
+  /**
+   * Whether the book's file exists. For a read-only connection a file without tables does not
+   * count, as opening it would wait for the program that is creating it.
+   */
   #isThere(): boolean {
     if (identityOf(this.#wholePath) === null) return false;
     return !this.#queryOnly || hasFormat(this.#wholePath, this.#busyTimeout);
   }
 
-  /** Whether the path has something else than what is open. It throws for a newer format. */
+  /**
+   * Whether the file at the path has appeared, been replaced, or changed since it was copied.
+   * Throws if it has been upgraded to a newer format.
+   */
   #isOutdated(): boolean {
     const source = this.#source;
     switch (source.kind) {
@@ -278,7 +301,10 @@ export class Connection extends Statements {
     this.#lookedAt = now;
   }
 
-  /** Opens what is at the path. If that fails, what was open stays so. */
+  /**
+   * Opens the file at the path or, with `orCopy`, a copy in memory if the file cannot be written.
+   * On failure the previous database stays open.
+   */
   #open({ orCopy }: { orCopy: boolean }): void {
     const [path, busyTimeout] = [this.#wholePath, this.#busyTimeout];
     // Taken first, so that a file that is replaced meanwhile is seen to be outdated.

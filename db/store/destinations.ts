@@ -1,4 +1,7 @@
-/** The `destinations` table. A row alone shows nowhere: a target or a mapping must point to it. */
+/**
+ * The `destinations` table. A destination is visible only while a target or a mapping points to its
+ * row.
+ */
 import type { SiteAddress } from "../../lib/address/site.ts";
 import { decodeDestination, type Destination } from "../../lib/structures/destination.ts";
 import type { Connection } from "./connection.ts";

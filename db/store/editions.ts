@@ -1,4 +1,7 @@
-/** The `editions` table: the validators that each published feed was last served with. */
+/**
+ * The `editions` table: the ETag and Last-Modified time that each published feed was last served
+ * with.
+ */
 import type { Connection } from "./connection.ts";
 
 export interface EditionRecord {

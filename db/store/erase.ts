@@ -9,16 +9,18 @@ const PRIVATE_ADDRESSES = `SELECT name, coalesce(b33, given_as, b32)
   FROM targets LEFT JOIN destinations d ON d.id = destination
   WHERE ${IS_PRIVATE} AND name IS NOT NULL`;
 
-/** Live rows that may still tell of something private that is gone. */
+/** Statements that clear the live rows that could still reveal a removed private entry. */
 const TRACES = [
   "DELETE FROM private_names WHERE until IS NOT NULL",
-  // A removal keeps feeds from bringing a name back. No feed writes to `private`, so these can go.
+  // Removals exist to keep feeds from bringing a name back. No feed writes to `private`, so that
+  // book's removals can go.
   `DELETE FROM removals WHERE ${IS_PRIVATE}`,
   `DELETE FROM lines WHERE ${IS_PRIVATE}
    AND (action != 'add' OR name IS NULL OR (name, b32) NOT IN (${PRIVATE_ADDRESSES}))`,
   `DELETE FROM conflicts WHERE ${IS_PRIVATE}
    AND (name != held_name OR (name, held) NOT IN (${PRIVATE_ADDRESSES}))`,
-  // A hash that was completed from a private entry, which has since been removed.
+  // A public target that was given as a b32 forgets its destination, if that came from a private
+  // entry that is gone.
   `UPDATE targets SET destination = NULL, veiled = 0 WHERE veiled AND NOT ${IS_PRIVATE}
    AND destination NOT IN (
      SELECT destination FROM targets WHERE ${IS_PRIVATE} AND destination IS NOT NULL
@@ -48,7 +50,10 @@ function rewrite(db: Connection, table: string): void {
   db.run("DROP TABLE kept");
 }
 
-/** Inside a transaction. The log holds the old pages until it is emptied. */
+/**
+ * Call this inside a transaction. The write-ahead log keeps the old pages until the caller empties
+ * it.
+ */
 export function eraseHistory(db: Connection, time: number): void {
   for (const table of HISTORY_TABLES) db.run(`DELETE FROM ${table} WHERE died IS NOT NULL`);
   for (const sql of TRACES) db.run(sql);

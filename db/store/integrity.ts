@@ -1,4 +1,4 @@
-/** What `check` asks of the file. */
+/** The queries with which `check` looks for damage. */
 import { LIMITS } from "../../lib/limits.ts";
 import type { Connection } from "./connection.ts";
 import { HAS_NO_OWN_TARGET } from "./mappings.ts";
@@ -34,14 +34,14 @@ const BROKEN: Record<string, string> = {
 };
 
 /**
- * SQLite's check goes by what the connection remembers of the search index, and calls it damaged
- * if another program has rebuilt it since. A search makes it look again.
+ * SQLite's integrity check uses the connection's cached state of the search index, and reports
+ * damage if another program has rebuilt the index since. Running a search refreshes that cache.
  */
 function refreshSearchIndex(db: Connection): void {
   db.has(`SELECT 1 FROM name_search WHERE name_search MATCH '"i2p"' LIMIT 1`);
 }
 
-/** SQLite's own findings. */
+/** The problems that SQLite's `integrity_check` reports, up to 20. */
 export function damagedPages(db: Connection): string[] {
   refreshSearchIndex(db);
   return db.column<string>("PRAGMA integrity_check(20)").filter((line) => line !== "ok");

@@ -43,7 +43,10 @@ export function pastSources(db: Connection, name: string): Map<number, string> {
   return new Map(rows.map(({ born, source }) => [born, source]));
 }
 
-/** Who had a destination when some step had ended. */
+/**
+ * Whether, at the end of some step, a public target showed a destination, and whether a private or
+ * veiled target or a mapping had it.
+ */
 export interface DestinationHolders {
   readonly isShown: Bit;
   readonly isHeldInPrivate: Bit;
@@ -64,7 +67,10 @@ export function holdersAfter(
   )!;
 }
 
-/** Of the destinations that the step touched, those that only a hash now shows to the public. */
+/**
+ * Of the destinations that the step touched, those that visitors now see only through targets that
+ * were given as a b32.
+ */
 export function shownByHashAlone(db: Connection, step: number): { id: number; b32: string }[] {
   const shown = `died IS NULL AND ${IS_PUBLIC} AND NOT veiled`;
   return db.all(
@@ -90,7 +96,9 @@ export interface StepEntry {
   readonly hasCredentials: boolean;
 }
 
-/** The first few of the entries that the step has brought and that are still there, and how many. */
+/**
+ * The first `limit` of the live entries that the step added or changed, and the count of them all.
+ */
 export function entriesBornIn(
   db: Connection,
   step: number,
@@ -127,7 +135,8 @@ export function deleteLastStep(db: Connection, step: number): void {
     db.run(`DELETE FROM ${table} WHERE born = ?`, step);
     db.run(`UPDATE ${table} SET died = NULL WHERE died = ?`, step);
   }
-  // These are born in the order of their ids, which spares reading the largest table.
+  // Destinations get their ids in the order of steps, so deleting by id avoids a scan of the
+  // largest table.
   db.run(
     `DELETE FROM destinations WHERE id > coalesce(
        (SELECT id FROM destinations WHERE born < ? ORDER BY id DESC LIMIT 1), 0)`,

@@ -26,11 +26,11 @@ export interface EntryRow {
   readonly added: number;
   readonly modified: number | null;
   readonly note: string | null;
-  /** These three are the destination's, where the view has it. */
+  /** `bytes`, `b32` and `plainB33` describe the destination, and are null if the view lacks it. */
   readonly bytes: Uint8Array | null;
   readonly b32: string | null;
   readonly plainB33: string | null;
-  /** Whether some target is the destination's key alone. */
+  /** Whether some target was given as a b33 with this destination's key. */
   readonly keyed: Bit;
   readonly state: "up" | "down" | null;
   readonly lastUp: number | null;
@@ -79,7 +79,7 @@ export function countNames(db: Connection, view: View, book: Book): number {
   )!;
 }
 
-/** What some formats cannot hold. */
+/** The kinds of data that some export formats cannot hold. */
 export type Extra = "notes" | "signed lines" | "nameless addresses" | "secrets and client keys";
 
 export function countExtras(db: Connection, kind: Extra, books: readonly Book[]): number {

@@ -1,4 +1,7 @@
-/** The rows that answer a lookup. What strangers can pile up is read only up to a limit. */
+/**
+ * The rows that answer a lookup. Rows that a list can add without bound, such as one site's names,
+ * are read only up to a limit.
+ */
 import { LIMITS } from "../../lib/limits.ts";
 import type { Connection } from "./connection.ts";
 import { b32Prefix, b33Prefix, hashPrefix, keyPrefix } from "./prefix.ts";
@@ -11,11 +14,11 @@ export interface DestinationRow {
   readonly plainB33: string | null;
   /** Its targets' names, parted by spaces. Null if it has no target in this view. */
   readonly names: string | null;
-  /** Whether some target is its key alone. */
+  /** Whether some target was given as a b33 with this destination's key. */
   readonly keyed: Bit;
 }
 
-/** One target of a name. Without a destination, only the last three are set. */
+/** One target of a name. If it has no destination, only the three fields below are set. */
 export interface NamedRow extends DestinationRow {
   readonly bookNumber: number;
   readonly givenAs: string | null;
@@ -77,7 +80,7 @@ export class LookupRows {
     this.view = view;
   }
 
-  /** In every book, in the order of search. */
+  /** The name's targets in every book, in lookup order: `private`, `local`, `router`. */
   ofName(name: string): NamedRow[] {
     return this.#db.all(this.#sql.name, name);
   }
@@ -97,19 +100,26 @@ export class LookupRows {
     return this.#destinations(this.#sql.key, b33Prefix(plainB33), plainB33);
   }
 
-  /** Two of the same at the most, with less about each. */
+  /**
+   * Up to two of the destinations in this view that have the key: enough to tell whether there is
+   * exactly one.
+   */
   firstWithKey(plainB33: string): { b32: string; isOwn: Bit }[] {
     return this.#db.all(this.#sql.firstWithKey, b33Prefix(plainB33), plainB33);
   }
 
-  /** Whether some destination's hash may be these bytes, and the destinations whose key may. */
+  /**
+   * Searches by index prefix only: whether these bytes may be some destination's hash, and the
+   * destinations whose key they may be.
+   */
   likeBytes(bytes: Uint8Array): { mayBeHash: boolean; byKey: DestinationRow[] } {
     const prefix = keyPrefix(bytes);
     const rows = this.#destinations(this.#sql.hashOrKey, hashPrefix(bytes), prefix);
     const byKey = rows.filter((row) => row.bytes !== null);
     return {
       mayBeHash: byKey.length < rows.length,
-      // Keys that only start alike, and rows that are not in this view, must not crowd one out.
+      // If the limit was reached, search again by the whole key: keys with the same prefix, or rows
+      // outside this view, may have crowded out a real match.
       byKey: rows.length < MOST
         ? byKey
         : this.#destinations(this.#sql.keyBytes, prefix, bytes.subarray(0, 32)),

@@ -28,7 +28,10 @@ const SELECT_ANY = `SELECT b33, secret, client_key AS clientKey, auth, bytes
   FROM mappings LEFT JOIN destinations d ON d.id = destination`;
 const SELECT = `${SELECT_ANY} WHERE died IS NULL`;
 
-/** A mapping lives as long as a target of the user's has its key. A feed's does not count. */
+/**
+ * The SQL condition for a mapping whose key no target in `private` or `local` has. Such a mapping
+ * is called loose, and must be ended or given a nameless target.
+ */
 export const HAS_NO_OWN_TARGET = `NOT EXISTS (SELECT 1 FROM targets
   WHERE given_as = mappings.plain_b33 AND died IS NULL AND ${IS_OWN})`;
 
@@ -51,7 +54,10 @@ export function mappingVersion(db: Connection, id: number): EncryptedSite {
   return mappingOf(db.row<Row>(`${SELECT_ANY} WHERE mappings.id = ?`, id)!);
 }
 
-/** The targets, alive or not, that lead to the key `?1`: by that, or by a destination that has it. */
+/**
+ * The targets, alive or not, that have the key `?1`: those given as its b33, and those whose
+ * destination contains it.
+ */
 const WITH_KEY = `SELECT name, born, died FROM targets WHERE given_as = ?1
   UNION ALL SELECT name, t.born, died FROM destinations d CROSS JOIN targets t ON destination = d.id
   WHERE key_prefix = ?2 AND plain_b33 = ?1 AND name IS NOT NULL`;
@@ -87,12 +93,14 @@ export function isNewMapping(step: Step, b33: B33): boolean {
 
 /** `first`, with its blanks filled from `second`. */
 function merged(first: EncryptedSite, second: EncryptedSite): EncryptedSite {
-  // The flagless form is what any destination's b33 looks like, so it says nothing of the flags.
+  // A b33 without flags can be derived from the destination alone, so it does not prove that the
+  // site needs no credentials.
   const flagged = first.b33.needsKey || first.b33.needsSecret ? first.b33 : second.b33;
   return {
     b33: {
       ...flagged,
-      // A flag goes only with the credential that it stands for.
+      // Keep a flag of `second` if `second` also has the secret or client key that the flag asks
+      // for.
       needsSecret: flagged.needsSecret || second.b33.needsSecret && second.secret !== null,
       needsKey: flagged.needsKey || second.b33.needsKey && second.clientKey !== null,
     },
@@ -129,7 +137,10 @@ export function saveMapping(
   return stored ? "changed" : "added";
 }
 
-/** Gives a nameless target to each mapping that has lost its last one, but is to stay. */
+/**
+ * Keeps each mapping that has lost its last target in `private` and `local`, by giving it a
+ * nameless target.
+ */
 export function keepLooseMappings(step: Step): void {
   const loose = `SELECT b33 FROM mappings WHERE died IS NULL AND ${HAS_NO_OWN_TARGET}`;
   for (const b33 of step.db.column<string>(loose)) {
@@ -138,8 +149,9 @@ export function keepLooseMappings(step: Step): void {
 }
 
 /**
- * Ends each mapping whose last target the user has removed. One with a secret or key that another
- * name still needs is kept without a name, until the user removes that entry itself.
+ * Ends each mapping whose last target the user has removed. If another name still needs the
+ * mapping's secret or client key, the mapping gets a nameless target instead, and stays until the
+ * user removes that target too.
  */
 export function endLooseMappings(step: Step): void {
   const withCredentials = step.db.column<string>(

@@ -7,7 +7,7 @@ import { inBook, type View, visibleIn } from "./tables.ts";
 /** With more candidates than this, reading names in order finds a page sooner than sorting. */
 export const MOST_CANDIDATES = 10_000;
 
-/** A stretch of the names in their order. */
+/** A page of names in alphabetical order: up to `limit` names that sort after `after`. */
 export interface NameRange {
   readonly after: string;
   readonly limit: number;
@@ -36,7 +36,10 @@ export function rebuildNameIndex(db: Connection): void {
   indexNames(db, 0);
 }
 
-/** The ids of the targets that have all the text's trigrams, as JSON, unless they are many. */
+/**
+ * The ids of the targets that have all the text's trigrams, as JSON. Null if the index does not
+ * help: the text is too short or too common.
+ */
 function candidates(db: Connection, text: string): string | null {
   if (text.length < 3 || ".i2p".includes(text)) return null;
   const trigrams = Array.from(text.slice(2, 67), (_, at) => `"${text.slice(at, at + 3)}"`);
@@ -48,7 +51,9 @@ function candidates(db: Connection, text: string): string | null {
   return count < MOST_CANDIDATES ? ids : null;
 }
 
-/** `text` has only the characters of names. */
+/**
+ * The names in the range that contain `text`, which must have only characters that names can have.
+ */
 export function namesContaining(
   db: Connection,
   view: View,

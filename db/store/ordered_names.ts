@@ -31,18 +31,26 @@ const ORDER: Readonly<Record<Sort, string>> = {
   seen: "max(p.last_up) DESC, name",
 };
 
-/** Compared here, as SQLite knows the case of ASCII letters only. */
+/**
+ * The sources that contain the text. The comparison is not in SQL, as SQLite folds the case of
+ * ASCII letters only.
+ */
 function sourcesWith(db: Connection, text: string): string[] {
   const sources = db.column<string>("SELECT DISTINCT source FROM targets WHERE died IS NULL");
   return sources.filter((source) => hasInSource(source, text));
 }
 
-/** In any case, and however a letter is put together: macOS stores a file's name decomposed. */
+/**
+ * Whether the source contains the text, ignoring case and Unicode normalisation: macOS stores file
+ * names decomposed.
+ */
 export function hasInSource(source: string, text: string): boolean {
   return source.normalize().toLowerCase().includes(text.normalize().toLowerCase());
 }
 
-/** `among` narrows it to those names. */
+/**
+ * The names that pass the filter, in its sort order. With `among`, only those names are considered.
+ */
 export function orderedNames(
   db: Connection,
   view: View,

@@ -6,7 +6,10 @@
 import { createPrivateFile, folderOf, followLink } from "./book_file.ts";
 
 const LOCK = "-lock";
-/** SQLite's files for the copy go with it. The lock goes last. */
+/**
+ * The suffixes of all the files that belong to a partial copy, in the order of removal. The lock
+ * file goes last.
+ */
 const SUFFIXES = ["-journal", "-wal", "-shm", "", LOCK];
 
 export interface PartialFile extends Disposable {

@@ -18,7 +18,10 @@ export function hashPrefix(hash: Uint8Array): number {
   return ofBytes(hash, 0);
 }
 
-/** From the third byte on, which in a b33 is where a character starts. */
+/**
+ * The key's prefix starts at its third byte, which in a b33 falls on the start of a base32
+ * character.
+ */
 export function keyPrefix(key: Uint8Array): number {
   return ofBytes(key, 2);
 }

@@ -11,14 +11,15 @@ import { privateNames } from "./private_names.ts";
 import { publicTargetsOfPrivateNames } from "./public_targets.ts";
 
 /**
- * What a new public entry would give away. `entry` is a name together with the site that it has,
- * or had, in private. `name` is a name that no public book has, though the site is another.
+ * What a new public entry would give away. `entry`: a private name together with the site that it
+ * has, or had, in private. `name`: only a private name that no public book has yet, as the new
+ * entry is for a different site.
  */
 export type Disclosure = "entry" | "name";
 
 type SitesByName = ReadonlyMap<string, readonly Site[]>;
 
-/** For one step. It judges by the book as it was when that step began. */
+/** Guards one step. It judges by the book as it was when that step began. */
 export class PrivateGuard {
   readonly #private: SitesByName;
   readonly #public: SitesByName;
@@ -57,7 +58,10 @@ export class PrivateGuard {
     return [{ code: "made_public", message }];
   }
 
-  /** For feeds. If a private name kept a feed's entry out, visitors could tell from the gap. */
+  /**
+   * Lets this step publish any name, as a feed's update must. If a private name kept a feed's entry
+   * out, visitors could infer the name from the gap.
+   */
   allowAll(): void {
     this.#allowsAll = true;
   }

@@ -5,7 +5,7 @@ import { IS_OWN, IS_PRIVATE } from "./tables.ts";
 
 export interface PrivateName extends Site {
   readonly name: string;
-  /** When it last left the private book. Null while it is there. */
+  /** When the name last left the private book. Null while it is there. */
   readonly until: number | null;
 }
 
@@ -19,7 +19,9 @@ function ofTargets(givenAs = "given_as", indexing = ""): string {
     WHERE ${IS_PRIVATE_NAME}`;
 }
 
-/** A target that was given as a key also has its proven hash. */
+/**
+ * Selects the private names that were given as a b33, each with the b32 of its proven destination.
+ */
 function ofMappings(givenAs = "given_as"): string {
   return `SELECT name, d.b32, m.plain_b33, coalesce(t.died, m.died) AS died
     FROM targets t JOIN mappings m ON m.plain_b33 = ${givenAs}
@@ -36,8 +38,9 @@ export function privateNames(db: Connection): PrivateName[] {
 }
 
 /**
- * The private names as far as other parts of a damaged book, of any format, tell them: the targets, the
- * mappings, or an index that has only the names. When a name left is not known, and counts as now.
+ * Recovers the private names from one part of a damaged book of any format: the targets, the
+ * mappings, or an index that has the names without their sites. The time when a name left the
+ * private book is not known there, so the current time is used.
  */
 export function privateNamesFrom(
   db: Connection,
@@ -67,7 +70,7 @@ export function touchesPrivateNames(db: Connection, step: number, firstTarget: n
   );
 }
 
-/** Brings the table level with the private book, after a change at that step and time. */
+/** Updates `private_names` to match the private book, after a change at that step and time. */
 export function rememberPrivateNames(db: Connection, step: { id: number; time: number }): void {
   db.run(
     `UPDATE private_names SET until = ?
@@ -81,14 +84,16 @@ export function rememberPrivateNames(db: Connection, step: { id: number; time: n
   );
 }
 
-/** Remembers a name that need not be in the private book any more. */
+/**
+ * Records that a name was private until that time. A name that is private now stays marked as such.
+ */
 export function addPrivateName(
   db: Connection,
   { name, b32, plainB33, until }: PrivateName & { until: number },
   born: number,
 ): void {
   db.run(
-    // The larger of a time and null is null.
+    // SQLite's max() is null if an argument is null, so a null `until` (still private) stays null.
     `INSERT INTO private_names VALUES (?, ?, ?, ?, ?5)
      ON CONFLICT DO UPDATE SET until = max(until, ?5)`,
     name,

@@ -1,6 +1,6 @@
 /**
- * The `probes` table: whether each site was up when it was last asked for. Each view has its own
- * rows, so that asking for a private name shows nowhere, even if its site has a public one too.
+ * The `probes` table: whether each site was up at its last probe. Each view has its own rows, so
+ * that visitors cannot see that a private name was probed, even if its site also has a public name.
  */
 import type { Connection } from "./connection.ts";
 import { advanceCounter } from "./counters.ts";

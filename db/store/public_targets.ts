@@ -1,4 +1,4 @@
-/** The public targets, with no more of each than tells what it gives away. */
+/** Reads the public targets, with only the columns that say what each reveals to visitors. */
 import type { Site } from "../../lib/address/site.ts";
 import type { Connection } from "./connection.ts";
 import { type Bit, IS_PUBLIC } from "./tables.ts";

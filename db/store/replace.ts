@@ -11,7 +11,10 @@ import { ALL_TABLES } from "./tables.ts";
 
 const LOG_SUFFIXES = ["-wal", "-shm"];
 
-/** Windows renames no file that is open, not even for the program that has it so. */
+/**
+ * Whether a file can be renamed while it is open. Windows refuses that, even to the program that
+ * has the file open.
+ */
 export const RENAMES_OPEN_FILES: boolean = Deno.build.os !== "windows";
 
 /** Inside a transaction: gives the book the rows of another. Other programs see one change. */
@@ -28,7 +31,7 @@ export function replaceRows(db: Connection, from: Connection): void {
   rebuildNameIndex(db);
 }
 
-/** Whether a log lies at the path, though its book has gone. */
+/** Whether SQLite's -wal or -shm file is still there, though the book's own file has gone. */
 export function hasOrphanedLog(path: string): boolean {
   return sizeOf(path) === null && LOG_SUFFIXES.some((suffix) => sizeOf(path + suffix) !== null);
 }
@@ -50,12 +53,15 @@ function withWholeFile(db: Connection, path: string, putInPlace: (partial: strin
   }
 }
 
-/** Copies the book to a new file without a pause, and so also inside a transaction. */
+/** Copies the book to a new file. It is synchronous, and so can be called inside a transaction. */
 export function keepCopy(db: Connection, path: string): void {
   withWholeFile(db, path, (partial) => Deno.renameSync(partial, path));
 }
 
-/** A hard link is tried first: a copy opens and closes the file, which drops our locks on it. */
+/**
+ * Keeps the file at `path` under the name `previous` too. A hard link is tried first: copying opens
+ * and closes the file, which drops our locks on it.
+ */
 function keepUnder(path: string, previous: string): void {
   try {
     Deno.linkSync(path, previous);
@@ -65,13 +71,15 @@ function keepUnder(path: string, previous: string): void {
 }
 
 /**
- * Puts a book at a path whose own file is damaged or missing. That one goes to `previous`, with its
- * log. The path is never empty, or another program might start a new book there.
+ * Puts a book at a path whose own file is damaged or missing. The damaged file goes to `previous`,
+ * with its log. The path is never left without a file, or another program might start a new book
+ * there.
  */
 export function replaceFile(path: string, from: Connection, previous: string | null): void {
   withWholeFile(from, path, (partial) => {
     if (previous) keepUnder(path, previous);
-    // Whoever opens the new file waits until the old log has gone, or would take that for its own.
+    // Lock the new file until the old log has been moved away. Otherwise a program that opened the
+    // new file would apply the old log to it.
     using gate = RENAMES_OPEN_FILES ? new DatabaseSync(sqlitePath(partial)) : null;
     gate?.exec("BEGIN EXCLUSIVE");
     try {

@@ -68,7 +68,10 @@ export function explained(error: unknown, path: string): unknown {
     : error;
 }
 
-/** The same for a book that can be read. In a read-only folder SQLite says that it cannot open it. */
+/**
+ * Like {@link explained}, for a book that can be read but not written. In a read-only folder SQLite
+ * says "unable to open", which is reported as read-only.
+ */
 export function explainedAsUnwritable(error: unknown, path: string): unknown {
   return explained(failureCode(error) === "book_unreadable" ? new Error("readonly") : error, path);
 }

@@ -4,7 +4,10 @@ import type { Database } from "./book_file.ts";
 
 export type Value = SQLInputValue;
 
-/** It gives rows as arrays: the runtime takes twice as long over an object as {@link named} does. */
+/**
+ * A prepared statement that returns rows as arrays. The runtime takes twice as long to build a row
+ * object as {@link named} does.
+ */
 interface Prepared {
   /** Deno has the method, but its types do not. */
   readonly statement: StatementSync & { setReturnArrays(on: true): void };
@@ -48,7 +51,10 @@ export abstract class Statements {
     return this.value(sql, ...values) !== undefined;
   }
 
-  /** Streams rows. It has a statement of its own, as another use would end the iteration. */
+  /**
+   * Streams rows. It prepares a statement of its own, as another use of a cached statement would
+   * end the iteration.
+   */
   each<Row>(sql: string, ...values: Value[]): Iterable<Row> {
     return this.db.prepare(sql).iterate(...values) as Iterable<Row>;
   }
@@ -58,12 +64,12 @@ export abstract class Statements {
     this.#prepare(sql).statement.get(...values);
   }
 
-  /** Makes a change, and gives the number of rows that it met. */
+  /** Runs a statement that writes, and returns the number of rows that it changed. */
   change(sql: string, ...values: Value[]): number {
     return Number(this.#prepare(sql).statement.run(...values).changes);
   }
 
-  /** Due when `db` has become another. */
+  /** Clears the cache of prepared statements. Call it whenever `db` is replaced. */
   protected forgetStatements(): void {
     this.#statements.clear();
   }

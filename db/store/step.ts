@@ -10,7 +10,7 @@ import type { HistoryTable } from "./tables.ts";
 
 export interface StepOptions extends WriteOptions {
   readonly command: string;
-  /** Who says so: `user`, a file's name or a feed's URL. */
+  /** Where the step's changes come from: `user`, a file's name or a feed's URL. */
   readonly source?: string;
 }
 
@@ -29,7 +29,10 @@ export class Step {
   changes = 0;
   /** Whether what the public sees may have changed. */
   touchesPublic = false;
-  /** Set in a long import, and used by `targets.ts` and `destinations.ts` in an index's place. */
+  /**
+   * Set during a long import. `targets.ts` and `destinations.ts` then search it in place of the
+   * dropped indexes.
+   */
   bulk: Bulk | null = null;
   readonly #firstTarget: number;
   #nextTarget: number;
@@ -77,7 +80,7 @@ export class Step {
       return this.db.savepoint(body);
     } catch (error) {
       this.changes = changes;
-      // What the bulk holds in memory has not been rolled back.
+      // The rollback does not reach the hash tables that `bulk` has in memory, so stop using them.
       if (this.db.inTransaction) this.#endBulk();
       throw error;
     }

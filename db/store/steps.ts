@@ -9,11 +9,17 @@ export interface StepRow {
   readonly detail: string;
 }
 
-/** The command of the step that forgetting leaves, which cannot be taken back. */
+/** The command of the step that erasing the history leaves. That step cannot be taken back. */
 export const FORGET = "forget";
-/** Nor can the step in which a restored backup takes over what has become private since. */
+/**
+ * The command of the step in which a restored backup takes over what has become private since. That
+ * step cannot be taken back.
+ */
 export const RESTORE = "restore";
 
+/**
+ * Whether the step can be neither undone nor reverted: a restore, or the erasing of the history.
+ */
 export function isFinal({ command }: Pick<StepRow, "command">): boolean {
   return command === FORGET || command === RESTORE;
 }

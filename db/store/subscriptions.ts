@@ -4,7 +4,7 @@ import type { Connection } from "./connection.ts";
 import type { Step } from "./step.ts";
 import type { Bit } from "./tables.ts";
 
-/** What lets a feed answer "not modified". */
+/** The HTTP validators of a feed's last download, which let its server answer "not modified". */
 export interface Validators {
   readonly etag: string | null;
   readonly lastModified: string | null;
@@ -56,7 +56,7 @@ export function endSubscription(step: Step, url: string): void {
   step.end("subscriptions", "url = ?", url);
 }
 
-/** Without `validators` those of the last whole download stay. */
+/** Stores the result of a fetch. Without `validators`, those of the last complete download stay. */
 export function recordFetch(
   step: Step,
   url: string,
@@ -76,8 +76,8 @@ export function recordFetch(
 }
 
 /**
- * "Not modified" says that the book has all that the feed would give it. Whatever takes something
- * out of the book must call this, or a feed would never send it again.
+ * Makes the next update download every feed in full. Call it whenever something is taken out of the
+ * book, or a feed would answer "not modified" and never send that entry again.
  */
 export function forgetValidators(db: Connection): void {
   db.run("UPDATE fetches SET etag = NULL, last_modified = NULL");

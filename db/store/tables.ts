@@ -1,7 +1,9 @@
 /** What the tables' files share. */
 import { type Book, BOOKS, parseBook } from "../../lib/books.ts";
 
-/** The tables whose rows are born and die, each with the columns that say something. */
+/**
+ * The tables whose rows are born and die, each with its columns other than `id`, `born` and `died`.
+ */
 export const HISTORY_COLUMNS = {
   targets: [
     "name",
@@ -84,7 +86,10 @@ export function visibleIn(view: View): string {
   return view === "owner" ? "died IS NULL" : `died IS NULL AND ${IS_PUBLIC}`;
 }
 
-/** What lets a target show its destination in that view, to follow another condition. */
+/**
+ * An SQL fragment, to append to a condition, that leaves out the targets whose destination the view
+ * must not show.
+ */
 export function unveiledIn(view: View): string {
   return view === "owner" ? "" : "AND NOT veiled";
 }
@@ -99,7 +104,10 @@ export function withProbe(view: View): string {
   } AND p.address = coalesce(given_as, d.b32)`;
 }
 
-/** A private entry never affects a public name. If it did, a visitor could tell that it exists. */
+/**
+ * The SQL condition for `private` if that is the book, else for both public books. The two sides
+ * are kept apart: if a private entry affected a public name, a visitor could tell that it exists.
+ */
 export function onSideOf(book: Book): string {
   return book === "private" ? IS_PRIVATE : IS_PUBLIC;
 }
@@ -111,7 +119,9 @@ export function inBook(book: Book | undefined): string {
   return `book = ${number}${number === BOOK.router ? "" : ` AND ${IS_OWN}`}`;
 }
 
-/** Follows a column, and takes a JSON array. */
+/**
+ * An SQL fragment that tests a column against a parameter that is a JSON array: `name ${AMONG}`.
+ */
 export const AMONG = "IN (SELECT value FROM json_each(?))";
 
 /** SQLite's true and false. */

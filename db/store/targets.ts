@@ -14,7 +14,7 @@ import type { Value } from "./statements.ts";
 import type { Step } from "./step.ts";
 import { AMONG, type Bit, BOOK, BOOK_NAME, HISTORY_COLUMNS, IS_OWN, IS_PRIVATE } from "./tables.ts";
 
-/** Where a target stands, and what is kept about it. */
+/** A target's name, book and position, and the details that are stored with it. */
 export interface Placing {
   readonly name: string | null;
   readonly book: Book;
@@ -36,8 +36,8 @@ interface Columns extends Required<Placing> {
 }
 
 /**
- * A live target. A private one that was given as a key has the b32 of its proven destination. A
- * public one does not, as no private knowledge may sway what becomes of a feed.
+ * A live target. A private target that was given as a b33 has the b32 of its proven destination. A
+ * public target does not, as private knowledge must not affect how a feed is applied.
  */
 export interface Target extends Columns, LabelledSite {
   readonly id: number;
@@ -81,7 +81,7 @@ function read(step: Step, sql: string, ...values: Value[]): Target[] {
     .map((row) => ({ ...row, veiled: row.veiled === 1, pinned: row.pinned === 1 }));
 }
 
-/** A name's targets in every book, in the order of search. */
+/** A name's targets in every book, in lookup order: `private`, `local`, `router`. */
 export function targetsOf(step: Step, name: string): Target[] {
   if (!step.bulk) return read(step, BY_NAME, name);
   const ids = step.bulk.names.find(name);
@@ -105,7 +105,10 @@ export function addressOf(step: Step, { givenAs, b33, destinationId }: Target): 
     : { destination: null, b32: givenAs, plainB33: null, b33 };
 }
 
-/** The condition and value that find the targets given in the site's own form: by key, or not. */
+/**
+ * The SQL condition and value that find the site's targets: by its key if the site is a b33, and
+ * otherwise by its destination or b32.
+ */
 function givenLike(step: Step, site: SiteAddress): { condition: string; value: Value } {
   if (site.b33) return { condition: "given_as = ?", value: site.plainB33 };
   const id = destinationInBook(step, site.b32);
@@ -123,7 +126,10 @@ export function targetsAt(step: Step, site: SiteAddress): Target[] {
   return [...alike, ...byKey.filter((target) => sameSite(target, site))];
 }
 
-/** Whether some target keeps the address in the book. A key keeps no destination there. */
+/**
+ * Whether some target has this address, in any book or (`by` "user") in `private` or `local`. A
+ * target that was given as a b33 does not count for a destination with that key.
+ */
 export function isKept(step: Step, site: SiteAddress, by: "anyone" | "user"): boolean {
   const { condition, value } = givenLike(step, site);
   const books = by === "user" ? IS_OWN : "TRUE";
@@ -185,9 +191,9 @@ export function veilTarget(step: Step, target: Target): void {
 }
 
 /**
- * Gives the destination to every target, in any book, that was only its hash. No other bytes have
- * that hash, so this changes nothing that anyone chose. It is all that a list can do to the
- * user's own targets.
+ * Fills in the destination of every target, in any book, that was given only as its b32. No other
+ * destination has that hash, so this changes nothing that anyone chose. It is all that a list can
+ * do to the user's own targets.
  */
 function completeTargets(step: Step, b32: string, id: number, origin: Origin): void {
   if (!step.mayHave("givenShort")) return;
@@ -253,7 +259,10 @@ export function addTarget(step: Step, site: SiteAddress, placing: Placing): void
   });
 }
 
-/** Keeps an address without a name, unless a target keeps it already. True if it is new. */
+/**
+ * Adds a nameless private target for the address, unless a target has the address already (see
+ * {@link isKept}). True if it added one.
+ */
 export function keepAddress(step: Step, site: SiteAddress, unlessBy: "anyone" | "user"): boolean {
   learnDestination(step, site, "private");
   if (isKept(step, site, unlessBy)) return false;
@@ -262,8 +271,9 @@ export function keepAddress(step: Step, site: SiteAddress, unlessBy: "anyone" | 
 }
 
 /**
- * Points a name to one site alone. Its note and the date when it was added carry over. Gives the
- * targets that it has lost, without one that is only given anew.
+ * Points a name to one site alone. The name's note and the date when it was added carry over.
+ * Returns the targets that the name has lost. An old target for the same site counts as lost only
+ * if it was a b33 and the new target is not.
  */
 export function replaceTargets(
   step: Step,

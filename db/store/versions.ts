@@ -1,4 +1,7 @@
-/** Rows as `revert` needs them: what each is about, what it says, and when it lived. */
+/**
+ * Reads rows for `revert`: the name, address or URL that each is about, its content, and the steps
+ * in which it lived.
+ */
 import type { Book } from "../../lib/books.ts";
 import type { Connection } from "./connection.ts";
 import { advanceCounter } from "./counters.ts";
@@ -11,9 +14,12 @@ export interface Version extends Lifetime {
   readonly id: number;
   /** The name that the row is about, or else its address or URL. */
   readonly subject: string;
-  /** Equal for two rows that say the same. */
+  /** Equal for two rows whose columns have the same values. */
   readonly content: string;
-  /** Equal for two rows that must not both be alive. It leaves out how a hash was completed. */
+  /**
+   * Equal for two rows that must not both be alive. For a target given as a b32, it ignores whether
+   * the destination has been filled in or veiled.
+   */
   readonly identity: string;
 }
 
@@ -89,7 +95,7 @@ export function endVersion(step: Step, table: HistoryTable, { id }: Version): vo
   step.end(table, "id = ?", id);
 }
 
-/** Makes a new row that says what a dead one said. */
+/** Inserts a live copy of a dead row. */
 export function reviveVersion(step: Step, table: HistoryTable, { id }: Version): void {
   step.touchesPublic = true;
   const columns = HISTORY_COLUMNS[table];
