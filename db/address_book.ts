@@ -69,9 +69,12 @@ import { Step } from "./store/step.ts";
  */
 export class AddressBook extends BookView {
   readonly #db: Connection;
-  /** The book as others may see it. */
+  /**
+   * A read-only view of what visitors may see: the `local` and `router` books, without sources,
+   * dates or notes.
+   */
   readonly publicView: BookView;
-  /** Which sites were found up. */
+  /** The stored results of probes: which sites were up or down when last checked. */
   readonly probes: ProbeLog;
 
   private constructor(db: Connection) {
@@ -94,7 +97,10 @@ export class AddressBook extends BookView {
     return restoreBook(backup, path);
   }
 
-  /** The number of the last step that this object made, whatever other programs have done since. */
+  /**
+   * The number of the last step that this object made, or null if it has made none. Steps by other
+   * programs do not count.
+   */
   get lastOwnStep(): number | null {
     return this.#db.lastOwnStep;
   }
@@ -109,7 +115,7 @@ export class AddressBook extends BookView {
     return this.#db.stored;
   }
 
-  /** Makes the book's file now, if it has none. This is no step. */
+  /** Creates the book's file now, if there is none. This adds no step to the history. */
   create(): void {
     if (!this.exists) this.#db.write(() => {});
   }
@@ -119,35 +125,52 @@ export class AddressBook extends BookView {
     return this.#db.version;
   }
 
-  /** The same for what is public: it stays as it is while only private things change. */
+  /**
+   * An opaque value that differs after every change to the public names. An edit of private data
+   * alone leaves the value as it is, but any undo, revert or restore may change it.
+   */
   get publicVersion(): string {
     return this.#db.read(() => `${this.#db.fileNumber} ${readCounter(this.#db, "public")}`);
   }
 
-  /** The validators that a published feed was last served with. */
+  /**
+   * The ETag and Last-Modified time that a published feed was last served with, or null if none are
+   * stored.
+   */
   edition(feed: string): EditionRecord | null {
     return this.#db.read(() => findEdition(this.#db, feed));
   }
 
-  /** Keeps them for the server's next start. This is no step, and makes no file. */
+  /**
+   * Stores a published feed's ETag and Last-Modified time, so that they survive a restart of the
+   * server. This adds no step to the history, and does not create the book's file.
+   */
   saveEdition(edition: EditionRecord): void {
     this.#db.write(() => saveEdition(this.#db, edition), { create: false });
   }
 
   /**
-   * Adds a destination, b32, b33 or hash, as people paste it. A link or a line brings its own name.
-   * In the address's place, a name that the book has stands for that name's site.
+   * Adds a name for an address: a destination, b32, b33 or hash, in any form that people paste. If
+   * `name` is null, a jump link or a hosts.txt line supplies its own name, and any other address is
+   * kept without a name. `address` may also be a name that the book has: `add("pet.i2p",
+   * "known.i2p")` gives known.i2p's site a second name.
    */
   add(name: string | null, address: string | Destination, options: AddOptions = {}): AddResult {
     return addAddress(this.#db, name, address, options);
   }
 
-  /** Removes a name, or an address that has none. No list brings the same entry back. */
+  /**
+   * Removes a name, or an address that is kept without a name. The removal of a public entry is
+   * remembered, so that no feed brings that entry back.
+   */
   remove(nameOrAddress: string, options: { book?: Book } = {}): EditResult {
     return this.removeAll([nameOrAddress], options)[0];
   }
 
-  /** Removes several in one step, or none if one of them is not in the book. */
+  /**
+   * Removes several names or nameless addresses in one step. If any is not in the book, it throws
+   * and removes none.
+   */
   removeAll(namesOrAddresses: readonly string[], options: { book?: Book } = {}): EditResult[] {
     return this.#edit("remove", (step) => removeEntries(step, namesOrAddresses, options.book));
   }
@@ -157,7 +180,10 @@ export class AddressBook extends BookView {
     return this.moveAll([name], book, options)[0];
   }
 
-  /** Moves several in one step, or none if one of them cannot be moved. */
+  /**
+   * Moves several names to another book in one step. If any cannot be moved, it throws and moves
+   * none.
+   */
   moveAll(names: readonly string[], book: Book, options: MoveOptions = {}): MoveResult[] {
     return this.#edit("move", (step) => moveNames(step, names, book, options));
   }
@@ -180,7 +206,10 @@ export class AddressBook extends BookView {
     return this.#db.snapshot(() => listing.nameless()).map((entry) => briefEntry(entry, "owner"));
   }
 
-  /** Up to fifty sources of names, those with the most names first. */
+  /**
+   * Up to fifty of the sources that names came from, such as feed URLs and file names. The source
+   * with the most names is first.
+   */
   sources(): string[] {
     return this.#db.read(() => commonSources(this.#db, 50));
   }
@@ -192,7 +221,10 @@ export class AddressBook extends BookView {
     ) => text);
   }
 
-  /** Whether the user removed that address from the name, and the book has not got it back. */
+  /**
+   * Whether the user has removed that address from the name, and the name does not point to the
+   * address now.
+   */
   wasRemoved(name: string, address: string): boolean {
     return this.#db.snapshot(() => wasRemoved(this.#db, readPastedName(name), address));
   }
@@ -202,12 +234,18 @@ export class AddressBook extends BookView {
     return [...new Set(this.#db.read(() => privateNames(this.#db)).map(({ name }) => name))];
   }
 
-  /** Every b33 mapping, with its secret and client key. */
+  /**
+   * Every encrypted site that the user has stored: its b33, secret, client key and proven
+   * destination.
+   */
   encryptedSites(): EncryptedSite[] {
     return this.#db.read(() => allMappings(this.#db));
   }
 
-  /** The mapping of a b33's key, whatever its flags, or null. */
+  /**
+   * The stored encrypted site that has this b33's public key, or null. The b33's flags need not
+   * match.
+   */
   encryptedSite(b33: B33): EncryptedSite | null {
     return this.#db.read(() => findMapping(this.#db, plainB33(b33)));
   }
@@ -217,7 +255,10 @@ export class AddressBook extends BookView {
     return this.#db.read(() => incompleteAddresses(this.#db));
   }
 
-  /** Stores a router's answers, each only if it has the hash or key that was asked for. */
+  /**
+   * Stores, in one step, the destinations that a router returned for names, b32s or b33s. If a
+   * destination lacks the hash or key that was asked for, it throws and stores none.
+   */
   storeAnswers(answers: readonly RouterAnswer[]): void {
     if (answers.length === 0) return;
     Step.run(this.#db, { command: "lookup", source: "router" }, (step) => {
@@ -232,7 +273,10 @@ export class AddressBook extends BookView {
     return this.importLists([{ list }], options);
   }
 
-  /** Imports several lists as one step. */
+  /**
+   * Imports several parsed lists, such as the files of a router's folder, as one step. Throws an
+   * `ImportError` if nothing is kept.
+   */
   importLists(parts: Iterable<ListPart>, options: ImportOptions = {}): ImportReport {
     const { source = "import", dryRun } = options;
     return Step.run(
@@ -242,7 +286,10 @@ export class AddressBook extends BookView {
     );
   }
 
-  /** Streams an export to `write`. */
+  /**
+   * Exports the book, by default its public names as a hosts.txt. It calls `write` with each piece
+   * of the text.
+   */
   export(write: (text: string) => void, options: ExportOptions = {}): ExportReport {
     return exportBook(this.#db, write, options);
   }
@@ -252,7 +299,10 @@ export class AddressBook extends BookView {
     return Step.run(this.#db, { command: "subscribe" }, (step) => subscribe(step, url, options));
   }
 
-  /** Ends a subscription. Its names stay, unless `removeNames` is set, which gives `removed`. */
+  /**
+   * Ends a subscription. The feed's names stay in the book, unless `removeNames` is set: then the
+   * result's `removed` counts the names that were removed.
+   */
   unsubscribe(
     url: string,
     options: { removeNames?: boolean } = {},
@@ -260,17 +310,23 @@ export class AddressBook extends BookView {
     return this.#edit("unsubscribe", (step) => unsubscribe(step, url, options));
   }
 
-  /** The subscriptions, with each one's last result. */
+  /** The subscriptions, each with the result of its last fetch. */
   feeds(): Feed[] {
     return this.#db.read(() => listFeeds(this.#db));
   }
 
-  /** Applies feeds that have been fetched. `updateFeeds` does both. */
+  /**
+   * Applies downloaded feeds to the `router` book, in one step. To download and apply them, use
+   * `updateFeeds`.
+   */
   applyFeeds(downloads: readonly FeedDownload[]): FeedUpdate[] {
     return this.#edit("update", (step) => applyDownloads(step, downloads));
   }
 
-  /** The claims that were not followed, oldest first. */
+  /**
+   * The conflicts, oldest first: claims by lists on a name, which the book did not follow. By
+   * default only the open ones.
+   */
   conflicts(options?: ConflictOptions): Conflict[] {
     return this.#db.read(() => listConflicts(this.#db, options));
   }
@@ -280,55 +336,80 @@ export class AddressBook extends BookView {
     return this.#db.read(() => countOpenConflicts(this.#db));
   }
 
-  /** Does what the claim asked for. */
+  /**
+   * Settles a conflict in favour of the list: points the name to the claimed site or, if the claim
+   * is a removal, takes that site from the name.
+   */
   acceptConflict(id: number): Conflict {
     return this.acceptConflicts([id])[0];
   }
 
-  /** Accepts several in one step, or none if one is not there or two are claims on one name. */
+  /**
+   * Accepts the claims of several conflicts in one step. If an id is unknown, or two claims are on
+   * the same name, it throws and accepts none.
+   */
   acceptConflicts(ids: readonly number[]): Conflict[] {
     return this.#edit("accept", (step) => acceptConflicts(step, ids));
   }
 
-  /** Keeps the book as it is, and does not raise the claim again. */
+  /**
+   * Settles a conflict against the list: the name stays as it is, and the same claim raises no
+   * conflict again. The dismissed conflict gets a new id.
+   */
   dismissConflict(id: number): Conflict {
     return this.dismissConflicts([id])[0];
   }
 
-  /** Dismisses several in one step, or every open one. */
+  /** Dismisses several conflicts in one step, or with "all" every open conflict. */
   dismissConflicts(ids: readonly number[] | "all"): Conflict[] {
     return this.#edit("dismiss", (step) => dismissConflicts(step, ids));
   }
 
-  /** The last steps, newest first. `before` is a step's number. */
+  /**
+   * The latest steps, newest first: 50, unless `limit` is given. With `before`, only steps with a
+   * lower number.
+   */
   history(options: { limit?: number; before?: number } = {}): HistoryStep[] {
     return this.#db.read(() => listSteps(this.#db, options.limit ?? 50, options.before));
   }
 
-  /** What has changed a name, newest first. */
+  /**
+   * The steps that added, changed or removed a name, newest first, with its addresses before and
+   * after each.
+   */
   nameHistory(name: string): NameChange[] {
     return this.#db.snapshot(() => nameHistory(this.#db, readPastedName(name)));
   }
 
-  /** Takes back the last step. Given `step`, it refuses if another has been made since. */
+  /**
+   * Takes back the last step, and deletes it from the history. If `step` is given, it throws unless
+   * that is the last step's number.
+   */
   undo(options: { step?: number } = {}): UndoResult {
     return undoLastStep(this.#db, options.step);
   }
 
-  /** Takes back any earlier step, as a new step. It leaves the names that later ones have changed. */
+  /**
+   * Takes back the earlier step with that number, as a new step. Names that later steps have
+   * changed again stay as they are, and are listed in the result's `left`.
+   */
   revert(step: number): RevertResult {
     return this.#edit("revert", (current) => revertStep(current, step));
   }
 
   /**
-   * Erases the history from the file, and with it all that was removed. This cannot be undone. It
-   * throws `book_busy` while another program's read keeps the old pages.
+   * Erases the history from the file, and with it every removed entry. This cannot be undone. It
+   * throws `book_busy` if another program is still reading the old data, which then stays on disk:
+   * call it again when that read has ended.
    */
   forgetHistory(): { forgotten: number } {
     return { forgotten: forgetHistory(this.#db) };
   }
 
-  /** Checks the file, every hash and every signature. */
+  /**
+   * Checks the book for damage: SQLite's pages, the schema's rules, every destination's hash and
+   * every signature.
+   */
   check(): CheckReport {
     return this.#db.snapshot(() => checkBook(this.#db));
   }
@@ -338,7 +419,7 @@ export class AddressBook extends BookView {
     return backUp(this.#db, path);
   }
 
-  /** The same copy in memory. */
+  /** Returns a backup of the book as the bytes of one SQLite file, without writing to disk. */
   backupBytes(): Uint8Array {
     return backupBytes(this.#db);
   }

@@ -31,12 +31,18 @@ export interface Page {
   readonly cursor: string | null;
 }
 
-/** Whether the names come from an index as they are, and need not all be found first. */
+/**
+ * Whether the filter needs only the index of names, so that a page can be read without first
+ * finding every match.
+ */
 function isPlain({ sort = "name", source, from, state, upSince }: NameFilter): boolean {
   return sort === "name" && (source ?? from ?? state ?? upSince) === undefined;
 }
 
-/** What a jump link carries. With an encrypted site's full destination, i2pd reports it down. */
+/**
+ * The address to put in a jump link: the destination if it is known, else the b32. An encrypted
+ * site gets its b33, as i2pd reports the site down when given its full destination.
+ */
 export function jumpValue(match: Match): string {
   return (match.encrypted ? match.b33 : match.destination ?? match.b32)!;
 }
@@ -68,7 +74,10 @@ export class BookView {
     });
   }
 
-  /** Every entry that passes the filter and, if `text` is given, that `search` would find. */
+  /**
+   * Every entry that passes the filter. With `text`, only the entries of the names that match it,
+   * as in `search`.
+   */
   *list(options: NameFilter & { text?: string } = {}): Iterable<Entry> {
     const { text = "" } = options;
     yield* this.#entriesOf(
@@ -77,7 +86,10 @@ export class BookView {
     );
   }
 
-  /** The same as names alone, each once. */
+  /**
+   * The names that pass the filter and match the text, as in `search`, each once. Empty text
+   * matches all.
+   */
   names(text: string, filter: NameFilter = {}): string[] {
     return this.#db.snapshot(() => {
       if (!isPlain(filter)) this.#db.mapFile();
@@ -85,7 +97,10 @@ export class BookView {
     });
   }
 
-  /** The entries of exactly these stored names, in every book, that pass the filter. */
+  /**
+   * The entries of these names that pass the filter. Each name must be spelt exactly as the book
+   * stores it.
+   */
   entries(names: readonly string[], filter: NameFilter = {}): Entry[] {
     return [...this.#entriesOf([...new Set(names)].sort(), filter)];
   }
@@ -119,7 +134,7 @@ export class BookView {
     });
   }
 
-  /** Up to three names that a mistyped one may stand for. */
+  /** Up to three of the book's names that resemble a mistyped name. */
   suggest(name: string): string[] {
     return this.#db.read(() => suggestNames(this.#db, this.#view, name));
   }
@@ -129,7 +144,10 @@ export class BookView {
     return this.#db.snapshot(() => this.#listing.counts());
   }
 
-  /** The link that teaches a router's proxy the name that is given, or is in a URL, and leads there. */
+  /**
+   * Makes a jump link for a name, or for a URL with a name. Opening the link teaches a router's
+   * proxy the name's address. Throws if the book lacks the name.
+   */
   jump(given: string): string {
     const nameOrUrl = unwrap(given);
     const name = jumpName(nameOrUrl);

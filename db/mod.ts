@@ -1,4 +1,7 @@
-/** All that code outside db/ may use: the book's faces, their types, and words for their results. */
+/**
+ * All that code outside db/ may use: the book's classes, their types, and functions that describe
+ * their results to the user.
+ */
 export { AddressBook } from "./address_book.ts";
 export { type BookView, jumpValue, type Page, type PageOptions } from "./book_view.ts";
 export type { AddOptions, AddResult } from "./edit/add.ts";

@@ -1,4 +1,7 @@
-/** The face for a program that only looks names up. It loads in half the time that mod.ts takes. */
+/**
+ * The entry point for a program that only looks names up. It loads in half the time that mod.ts
+ * takes.
+ */
 import { BookView } from "./book_view.ts";
 import { Connection, type OpenOptions } from "./store/connection.ts";
 
