@@ -73,7 +73,7 @@ function salvagePrivateNames(salvage: Salvage): { names: PrivateName[]; isWhole:
  * The names that the old book has had in private at some time since the backup was made. `entries`
  * pairs each name with its site.
  */
-class Hidden {
+class PrivateSinceBackup {
   readonly names = new Set<string>();
   readonly entries = new SiteSet();
   /**
@@ -127,14 +127,14 @@ function publicTargetsOf(step: Step, name: string): Target[] {
  * Moves to the private book each public entry of the backup that would publish a private name or
  * site, and veils the destinations that the old book hid. Returns the names that were moved.
  */
-function keepPrivate(step: Step, hidden: Hidden, old: Exposure): string[] {
+function keepPrivate(step: Step, privateSince: PrivateSinceBackup, old: Exposure): string[] {
   const targets = publicTargets(step.db);
   const exposed = Map.groupBy(
-    targets.filter((target) => hidden.isExposedBy(target, old)),
+    targets.filter((target) => privateSince.isExposedBy(target, old)),
     (target) => target.name,
   );
   for (const [name, sites] of exposed) moveToPrivate(step, name, sites);
-  for (const { name, b32 } of targets.filter((target) => hidden.isUnveiledBy(target, old))) {
+  for (const { name, b32 } of targets.filter((target) => privateSince.isUnveiledBy(target, old))) {
     for (const target of publicTargetsOf(step, name)) {
       if (target.b32 !== b32 || target.veiled) continue;
       veilTarget(step, target);
@@ -149,10 +149,14 @@ function keepPrivate(step: Step, hidden: Hidden, old: Exposure): string[] {
  * Copies the old book's records that the user took a now private name out of a public book. Without
  * these removals, the next update of a feed would make the name public again.
  */
-function keepRemovals(step: Step, hidden: Hidden, removals: readonly Removal[]): void {
+function keepRemovals(
+  step: Step,
+  privateSince: PrivateSinceBackup,
+  removals: readonly Removal[],
+): void {
   for (const removal of removals) {
     const { name, book, signed } = removal;
-    if (signed !== null || book === "private" || !hidden.names.has(name)) continue;
+    if (signed !== null || book === "private" || !privateSince.names.has(name)) continue;
     if (!includesSite(publicTargetsOf(step, name), removal)) noteRemoval(step, removal);
   }
 }
@@ -198,7 +202,7 @@ function keepCountsAndDates(copy: Connection, salvage: Salvage): void {
   for (const edition of salvage(allEditions) ?? []) saveEdition(copy, edition);
 }
 
-const UNREAD = {
+const UNREAD_MESSAGES = {
   private_names_unread: "the old book's private names could not all be read. One that you have " +
     "made private since the backup may be public again: look through the local and router books",
   public_names_unread: "the old book's public names could not be read, so some that were public " +
@@ -229,21 +233,21 @@ export function carryOver(
   copy.write(() => keepCountsAndDates(copy, salvage));
   return Step.run(copy, { command: RESTORE }, (step) => {
     step.detail = "kept what is private, and the secrets, of the book that was replaced";
-    const hidden = new Hidden(names, privateNames(copy));
+    const privateSince = new PrivateSinceBackup(names, privateNames(copy));
     // Record this step even if it changes no row. `undo` cannot pass a restore step, and so cannot
     // revive, from the backup's history, a public entry for a name that is private now.
-    if (hidden.newNames.size > 0) step.changes++;
-    const keptPrivate = keepPrivate(step, hidden, shown ?? new Exposure([]));
-    keepRemovals(step, hidden, salvage((db) => [...allRemovals(db)]) ?? []);
+    if (privateSince.newNames.size > 0) step.changes++;
+    const keptPrivate = keepPrivate(step, privateSince, shown ?? new Exposure([]));
+    keepRemovals(step, privateSince, salvage((db) => [...allRemovals(db)]) ?? []);
     for (const one of names.filter(({ b32, plainB33 }) => b32 ?? plainB33)) {
       addPrivateName(copy, { ...one, until: one.until ?? step.time }, 0);
     }
 
-    const unread: (keyof typeof UNREAD)[] = [];
+    const unread: (keyof typeof UNREAD_MESSAGES)[] = [];
     if (!isWhole && present !== "none") unread.push("private_names_unread");
     if (!shown && keptPrivate.length > 0) unread.push("public_names_unread");
     if (!sites && present !== "none") unread.push("credentials_unread");
-    const warnings = unread.map((code) => ({ code, message: UNREAD[code] }));
+    const warnings = unread.map((code) => ({ code, message: UNREAD_MESSAGES[code] }));
     return { keptPrivate, warnings: [...warnings, ...keepCredentials(step, sites ?? [])] };
   });
 }

@@ -25,7 +25,7 @@ import {
 import { afterUserEdit, nameTaken, removeForGood } from "./decisions.ts";
 import { warningsOf } from "./entry_warnings.ts";
 import { madeFrom } from "./known_site.ts";
-import { answering, copiesOf, editEach, type EditResult, uncovered } from "./names.ts";
+import { answeringTargets, copiesOf, editEach, type EditResult, uncovered } from "./names.ts";
 
 export interface MoveOptions {
   /** The book to take the name from. By default the first book that has the name. */
@@ -86,7 +86,7 @@ export function moveToPrivate(step: Step, name: string, sites: readonly Site[]):
 }
 
 function moveName(step: Step, name: string, book: Book, options: MoveOptions): MoveResult {
-  const moving = answering(step, name, options.from);
+  const moving = answeringTargets(step, name, options.from);
   const from = moving[0].book;
   if (from === book) {
     // The name is in `book` already. If that is `private`, public copies of the entry must still be

@@ -36,7 +36,7 @@ export interface EditResult {
  * The name's targets in `book` or, without `book`, in the first book that has the name. Throws if
  * there are none.
  */
-export function answering(step: Step, name: string, book: Book | undefined): Target[] {
+export function answeringTargets(step: Step, name: string, book: Book | undefined): Target[] {
   const targets = targetsOf(step, name);
   const wanted = book ? parseBook(book) : targets[0]?.book;
   const own = targets.filter((target) => target.book === wanted);
@@ -64,7 +64,7 @@ export function copiesOf(step: Step, name: string, sites: readonly Target[]): Ta
  * the name.
  */
 function removeName(step: Step, name: string, book: Book | undefined): EditResult {
-  const own = answering(step, name, book);
+  const own = answeringTargets(step, name, book);
   const groups = book ? [own] : copiesOf(step, name, own);
   for (const target of groups.flat()) removeForGood(step, target);
   const books = groups.map(([first]) => first.book);
@@ -139,7 +139,7 @@ export function renameName(
   { from, to }: { from: string; to: string },
   options: RenameOptions,
 ): EditResult {
-  const own = answering(step, from, options.book);
+  const own = answeringTargets(step, from, options.book);
   const { book } = own[0];
   if (from === to) return { name: to, books: [], uncovered: null };
   const isExplicit = options.book !== undefined && !options.keepPrivate;
@@ -168,7 +168,7 @@ export function renameName(
 }
 
 export function noteName(step: Step, name: string, note: string | null, book?: Book): EditResult {
-  const own = answering(step, name, book);
+  const own = answeringTargets(step, name, book);
   for (const target of own) {
     if (target.note !== note) changeTarget(step, target, { note, modified: step.time });
   }

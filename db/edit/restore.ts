@@ -3,7 +3,7 @@ import { attempt, badInput, failed, I2pError, refused } from "../../lib/errors.t
 import { isoTime } from "../../lib/time.ts";
 import { checkBook } from "../read/check.ts";
 import { followLink, sizeOf } from "../store/book_file.ts";
-import { Connection, LOOK_INTERVAL } from "../store/connection.ts";
+import { Connection, FILE_CHECK_INTERVAL } from "../store/connection.ts";
 import { readCounter } from "../store/counters.ts";
 import { damagedPages } from "../store/integrity.ts";
 import { removeAbandonedPartials } from "../store/partial_files.ts";
@@ -141,6 +141,6 @@ export async function restoreBook(backup: Backup, path: string): Promise<Restore
   const result = restoreBy((copy) => restoreAsNewFile(copy, followLink(path)))!;
   // Wait until every open connection is due to check its path, so that none reads the old file
   // after we return.
-  await new Promise((resolve) => setTimeout(resolve, 2 * LOOK_INTERVAL));
+  await new Promise((resolve) => setTimeout(resolve, 2 * FILE_CHECK_INTERVAL));
   return result;
 }

@@ -21,10 +21,10 @@ import {
   type Version,
   versionsSince,
 } from "../store/versions.ts";
-import { type Course, coursesOf } from "./course.ts";
+import { type Timeline, timelinesOf } from "./timeline.ts";
 import { freeName } from "./decisions.ts";
 import { watchSideEffects } from "./side_effects.ts";
-import { restoreStays } from "./undo.ts";
+import { cannotTakeBackRestore } from "./undo.ts";
 
 /** The new step, and the one that it took back. */
 export interface RevertResult extends HistoryStep {
@@ -38,8 +38,8 @@ export interface RevertResult extends HistoryStep {
   readonly warnings: readonly ErrorReport[];
 }
 
-function blocked(step: Step, id: number, courses: readonly Course<Version>[]): I2pError {
-  const rows = courses.flatMap((course) => course.all);
+function blocked(step: Step, id: number, timelines: readonly Timeline<Version>[]): I2pError {
+  const rows = timelines.flatMap((timeline) => timeline.all);
   const later = [...new Set(rows.flatMap(({ born, died }) => [born, died ?? born]))]
     .filter((one) => one > id).sort((a, b) => b - a);
   const [steps, have, those] = later.length > 1
@@ -49,7 +49,7 @@ function blocked(step: Step, id: number, courses: readonly Course<Version>[]): I
   return refused(
     "revert_blocked",
     `step ${id} cannot be taken back: ${steps} ${someOf(later.map(String))} ${have} since ` +
-      `changed ${someOf(courses.map((course) => course.subject))}. ` +
+      `changed ${someOf(timelines.map((timeline) => timeline.subject))}. ` +
       (hasRestore
         ? "A restore cannot be reverted"
         : `If ${those} may go too, revert ${those} first`),
@@ -60,37 +60,37 @@ function blocked(step: Step, id: number, courses: readonly Course<Version>[]): I
  * The names that later steps have changed again, which the revert leaves alone. If one of a
  * rename's two names is among them, so is the other.
  */
-function overtaken(targets: readonly Course<TargetVersion>[]): Course<TargetVersion>[] {
-  const direct = targets.filter((course) => course.isOvertaken);
-  const made = new Set(direct.flatMap((course) => course.made.map((row) => row.entry)));
-  const ended = new Set(direct.flatMap((course) => course.ended.map((row) => row.entry)));
-  return targets.filter((course) =>
-    course.isOvertaken || course.ended.some((row) => made.has(row.entry)) ||
-    course.made.some((row) => ended.has(row.entry))
+function overtaken(targets: readonly Timeline<TargetVersion>[]): Timeline<TargetVersion>[] {
+  const direct = targets.filter((timeline) => timeline.isOvertaken);
+  const made = new Set(direct.flatMap((timeline) => timeline.made.map((row) => row.entry)));
+  const ended = new Set(direct.flatMap((timeline) => timeline.ended.map((row) => row.entry)));
+  return targets.filter((timeline) =>
+    timeline.isOvertaken || timeline.ended.some((row) => made.has(row.entry)) ||
+    timeline.made.some((row) => ended.has(row.entry))
   );
 }
 
-function takeBackTargets(step: Step, course: Course<TargetVersion>): TargetVersion[] {
-  if (!course.changedSince("content")) return course.takeBack(step, "targets", "content");
-  return course.wasChanged ? course.takeBack(step, "targets", "identity") : [];
+function takeBackTargets(step: Step, timeline: Timeline<TargetVersion>): TargetVersion[] {
+  if (!timeline.changedSince("content")) return timeline.takeBack(step, "targets", "content");
+  return timeline.wasChanged ? timeline.takeBack(step, "targets", "identity") : [];
 }
 
 /**
  * Reverts step `id` for one mapping, unless names that were added since need its secret or client
  * key: then it returns those names. Call it after the targets have been taken back.
  */
-function takeBackMapping(step: Step, id: number, course: Course<Version>): string[] {
-  const [before, after] = [course.before, course.after]
+function takeBackMapping(step: Step, id: number, timeline: Timeline<Version>): string[] {
+  const [before, after] = [timeline.before, timeline.after]
     .map(([row]) => row ? mappingVersion(step.db, row.id) : null);
   const wouldLose = after && !(before && keepsCredentials(before, after));
-  if (course.isOvertaken) {
+  if (timeline.isOvertaken) {
     // A name that the revert brings back needs its old secret and key, unless there are newer ones.
-    const isNeeded = namesGainedSince(step.db, course.subject, step.id - 1).length > 0;
+    const isNeeded = namesGainedSince(step.db, timeline.subject, step.id - 1).length > 0;
     if (before && isNeeded) saveMapping(step, before, "stored");
     return [];
   }
-  const needing = wouldLose ? namesGainedSince(step.db, course.subject, id - 1) : [];
-  if (needing.length === 0) course.takeBack(step, "mappings", "content");
+  const needing = wouldLose ? namesGainedSince(step.db, timeline.subject, id - 1) : [];
+  if (needing.length === 0) timeline.takeBack(step, "mappings", "content");
   return needing;
 }
 
@@ -132,25 +132,27 @@ export function revertStep(step: Step, id: number): RevertResult {
   if (old.command === FORGET) {
     throw refused("nothing_to_undo", "an erased history is gone for good");
   }
-  if (old.command === RESTORE) throw restoreStays();
+  if (old.command === RESTORE) throw cannotTakeBackRestore();
 
-  const coursesIn = (table: HistoryTable) => coursesOf(versionsSince(db, table, id), id);
-  const targets = coursesOf(targetVersionsSince(db, id), id);
-  const [mappings, subscriptions] = [coursesIn("mappings"), coursesIn("subscriptions")];
+  const timelinesIn = (table: HistoryTable) => timelinesOf(versionsSince(db, table, id), id);
+  const targets = timelinesOf(targetVersionsSince(db, id), id);
+  const [mappings, subscriptions] = [timelinesIn("mappings"), timelinesIn("subscriptions")];
   const inTheWay = [
     ...overtaken(targets),
-    ...[...mappings, ...subscriptions].filter((course) => course.isOvertaken),
+    ...[...mappings, ...subscriptions].filter((timeline) => timeline.isOvertaken),
   ];
-  const left = new Set(inTheWay.map((course) => course.subject));
-  const isFree = (course: Course<Version>): boolean => !left.has(course.subject);
+  const left = new Set(inTheWay.map((timeline) => timeline.subject));
+  const isFree = (timeline: Timeline<Version>): boolean => !left.has(timeline.subject);
   const hasRest = [...targets, ...subscriptions].some((one) => one.wasChanged && isFree(one));
   if (inTheWay.length > 0 && !hasRest) throw blocked(step, id, inTheWay);
 
   const sideEffects = watchSideEffects(db);
-  const revived = targets.filter(isFree).flatMap((course) => takeBackTargets(step, course));
-  const needing = mappings.flatMap((course) => takeBackMapping(step, id, course));
+  const revived = targets.filter(isFree).flatMap((timeline) => takeBackTargets(step, timeline));
+  const needing = mappings.flatMap((timeline) => takeBackMapping(step, id, timeline));
   for (const table of ["subscriptions", "removals", "lines", "conflicts"] as const) {
-    for (const course of coursesIn(table).filter(isFree)) course.takeBack(step, table, "content");
+    for (const timeline of timelinesIn(table).filter(isFree)) {
+      timeline.takeBack(step, table, "content");
+    }
   }
   if (step.changes === 0) {
     const cause = needing.length > 0
@@ -158,7 +160,7 @@ export function revertStep(step: Step, id: number): RevertResult {
       : "later steps have replaced it";
     throw refused("revert_blocked", `nothing is left of step ${id} to take back: ${cause}`);
   }
-  for (const { name, book } of targets.filter(isFree).flatMap((course) => course.after)) {
+  for (const { name, book } of targets.filter(isFree).flatMap((timeline) => timeline.after)) {
     if (name) freeName(step, name, book, id);
   }
   veilAgain(step, id);

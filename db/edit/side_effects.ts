@@ -44,7 +44,7 @@ function warningOf(code: string, words: string, names: readonly string[]): Error
  * warnings.
  */
 export function watchSideEffects(db: Connection): () => ErrorReport[] {
-  const [published, bereft] = [watchPrivateNames(db), watchCredentials(db)];
+  const [published, lostCredentials] = [watchPrivateNames(db), watchCredentials(db)];
   return () => [
     ...warningOf(
       "made_public",
@@ -54,7 +54,7 @@ export function watchSideEffects(db: Connection): () => ErrorReport[] {
     ...warningOf(
       "credentials_removed",
       "the book no longer has the same secret or key for",
-      bereft(),
+      lostCredentials(),
     ),
   ];
 }

@@ -26,11 +26,11 @@ export interface UndoResult extends HistoryStep {
 }
 
 /** How long forgetting waits for other programs to finish reading, in milliseconds. */
-const PATIENCE = 5000;
+const READER_TIMEOUT = 5000;
 const DROPPED_LISTED = 5;
 
 /** The error for an attempt to undo or revert a restore. */
-export function restoreStays(): I2pError {
+export function cannotTakeBackRestore(): I2pError {
   return refused(
     "nothing_to_undo",
     "that step is a restore, and taking it back could publish private names. To get the book " +
@@ -50,7 +50,7 @@ export function undoLastStep(db: Connection, expected: number | undefined): Undo
         `the last step is no longer ${expected}, so nothing was undone`,
       );
     }
-    if (last.command === RESTORE) throw restoreStays();
+    if (last.command === RESTORE) throw cannotTakeBackRestore();
     const sideEffects = watchSideEffects(db);
     const { first: dropped, count: droppedCount } = entriesBornIn(db, last.step, DROPPED_LISTED);
     deleteLastStep(db, last.step);
@@ -75,7 +75,7 @@ export function forgetHistory(db: Connection): number {
     db.removeAbandonedCopies();
     return steps;
   }, { create: false });
-  if (db.emptyLog(PATIENCE)) return count;
+  if (db.emptyLog(READER_TIMEOUT)) return count;
   throw failed(
     "book_busy",
     "what was removed is not yet erased from the file: another program, such as an export, is " +

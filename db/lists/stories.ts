@@ -35,7 +35,7 @@ export interface Opening {
 }
 
 /** Each name's preferred entry. A name that is missing is not in the book. */
-type Due = ReadonlyMap<string, FullEntry>;
+type PreferredEntries = ReadonlyMap<string, FullEntry>;
 
 /**
  * The actions that only add a name. Such a line is left out once the book no longer has the name,
@@ -68,10 +68,13 @@ function longestFirst(names: Iterable<string>): string[] {
 }
 
 /** The lines in their order, with the plain ones that must come before, between and after them. */
-function* told(lines: readonly StoryLine[], due: Due): Iterable<StoryLine | string> {
+function* withPlainLines(
+  lines: readonly StoryLine[],
+  preferred: PreferredEntries,
+): Iterable<StoryLine | string> {
   const touched = new Set(lines.flatMap((line) => line.names));
-  for (const name of longestFirst(due.keys())) {
-    if (withoutWww(name) && !touched.has(name)) yield plainLine(due.get(name)!);
+  for (const name of longestFirst(preferred.keys())) {
+    if (withoutWww(name) && !touched.has(name)) yield plainLine(preferred.get(name)!);
   }
   const lastLines = new Map<string | null, string>();
   for (const line of lines) {
@@ -80,28 +83,31 @@ function* told(lines: readonly StoryLine[], due: Due): Iterable<StoryLine | stri
     const base = outcome === "extended" && `${name}=${encodeBase64(oldDestination!.bytes)}`;
     if (base && !givesPlainly(lastLines.get(name) ?? "", base)) {
       // The space makes i2pd skip the line: when a name changes, it deletes the new destination.
-      yield due.has(name!) && plainLine(due.get(name!)!) === base ? base : `${base} `;
+      yield preferred.has(name!) && plainLine(preferred.get(name!)!) === base ? base : `${base} `;
     }
     yield line;
     lastLines.set(name, text);
   }
   for (const name of longestFirst(touched)) {
-    const plain = due.has(name) && plainLine(due.get(name)!);
+    const plain = preferred.has(name) && plainLine(preferred.get(name)!);
     if (plain && !givesPlainly(lastLines.get(name) ?? "", plain)) yield plain;
   }
 }
 
 /** The targets that a new subscriber would have for each name that the lines touch. */
-function tryOut(lines: readonly StoryLine[], due: Due): Map<string, readonly Target[]> {
+function simulateSubscriber(
+  lines: readonly StoryLine[],
+  preferred: PreferredEntries,
+): Map<string, readonly Target[]> {
   if (lines.length === 0) return new Map();
   const touched = new Set(lines.flatMap((line) => line.names));
   const relevant = new Map(
-    [...due].filter(([name]) => touched.has(name) || touched.has(`www.${name}`)),
+    [...preferred].filter(([name]) => touched.has(name) || touched.has(`www.${name}`)),
   );
   using scratch = new Connection(IN_MEMORY);
   return Step.run(scratch, { command: "import", dryRun: true }, (step) => {
     const book = new ListBook(step, "router");
-    for (const line of told(lines, relevant)) {
+    for (const line of withPlainLines(lines, relevant)) {
       if (typeof line === "string") {
         const item = readHostsLine(line);
         if (item?.type === "entry") applyFeedEntry(book, item, siteOf(item.address));
@@ -141,7 +147,7 @@ class Signers {
   }
 }
 
-function isAsDue([first]: readonly Target[], entry: FullEntry | undefined): boolean {
+function matchesBook([first]: readonly Target[], entry: FullEntry | undefined): boolean {
   return (first?.b33 ?? first?.b32) === (entry?.given === "b33" ? entry.b33 : entry?.b32);
 }
 
@@ -149,7 +155,7 @@ function isAsDue([first]: readonly Target[], entry: FullEntry | undefined): bool
 function withoutCulprits(
   lines: readonly StoryLine[],
   wrong: ReadonlyMap<string, readonly Target[]>,
-  due: Due,
+  preferred: PreferredEntries,
 ): StoryLine[] {
   const signers = new Signers(lines);
   const suspects = [
@@ -158,7 +164,7 @@ function withoutCulprits(
     // Then the sites that should have such a name, and whose own lines do not bring them there.
     () =>
       lines.filter(({ names, stored }) =>
-        names.some((name) => wrong.has(name) && due.get(name)?.b32 === stored.b32)
+        names.some((name) => wrong.has(name) && preferred.get(name)?.b32 === stored.b32)
       ).map((line) => signers.ofLine(line)),
     // Last, everyone who signed a line about one of those names.
     () =>
@@ -178,8 +184,8 @@ function withoutCulprits(
  * Adds to each line's `names` the "www." names that it depends on: as its old name, or as names
  * that a `removeall` would remove. Other "www." names are published before all the stories.
  */
-function withWwwNames(lines: readonly StoryLine[], due: Due): StoryLine[] {
-  const www = [...due.values()].filter(({ name }) => withoutWww(name!));
+function withWwwNames(lines: readonly StoryLine[], preferred: PreferredEntries): StoryLine[] {
+  const www = [...preferred.values()].filter(({ name }) => withoutWww(name!));
   const byAddress = Map.groupBy(
     www,
     ({ given, b32, givenB33 }) => given === "b33" ? plainB33(unpackB33(givenB33!)) : b32,
@@ -200,20 +206,22 @@ function withWwwNames(lines: readonly StoryLine[], due: Due): StoryLine[] {
  * Builds the start of a feed from the signed lines. The map has the preferred entry of each name
  * that the lines touch, and of each name that starts with "www.".
  */
-export function tellStories(all: readonly StoryLine[], due: Due): Opening {
-  let lines = withWwwNames(all, due)
-    .filter(({ parsed }) => !ADDITIONS.includes(parsed.action) || due.has(parsed.name!));
-  let result = tryOut(lines, due);
+export function tellStories(all: readonly StoryLine[], preferred: PreferredEntries): Opening {
+  let lines = withWwwNames(all, preferred)
+    .filter(({ parsed }) => !ADDITIONS.includes(parsed.action) || preferred.has(parsed.name!));
+  let result = simulateSubscriber(lines, preferred);
   while (true) {
-    const wrong = new Map([...result].filter(([name, got]) => !isAsDue(got, due.get(name))));
+    const wrong = new Map(
+      [...result].filter(([name, got]) => !matchesBook(got, preferred.get(name))),
+    );
     if (wrong.size === 0) break;
-    lines = withoutCulprits(lines, wrong, due);
-    result = tryOut(lines, due);
+    lines = withoutCulprits(lines, wrong, preferred);
+    result = simulateSubscriber(lines, preferred);
   }
   const sent = new Map<string, (string | null)[]>();
-  for (const [name, { b32 }] of due) if (withoutWww(name)) sent.set(name, [b32]);
+  for (const [name, { b32 }] of preferred) if (withoutWww(name)) sent.set(name, [b32]);
   for (const [name, targets] of result) sent.set(name, targets.map(({ b32 }) => b32));
-  const texts = [...told(lines, due)].map((line) =>
+  const texts = [...withPlainLines(lines, preferred)].map((line) =>
     typeof line === "string" ? line : line.stored.text
   );
   return { lines: texts, sent };

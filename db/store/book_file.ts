@@ -69,7 +69,7 @@ export function followLink(path: string): string {
     if (!Deno.lstatSync(path).isSymlink) return path;
     if (sizeOf(path) !== null) return Deno.realPathSync(path);
     const target = Deno.readLinkSync(path);
-    return followLink(wholePathOf(target) === target ? target : folderOf(path) + target);
+    return followLink(absolutePathOf(target) === target ? target : folderOf(path) + target);
   } catch {
     return path;
   }
@@ -108,7 +108,7 @@ export function createPrivateFile(path: string): void {
  * Makes a path absolute. It avoids `node:path`, whose loading would slow down the start of each
  * lookup.
  */
-export function wholePathOf(path: string): string {
+export function absolutePathOf(path: string): string {
   const whole = Deno.build.os === "windows" ? /^([a-z]:|[\\/])/i : /^\//;
   return path === IN_MEMORY || whole.test(path) ? path : `${Deno.cwd()}/${path}`;
 }

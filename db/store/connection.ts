@@ -1,6 +1,7 @@
 import { backup } from "node:sqlite";
 import { failed } from "../../lib/errors.ts";
 import {
+  absolutePathOf,
   cannotWriteThere,
   checkNotNewer,
   checkSpareFiles,
@@ -15,7 +16,6 @@ import {
   sqlitePath,
   stampOf,
   transact,
-  wholePathOf,
 } from "./book_file.ts";
 import { removeAbandonedPartials } from "./partial_files.ts";
 import { explained, explainedAsUnwritable } from "./sqlite_errors.ts";
@@ -54,7 +54,7 @@ const WRITE_CACHE_KIB = 48 * 1024;
  * Before a read, a connection checks whether the file has been replaced or upgraded, unless it has
  * checked within this many milliseconds. A check costs half as much as a lookup.
  */
-export const LOOK_INTERVAL = 1;
+export const FILE_CHECK_INTERVAL = 1;
 
 /** What a connection has open. */
 type Source =
@@ -78,7 +78,7 @@ export class Connection extends Statements {
   /** The last step that was made through this connection. */
   lastOwnStep: number | null = null;
   /** The absolute path, which stays right if the working folder changes. */
-  readonly #wholePath: string;
+  readonly #absolutePath: string;
   readonly #busyTimeout: number;
   readonly #queryOnly: boolean;
   readonly #openFile: (path: string, busyTimeout: number) => Database;
@@ -89,7 +89,7 @@ export class Connection extends Statements {
   #opened: Database | null = null;
   #source: Source = { kind: "memory" };
   #timesOpened = 0;
-  #lookedAt = 0;
+  #checkedAt = 0;
   #closed = false;
 
   constructor(path: string, options: OpenOptions & OwnOptions = {}) {
@@ -97,7 +97,7 @@ export class Connection extends Statements {
     const { busyTimeout = 60_000, queryOnly = false, copy = false, asItIs = false } = options;
     if (path === "") throw failed("book_unreadable", "the book's path is empty");
     this.path = path;
-    this.#wholePath = wholePathOf(path);
+    this.#absolutePath = absolutePathOf(path);
     this.#busyTimeout = Math.trunc(busyTimeout);
     this.#queryOnly = queryOnly;
     this.#openFile = asItIs ? openAsItIs : (...where) => openBook(...where, options.onUpgrade);
@@ -149,7 +149,7 @@ export class Connection extends Statements {
   read<T>(body: () => T): T {
     return this.#guard(() => {
       const isDue = this.#source.kind === "stand-in" ||
-        performance.now() - this.#lookedAt >= LOOK_INTERVAL;
+        performance.now() - this.#checkedAt >= FILE_CHECK_INTERVAL;
       if (isDue && !this.db.isTransaction) this.#follow();
       return body();
     });
@@ -169,7 +169,7 @@ export class Connection extends Statements {
       while (true) {
         this.#follow();
         if (this.#source.kind === "stand-in" && create && !dryRun && !this.#queryOnly) {
-          createPrivateFile(this.#wholePath);
+          createPrivateFile(this.#absolutePath);
           this.#open({ orCopy: false });
           // A change to the stand-in would be acknowledged, and lost.
           if (!this.stored) throw failed("book_unwritable", `${this.path} cannot be created`);
@@ -215,11 +215,11 @@ export class Connection extends Statements {
 
   /**
    * Moves the write-ahead log into the file and empties it. False if a reader still needs the log
-   * after `patience` ms.
+   * after `timeout` ms.
    */
-  emptyLog(patience: number): boolean {
+  emptyLog(timeout: number): boolean {
     return this.read(() => {
-      this.db.exec(`PRAGMA busy_timeout = ${Math.min(patience, this.#busyTimeout)}`);
+      this.db.exec(`PRAGMA busy_timeout = ${Math.min(timeout, this.#busyTimeout)}`);
       try {
         return !this.row<{ busy: number }>("PRAGMA wal_checkpoint(TRUNCATE)")!.busy;
       } finally {
@@ -240,7 +240,7 @@ export class Connection extends Statements {
    * proves that none is running.
    */
   removeAbandonedCopies(): void {
-    if (this.#source.kind !== "memory") removeAbandonedPartials(this.#wholePath);
+    if (this.#source.kind !== "memory") removeAbandonedPartials(this.#absolutePath);
   }
 
   /** The book as the bytes of one file. */
@@ -271,8 +271,8 @@ export class Connection extends Statements {
    * count, as opening it would wait for the program that is creating it.
    */
   #isThere(): boolean {
-    if (identityOf(this.#wholePath) === null) return false;
-    return !this.#queryOnly || hasFormat(this.#wholePath, this.#busyTimeout);
+    if (identityOf(this.#absolutePath) === null) return false;
+    return !this.#queryOnly || hasFormat(this.#absolutePath, this.#busyTimeout);
   }
 
   /**
@@ -287,9 +287,9 @@ export class Connection extends Statements {
       case "stand-in":
         return this.#isThere();
       case "copy":
-        return stampOf(this.#wholePath) !== source.stamp;
+        return stampOf(this.#absolutePath) !== source.stamp;
       case "file":
-        if (identityOf(this.#wholePath) !== source.identity) return true;
+        if (identityOf(this.#absolutePath) !== source.identity) return true;
         checkNotNewer(this.value("PRAGMA user_version")!, this.path);
         return false;
     }
@@ -298,7 +298,7 @@ export class Connection extends Statements {
   #follow(): void {
     const now = performance.now();
     if (this.#isOutdated()) this.#open({ orCopy: true });
-    this.#lookedAt = now;
+    this.#checkedAt = now;
   }
 
   /**
@@ -306,7 +306,7 @@ export class Connection extends Statements {
    * On failure the previous database stays open.
    */
   #open({ orCopy }: { orCopy: boolean }): void {
-    const [path, busyTimeout] = [this.#wholePath, this.#busyTimeout];
+    const [path, busyTimeout] = [this.#absolutePath, this.#busyTimeout];
     // Taken first, so that a file that is replaced meanwhile is seen to be outdated.
     const identity = identityOf(path);
     if (identity === null || !this.#isThere()) {

@@ -62,7 +62,7 @@ export function keepCopy(db: Connection, path: string): void {
  * Keeps the file at `path` under the name `previous` too. A hard link is tried first: copying opens
  * and closes the file, which drops our locks on it.
  */
-function keepUnder(path: string, previous: string): void {
+function linkOrCopy(path: string, previous: string): void {
   try {
     Deno.linkSync(path, previous);
   } catch {
@@ -77,7 +77,7 @@ function keepUnder(path: string, previous: string): void {
  */
 export function replaceFile(path: string, from: Connection, previous: string | null): void {
   withWholeFile(from, path, (partial) => {
-    if (previous) keepUnder(path, previous);
+    if (previous) linkOrCopy(path, previous);
     // Lock the new file until the old log has been moved away. Otherwise a program that opened the
     // new file would apply the old log to it.
     using gate = RENAMES_OPEN_FILES ? new DatabaseSync(sqlitePath(partial)) : null;

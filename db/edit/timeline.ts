@@ -21,7 +21,7 @@ function differ(a: Version[], b: Version[], by: Likeness): boolean {
 }
 
 /** The rows about one name, address or URL: before a step, just after it, and now. */
-export class Course<Row extends Version> {
+export class Timeline<Row extends Version> {
   readonly all: Row[];
   readonly before: Row[];
   readonly after: Row[];
@@ -84,9 +84,9 @@ export class Course<Row extends Version> {
   }
 }
 
-export function coursesOf<Row extends Version>(
+export function timelinesOf<Row extends Version>(
   rows: Map<string, Row[]>,
   step: number,
-): Course<Row>[] {
-  return [...rows.values()].map((ofSubject) => new Course(ofSubject, step));
+): Timeline<Row>[] {
+  return [...rows.values()].map((ofSubject) => new Timeline(ofSubject, step));
 }
