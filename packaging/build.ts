@@ -38,14 +38,15 @@ function hideOtherCommands(folder: string): void {
   }
 }
 
-/** Split into chunks, so that a command still loads only what it uses. */
+/**
+ * Split into chunks, so that a command still loads only what it uses. It is not minified: esbuild
+ * then inlines a `using` variable that is read once, and the file or book is never closed.
+ */
 export function bundle(folder: string): void {
   emptyFolder(folder);
   deno(
     "bundle",
     "--quiet",
-    "--minify",
-    "--keep-names",
     "--code-splitting",
     "--outdir",
     folder,
