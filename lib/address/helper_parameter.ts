@@ -1,6 +1,7 @@
 /**
  * The `i2paddresshelper` of a URL that is on its way to a router, found wherever a router might
- * find it. One within another parameter's value is none. The rest of the URL stays byte for byte.
+ * find it. The rest of the URL stays byte for byte. One within another parameter's value is none:
+ * that URL goes on to the router, though i2pd may answer it with an error.
  */
 import { badInput } from "../errors.ts";
 

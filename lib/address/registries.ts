@@ -13,6 +13,7 @@ interface Registry {
 
 const REG_I2P = "http://shx5vqsw7usdaunyzr2qmes2fq37oumybpudrd4jjj4e4vk4uusa.b32.i2p";
 
+/** These addresses and paths come from the routers' source and from other clients. */
 const REGISTRIES: readonly Registry[] = [
   {
     name: "notbob.i2p",

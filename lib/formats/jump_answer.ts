@@ -1,6 +1,7 @@
 /**
  * Reads a jump service's answer: a redirect, a meta refresh or a link, in a page that is a
- * stranger's text. Only a jump link for exactly the name that was asked for counts.
+ * stranger's text. Only a jump link for exactly the name that was asked for counts. The
+ * shapes of the answers are known from the routers' source and from other clients.
  */
 import { parseAddress } from "../address/address.ts";
 import { hasHelper, takeHelper } from "../address/helper_parameter.ts";
