@@ -16,6 +16,8 @@ export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 export const IS_WINDOWS = Deno.build.os === "windows";
 /** Windows lacks Unix's tools and limits, and a program cannot send another Ctrl-C. */
 export const NEEDS_UNIX = { ignore: IS_WINDOWS };
+/** For the few tests that take many seconds of work. .ci/run has them. */
+export const LONG = { ignore: !Deno.env.get("I2PBOOK_LONG") };
 /** Windows has no modes, and reports this one for every file. */
 export const PRIVATE_MODE = IS_WINDOWS ? 0o666 : 0o600;
 export const fixture = (path) => join(ROOT, "tests/fixtures", path);
@@ -118,7 +120,11 @@ export function allBytes(folder) {
   return folder.names().map((name) => decoder.decode(Deno.readFileSync(folder.path(name)))).join();
 }
 
-export const CLI = ["run", "-A", join(ROOT, "cli.ts")];
+/** `deno task test` has bundled the command. Otherwise its source runs. */
+const BUNDLE = Deno.env.get("I2PBOOK_BUNDLE");
+export const CLI = BUNDLE
+  ? ["run", "--no-config", "--unstable-no-legacy-abort", "-A", join(ROOT, BUNDLE, "cli.js")]
+  : ["run", "-A", join(ROOT, "cli.ts")];
 
 export function spawn(command, args, options = {}) {
   const env = {

@@ -11,6 +11,7 @@ import {
   cliOn,
   eventually,
   hostsList,
+  LONG,
   NEEDS_UNIX,
   newSite,
   ROOT,
@@ -115,28 +116,32 @@ Deno.test("the feed's validators survive a restart", async () => {
   );
 });
 
-Deno.test("a large feed is rebuilt unasked, and a reader two editions behind is cut off", async () => {
-  using folder = scratch();
-  await using server = await serve(folder.db);
-  await post(server, "/api/import", hostsList(30_000));
-  using slow = await connect(server);
-  await slow.write(utf8("GET /hosts.txt HTTP/1.1\r\nHost: localhost\r\n\r\n"));
-  const head = new Uint8Array(1000);
-  await slow.read(head);
-  const announced = Number(/content-length: (\d+)/i.exec(new TextDecoder().decode(head))[1]);
+Deno.test(
+  "a large feed is rebuilt unasked, and a reader two editions behind is cut off",
+  LONG,
+  async () => {
+    using folder = scratch();
+    await using server = await serve(folder.db);
+    await post(server, "/api/import", hostsList(30_000));
+    using slow = await connect(server);
+    await slow.write(utf8("GET /hosts.txt HTTP/1.1\r\nHost: localhost\r\n\r\n"));
+    const head = new Uint8Array(1000);
+    await slow.read(head);
+    const announced = Number(/content-length: (\d+)/i.exec(new TextDecoder().decode(head))[1]);
 
-  using book = AddressBook.open(folder.db);
-  const tags = [];
-  for (const name of ["one.i2p", "two.i2p", null]) {
-    const tag = () => book.edition("hosts.txt")?.tag;
-    tags.push(await eventually(() => !tags.includes(tag()) && tag()));
-    if (name) book.add(name, site.base64);
-  }
-  assert.match((await server.request("/hosts.txt")).text, /^two\.i2p=/m);
-  let received = 0;
-  for (let length; (length = await slow.read(head).catch(() => null));) received += length;
-  assert.ok(received > 0 && received < announced - 1000, `${received} of ${announced}`);
-});
+    using book = AddressBook.open(folder.db);
+    const tags = [];
+    for (const name of ["one.i2p", "two.i2p", null]) {
+      const tag = () => book.edition("hosts.txt")?.tag;
+      tags.push(await eventually(() => !tags.includes(tag()) && tag()));
+      if (name) book.add(name, site.base64);
+    }
+    assert.match((await server.request("/hosts.txt")).text, /^two\.i2p=/m);
+    let received = 0;
+    for (let length; (length = await slow.read(head).catch(() => null));) received += length;
+    assert.ok(received > 0 && received < announced - 1000, `${received} of ${announced}`);
+  },
+);
 
 Deno.test("a private change is no reason to rebuild the feed", () => {
   using book = AddressBook.open(":memory:");

@@ -11,6 +11,7 @@ import {
   hostsList,
   IS_WINDOWS,
   jsonOf,
+  LONG,
   LOSSLESS,
   mustRun,
   newSite,
@@ -51,7 +52,7 @@ async function runOnCopy(original, db, args, killAfter) {
   return { time: performance.now() - opened, signal: IS_WINDOWS ? !success : signal };
 }
 
-Deno.test("killed in mid-migration, a book of format 1 loses nothing", async () => {
+Deno.test("killed in mid-migration, a book of format 1 loses nothing", LONG, async () => {
   using folder = scratch();
   const start = folder.write("start.db", bytesOf("format-1/book.db"));
   {
@@ -323,7 +324,7 @@ Deno.test("a backup taken under writes opens whole", async () => {
   );
 });
 
-Deno.test("input past a limit is refused under a small cap on memory", async () => {
+Deno.test("input past a limit is refused under a small cap on memory", LONG, async () => {
   using folder = scratch();
   const sparse = (name, start, size) => {
     Deno.truncateSync(folder.write(name, start), size);

@@ -17,6 +17,7 @@ import {
   fixture,
   hostsList,
   mustRun,
+  ROOT,
   run,
   scratch,
   spawn,
@@ -340,7 +341,7 @@ Deno.test("systemd takes the unit, and finds it enabled", needs("systemd-analyze
     "run",
     "-A",
     "--config",
-    join(CLI[2], "../deno.json"),
+    join(ROOT, "deno.json"),
     folder.write("enable.ts", enable),
   ];
   const state = async () =>

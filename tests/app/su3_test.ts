@@ -8,6 +8,7 @@ import {
   cliOn,
   fixture,
   jsonOf,
+  LONG,
   mustRun,
   newSite,
   scratch,
@@ -100,7 +101,8 @@ Deno.test("a revocation in the news takes effect once it is saved", async () => 
 Deno.test("su3 create signs with each type of key that OpenSSL makes", NEEDS_OPENSSL, async () => {
   using folder = scratch();
   const content = folder.write("a.xml", atomFeed());
-  for (const sigType of [0, 1, 2, 3, 4, 5, 6, 8]) {
+  // To make the keys of RSA-3072 and RSA-4096 takes many seconds.
+  for (const sigType of [0, 1, 2, 3, 4, 8, ...LONG.ignore ? [] : [5, 6]]) {
     const flags = await makeSigner(folder, "news", sigType);
     await su3("create", content, ...flags, "--content-type", "news", "-o", folder.path("a.su3"));
     const { json } = await su3("verify", folder.path("a.su3"), "--certs", folder.folder);

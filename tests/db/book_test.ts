@@ -10,6 +10,7 @@ import {
   exported,
   hostsList,
   jsonOf,
+  LONG,
   LOSSLESS,
   memoryBook,
   namesIn,
@@ -240,7 +241,7 @@ Deno.test("a long import still sees earlier names and destinations", () => {
   assert.equal(book.lookup("late.i2p").matches[0].names.length, 2);
 });
 
-Deno.test("a long import leaves every index in place, also when it fails", () => {
+Deno.test("a long import leaves every index in place, also when it fails", LONG, () => {
   using folder = scratch();
   using book = AddressBook.open(folder.db);
   const { url } = book.subscribe("http://feed.i2p/");

@@ -5,7 +5,7 @@ import { x25519 } from "@noble/curves/ed25519.js";
 import * as fc from "fast-check";
 import * as i2p from "../../mod.ts";
 import { subcredential } from "../../lib/crypto/blinding.ts";
-import { bytesOf, hex, jsonOf, NEEDS_PUBLIC, publicFile, THEN, utf8 } from "../helpers.ts";
+import { bytesOf, hex, jsonOf, LONG, NEEDS_PUBLIC, publicFile, THEN, utf8 } from "../helpers.ts";
 
 const VECTORS = jsonOf("structures/index.json");
 const millis = (iso) => iso ? Date.parse(iso) : null;
@@ -199,7 +199,7 @@ Deno.test(
   },
 );
 
-Deno.test("RSA and type 8 sign as the runtime verifies them", () => {
+Deno.test("RSA and type 8 sign as the runtime verifies them", LONG, () => {
   const data = utf8("signed text");
   for (
     const [sigType, modulusLength, hash] of [[4, 2048, "sha256"], [5, 3072, "sha384"], [
