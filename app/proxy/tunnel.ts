@@ -28,14 +28,12 @@ async function startsRequest(client: Socket): Promise<boolean> {
 
 /** Whether a TLS greeting has the name. It is signed later on, so it cannot be swapped there. */
 async function greetsByName(client: Socket, name: string): Promise<boolean> {
-  const hasBytes = async (length: number): Promise<boolean> => {
-    while (client.peek().length < length) if (!await client.fill()) return false;
-    return true;
-  };
   if (!await client.hasMore() || !client.peek().startsWith(TLS_HANDSHAKE[0])) return false;
-  if (!await hasBytes(TLS_HEADER_BYTES) || !client.peek().startsWith(TLS_HANDSHAKE)) return false;
+  if (!await client.fillTo(TLS_HEADER_BYTES) || !client.peek().startsWith(TLS_HANDSHAKE)) {
+    return false;
+  }
   const header = client.peek();
-  await hasBytes(TLS_HEADER_BYTES + header.charCodeAt(3) * 256 + header.charCodeAt(4));
+  await client.fillTo(TLS_HEADER_BYTES + header.charCodeAt(3) * 256 + header.charCodeAt(4));
   return client.peek().toLowerCase().includes(name);
 }
 

@@ -1,6 +1,7 @@
-import { concatBytes, fromUtf8 } from "../../lib/encoding/bytes.ts";
+import { fromUtf8 } from "../../lib/encoding/bytes.ts";
 import { failed, I2pError, messageOf, quote } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
+import { BufferedConnection } from "../buffered_connection.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { loginFailure, type RouterLogin } from "./login.ts";
 
@@ -25,8 +26,7 @@ export class NothingListens extends I2pError {}
 /** One connection to a router, whose whole talk has one time limit. */
 export class Wire {
   readonly port: RouterPort;
-  #connection?: Deno.TcpConn;
-  #buffer: Uint8Array = new Uint8Array();
+  #connection?: BufferedConnection;
   /** Set once the other side has shown that it is a router. */
   greeted = false;
   /** Sent before the connection is closed, however the talk ends. */
@@ -52,12 +52,9 @@ export class Wire {
     }, timeout);
     signal?.addEventListener("abort", () => deadline.reject(signal.reason), abort);
     const run = async (): Promise<T> => {
-      const { endpoint } = port;
-      wire.#connection = await Deno.connect({
-        hostname: endpoint.hostname,
-        port: endpoint.port,
-        signal: abort.signal,
-      });
+      const { hostname, port: number } = port.endpoint;
+      const connection = await Deno.connect({ hostname, port: number, signal: abort.signal });
+      wire.#connection = new BufferedConnection(connection);
       return await talk(wire);
     };
     try {
@@ -103,36 +100,30 @@ export class Wire {
   }
 
   async write(bytes: Uint8Array): Promise<void> {
-    for (let done = 0; done < bytes.length;) {
-      done += await this.#connection!.write(bytes.subarray(done));
-    }
+    await this.#connection!.write(bytes);
   }
 
   async read(length: number): Promise<Uint8Array> {
     if (length > LIMITS.routerReplyBytes) throw this.nonsense("it is far too long");
-    while (this.#buffer.length < length) await this.#fill();
-    const bytes = this.#buffer.subarray(0, length);
-    this.#buffer = this.#buffer.subarray(length);
-    return bytes;
+    if (!await this.#connection!.fillTo(length)) throw this.#whyEnded();
+    // A copy, as the held bytes are a Node `Buffer`, whose `slice` shares its memory.
+    return new Uint8Array(this.#connection!.takeHeld(length));
   }
 
   async readLine(): Promise<string> {
-    while (!this.#buffer.includes(0x0a)) {
-      if (this.#buffer.length > LIMITS.routerReplyBytes) {
+    const connection = this.#connection!;
+    while (!connection.held.includes(0x0a)) {
+      if (connection.held.length > LIMITS.routerReplyBytes) {
         throw this.nonsense("its line does not end");
       }
-      await this.#fill();
+      if (!await connection.fill()) throw this.#whyEnded();
     }
-    return fromUtf8(await this.read(this.#buffer.indexOf(0x0a) + 1)).trim();
+    return fromUtf8(await this.read(connection.held.indexOf(0x0a) + 1)).trim();
   }
 
-  async #fill(): Promise<void> {
-    const chunk = new Uint8Array(16_384);
-    const length = await this.#connection!.read(chunk);
-    if (length === null) {
-      throw this.#failure("router_closed", "closed the connection without an answer");
-    }
-    this.#buffer = concatBytes([this.#buffer, chunk.subarray(0, length)]);
+  #whyEnded(): unknown {
+    return this.#connection!.readError ??
+      this.#failure("router_closed", "closed the connection without an answer");
   }
 
   get #place(): string {
