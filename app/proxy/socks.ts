@@ -2,7 +2,7 @@
 import { normalizeHost } from "../../lib/address/host_name.ts";
 import { I2pError } from "../../lib/errors.ts";
 import { loginFailure } from "../router/login.ts";
-import { LOGIN_NEEDED, proxyAuthorization } from "../router/proxy_login.ts";
+import { LOGIN_NEEDED, sendWithLogin } from "../router/proxy_login.ts";
 import type { Client } from "./client.ts";
 import { isSuccess, parseResponseHead, type ResponseHead, valuesOf } from "./head.ts";
 import { END_OF_HEAD, type Socket } from "./socket.ts";
@@ -32,13 +32,15 @@ async function connect(client: Client, target: string, authorization?: string): 
 /** The login is sent only when the router asks for it. */
 async function connectWithLogin(client: Client, target: string): Promise<Attempt> {
   const { login, router } = client.options;
-  let attempt = await connect(client, target);
-  if (attempt.answer.status === LOGIN_NEEDED && login) {
-    const challenges = valuesOf(attempt.answer.headers, "proxy-authenticate");
-    const authorization = proxyAuthorization(challenges, login, { method: "CONNECT", uri: target });
-    if (authorization) attempt = await connect(client, target, authorization);
-  }
-  if (attempt.answer.status !== LOGIN_NEEDED) return attempt;
+  const asked = { method: "CONNECT", uri: target };
+  const answered = await sendWithLogin(login, asked, async (authorization) => {
+    const attempt = await connect(client, target, authorization);
+    const { status, headers } = attempt.answer;
+    return status === LOGIN_NEEDED
+      ? { challenges: valuesOf(headers, "proxy-authenticate") }
+      : { answer: attempt };
+  });
+  if (answered) return answered;
   throw loginFailure(
     "router_declined",
     `the router's HTTP proxy at ${router.text} turned a SOCKS program away`,

@@ -9,7 +9,7 @@ import { isI2pUrl } from "../../lib/address/feed_url.ts";
 import { failed, messageOf } from "../../lib/errors.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { loginFailure, type RouterLogin } from "./login.ts";
-import { LOGIN_NEEDED, proxyAuthorization } from "./proxy_login.ts";
+import { LOGIN_NEEDED, sendWithLogin } from "./proxy_login.ts";
 
 export interface HttpProxy extends Endpoint {
   readonly login?: RouterLogin;
@@ -55,17 +55,16 @@ export async function requestWithLogin(
   proxy: HttpProxy,
   signal: AbortSignal,
 ): Promise<IncomingMessage> {
-  let response = await request(url, more, proxy, signal);
-  if (response.statusCode !== LOGIN_NEEDED || !isI2pUrl(url)) return response;
-  const challenges = response.headersDistinct["proxy-authenticate"] ?? [];
-  const authorization = proxy.login &&
-    proxyAuthorization(challenges, proxy.login, { method: "GET", uri: url.href });
-  response.destroy();
-  if (authorization) {
-    response = await request(url, more, proxy, signal, authorization);
-    if (response.statusCode !== LOGIN_NEEDED) return response;
+  if (!isI2pUrl(url)) return await request(url, more, proxy, signal);
+  const asked = { method: "GET", uri: url.href };
+  const answer = await sendWithLogin(proxy.login, asked, async (authorization) => {
+    const response = await request(url, more, proxy, signal, authorization);
+    if (response.statusCode !== LOGIN_NEEDED) return { answer: response };
+    const challenges = response.headersDistinct["proxy-authenticate"] ?? [];
     response.destroy();
-  }
+    return { challenges };
+  });
+  if (answer) return answer;
   throw loginFailure(
     "feed_status",
     `the router's HTTP proxy at ${proxy.text} answered HTTP 407`,

@@ -65,3 +65,25 @@ export function proxyAuthorization(
   if (!challenges.some(({ scheme }) => scheme === "basic")) return null;
   return `Basic ${utf8(`${login.user}:${login.password}`).toBase64()}`;
 }
+
+/** The answer to a request, or after a 407 the proxy's `Proxy-Authenticate` headers. */
+export type ProxyReply<Answer> =
+  | { readonly answer: Answer }
+  | { readonly challenges: readonly string[] };
+
+/**
+ * Sends a request with no login, and once more with the login if the proxy answers 407. Null if the
+ * proxy still wants a login: we have none, it is wrong, or the proxy's scheme is unknown.
+ */
+export async function sendWithLogin<Answer>(
+  login: RouterLogin | undefined,
+  asked: Asked,
+  send: (authorization?: string) => Promise<ProxyReply<Answer>>,
+): Promise<Answer | null> {
+  let reply = await send();
+  if ("challenges" in reply && login) {
+    const authorization = proxyAuthorization(reply.challenges, login, asked);
+    if (authorization) reply = await send(authorization);
+  }
+  return "answer" in reply ? reply.answer : null;
+}
