@@ -2,13 +2,15 @@
 import { parseJumpService } from "../../lib/address/registries.ts";
 import { BOOKS } from "../../lib/books.ts";
 import { badInput, quote } from "../../lib/errors.ts";
+import { readWholeNumber } from "../../lib/formats/whole_number.ts";
 import { parseDuration, parseTime } from "../../lib/time.ts";
 import { ABOUT_BOOKS } from "../advice.ts";
 import { parseIpAddress, parseSubnet } from "../proxy/allowed_clients.ts";
 import { DEFAULT_I2CP, DEFAULT_PROXY, DEFAULT_SAM, parseEndpoint } from "../router/endpoint.ts";
 
 export function parseCount(text: string, flag: string): number {
-  if (/^\d{1,15}$/.test(text)) return Number(text);
+  const count = readWholeNumber(text);
+  if (count !== null) return count;
   throw badInput("bad_usage", `${flag} takes a whole number, not ${quote(text)}`);
 }
 

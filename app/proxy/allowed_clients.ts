@@ -1,5 +1,6 @@
 /** Which addresses may use the proxy. An IPv4 address counts in its IPv4-mapped form too. */
 import { badInput, quote } from "../../lib/errors.ts";
+import { readWholeNumber } from "../../lib/formats/whole_number.ts";
 import { nodeNet } from "../../lib/runtime.ts";
 
 const LOOPBACK = ["127.0.0.0/8", "::1"];
@@ -21,7 +22,8 @@ export function parseSubnet(text: string, flag: string): string {
   const address = parseIpAddress(given, flag);
   if (bits.length === 0) return address;
   const most = familyOf(address) === "ipv6" ? 128 : 32;
-  if (/^\d{1,3}$/.test(bits.join("/")) && Number(bits[0]) <= most) return `${address}/${bits[0]}`;
+  const count = readWholeNumber(bits.join("/"), 3);
+  if (count !== null && count <= most) return `${address}/${bits[0]}`;
   throw badInput(
     "bad_usage",
     `${flag} takes 0 to ${most} bits after the "/", unlike ${quote(text)}`,

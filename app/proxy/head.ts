@@ -3,6 +3,7 @@
  * bodies, so it cannot pass a request on as it came. This one takes only what has one reading.
  */
 import { badInput, type I2pError } from "../../lib/errors.ts";
+import { readWholeNumber } from "../../lib/formats/whole_number.ts";
 
 /** Its line is `${name}:${value}`, so `value` has its spaces. Each character is one byte. */
 export interface Header {
@@ -83,7 +84,8 @@ function framingOf(headers: readonly Header[], version: string): number | "chunk
     throw malformed('its Transfer-Encoding is not HTTP/1.1\'s "chunked"');
   }
   if (lengths.length === 0) return null;
-  if (/^\d{1,15}$/.test(lengths[0])) return Number(lengths[0]);
+  const length = readWholeNumber(lengths[0]);
+  if (length !== null) return length;
   throw malformed("its Content-Length is no number");
 }
 

@@ -7,6 +7,7 @@ import { type Book, BOOKS, parseBook } from "../../lib/books.ts";
 import { editDistance } from "../../lib/edit_distance.ts";
 import { badInput, type ErrorReport, quote } from "../../lib/errors.ts";
 import { parseYesOrNo } from "../../lib/formats/settings.ts";
+import { readWholeNumber } from "../../lib/formats/whole_number.ts";
 
 export interface Field<Value = unknown> {
   /** As JSON Schema. */
@@ -35,7 +36,8 @@ export const YES_OR_NO: Field<boolean> = { schema: { type: "boolean" }, read: pa
 export const WHOLE_NUMBER: Field<number> = {
   schema: { type: "integer" },
   read(text, name) {
-    if (/^\d{1,15}$/.test(text)) return Number(text);
+    const number = readWholeNumber(text);
+    if (number !== null) return number;
     throw badInput("bad_usage", `the ${name} must be a whole number`);
   },
 };

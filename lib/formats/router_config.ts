@@ -1,4 +1,5 @@
 /** The addresses in the routers' own configuration. */
+import { readWholeNumber } from "./whole_number.ts";
 
 /** Where one of a router's services listens, or would if it were turned on. */
 export interface Listener {
@@ -55,7 +56,7 @@ export function listener(
   service: keyof RouterPorts,
   isOn: boolean,
 ): Listener {
-  const port = /^\d{1,5}$/.test(text ?? "") ? Number(text) : 0;
+  const port = readWholeNumber(text ?? "", 5) ?? 0;
   return { host: host || null, port: port >= 1 && port <= 65535 ? port : USUAL[service], isOn };
 }
 
