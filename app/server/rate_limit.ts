@@ -1,12 +1,13 @@
 import { I2pError } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
+import { RecentMap } from "./recent_map.ts";
 
 const MINUTE = 60_000;
 
 /** A token bucket for each visitor, which holds a minute's requests. */
 export class RateLimiter {
   /** When each bucket will be full again, the longest unseen first. */
-  readonly #fullAt = new Map<string, number>();
+  readonly #fullAt = new RecentMap<string, number>(LIMITS.visitors);
 
   get size(): number {
     return this.#fullAt.size;
@@ -23,9 +24,7 @@ export class RateLimiter {
   take(visitor: string, perMinute: number, now: number): number {
     const fullAt = Math.max(this.#fullAt.get(visitor) ?? now, now);
     const wait = this.waitFor(visitor, perMinute, now);
-    this.#fullAt.delete(visitor);
     this.#fullAt.set(visitor, wait > 0 ? fullAt : fullAt + MINUTE / perMinute);
-    if (this.#fullAt.size > LIMITS.visitors) this.#fullAt.delete(this.#fullAt.keys().next().value!);
     return wait;
   }
 }

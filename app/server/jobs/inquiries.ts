@@ -8,6 +8,7 @@ import {
   askServices,
   type ServiceAnswer,
 } from "../../router/ask_services.ts";
+import { RecentMap } from "../recent_map.ts";
 
 /** For one name. */
 export interface Inquiry {
@@ -23,7 +24,7 @@ const NAMES_KEPT = 20;
 export class Inquiries {
   readonly services: readonly string[];
   readonly #router: ResolvedRouter;
-  readonly #byName = new Map<string, Inquiry>();
+  readonly #byName = new RecentMap<string, Inquiry>(NAMES_KEPT);
 
   constructor(router: ResolvedRouter, services: readonly string[]) {
     this.#router = router;
@@ -55,9 +56,7 @@ export class Inquiries {
       onAnswer: (answer) => answers.push(answer),
     });
     const inquiry = { started: Date.now(), answers, ended, stop: () => stop.abort() };
-    this.#byName.delete(name);
     this.#byName.set(name, inquiry);
-    if (this.#byName.size > NAMES_KEPT) this.#byName.delete(this.#byName.keys().next().value!);
     return inquiry;
   }
 }

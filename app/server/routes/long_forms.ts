@@ -7,6 +7,7 @@ import { redirect } from "../http.ts";
 import type { Underway } from "../jobs/full_probe.ts";
 import { progressPage } from "../pages/progress.ts";
 import type { Visit } from "../context.ts";
+import { RecentMap } from "../recent_map.ts";
 
 /** Makes the page that says how it ended, or throws what it failed with. */
 export type FinalPage = () => Response;
@@ -21,7 +22,7 @@ export const PATIENCE = 1500;
 const TASKS_KEPT = 20;
 
 export class Tasks {
-  readonly #tasks = new Map<string, Task>();
+  readonly #tasks = new RecentMap<string, Task>(TASKS_KEPT);
 
   /** Gives the work's own response if it comes soon, and else leads to the page of its progress. */
   async start(title: string, work: (progress: Progress) => Promise<FinalPage>): Promise<Response> {
@@ -36,7 +37,6 @@ export class Tasks {
 
     const id = randomToken().slice(0, 12);
     this.#tasks.set(id, task);
-    if (this.#tasks.size > TASKS_KEPT) this.#tasks.delete(this.#tasks.keys().next().value!);
     return redirect(303, `/progress?task=${id}`);
   }
 

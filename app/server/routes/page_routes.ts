@@ -26,6 +26,7 @@ import { probePage } from "../pages/progress.ts";
 import { statusPage } from "../pages/status.ts";
 import { STYLE } from "../pages/style.ts";
 import { previewPage, transferPage } from "../pages/transfer.ts";
+import { RecentMap } from "../recent_map.ts";
 import { type FinalPage, PATIENCE, Tasks } from "./long_forms.ts";
 import { addSignIn } from "./sign_in.ts";
 
@@ -41,7 +42,7 @@ function backOf(given: URLSearchParams): string | undefined {
 
 export function addPageRoutes(routes: Routes): void {
   // Kept here and not in the URL, so that no link can put words on the page.
-  const notices = new Map<string, Notice>();
+  const notices = new RecentMap<string, Notice>(NOTICES_KEPT);
   const tasks = new Tasks();
 
   const visitOf = (c: Call): PageVisit => ({
@@ -57,7 +58,6 @@ export function addPageRoutes(routes: Routes): void {
   ): FinalPage => {
     const id = randomToken().slice(0, 12);
     notices.set(id, { text: message, warnings, failed, undo: step, onward });
-    if (notices.size > NOTICES_KEPT) notices.delete(notices.keys().next().value!);
     return () => redirect(303, `${next}${next.includes("?") ? "&" : "?"}done=${id}`);
   };
 

@@ -7,6 +7,7 @@ import { queryOf } from "../fields.ts";
 import { type Guard, requireSameOrigin } from "../guards.ts";
 import { readForm, redirect } from "../http.ts";
 import { arrivalPage, signInPage } from "../pages/sign_in.ts";
+import { RecentMap } from "../recent_map.ts";
 
 type Call = Context<{ Bindings: Visit }>;
 
@@ -28,7 +29,7 @@ function checkedNext(path: string | null): string | undefined {
 export function addSignIn(routes: Routes): { requireSignIn: Guard; signInByLink: Guard } {
   // The link that a user fetches from the terminal cannot say where they were going. The cookie has
   // only a key to that, as a browser sends it to every port of the host.
-  const waysBack = new Map<string, string>();
+  const waysBack = new RecentMap<string, string>(WAYS_BACK_KEPT);
 
   function signIn(c: Call, token: string, given?: string): Response {
     const { headers } = c.req.raw;
@@ -74,7 +75,6 @@ export function addSignIn(routes: Routes): { requireSignIn: Guard; signInByLink:
       }
       const key = randomToken();
       waysBack.set(key, next);
-      if (waysBack.size > WAYS_BACK_KEPT) waysBack.delete(waysBack.keys().next().value!);
       const response = signInPage(c.env, { next, status: 401 });
       response.headers.set("WWW-Authenticate", "Bearer");
       response.headers.set(
