@@ -1,6 +1,8 @@
 /** What to tell people of the books, and of an error's remedy: by flags or by the page's controls. */
 import type { Book } from "../lib/books.ts";
 import type { ErrorReport, Remedy } from "../lib/errors.ts";
+import type { Inspection } from "../lib/inspect/inspection.ts";
+import type { OtherKind } from "../lib/inspect/other_files.ts";
 
 /** Said wherever a book is chosen. */
 export const ABOUT_BOOKS: Readonly<Record<Book, string>> = {
@@ -73,4 +75,23 @@ export function forPage({ message, remedy }: ErrorReport): string {
   if (!remedy) return message;
   const { command, page = command.replaceAll("`", ""), isOfServe } = ADVICE[remedy];
   return `${message}. ${page}${isOfServe ? " when you start the server" : ""}`;
+}
+
+/** The command that reads each kind of file that `inspect` only names. */
+const READ_WITH: Readonly<Record<OtherKind, string>> = {
+  zip: "unzip FILE, or i2pbook su3 create FILE to sign it",
+  certificate: "i2pbook su3 verify SU3-FILE --certs DIR, with it in a subfolder such as DIR/reseed",
+  crl: "i2pbook su3 verify SU3-FILE --certs DIR, with it in DIR/revocations",
+  privatekey: "i2pbook su3 create PATH --key FILE",
+  list: "i2pbook import FILE",
+  tunnels: "i2pbook add NAME KEY-FILE, to give a tunnel a name",
+  blockfile: "i2pbook import FILE",
+  book: "i2pbook --db FILE list, or i2pbook restore FILE",
+};
+
+/** Adds `readWith` if `inspect` has only named the file, and has not found it damaged. */
+export function withReadingCommand(result: Inspection): Inspection {
+  const { kind, error } = result;
+  if (error || kind === null || !Object.hasOwn(READ_WITH, kind)) return result;
+  return { ...result, readWith: READ_WITH[kind as OtherKind] };
 }

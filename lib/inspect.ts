@@ -22,12 +22,7 @@ import {
   type InspectKind,
   type InspectOptions,
 } from "./inspect/inspection.ts";
-import {
-  identifyList,
-  identifyMarkedFile,
-  type OtherFile,
-  READ_WITH,
-} from "./inspect/other_files.ts";
+import { identifyList, identifyMarkedFile, type OtherFile } from "./inspect/other_files.ts";
 import { addDestination, inspectBinary } from "./inspect/structures.ts";
 import { contentLines, isFeedLine, isOneAddress } from "./inspect/text_files.ts";
 import { formatBytes, LIMITS } from "./limits.ts";
@@ -136,7 +131,7 @@ function inspectBytes(result: Inspection, bytes: Uint8Array, options: InspectOpt
 function nameFile(result: Inspection, { kind, details }: OtherFile): void {
   result.kind = kind;
   if (details instanceof I2pError) throw details;
-  Object.assign(result, { valid: null }, details, { readWith: READ_WITH[kind] });
+  Object.assign(result, { valid: null }, details);
 }
 
 /** The structure that the text is the base64 of, if it is one. */

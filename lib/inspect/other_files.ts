@@ -12,18 +12,15 @@ import type { Details } from "../structures/describe.ts";
 import { readZip } from "../updates/zip.ts";
 import { identifyPemFile } from "./pem_files.ts";
 
-/** Each kind, with the command that takes it. */
-export const READ_WITH = {
-  zip: "unzip FILE, or i2pbook su3 create FILE to sign it",
-  certificate: "i2pbook su3 verify SU3-FILE --certs DIR, with it in a subfolder such as DIR/reseed",
-  crl: "i2pbook su3 verify SU3-FILE --certs DIR, with it in DIR/revocations",
-  privatekey: "i2pbook su3 create PATH --key FILE",
-  list: "i2pbook import FILE",
-  tunnels: "i2pbook add NAME KEY-FILE, to give a tunnel a name",
-  blockfile: "i2pbook import FILE",
-  book: "i2pbook --db FILE list, or i2pbook restore FILE",
-} as const;
-export type OtherKind = keyof typeof READ_WITH;
+export type OtherKind =
+  | "zip"
+  | "certificate"
+  | "crl"
+  | "privatekey"
+  | "list"
+  | "tunnels"
+  | "blockfile"
+  | "book";
 
 /** A file of a known kind. `details` is the error if the file is damaged. */
 export interface OtherFile {

@@ -57,10 +57,7 @@ Deno.test("all SQL is in db/store, and the rules for lists hold no step or conne
 });
 
 Deno.test("below the command line, no message names a flag", () => {
-  // These say which command reads a kind of file, which is what `inspect` is asked for.
-  const checked = [...sources].filter(([path]) =>
-    /^(lib|db|app\/router)\//.test(path) && path !== "lib/inspect/other_files.ts"
-  );
+  const checked = [...sources].filter(([path]) => /^(lib|db|app\/router)\//.test(path));
   const naming = checked.filter(([, text]) => /^(?! *(\/\/|\/?\*)).*[ ("`]--[a-z]\w/m.test(text));
   assert.deepEqual(naming.map(([path]) => path), []);
 });

@@ -16,6 +16,7 @@ import { isZip } from "../../../lib/inspect/other_files.ts";
 import { contentLines, isFeedLine } from "../../../lib/inspect/text_files.ts";
 import { LIMITS, tooLarge } from "../../../lib/limits.ts";
 import { isSu3, isSud, MAX_HEADER_BYTES } from "../../../lib/updates/su3_header.ts";
+import { withReadingCommand } from "../../advice.ts";
 import { namesFile, openUpdate } from "../../files/input.ts";
 import { withAddresses } from "../../files/tunnel_keys.ts";
 import { command } from "../command.ts";
@@ -107,7 +108,7 @@ const inspect = command({
           : [explain(input, options)];
         for (const result of results) {
           if (result.kind === null) out.fail(namingFile(result.error!, file), { file, ...result });
-          else printVerdict(out, file, result);
+          else printVerdict(out, file, withReadingCommand(result));
         }
       } catch (error) {
         if (!(error instanceof I2pError)) throw error;
