@@ -4,12 +4,12 @@
  * A router that has no network misses every site. So sites are asked for in rounds, and a miss
  * counts only if the router has found a live site both before it and after its round.
  */
+import pMap from "p-map";
 import type { AddressBook, Finding, ProbeTarget, SiteState } from "../../db/mod.ts";
 import { counted, withCommas } from "../../lib/encoding/text.ts";
 import { type ErrorReport, failed, I2pError } from "../../lib/errors.ts";
 import { isoTime } from "../../lib/time.ts";
 import { pause } from "../waiting.ts";
-import { mapLimited } from "../map_limited.ts";
 import type { RouterAddresses } from "./addresses.ts";
 import { type Doubt, LeaseSetSearch, type Search } from "./lease_set_search.ts";
 
@@ -119,11 +119,11 @@ class Probe {
     let works = !this.#options.names && queue.length > 0 && await this.#findsWitness();
     while (queue.length > 0 && !this.#error && !this.#isOver) {
       const missed: { site: Site; workedThen: boolean }[] = [];
-      await mapLimited(queue.splice(0, ROUND), CONCURRENCY, async (site) => {
+      await pMap(queue.splice(0, ROUND), async (site) => {
         const search = await this.#ask(site);
         if (search === "found") works = true;
         if (search === "missed") missed.push({ site, workedThen: works });
-      });
+      }, { concurrency: CONCURRENCY });
       if (missed.length > 0) works = await this.#findsWitness();
       for (const { site, workedThen } of missed) {
         if (workedThen && works) this.#settle(site, "down");

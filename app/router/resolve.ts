@@ -1,4 +1,5 @@
 /** Asks a router for what the book lacks, and stores the answers that check out. */
+import pMap from "p-map";
 import { type AddressBook, checkAnswer, type Lookup, type RouterAnswer } from "../../db/mod.ts";
 import { encodeB32 } from "../../lib/address/b32.ts";
 import { type B33, encodeB33 } from "../../lib/address/b33.ts";
@@ -12,7 +13,6 @@ import { readPasted } from "../../lib/address/pasted.ts";
 import { parseQuery } from "../../lib/address/query.ts";
 import { type ErrorReport, I2pError, refused } from "../../lib/errors.ts";
 import type { Destination } from "../../lib/structures/destination.ts";
-import { mapLimited } from "../map_limited.ts";
 import type { RouterAddresses } from "./addresses.ts";
 import { askOverI2cp, askOverSam, flaggedFor } from "./keyring.ts";
 import { askForName } from "./questions.ts";
@@ -151,11 +151,11 @@ async function askFor(
   const asker = new Asker(book, options);
   const addresses = [...new Set(wanted.flatMap(([, list]) => list))];
   let done = 0;
-  const results = await mapLimited(addresses, CONCURRENCY, async (address) => {
+  const results = await pMap(addresses, async (address) => {
     const result = await asker.ask(address);
     options.onProgress?.(++done, addresses.length);
     return result;
-  });
+  }, { concurrency: CONCURRENCY });
   book.storeAnswers(
     results.filter((result): result is RouterAnswer => !(result instanceof I2pError)),
   );

@@ -1,11 +1,11 @@
 import { fileURLToPath } from "node:url";
+import pMap from "p-map";
 import type { AddressBook, Feed, FeedBody, FeedUpdate } from "../../db/mod.ts";
 import { parseFeedUrl, sameFeed } from "../../lib/address/feed_url.ts";
 import { chunksOf } from "../../lib/encoding/chunks.ts";
 import { attempt, failed, I2pError, messageOf, refused, reworded } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import { fileInfo, readSmallFile } from "../files/input.ts";
-import { mapLimited } from "../map_limited.ts";
 import { resolveRouter } from "./addresses.ts";
 import { feedProxy, fetchFeed } from "./fetch_feed.ts";
 import type { RouterLogin } from "./login.ts";
@@ -80,7 +80,7 @@ export async function updateFeeds(
   const unknown = urls?.find((url) => !feeds.some((feed) => sameFeed(feed.url, url)));
   if (unknown) throw refused("not_found", `there is no subscription to ${unknown}`);
 
-  const downloads = await mapLimited(feeds, CONCURRENCY, async (feed) => {
+  const downloads = await pMap(feeds, async (feed) => {
     const { url } = feed;
     options.onFetch?.(url);
     try {
@@ -98,6 +98,6 @@ export async function updateFeeds(
           : failed("feed_unreachable", messageOf(error)),
       };
     }
-  });
+  }, { concurrency: CONCURRENCY });
   return book.applyFeeds(downloads);
 }
