@@ -34,6 +34,7 @@ import {
   WHOLE_NUMBER,
   YES_OR_NO,
 } from "../fields.ts";
+import { entryPath } from "../paths.ts";
 import type { Job } from "./calls.ts";
 
 /** `result` is for the API. The page says `message` and the warnings on the page at `next`. */
@@ -62,15 +63,6 @@ function operation<Declared extends Fields>(declaration: Operation<Declared>): O
 /** The time limit that is set for the router's lookups is not one for feeds. */
 export function feedRoute(router: ResolvedRouter): UpdateFeedsOptions {
   return { ...router, timeout: undefined };
-}
-
-export function entryPath(query: string): string {
-  return `/?q=${encodeURIComponent(query)}`;
-}
-
-/** The page for a name that no book has. `path` is what the browser has asked for under it. */
-export function findPath({ name, path }: { name: string; path?: string | null }): string {
-  return `/find?${new URLSearchParams({ name, ...path && { path } })}`;
 }
 
 const NEEDED = required(TEXT);

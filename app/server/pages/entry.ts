@@ -5,7 +5,7 @@ import { makeJumpLink } from "../../../lib/address/jump_link.ts";
 import { DSA_SHA1, sigTypeName } from "../../../lib/crypto/key_types.ts";
 import { portsFor } from "../../router/addresses.ts";
 import type { Visit } from "../context.ts";
-import { entryPath } from "../jobs/operations.ts";
+import { entryPath } from "../paths.ts";
 import { namelessPart, ownersPart } from "./editing.ts";
 import {
   badge,

@@ -6,7 +6,7 @@ import { attempt, I2pError } from "../../../lib/errors.ts";
 import { forPage } from "../../advice.ts";
 import type { Visit } from "../context.ts";
 import { statusOf } from "../http.ts";
-import { entryPath, findPath } from "../jobs/operations.ts";
+import { entryPath, findPath } from "../paths.ts";
 import { button, hidden, type Html, nameLinks, page, sentence } from "./layout.ts";
 import { RESTORE_FORM } from "./transfer.ts";
 

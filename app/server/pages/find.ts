@@ -6,7 +6,7 @@ import { serviceName } from "../../../lib/address/registries.ts";
 import { privateNamesNear } from "../../router/ask_services.ts";
 import { lookUpHost } from "../../router/known_host.ts";
 import { redirect } from "../http.ts";
-import { entryPath, findPath } from "../jobs/operations.ts";
+import { entryPath, findPath } from "../paths.ts";
 import { suggestedFeedRows } from "./feeds_and_history.ts";
 import { inquirySection, type Wanted } from "./inquiry.ts";
 import { badge, button, type Html, nameLink, nameText, page, type PageVisit } from "./layout.ts";

@@ -4,7 +4,7 @@ import type { AddressBook } from "../../../db/mod.ts";
 import { serviceName } from "../../../lib/address/registries.ts";
 import { forPage } from "../../advice.ts";
 import { type Candidate, candidatesOf, type ServiceAnswer } from "../../router/ask_services.ts";
-import { findPath } from "../jobs/operations.ts";
+import { findPath } from "../paths.ts";
 import {
   badge,
   button,

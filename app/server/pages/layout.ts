@@ -7,7 +7,7 @@ import { shortTime } from "../../../lib/time.ts";
 import { forPage } from "../../advice.ts";
 import type { Visit } from "../context.ts";
 import { htmlResponse } from "../http.ts";
-import { entryPath } from "../jobs/operations.ts";
+import { entryPath } from "../paths.ts";
 
 /** Markup made by `html`, which escapes every value that is not such markup itself. */
 export type Html = ReturnType<typeof html>;

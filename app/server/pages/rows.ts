@@ -2,8 +2,8 @@
 import { html } from "hono/html";
 import { type Entry, shortAddress } from "../../../db/mod.ts";
 import type { Book } from "../../../lib/books.ts";
-import { entryPath } from "../jobs/operations.ts";
 import type { Visit } from "../context.ts";
+import { entryPath } from "../paths.ts";
 import { moveSelect } from "./books.ts";
 import { badge, hidden, type Html, nameLink } from "./layout.ts";
 import { jumpButton, siteUrl, stateOf } from "./open.ts";
