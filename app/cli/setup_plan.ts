@@ -12,7 +12,7 @@ import type { FoundRouter } from "../router/find_router.ts";
 import { waysHere } from "../system/autostart.ts";
 import { pathBeside } from "../system/beside_book.ts";
 import { runsFromClone, shellWord } from "../system/own_command.ts";
-import type { ServerInfo } from "../system/running.ts";
+import type { ServerInfo } from "../system/server_file.ts";
 import { openBook } from "./book.ts";
 import { ensureServer, restartServer } from "./commands/running.ts";
 import type { Context } from "./context.ts";

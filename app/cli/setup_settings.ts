@@ -1,6 +1,7 @@
 /** The settings that `setup` would save. It never changes one that is saved already. */
 import type { FoundRouter } from "../router/find_router.ts";
-import { hasPort, isPortTaken, type ServerInfo } from "../system/running.ts";
+import { hasPort, isPortTaken } from "../system/running.ts";
+import type { ServerInfo } from "../system/server_file.ts";
 import { DEFAULT_PORT, DEFAULT_PROXY_PORT } from "./flags.ts";
 import type { Settings } from "./settings.ts";
 

@@ -3,7 +3,8 @@
  * that.
  */
 import { runningServerChecks } from "../health/checks.ts";
-import type { Question, ServerInfo } from "../system/running.ts";
+import type { Question } from "../system/running.ts";
+import type { ServerInfo } from "../system/server_file.ts";
 import { sameSecret } from "./access.ts";
 import { rivalWarnings, type Service } from "./context.ts";
 import type { Handler } from "./handler.ts";

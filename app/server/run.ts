@@ -15,7 +15,8 @@ import {
   withPort,
 } from "../router/endpoint.ts";
 import { KeptText } from "../system/beside_book.ts";
-import { keepServerFile, LAST_JOB_TIME, type ServerInfo } from "../system/running.ts";
+import { LAST_JOB_TIME } from "../system/running.ts";
+import { keepServerFile, type ServerInfo } from "../system/server_file.ts";
 import { within } from "../waiting.ts";
 import { type Access, randomToken } from "./access.ts";
 import type { Service } from "./context.ts";

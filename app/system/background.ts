@@ -7,7 +7,8 @@ import { fileInfo } from "../files/input.ts";
 import { writing } from "../files/output.ts";
 import { makeFolderFor, pathBeside, textIfAny } from "./beside_book.ts";
 import { ownCommand, RUN_ENVIRONMENT } from "./own_command.ts";
-import { findServers, type RunningServer } from "./running.ts";
+import { findServers } from "./running.ts";
+import type { RunningServer } from "./server_file.ts";
 
 /** A longer log starts afresh. */
 const LOG_BYTES = 256 * 1024;

@@ -14,7 +14,8 @@ import {
 } from "../../system/firefox.ts";
 import { openBrowser, startBrowser } from "../../system/open_browser.ts";
 import { shellWord } from "../../system/own_command.ts";
-import { findServers, type ServerInfo, signInLink } from "../../system/running.ts";
+import { findServers, signInLink } from "../../system/running.ts";
+import type { ServerInfo } from "../../system/server_file.ts";
 import { command } from "../command.ts";
 import { FIREFOX } from "../flags.ts";
 import type { Output } from "../print/output.ts";

@@ -6,10 +6,10 @@ import {
   findServers,
   hasPort,
   isPortTaken,
-  type RunningServer,
   stopServer,
   stopServers,
 } from "../../system/running.ts";
+import type { RunningServer } from "../../system/server_file.ts";
 import { command } from "../command.ts";
 import { DEFAULT_PORT } from "../flags.ts";
 import type { Output } from "../print/output.ts";

@@ -14,10 +14,10 @@ import {
   findServers,
   hasPort,
   isPortTaken,
-  type ServerInfo,
   signInLink,
   stopServers,
 } from "../../system/running.ts";
+import type { ServerInfo } from "../../system/server_file.ts";
 import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import type { Context } from "../context.ts";
