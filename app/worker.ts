@@ -9,8 +9,8 @@ import {
   type Call,
   type Close,
   type Failure,
+  type InSet,
   type Reply,
-  type Sealed,
 } from "./server/jobs/calls.ts";
 import { jobsOf, type ThreadSetup } from "./server/jobs/threads.ts";
 import { tidyMemory } from "./system/memory.ts";
@@ -44,7 +44,7 @@ function failureOf(cause: unknown): Failure {
 
 const running = new Map<number, AbortController>();
 
-parentPort!.on("message", async ([message]: Sealed<Call | Abort | Close>) => {
+parentPort!.on("message", async ([message]: InSet<Call | Abort | Close>) => {
   if ("close" in message) {
     // No transaction spans an `await`, so a job that waits for the network loses only its download.
     allBooks.dispose();

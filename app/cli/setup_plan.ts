@@ -9,7 +9,7 @@ import { importPath } from "../files/import_path.ts";
 import { fileInfo } from "../files/input.ts";
 import { usesBuiltInFeed } from "../router/configuration.ts";
 import type { FoundRouter } from "../router/find_router.ts";
-import { waysHere } from "../system/autostart.ts";
+import { autostartMethods } from "../system/autostart.ts";
 import { pathBeside } from "../system/beside_book.ts";
 import { runsFromClone, shellWord } from "../system/own_command.ts";
 import type { ServerInfo } from "../system/server_file.ts";
@@ -40,7 +40,7 @@ export interface PlanItem {
   run(): Outcome | void | Promise<Outcome | void>;
 }
 
-export interface Situation {
+export interface SetupFacts {
   readonly file: SettingsFile;
   readonly router: FoundRouter | null;
   /** The book's servers that are running. */
@@ -79,7 +79,7 @@ function importFrom({ out, bookPath }: Context, book: AddressBook, router: Found
 }
 
 /** Whether a server has ever run in the background for this book. */
-function hasRun(bookPath: string): boolean {
+function hasRunInBackground(bookPath: string): boolean {
   return fileInfo(pathBeside(bookPath, "log")) !== null;
 }
 
@@ -110,7 +110,7 @@ function bookItems(context: Context, router: FoundRouter): PlanItem[] {
     run: (book: AddressBook) => Outcome | void,
   ): PlanItem[] => {
     // To open a book of an older format upgrades it, which the user has not agreed to yet.
-    using current = hasRun(context.bookPath) ? openBook(context) : null;
+    using current = hasRunInBackground(context.bookPath) ? openBook(context) : null;
     return current && isDone(current) ? [] : [{
       text,
       run() {
@@ -134,7 +134,7 @@ function bookItems(context: Context, router: FoundRouter): PlanItem[] {
 
 /** Whether the book has a feed, or will have once the router's folder has been imported. */
 function willHaveFeed(context: Context, router: FoundRouter | null): boolean {
-  using current = hasRun(context.bookPath) ? openBook(context) : null;
+  using current = hasRunInBackground(context.bookPath) ? openBook(context) : null;
   if (current) return current.feeds().length > 0;
   using trial = AddressBook.open(IN_MEMORY);
   if (router) attempt(() => importPath(trial, router.folder));
@@ -153,8 +153,8 @@ function feedOffers(context: Context, router: FoundRouter | null): PlanItem[] {
   }));
 }
 
-function settingItems({ out, bookPath }: Context, situation: Situation): PlanItem[] {
-  const { file, router, servers, asks } = situation;
+function settingItems({ out, bookPath }: Context, facts: SetupFacts): PlanItem[] {
+  const { file, router, servers, asks } = facts;
   const saved = file.values();
   const saving = (...settings: [string, string][]) => (): void =>
     file.save(new Map(settings.map(([key, value]) => [key, [value]])));
@@ -168,7 +168,7 @@ function settingItems({ out, bookPath }: Context, situation: Situation): PlanIte
     items.push({ text: "Save these settings", details, isNeeded: true, run: saving(...fresh) });
   }
   // Once a server has run, --yes does not turn on what the user may have turned off.
-  if (!saved.updateEvery && (asks || !hasRun(bookPath))) {
+  if (!saved.updateEvery && (asks || !hasRunInBackground(bookPath))) {
     items.push({
       text: `Keep the feeds fresh, through the router every ${UPDATE_EVERY}`,
       run: saving(["update-every", UPDATE_EVERY]),
@@ -192,11 +192,11 @@ function settingItems({ out, bookPath }: Context, situation: Situation): PlanIte
 }
 
 function loginItem({ out, bookPath }: Context): PlanItem {
-  const [way, ...others] = waysHere();
+  const [method, ...others] = autostartMethods();
   return {
-    text: `Start the server at login, with ${way.what}`,
+    text: `Start the server at login, with ${method.what}`,
     run() {
-      const autostart = attempt(() => way.enable(bookPath));
+      const autostart = attempt(() => method.enable(bookPath));
       if (autostart instanceof I2pError) return out.fail(autostart);
       for (const other of others) other.disable(bookPath);
       say(out, `The server starts at login: ${autostart}`);
@@ -208,10 +208,10 @@ function loginItem({ out, bookPath }: Context): PlanItem {
   };
 }
 
-export function planSetup(context: Context, situation: Situation): PlanItem[] {
+export function planSetup(context: Context, facts: SetupFacts): PlanItem[] {
   const { out, bookPath } = context;
-  const { router, servers, startsAtLogin } = situation;
-  const settings = settingItems(context, situation);
+  const { router, servers, startsAtLogin } = facts;
+  const settings = settingItems(context, facts);
   const restart = async (): Promise<void> => {
     if (await restartServer(bookPath)) return;
     out.warn("it was not started by this install: run `i2pbook stop`, and `i2pbook start`");

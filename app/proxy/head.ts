@@ -60,7 +60,7 @@ function linesOf(text: string): string[] {
 }
 
 /** Without the spaces and tabs around it, which are all that HTTP lets stand there. */
-function bare(value: string): string {
+function trimSpaces(value: string): string {
   const start = value.search(/[^ \t]/);
   let end = value.length;
   while (end > 0 && (value[end - 1] === " " || value[end - 1] === "\t")) end--;
@@ -69,7 +69,9 @@ function bare(value: string): string {
 
 /** The values of the headers of that name, which is given in lower case. */
 export function valuesOf(headers: readonly Header[], name: string): string[] {
-  return headers.filter((one) => one.name.toLowerCase() === name).map(({ value }) => bare(value));
+  return headers.filter((one) => one.name.toLowerCase() === name).map(({ value }) =>
+    trimSpaces(value)
+  );
 }
 
 /** Null if the headers say nothing of a body. */
@@ -92,7 +94,7 @@ function framingOf(headers: readonly Header[], version: string): number | "chunk
 /** Whether the sender will take no further message on this connection. */
 export function endsConnection(headers: readonly Header[], version: string): boolean {
   const options = ["connection", "proxy-connection"].flatMap((name) => valuesOf(headers, name))
-    .flatMap((value) => value.toLowerCase().split(",").map(bare));
+    .flatMap((value) => value.toLowerCase().split(",").map(trimSpaces));
   return options.includes("close") || version === "HTTP/1.0" && !options.includes("keep-alive");
 }
 

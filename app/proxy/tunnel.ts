@@ -27,7 +27,7 @@ async function startsRequest(client: Socket): Promise<boolean> {
 }
 
 /** Whether a TLS greeting has the name. It is signed later on, so it cannot be swapped there. */
-async function greetsByName(client: Socket, name: string): Promise<boolean> {
+async function clientHelloHas(client: Socket, name: string): Promise<boolean> {
   if (!await client.hasMore() || !client.peek().startsWith(TLS_HANDSHAKE[0])) return false;
   if (!await client.fillTo(TLS_HEADER_BYTES) || !client.peek().startsWith(TLS_HANDSHAKE)) {
     return false;
@@ -65,7 +65,7 @@ async function toSite(
   router: Socket,
   site: KnownHost | null,
 ): Promise<void> {
-  if (site?.isPrivate && await greetsByName(client, site.host)) return router.close();
+  if (site?.isPrivate && await clientHelloHas(client, site.host)) return router.close();
   if (site && site.sentAs !== site.host) await renameRequests(naming, client, router, site);
   await copy(client, router, Infinity);
 }

@@ -13,7 +13,7 @@ const TEACHING_TIME = 3000;
 const RETRY_AFTER = 10_000;
 
 export function teacherOf({ httpProxy, login }: ResolvedRouter, names: RouterNames): Teacher {
-  const lessons = new Map<string, { expires: number; answer: Promise<NameAnswer> }>();
+  const recentAttempts = new Map<string, { expires: number; answer: Promise<NameAnswer> }>();
 
   async function teach(name: string, address: string): Promise<NameAnswer> {
     // Java I2P tells every site its b32 in any case.
@@ -32,10 +32,12 @@ export function teacherOf({ httpProxy, login }: ResolvedRouter, names: RouterNam
 
   return (name, address) => {
     const now = performance.now();
-    for (const [other, { expires }] of lessons) if (expires < now) lessons.delete(other);
-    if (!lessons.has(name)) {
-      lessons.set(name, { expires: now + RETRY_AFTER, answer: teach(name, address) });
+    for (const [other, { expires }] of recentAttempts) {
+      if (expires < now) recentAttempts.delete(other);
     }
-    return lessons.get(name)!.answer;
+    if (!recentAttempts.has(name)) {
+      recentAttempts.set(name, { expires: now + RETRY_AFTER, answer: teach(name, address) });
+    }
+    return recentAttempts.get(name)!.answer;
   };
 }

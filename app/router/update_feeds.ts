@@ -57,12 +57,18 @@ function withAdvice(book: AddressBook, url: string, error: I2pError): I2pError {
   return reworded(error, `${error.message}. ${advice}`);
 }
 
-/** `unasked` is why the router could not be asked for a name, if it could not. */
-function withUnasked(error: I2pError, unasked: I2pError | null): I2pError {
-  if (!unasked || error.code !== "feed_status" && error.code !== "redirect_refused") return error;
+/** `lookupFailure` is why the router could not be asked for a name, if it could not. */
+function withLookupFailure(error: I2pError, lookupFailure: I2pError | null): I2pError {
+  if (!lookupFailure || error.code !== "feed_status" && error.code !== "redirect_refused") {
+    return error;
+  }
   const advice = "The site may refuse to be asked by its address. For its name to be used, " +
-    `the router must be asked first, but ${unasked.message}`;
-  return failed(error.code, `${error.message}. ${advice}`, unasked.remedy ?? "router_address");
+    `the router must be asked first, but ${lookupFailure.message}`;
+  return failed(
+    error.code,
+    `${error.message}. ${advice}`,
+    lookupFailure.remedy ?? "router_address",
+  );
 }
 
 /** Fetches the subscribed feeds, and applies them as one step. One that fails stops no other. */
@@ -71,8 +77,8 @@ export async function updateFeeds(
   options: UpdateFeedsOptions = {},
 ): Promise<FeedUpdate[]> {
   const router = resolveRouter(options);
-  let unasked: I2pError | null = null;
-  const onFailure = (error: I2pError): void => void (unasked = error);
+  let lookupFailure: I2pError | null = null;
+  const onFailure = (error: I2pError): void => void (lookupFailure = error);
   using routerNames = new RouterNames(router, { onFailure });
   const proxy = feedProxy(book, router, routerNames);
   const urls = options.urls?.map((url) => parseFeedUrl(url, true));
@@ -94,7 +100,7 @@ export async function updateFeeds(
       return {
         url,
         body: error instanceof I2pError
-          ? withAdvice(book, url, withUnasked(error, unasked))
+          ? withAdvice(book, url, withLookupFailure(error, lookupFailure))
           : failed("feed_unreachable", messageOf(error)),
       };
     }

@@ -38,7 +38,7 @@ export function buildRoutes(
 }
 
 /** Gives the request the whole book if it shows the token or a sign-in. */
-function identify(book: AddressBook): Guard {
+function grantOwnerAccess(book: AddressBook): Guard {
   return (c, next) => {
     const proof = c.env.service.access!.proof(c.req.raw.headers, c.env.peer);
     if (proof) c.env = { ...c.env, view: book, book, proof };
@@ -46,7 +46,10 @@ function identify(book: AddressBook): Guard {
   };
 }
 
-function failure(cause: unknown, { env: visit, req }: Context<{ Bindings: Visit }>): Response {
+function errorResponse(
+  cause: unknown,
+  { env: visit, req }: Context<{ Bindings: Visit }>,
+): Response {
   let error = asI2pError(cause);
   if (error.kind === "environment") {
     if (error.code !== "server_busy") visit.service.onFault(forCommand(error));
@@ -68,12 +71,12 @@ function failure(cause: unknown, { env: visit, req }: Context<{ Bindings: Visit 
 export function createHandler(book: AddressBook, service: Service, rateLimit: number): Handler {
   const routes: Routes = new Hono();
   routes.use(limitUrl);
-  if (service.access) routes.use(requireOwnHost, identify(book));
+  if (service.access) routes.use(requireOwnHost, grantOwnerAccess(book));
   if (rateLimit > 0) routes.use(limitRate(rateLimit));
   routes.use(allowMethods(service.access ? ["GET", "HEAD", "POST"] : ["GET", "HEAD"]));
   routes.post("*", requireSameOriginOfOwner);
-  buildRoutes(book, service, routes).onError(failure)
-    .notFound((c) => failure(refused("not_found", "there is no such page"), c));
+  buildRoutes(book, service, routes).onError(errorResponse)
+    .notFound((c) => errorResponse(refused("not_found", "there is no such page"), c));
   return (request, peer) =>
     routes.fetch(request, { service, view: book.publicView, book: null, proof: null, peer });
 }

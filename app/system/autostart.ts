@@ -11,7 +11,7 @@ import { batchFile, batchWord, ownCommand } from "./own_command.ts";
 import { usualBookPath } from "./places.ts";
 import { desktopEntry, launchdAgent, systemdUnit } from "./start_files.ts";
 
-export interface Way {
+export interface AutostartMethod {
   /** For people, such as "a systemd user unit". */
   readonly what: string;
   /** Gives the file or key that it has written. */
@@ -40,11 +40,11 @@ function inConfig(...parts: string[]): string {
   return folder?.startsWith("/") ? join(folder, ...parts) : inHome(".config", ...parts);
 }
 
-function fileWay(
+function fileMethod(
   what: string,
   pathOf: (name: string) => string,
   textOf: (command: readonly string[], name: string) => string,
-): Way {
+): AutostartMethod {
   return {
     what,
     enable(bookPath) {
@@ -61,7 +61,7 @@ function fileWay(
   };
 }
 
-const UNIT_FILE = fileWay(
+const UNIT_FILE = fileMethod(
   "a systemd user unit",
   (name) => inConfig("systemd", "user", `${name}.service`),
   systemdUnit,
@@ -72,7 +72,7 @@ function unitLink(bookPath: string): string {
 }
 
 /** The link is what `systemctl --user enable` makes, which would need a session's bus. */
-const SYSTEMD: Way = {
+const SYSTEMD: AutostartMethod = {
   what: UNIT_FILE.what,
   enable(bookPath) {
     const [unit, link] = [UNIT_FILE.enable(bookPath), unitLink(bookPath)];
@@ -95,7 +95,7 @@ function reg(...args: string[]): Deno.CommandOutput {
 }
 
 /** A value there may have 260 characters, and sets no environment, so it names a batch file. */
-const REGISTRY: Way = {
+const REGISTRY: AutostartMethod = {
   what: "the registry's Run key",
   enable(bookPath) {
     const [name, script] = [entryName(bookPath), pathBeside(bookPath, "start.cmd")];
@@ -114,21 +114,21 @@ const REGISTRY: Way = {
 
 export const WAYS = {
   systemd: SYSTEMD,
-  xdg: fileWay(
+  xdg: fileMethod(
     "an XDG autostart entry",
     (name) => inConfig("autostart", `${name}.desktop`),
     desktopEntry,
   ),
-  launchd: fileWay(
+  launchd: fileMethod(
     "a launchd agent",
     (name) => inHome("Library", "LaunchAgents", `${name}.plist`),
     launchdAgent,
   ),
   registry: REGISTRY,
-} satisfies Record<string, Way>;
+} satisfies Record<string, AutostartMethod>;
 
 /** The ways that this system may have used, with the one that it uses now first. */
-export function waysHere(): Way[] {
+export function autostartMethods(): AutostartMethod[] {
   if (Deno.build.os === "windows") return [WAYS.registry];
   if (Deno.build.os === "darwin") return [WAYS.launchd];
   // This is how systemd's own library tells that it runs.

@@ -65,7 +65,7 @@ export function hasPort({ url, proxy }: ServerInfo, port: number): boolean {
   return [url, proxy].some((address) => address?.endsWith(`:${port}`));
 }
 
-export interface Survey {
+export interface FoundServers {
   /** Those that answer. One with a proxy comes first, and a public one last. */
   readonly servers: RunningServer[];
   /**
@@ -75,7 +75,7 @@ export interface Survey {
   readonly silent: I2pError | undefined;
 }
 
-export async function findServers(bookPath: string): Promise<Survey> {
+export async function findServers(bookPath: string): Promise<FoundServers> {
   const servers: RunningServer[] = [];
   const [blank] = serversWithBlankFiles(bookPath);
   let silent: I2pError | undefined = blank &&
@@ -86,10 +86,10 @@ export async function findServers(bookPath: string): Promise<Survey> {
   await Promise.all(
     serverFilesOf(bookPath).flatMap((path) => readServerFile(path) ?? []).map(async (info) => {
       // A server that seems to have ended is still asked, as it may run in a container.
-      const patience = AbortSignal.timeout(isAlive(info) ? TIMES.hello : TIMES.ifGone);
+      const timeLimit = AbortSignal.timeout(isAlive(info) ? TIMES.hello : TIMES.ifGone);
       const cause = `the server does not answer. It started as process ${info.pid}`;
-      if (await ask(info, "hello", patience)) servers.push(info);
-      else if (patience.aborted && isAlive(info)) silent = failed("server_silent", cause);
+      if (await ask(info, "hello", timeLimit)) servers.push(info);
+      else if (timeLimit.aborted && isAlive(info)) silent = failed("server_silent", cause);
     }),
   );
   const rank = ({ proxy, isPublic }: ServerInfo): number => proxy ? 0 : isPublic ? 2 : 1;

@@ -22,7 +22,7 @@ import { say } from "../print/wrap.ts";
 import { choose } from "../prompt.ts";
 import { routerSettings } from "../resolved_settings.ts";
 import { settingsFor } from "../settings.ts";
-import { printAdded, withRival } from "./edit.ts";
+import { printAdded, withRouterWarning } from "./edit.ts";
 
 function describeAnswer({ result, b32, b33, error }: ServiceAnswer): string {
   if (error) return `failed: ${forCommand(error)}`;
@@ -105,7 +105,7 @@ const ask = command({
       out.fail(new I2pError(stored.kind, stored.code, stored.message), result);
       return out.hint(`\`i2pbook add ${name} ADDRESS --replace\` changes that.`);
     }
-    const added = await withRival(bookPath, stored);
+    const added = await withRouterWarning(bookPath, stored);
     out.result({ ...result, added }, () => printAdded(out, added));
   },
 });

@@ -28,7 +28,7 @@ function entriesOf(text: string, name: string | null): string[] {
 }
 
 /** `add` itself connects to no router. A running server knows whether its router has the name. */
-export async function withRival(bookPath: string, result: AddResult): Promise<AddResult> {
+export async function withRouterWarning(bookPath: string, result: AddResult): Promise<AddResult> {
   if (result.book === "private" || bookPath === IN_MEMORY) return result;
   const { ask, findServers } = await import("../../system/running.ts");
   const [server] = (await findServers(bookPath)).servers;
@@ -97,7 +97,7 @@ const add = command({
     for (const text of entriesOf(input, name)) {
       const result = attempt(() => book.add(name, text, { ...options, book: into, keepPrivate }));
       if (result instanceof I2pError) out.fail(result);
-      else printAdded(out, isJumpLink(text) ? await withRival(bookPath, result) : result);
+      else printAdded(out, isJumpLink(text) ? await withRouterWarning(bookPath, result) : result);
     }
   },
 });

@@ -41,7 +41,7 @@ function printStart(
 }
 
 /** For a server that other machines reach. Releases before 1.3 took any token with `--host`. */
-function checkLength(out: Output, token: string, { pageUrl, proxyHost }: Settings): void {
+function checkTokenLength(out: Output, token: string, { pageUrl, proxyHost }: Settings): void {
   if (token.length >= SHORTEST_TOKEN) return;
   const cause = `I2PBOOK_TOKEN has fewer than ${SHORTEST_TOKEN} characters, and other machines ` +
     "could guess it";
@@ -71,9 +71,9 @@ const serve = command({
     if (permissions) replaceProcess([...ownCommand(permissions), ...Deno.args]);
     const { servers: running } = await findServers(bookPath);
     const onPort = running.find((other) => hasPort(other, port));
-    const isTwin = (other: ServerInfo): boolean =>
+    const isSameKind = (other: ServerInfo): boolean =>
       other.isUnattended && other.isPublic === Boolean(flags.public);
-    if (unattended && (onPort || running.some(isTwin))) {
+    if (unattended && (onPort || running.some(isSameKind))) {
       // At login that is no failure, or the system would keep trying.
       return out.note(`i2pbook: a server of this book runs already`);
     }
@@ -87,7 +87,7 @@ const serve = command({
 
     const ownToken = Deno.env.get("I2PBOOK_TOKEN")?.trim();
     const token = flags.public ? null : ownToken || keptToken(bookPath);
-    if (token && isShared(flags)) checkLength(out, token, flags);
+    if (token && isShared(flags)) checkTokenLength(out, token, flags);
     const access = token === null ? null : new Access(token, new KeptText(bookPath, "sign-ins"), {
       pageUrl: flags.pageUrl,
       slowsGuesses: isShared(flags),

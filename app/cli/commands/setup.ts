@@ -7,7 +7,7 @@ import { browserSteps } from "../../health/checks.ts";
 import { configuredFault } from "../../health/router_checks.ts";
 import { canRead } from "../../router/configuration.ts";
 import { findRouter, type FoundRouter } from "../../router/find_router.ts";
-import { waysHere } from "../../system/autostart.ts";
+import { autostartMethods } from "../../system/autostart.ts";
 import { olderReleaseAt } from "../../system/older_server.ts";
 import { findRouterFolders } from "../../system/places.ts";
 import {
@@ -118,7 +118,7 @@ function printEnding(
 }
 
 async function remove({ out, bookPath }: Context): Promise<void> {
-  const removed = waysHere().map((way) => way.disable(bookPath)).includes(true);
+  const removed = autostartMethods().map((method) => method.disable(bookPath)).includes(true);
   const servers = await stopServers(bookPath);
   out.result({ removed, stopped: servers.length > 0 }, () => {
     out.line("No server of this book runs now, or starts at login.");

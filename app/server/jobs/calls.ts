@@ -69,7 +69,7 @@ export type Reply =
   | { closed: true };
 
 /** Deno looks for ports in all that a thread receives, down to each byte, but not inside a Set. */
-export type Sealed<Message> = Set<Message>;
+export type InSet<Message> = Set<Message>;
 
 export function buffersIn(value: unknown): ArrayBuffer[] {
   return Object.values(value ?? {}).flat().flatMap((field) =>

@@ -61,7 +61,7 @@ function operation<Declared extends Fields>(declaration: Operation<Declared>): O
 }
 
 /** The time limit that is set for the router's lookups is not one for feeds. */
-export function feedRoute(router: ResolvedRouter): UpdateFeedsOptions {
+export function feedOptions(router: ResolvedRouter): UpdateFeedsOptions {
   return { ...router, timeout: undefined };
 }
 
@@ -110,7 +110,7 @@ async function update(
 ): Promise<Done> {
   const named = (url: string): string => registryName(url) ?? url;
   const feeds = await updateFeeds(book, {
-    ...feedRoute(router),
+    ...feedOptions(router),
     urls,
     onFetch: (url) => progress(`Fetching ${named(url)}`),
     onProgress: (url, lines) => progress(`${linesRead(lines)} of ${named(url)}`),

@@ -20,7 +20,7 @@ import { findRouterFolders } from "../../system/places.ts";
 import { BOOK, type Fields, readFields, TEXT, textsOf, type Values } from "../fields.ts";
 import { type Body, parseForm } from "../http.ts";
 import type { Jobs } from "./calls.ts";
-import { type Done, feedRoute, OPERATIONS, probe } from "./operations.ts";
+import { type Done, feedOptions, OPERATIONS, probe } from "./operations.ts";
 
 /** `step` is the one that the edit made, if it made one. */
 export type Edited = Done & { readonly step?: number };
@@ -113,7 +113,7 @@ export const WRITER_JOBS = {
   async scheduledUpdate(book, urls: readonly string[] | undefined, job): Promise<FeedUpdate[]> {
     const due = book.feeds().map(({ url }) => url).filter((url) => urls?.includes(url) ?? true);
     try {
-      return await updateFeeds(book, { ...feedRoute(job.router), urls: due });
+      return await updateFeeds(book, { ...feedOptions(job.router), urls: due });
     } catch (error) {
       if (error instanceof I2pError) {
         attempt(() => book.applyFeeds(due.map((url) => ({ url, body: error }))));

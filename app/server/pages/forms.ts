@@ -8,7 +8,7 @@ import { bookChoice } from "./books.ts";
 import { checkbox, hidden, page, type PageVisit, select } from "./layout.ts";
 
 /** The book that the form starts on. */
-function firstChoice(book: AddressBook, query: URLSearchParams): Book {
+function preselectedBook(book: AddressBook, query: URLSearchParams): Book {
   const text = query.get("address") ?? "";
   const pasted = attempt(() => readPastedEntry(text));
   const entry = pasted instanceof I2pError ? null : pasted;
@@ -17,9 +17,9 @@ function firstChoice(book: AddressBook, query: URLSearchParams): Book {
   const [taken] = book.entries([name]);
   if (taken) return taken.book;
   // A jump link has a site's real name, which the site may need. Any other the user has made up.
-  const isReal = entry && entry.address.kind !== "b33" &&
+  const isSitesOwnName = entry && entry.address.kind !== "b33" &&
     (query.has("path") || entry.name === name);
-  return isReal && !book.everPrivate().includes(name) ? "local" : "private";
+  return isSitesOwnName && !book.everPrivate().includes(name) ? "local" : "private";
 }
 
 /** `query` fills the form in, but for the secret and the client key, which are never sent back. */
@@ -46,7 +46,7 @@ ${hidden({ path: query.get("path") })}
 <textarea name="address" rows="3" required spellcheck="false">${value("address")}</textarea></label>
 <label>Note <span class="soft">Only you see it</span>
 <input name="note" value="${value("note")}"></label>
-${bookChoice(value("book") || firstChoice(book, query))}
+${bookChoice(value("book") || preselectedBook(book, query))}
 <details ${isEncrypted && raw("open")}><summary>An encrypted site</summary><div class="stack">
 <label>Its b33 <span class="soft">If the address above is its destination</span> <input name="b33" value="${
       value("b33")

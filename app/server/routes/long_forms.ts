@@ -18,7 +18,7 @@ interface Task extends Underway {
 }
 
 /** What ends sooner than this needs no page of its own. In ms. */
-export const PATIENCE = 1500;
+export const PROGRESS_PAGE_AFTER = 1500;
 const TASKS_KEPT = 20;
 
 export class Tasks {
@@ -32,7 +32,7 @@ export class Tasks {
     };
     const ended = work((text) => task.progress = text).catch(failing)
       .then((finalPage) => task.finalPage = finalPage);
-    await within(PATIENCE, ended);
+    await within(PROGRESS_PAGE_AFTER, ended);
     if (task.finalPage) return task.finalPage();
 
     const id = randomToken().slice(0, 12);

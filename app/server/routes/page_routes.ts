@@ -28,7 +28,7 @@ import { STYLE } from "../pages/style.ts";
 import { previewPage, transferPage } from "../pages/transfer.ts";
 import { findPath } from "../paths.ts";
 import { RecentMap } from "../recent_map.ts";
-import { type FinalPage, PATIENCE, Tasks } from "./long_forms.ts";
+import { type FinalPage, PROGRESS_PAGE_AFTER, Tasks } from "./long_forms.ts";
 import { addSignIn } from "./sign_in.ts";
 
 type Call = Context<{ Bindings: Visit }>;
@@ -97,7 +97,7 @@ export function addPageRoutes(routes: Routes): void {
 
   routes.post("/do/stop-probe", async (c) => {
     ownBook(c.env);
-    await within(PATIENCE, c.env.service.fullProbe.stop());
+    await within(PROGRESS_PAGE_AFTER, c.env.service.fullProbe.stop());
     return redirect(303, "/probe");
   });
 
@@ -107,7 +107,7 @@ export function addPageRoutes(routes: Routes): void {
       const [name, { inquiries }] = [readPastedName(given.get("name") ?? ""), c.env.service];
       if (action === "ask") inquiries.start(book, name);
       else inquiries.of(name)?.stop();
-      await within(PATIENCE, Promise.resolve(inquiries.of(name)?.ended));
+      await within(PROGRESS_PAGE_AFTER, Promise.resolve(inquiries.of(name)?.ended));
       return redirect(303, findPath({ name, path: given.get("path") }));
     });
   }
@@ -142,7 +142,7 @@ export function addPageRoutes(routes: Routes): void {
       if (values instanceof I2pError) return refusal(c, name, given, values)();
       if (isFullProbe(name, values)) {
         // Its page tells how it has ended, or that one is running already.
-        await within(PATIENCE, operate(c.env, name, values).catch(() => {}));
+        await within(PROGRESS_PAGE_AFTER, operate(c.env, name, values).catch(() => {}));
         return redirect(303, "/probe");
       }
       return tasks.start(operation.doing ?? "Saving", async (progress) => {

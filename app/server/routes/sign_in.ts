@@ -12,8 +12,8 @@ import { RecentMap } from "../recent_map.ts";
 type Call = Context<{ Bindings: Visit }>;
 
 /** How long the way back is kept, and for how many browsers. */
-const WAY_BACK_SECONDS = 60 * 60;
-const WAYS_BACK_KEPT = 20;
+const RETURN_PATH_SECONDS = 60 * 60;
+const RETURN_PATHS_KEPT = 20;
 
 function accessOf({ service }: Visit): Access {
   if (service.access) return service.access;
@@ -29,17 +29,17 @@ function checkedNext(path: string | null): string | undefined {
 export function addSignIn(routes: Routes): { requireSignIn: Guard; signInByLink: Guard } {
   // The link that a user fetches from the terminal cannot say where they were going. The cookie has
   // only a key to that, as a browser sends it to every port of the host.
-  const waysBack = new RecentMap<string, string>(WAYS_BACK_KEPT);
+  const returnPaths = new RecentMap<string, string>(RETURN_PATHS_KEPT);
 
   function signIn(c: Call, token: string, given?: string): Response {
     const { headers } = c.req.raw;
     const key = cookieIn(headers, "-next") ?? "";
-    const next = given ?? waysBack.get(key);
+    const next = given ?? returnPaths.get(key);
     const cookie = accessOf(c.env).signIn(headers, token.trim(), c.env.peer);
     if (!cookie) {
       return redirect(303, `/sign-in?wrong${next ? `&next=${encodeURIComponent(next)}` : ""}`);
     }
-    waysBack.delete(key);
+    returnPaths.delete(key);
     return redirect(303, next ?? "/", { "Set-Cookie": cookie });
   }
 
@@ -74,12 +74,12 @@ export function addSignIn(routes: Routes): { requireSignIn: Guard; signInByLink:
         return arrivalPage(c.env, `${next}${next.includes("?") ? "&" : "?"}arrived`);
       }
       const key = randomToken();
-      waysBack.set(key, next);
+      returnPaths.set(key, next);
       const response = signInPage(c.env, { next, status: 401 });
       response.headers.set("WWW-Authenticate", "Bearer");
       response.headers.set(
         "Set-Cookie",
-        accessOf(c.env).setCookie(c.req.raw.headers, key, WAY_BACK_SECONDS, "-next"),
+        accessOf(c.env).setCookie(c.req.raw.headers, key, RETURN_PATH_SECONDS, "-next"),
       );
       return response;
     },
