@@ -4,14 +4,14 @@
  */
 import type { Context } from "./context.ts";
 
-/** Its key is its name: `dryRun` is `--dry-run`. */
+/** A flag is named after its key in `Flags`: `dryRun` is `--dry-run`. */
 export interface Flag {
   readonly help: string;
-  /** What follows it, such as "path". Without this it is a switch. */
+  /** The help's word for the flag's value, such as "path". A flag without this is a switch. */
   readonly takes?: string;
   readonly short?: string;
   readonly choices?: readonly string[];
-  /** Checks the text, and gives the value. `flag` is for the message. */
+  /** Checks the text, and gives the value. `flag` is the flag's name, for an error's message. */
   readonly parse?: (text: string, flag: string) => unknown;
   readonly required?: boolean;
   readonly repeats?: boolean;

@@ -2,7 +2,10 @@ import type { BookView, OpenOptions } from "../../db/mod.ts";
 import { defaultBookPath, waysToFill } from "../system/places.ts";
 import type { Output } from "./print/output.ts";
 
-/** For opening a book. A server of release 1.0 or 1.1 cannot tell that it has been upgraded. */
+/**
+ * Options that warn when opening a book upgrades its format. A running server of release 1.0 or 1.1
+ * does not notice the upgrade, and must be restarted.
+ */
 export function upgradeNotice(out: Output): OpenOptions {
   const onUpgrade = (): void =>
     out.warn(
@@ -29,13 +32,13 @@ export class Context<Declared = unknown> {
     return this.#db ?? defaultBookPath();
   }
 
-  /** Names the book's names that the text may stand for. */
+  /** Prints "Did you mean …?" with the book's names that are close to the text. */
   hintNear(book: BookView, text: string): void {
     const near = this.out.json ? [] : book.suggest(text);
     if (near.length > 0) this.out.hint(`Did you mean ${near.join(", ")}?`);
   }
 
-  /** If the book has no names, says how to fill it. */
+  /** If the book has no names, says how to fill it. Gives whether it was empty. */
   hintIfEmpty(book: BookView): boolean {
     if (book.search("", { limit: 1 }).rows.length > 0) return false;
     this.out.hint(`The book at ${this.bookPath} has no names yet. To fill it:`);

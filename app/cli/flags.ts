@@ -1,4 +1,4 @@
-/** The flags that several commands share, and what their values come to. */
+/** The flags that several commands share, and the parsers of their values. */
 import { parseJumpService } from "../../lib/address/registries.ts";
 import { BOOKS } from "../../lib/books.ts";
 import { badInput, quote } from "../../lib/errors.ts";
@@ -16,7 +16,7 @@ export function parseCount(text: string, flag: string): number {
 
 export const BOOKS_HELP: string = BOOKS.map((book) => `${book}: ${ABOUT_BOOKS[book]}`).join("\n");
 
-/** Kinds of value, each to be given its `help`. */
+/** Templates of flags. A command spreads one into its flag, and adds the `help`. */
 export const BOOK = { takes: "name", choices: BOOKS } as const;
 export const COUNT = { takes: "count", parse: parseCount } as const;
 export const TIME = { takes: "time", parse: parseTime } as const;

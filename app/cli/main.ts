@@ -5,8 +5,9 @@ import { Output } from "./print/output.ts";
 import lookupCommands from "./commands/lookup.ts";
 
 /**
- * The arguments of a call that has no flag but `--json` and `--db`. The two most usual calls are
- * run without the argument parser, which takes longer to load than Deno takes to start.
+ * The words and `--db` of a call that has no flag but `--json` and `--db`. For any other call
+ * `words` is empty. A plain `lookup` or `import` then runs without the argument parser, which takes
+ * longer to load than Deno takes to start.
  */
 function plainCall(args: readonly string[]): { words: string[]; db?: string } {
   const words = [];

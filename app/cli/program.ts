@@ -37,12 +37,12 @@ const GROUPS: Record<string, [names: string, load: () => Promise<{ default: Comm
     ["inspect", () => import("./commands/inspect.ts")],
     ["b33 blind keygen register", () => import("./commands/keys.ts")],
     ["su3", () => import("./commands/su3.ts")],
-    // It has no name here, as it needs all the others loaded.
+    // `completion` is listed under no name, so that running it loads every command.
     ["", () => import("./commands/completion.ts")],
   ],
 };
 
-/** The commands of the file that has this one, or else all. To load them all takes 0.1 s. */
+/** Loads the file that declares the named command. For any other name it loads all, in 0.1 s. */
 export async function loadCommands(name = ""): Promise<(Command & { group: string })[]> {
   const files = Object.entries(GROUPS).flatMap(([group, ofGroup]) =>
     ofGroup.map(([names, load]) => ({ group, load, isAsked: names.split(" ").includes(name) }))
@@ -54,7 +54,10 @@ export async function loadCommands(name = ""): Promise<(Command & { group: strin
   return (await Promise.all(loading)).flat();
 }
 
-/** One destination in 64 starts with "-". The parser gets it behind a mark that no argument has. */
+/**
+ * One destination in 64 starts with "-", and the parser would take it for a flag. So `MARK` is put
+ * before such an argument, and taken off after parsing.
+ */
 const DASHED_BASE64 = /^-([\w~\s-]|%7e){42,}(=|%3d){0,2}(\.i2p(:\d+)?)?\s*$/i;
 const MARK = "\0";
 
@@ -105,7 +108,7 @@ function firstWord(args: readonly string[]): string | undefined {
 
 export async function run(args: readonly string[], out: Output): Promise<void> {
   const first = firstWord(args);
-  // The parser has this option only for its help, or it would take it from `su3 create` too.
+  // Handled here, as the parser would also take `su3 create --version` for the program's flag.
   if (first === "--version" || first === "-V") return out.result({ version: VERSION }, VERSION);
   let help = "";
   const program = new Parser("i2pbook")
@@ -142,7 +145,7 @@ Exit status: 0 done, 1 a clean no, 2 bad usage or input,
     if (!(error instanceof CommanderError)) throw error;
     if (error.exitCode === 0) return out.result({ help }, () => out.raw(help));
     if (help && !out.json) { for (const line of help.split("\n")) out.note(line); }
-    // The parser repeats what it cannot place, which may be a key.
+    // The parser's message quotes an unknown argument. That may be a key, so long words are cut.
     const cause = error.message.replace(/^error: |\.$/g, "").replace(/(\S{40})\S{20,}/g, "$1…");
     throw badInput("bad_usage", help ? "give a command" : `${cause} (see --help)`);
   }

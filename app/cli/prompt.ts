@@ -29,7 +29,9 @@ export function prompt(what: string): string {
   return fromUtf8(Uint8Array.from(typed));
 }
 
-/** Asks until an answer, or its start, is typed. Enter gives the first, and the input's end "no". */
+/**
+ * Asks until the user types an answer or its start. Enter picks the first answer, and Ctrl-D "no".
+ */
 export function choose(question: string, answers: readonly string[]): string {
   const letters = answers.map(([letter], at) => at === 0 ? letter.toUpperCase() : letter).join("/")
     .replace("N/y", "y/N");

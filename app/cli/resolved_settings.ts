@@ -31,7 +31,7 @@ function routerOf(flags: Settings, saved: Settings): ResolvedRouter {
   return resolveRouter({ proxy, sam, i2cp, login, timeout, sessionOptions }, saved);
 }
 
-/** Where the router is, and who we are to it. */
+/** The router's addresses and our login to it, from the flags and the saved settings. */
 export function routerSettings(bookPath: string, flags: Settings): ResolvedRouter {
   return routerOf(flags, settingsFor(bookPath));
 }
@@ -45,7 +45,8 @@ export function serverSettings(bookPath: string, flags: Settings = {}): ServerSe
   const isI2pOnly = flags.i2pOnly ?? saved.i2pOnly;
   const settings = { ...saved, ...flags, router: { ...routerOf(flags, saved), isI2pOnly } };
   if (settings.public) {
-    // A saved port is for the user's own server, which may run beside the public one.
+    // A public server ignores the saved proxy-port. That is for the user's own server, which may be
+    // running too.
     if (flags.proxyPort === undefined) return { ...settings, proxyPort: undefined };
     throw badInput(
       "bad_usage",
@@ -71,13 +72,16 @@ export function permissionsFor(settings: ServerSettings): string[] | undefined {
   const { i2pOnly, host = LOOPBACK, port = DEFAULT_PORT, router } = settings;
   const { proxyHost = LOOPBACK, proxyPort } = settings;
   if (!i2pOnly) return undefined;
-  // The proxy connects to the page, for a browser that asks it for that.
+  // The server must be able to connect to itself: its proxy passes on requests for the page.
   const own = [withPort(host, port), reachableAt(host, port)];
   if (proxyPort !== undefined) own.push(withPort(proxyHost, proxyPort));
   return confiningFlags({ own, router });
 }
 
-/** Whether other machines may reach the page, directly or by way of either kind of proxy. */
+/**
+ * Whether other machines may reach the page: directly, through our proxy or through a reverse
+ * proxy.
+ */
 export function isShared({ host = LOOPBACK, proxyHost = LOOPBACK, pageUrl }: Settings): boolean {
   return !isLoopbackAddress(host) || !isLoopbackAddress(proxyHost) ||
     pageUrl !== undefined && !isLoopbackHost(new URL(pageUrl).host);

@@ -40,7 +40,10 @@ function readSecretFile(what: string, file: string): string {
   throw badInput("bad_encoding", `${file} is not text in UTF-8 or UTF-16`);
 }
 
-/** Given `out`, it warns there of a secret that looks like a slip. */
+/**
+ * Reads the secret and the client key. Given `out`, it warns of stray spaces or lines in the
+ * secret.
+ */
 export function readCredentials(
   flags: Values<typeof CREDENTIAL_FLAGS>,
   out?: Output,

@@ -39,7 +39,7 @@ export function settingOf(key: string): { name: string; flag: Flag } {
   throw badInput("bad_usage", `${quote(key)} is no setting. ${advice}`);
 }
 
-/** What the flag would give for these texts. */
+/** Parses a setting's texts, as the flag of that name would parse them. */
 function valueOf(key: string, texts: readonly string[]): unknown {
   const { takes, parse, repeats } = settingOf(key).flag;
   if (texts.includes("")) throw badInput("bad_usage", "it has no value");
@@ -55,7 +55,7 @@ export function variableOf(key: string): string {
   return `I2PBOOK_${key.toUpperCase().replaceAll("-", "_")}`;
 }
 
-/** A variable that Deno does not let us read counts as unset, and so does an empty one. */
+/** The setting's environment variable, or "" if it is unset or Deno does not let us read it. */
 export function textInEnvironment(key: string): string {
   const variable = variableOf(key);
   const mayRead = Deno.permissions.querySync({ name: "env", variable }).state === "granted";
@@ -73,7 +73,7 @@ function environmentValues(): Settings {
   }));
 }
 
-/** What holds where no flag is given: the environment, and then the book's file. */
+/** The settings in the book's file, overridden by those in the environment. Flags override both. */
 export function settingsFor(bookPath: string): Settings {
   return { ...new SettingsFile(bookPath).values(), ...environmentValues() };
 }
@@ -81,7 +81,7 @@ export function settingsFor(bookPath: string): Settings {
 /** A schedule that repeats sooner than this is a burden to other people's machines. In ms. */
 const SHORT_INTERVAL = 60 * 60 * 1000;
 
-/** A warning for each schedule whose interval is that short. The interval is still taken. */
+/** Warns of each schedule that repeats within `SHORT_INTERVAL`. The schedule runs all the same. */
 export function intervalWarnings({ updateEvery, probeEvery }: Settings): string[] {
   const warning = (key: string, every: number | undefined, burdened: string): string[] =>
     every && every < SHORT_INTERVAL

@@ -24,18 +24,20 @@ import { addressSettings, portSettings } from "./setup_settings.ts";
 /** What an item adds to `setup`'s line of JSON. */
 export interface Outcome {
   readonly imported?: number;
-  /** For a router's folder that this user may not read. */
+  /** A command for the user to run, if only root may read the router's folder. */
   readonly importCommand?: string;
   readonly autostart?: string;
 }
 
 export interface PlanItem {
-  /** What it does, as an order without its full stop: "Start the server now". */
+  /** What the item does, as an imperative with no full stop: "Start the server now". */
   readonly text: string;
   readonly details?: readonly string[];
-  /** Whether the items after it are of no use without it. */
+  /** If the user declines a needed item, the rest of the plan is left out. */
   readonly isNeeded?: boolean;
-  /** Whether it is carried out only if the user chooses it by itself, and so never with --yes. */
+  /**
+   * An offer runs only if the user picks it item by item: never after a plain "yes", or with --yes.
+   */
   readonly isOffer?: boolean;
   run(): Outcome | void | Promise<Outcome | void>;
 }
@@ -45,14 +47,17 @@ export interface SetupFacts {
   readonly router: FoundRouter | null;
   /** The book's servers that are running. */
   readonly servers: readonly ServerInfo[];
-  /** Whether the user is asked. With --yes they are not. */
+  /** Whether `setup` asks before it acts. False with --yes. */
   readonly asks: boolean;
   readonly startsAtLogin: boolean;
 }
 
 const UPDATE_EVERY = "12h";
 
-/** Root only reads the files of the router's book. The user's own command imports them. */
+/**
+ * A shell command that imports a router's folder which this user may not read. Only `tar` runs as
+ * root, to copy the router's lists to a temporary folder. i2pbook runs as the user.
+ */
 export function importAsRoot({ kind, folder }: FoundRouter, bookPath: string): string {
   const [from, book] = [shellWord(folder), shellWord(resolve(bookPath))];
   const files = {
@@ -78,7 +83,7 @@ function importFrom({ out, bookPath }: Context, book: AddressBook, router: Found
   return {};
 }
 
-/** Whether a server has ever run in the background for this book. */
+/** A server in the background leaves a log beside the book, which shows that it has run. */
 function hasRunInBackground(bookPath: string): boolean {
   return fileInfo(pathBeside(bookPath, "log")) !== null;
 }
@@ -87,9 +92,13 @@ function allSteps(book: AddressBook): HistoryStep[] {
   return book.history({ limit: Number.MAX_SAFE_INTEGER });
 }
 
-/** A second import would bring back the feeds that the user has dropped since. */
+/**
+ * Whether the router's folder has been imported before. Importing it again would bring back the
+ * feeds that the user has unsubscribed from since.
+ */
 function isImported(book: AddressBook, { folder }: FoundRouter): boolean {
-  // A folder that had feeds but no names is the source of no name, and shows only in the history.
+  // If the folder had feeds but no names, no name has it as its source. The history still shows the
+  // import.
   return [folder, basename(folder)].some((source) =>
     book.sources().includes(source) ||
     allSteps(book).some(({ command, detail }) =>
@@ -109,7 +118,8 @@ function bookItems(context: Context, router: FoundRouter): PlanItem[] {
     isDone: (book: AddressBook) => boolean,
     run: (book: AddressBook) => Outcome | void,
   ): PlanItem[] => {
-    // To open a book of an older format upgrades it, which the user has not agreed to yet.
+    // Opening a book of an older format upgrades it, which the user has not agreed to yet. So the
+    // plan looks into the book only if a background server has run for it. `run` checks again.
     using current = hasRunInBackground(context.bookPath) ? openBook(context) : null;
     return current && isDone(current) ? [] : [{
       text,
@@ -167,7 +177,8 @@ function settingItems({ out, bookPath }: Context, facts: SetupFacts): PlanItem[]
     const details = fresh.map(([key, value]) => `${key} = ${value}`);
     items.push({ text: "Save these settings", details, isNeeded: true, run: saving(...fresh) });
   }
-  // Once a server has run, --yes does not turn on what the user may have turned off.
+  // After the first setup, a missing update-every may mean that the user has turned updates off. So
+  // --yes does not turn them on again.
   if (!saved.updateEvery && (asks || !hasRunInBackground(bookPath))) {
     items.push({
       text: `Keep the feeds fresh, through the router every ${UPDATE_EVERY}`,
@@ -230,7 +241,7 @@ export function planSetup(context: Context, facts: SetupFacts): PlanItem[] {
   } else if (settings.some(({ isOffer }) => !isOffer)) {
     items.push({ text: "Start the server again, with the new settings", run: restart });
   } else {
-    // The running server needs a new start only if the user takes an offered setting.
+    // Only offers are left, so the running server is restarted by each offer that the user takes.
     for (const offer of settings) {
       const run = (): Promise<void> => Promise.resolve(offer.run()).then(restart);
       items[items.indexOf(offer)] = { ...offer, run };

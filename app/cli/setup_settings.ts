@@ -5,7 +5,10 @@ import type { ServerInfo } from "../system/server_file.ts";
 import { DEFAULT_PORT, DEFAULT_PROXY_PORT } from "./flags.ts";
 import type { Settings } from "./settings.ts";
 
-/** The ports that are not saved yet. A port that the book's own server has counts as free. */
+/**
+ * Picks a free port for `port` and `proxy-port`, where they are not saved yet. A port that the
+ * book's own server listens on counts as free.
+ */
 export function portSettings(saved: Settings, own: readonly ServerInfo[]): [string, string][] {
   const isOurs = (port: number): boolean => own.some((server) => hasPort(server, port));
   const freeFrom = (port: number, other?: number): number =>
@@ -18,7 +21,9 @@ export function portSettings(saved: Settings, own: readonly ServerInfo[]): [stri
   ];
 }
 
-/** The router's addresses. None if the saved proxy is not this router's: the user has another. */
+/**
+ * The found router's addresses that are not saved yet. None if the saved proxy is another router's.
+ */
 export function addressSettings(saved: Settings, router: FoundRouter | null): [string, string][] {
   if (!router || saved.proxy !== undefined && saved.proxy !== router.proxy) return [];
   const settings: [string, string][] = saved.proxy ? [] : [["proxy", router.proxy]];

@@ -81,7 +81,7 @@ const ask = command({
     say(out, `Asking for ${name}. Each service learns it, and may take a minute.`);
     const result = await askServices(book, name, {
       ...router,
-      // The saved time limit is for the router's lookups.
+      // Only the flag counts here: the saved `timeout` setting is meant for the router's lookups.
       timeout: flags.timeout,
       services,
       onAnswer: (answer) =>

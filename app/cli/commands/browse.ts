@@ -23,12 +23,12 @@ import { printQr } from "../print/qr.ts";
 import { settingsFor } from "../settings.ts";
 import { ensureServer } from "./running.ts";
 
-/** With its scheme, so that Firefox takes it neither for a search nor for a flag. */
+/** Adds http:// where it is missing, or Firefox might take the name for a search or a flag. */
 function urlToOpen(given: string): string {
   const hasScheme = /^https?:\/\//i.test(given);
   const url = URL.parse(hasScheme ? given : `http://${given}`);
   if (!url) throw badInput("bad_url", `${quote(given)} is neither a name nor a URL`);
-  // This throws, and for "forum" suggests forum.i2p.
+  // Throws for a bare word that is no I2P name. For "forum", the error suggests forum.i2p.
   if (!hasScheme && !isI2pUrl(url) && !isLoopbackHost(url.host)) parseHostName(given);
   return url.href;
 }
@@ -43,7 +43,7 @@ function noProxy(): I2pError {
   return refused("no_proxy", "the server has no proxy for a browser: run `i2pbook setup`");
 }
 
-/** Brings the profile up to date, and gives the words that open the URL with it. */
+/** Updates our Firefox profile, and gives the command line that opens the URL in it. */
 function commandFor(out: Output, firefox: Firefox, server: ServerInfo, url: string): string[] {
   if (!server.proxy) throw noProxy();
   if (prepareProfile(firefox, server.proxy, server.pageUrl ?? server.url)) {

@@ -8,7 +8,7 @@ import {
   longName,
 } from "../command.ts";
 
-/** A place on the command line: the commands that lead to it, and what may follow. */
+/** A command such as `/su3/verify`, with the subcommands and flags that may be typed after it. */
 interface Place {
   readonly path: string;
   readonly commands: readonly Command[];
@@ -36,7 +36,7 @@ function pathsOf(places: readonly Place[]): string[] {
   return places.slice(1).map((place) => place.path);
 }
 
-/** Shell code for bash and zsh alike. It sets `offer`, and leaves it empty where a file is due. */
+/** Shell code for bash and zsh. It sets `offer` to the completions, or to "" to complete a file. */
 function posixBody(places: readonly Place[]): string {
   const cases = places.flatMap(({ path, commands, flags }) => [
     ...flags.filter(({ takes }) => takes)

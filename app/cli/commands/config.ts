@@ -48,7 +48,7 @@ const config = command({
       return out.json ? printSettings(out, new Map([[key, saved]])) : out.line(saved.join(" "));
     }
     if (bookPath === IN_MEMORY) throw badInput("bad_usage", "a book in memory has no settings");
-    // A key that is no setting may still be taken out of a file that has it.
+    // `--unset` takes an unknown key too if the file has it, so that a typo there can be removed.
     if (unset && !file.mentions(key)) settingOf(key);
     else file.save(new Map([[key, values]]));
     printSettings(out, file.texts());

@@ -18,16 +18,22 @@ const WHICH_BOOK = { ...BOOK, help: "the book to change, if the name is in sever
 /** A file with more entries than this is a list, and is for `import`. */
 const MOST_ENTRIES = 20;
 
-/** Each entry of a text that has several, where no name says which one is meant. */
+/**
+ * Splits a text of several entries, so that each is added. If a name is given, the text stays
+ * whole.
+ */
 function entriesOf(text: string, name: string | null): string[] {
   const entries = splitPasted(text);
   if (name !== null || entries.length < 2 || entries.length > MOST_ENTRIES) return [text];
-  // All are read first, so that a bad one leaves the book as it was.
+  // Every entry is parsed before any is added, so that a bad entry leaves the book as it was.
   for (const entry of entries) chooseEntry(entry, null);
   return entries;
 }
 
-/** `add` itself connects to no router. A running server knows whether its router has the name. */
+/**
+ * Adds a warning if the router has the new name for another site. `add` connects to no router, so
+ * it asks the book's running server, if there is one.
+ */
 export async function withRouterWarning(bookPath: string, result: AddResult): Promise<AddResult> {
   if (result.book === "private" || bookPath === IN_MEMORY) return result;
   const { ask, findServers } = await import("../../system/running.ts");
@@ -90,7 +96,7 @@ const add = command({
       return printAdded(out, addFile(book, name, input, options));
     }
     const isPrivateFile = input !== given && bookOfJavaList(given) === "private";
-    // The user may not have read the names in a file, so --book publishes none of them.
+    // The user may not have read the names in a file, so even --book makes no private name public.
     const keepPrivate = name === null && input !== given;
     const isMarked = hasPrivateMark(input) ? keepPrivate || !asked : isPrivateFile && !asked;
     const into = isMarked ? "private" : asked;

@@ -29,7 +29,7 @@ const subscribe = command({
   run({ out, bookPath }, [url], flags) {
     using book = openBook({ out, bookPath });
     const urls = splitFeedUrls(urlOf(url));
-    // Checked first, so that a bad one leaves none of the list subscribed to.
+    // Every URL is checked before any is subscribed to, so that a bad URL changes nothing.
     for (const one of urls) parseFeedUrl(one, flags.clearnet ?? false);
     for (const one of urls.length > 0 ? urls : [url]) {
       const result = book.subscribe(one, flags);

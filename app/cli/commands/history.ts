@@ -26,7 +26,7 @@ function sideRows(label: string, side: ConflictSide, remark: string | false): st
   ];
 }
 
-/** A program gets a line for each, and a person one sentence for all. */
+/** Prints a line of JSON for each conflict, or for people one sentence about them all. */
 function printSettled(out: Output, done: "Accepted" | "Dismissed", settled: Conflict[]): void {
   if (out.json) settled.forEach((conflict) => out.result(conflict, ""));
   else out.line(describeSettled(done, settled));
@@ -37,7 +37,7 @@ function idsOf(texts: readonly string[], flag: string): number[] {
   return texts.flatMap((text) => text.split(",")).map((text) => parseCount(text.trim(), flag));
 }
 
-/** Of the open conflicts, those that are the only claim on their name. */
+/** The ids of the open conflicts that are the only claim on their name. Warns of the others. */
 function unrivalledIds(out: Output, book: AddressBook): number[] {
   return [...Map.groupBy(book.conflicts(), ({ name }) => name)].flatMap(([name, claims]) => {
     const ids = claims.map(({ id }) => id);
@@ -134,7 +134,7 @@ const history = command({
   },
 });
 
-/** With the addresses, so that a name that was undone by mistake can be added again. */
+/** Lists what `undo` has dropped, with the addresses, so that the user can add a name again. */
 function printDropped(out: Output, { dropped, droppedCount }: UndoResult): void {
   if (droppedCount > 0) out.line("Dropped for good:");
   for (const { name, book, address, note, isChange, hasCredentials } of dropped) {

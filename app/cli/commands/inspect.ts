@@ -26,7 +26,10 @@ import type { Output } from "../print/output.ts";
 import { readCredentials } from "../secrets.ts";
 import type { TrustFlags } from "../trust.ts";
 
-/** A zip's second entry may happen to start where a .sud file's zip does. */
+/**
+ * Whether the file is an SU3 or a .sud. A plain zip can pass for a .sud, if its second entry
+ * happens to start where a .sud's zip would.
+ */
 function isUpdate(head: Uint8Array): boolean {
   return isSu3(head) || isSud(head) && !isZip(head);
 }
@@ -96,7 +99,8 @@ const inspect = command({
   async run({ out }, inputs, flags) {
     const at = flags.at ?? Date.now();
     const options = { at, as: flags.as, b33: flags.b33, ...readCredentials(flags, out) };
-    // A fault in these is the user's, and must not come out as a verdict on a LeaseSet.
+    // Bad credentials or a bad --b33 are a usage error. Unchecked, they would be reported as a
+    // fault of the LeaseSet.
     parseCredentials(options);
     if (flags.b33) decodeB33(flags.b33.trim());
 

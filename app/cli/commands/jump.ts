@@ -9,7 +9,10 @@ import { command } from "../command.ts";
 import type { Output } from "../print/output.ts";
 import { printQr } from "../print/qr.ts";
 
-/** The code comes last, so that the long link does not push it off the screen. */
+/**
+ * Prints the link and then its QR code, so that the long link does not push the code off the
+ * screen.
+ */
 function showOnTerminal(out: Output, columns: number, url: string, shortUrl: string): void {
   const codes = [url, shortUrl].map((link) => qrText(link).split("\n"));
   const lines = codes.find(([first]) => first.length <= columns);

@@ -35,7 +35,10 @@ import { SECRET_FLAGS, TIME } from "../flags.ts";
 import type { Output } from "../print/output.ts";
 import { readCredentials } from "../secrets.ts";
 
-/** The b33 of an address or file. Only a name or a hash needs the book, and brings its secret. */
+/**
+ * The b33 of an address or a file. A name or a hash is looked up in the book, which also gives the
+ * site's secret.
+ */
 async function b33Of(
   context: Context,
   given: string,
@@ -45,7 +48,7 @@ async function b33Of(
     return { b33: destinationB33(readAddressFile(input, [], 0).destination) };
   }
   const pasted = splitPasted(input).length === 1 ? readPasted(input) : null;
-  // A link or a line is asked about for the address that it carries.
+  // For a jump link or a hosts.txt line, the address in it counts, and not its name.
   const query = pasted && !pasted.carried ? pasted.query : chooseEntry(input, null).address;
   if (query.kind === "b33") return { b33: checkOnCurve(query.b33) };
   if (query.kind === "destination") return { b33: destinationB33(query.destination) };
@@ -158,7 +161,9 @@ const keygen = command({
   },
 });
 
-/** A registry keeps a name for its first holder, and so would refuse the line. */
+/**
+ * Warns if the book has the name for another site: a registry keeps a name for its first holder.
+ */
 function warnIfTaken({ out, bookPath }: Context, line: FeedLine): void {
   if (line.name === null) return;
   using book = openBook({ out, bookPath });
@@ -207,9 +212,10 @@ const register = command({
       expires: flags.expires,
       fields: Object.fromEntries(fields),
     });
-    // As it is: a changed character would break the signature, and none is a control character.
+    // Printed unescaped, as any change would break the signature. The line has no control
+    // character.
     out.result({ line }, () => out.raw(`${line}\n`));
-    // The line is good without a book, or with one that cannot be read.
+    // The warning is optional: the signed line is good even if the book is missing or unreadable.
     attempt(() => warnIfTaken(context, parseFeedLine(line)));
     out.hint("Submit this line, with your site running, to a registry:");
     for (const url of REGISTRIES) out.hint(`  ${url}`);

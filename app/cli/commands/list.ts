@@ -16,7 +16,7 @@ const LISTING_FLAGS = {
   state: { takes: "state", help: "only those that the last probe found so", choices: SITE_STATES },
 } as const;
 
-/** Columns are aligned so many rows at a time, so that a large book streams. */
+/** The table is aligned and printed in batches of this many rows, so that a large book streams. */
 const TABLE_ROWS = 1000;
 
 function printEntries(out: Output, entries: Iterable<Entry>, most = Infinity): number {

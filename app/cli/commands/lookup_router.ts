@@ -30,7 +30,7 @@ export async function lookupRouter(
       ? await lookupWithRouter(book, queries, options)
       : queries.map((text) => book.lookup(text));
 
-  // All are asked for at once, and then printed in their order, the unreadable ones among them.
+  // The valid queries are asked at once. Answers and errors are then printed in the queries' order.
   const queries = [...queriesOf(out, args)];
   const faults = queries.map((text) => attempt(() => void book.lookup(text)));
   const answers = (await ask(queries.filter((_, at) => !faults[at]))).values();

@@ -40,7 +40,8 @@ const probe = command({
       out.result(result, () => out.line(lineOf(result), STYLES[result.state]));
       out.flush();
     };
-    // These rows wait for the end. If the router has failed, thousands would only bury the error.
+    // With --all, "unknown" rows are printed last, and only if the router has not failed: thousands
+    // of them would bury its error.
     const unknown: ProbeResult[] = [];
     const report = await probeSites(book, {
       ...routerSettings(context.bookPath, flags),

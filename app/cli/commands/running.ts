@@ -15,7 +15,10 @@ import { DEFAULT_PORT } from "../flags.ts";
 import type { Output } from "../print/output.ts";
 import { permissionsFor, type ServerSettings, serverSettings } from "../resolved_settings.ts";
 
-/** Checked here too, so that a fault in them is told as such, and stops no running server. */
+/**
+ * Checks the settings before any server is started or stopped. A bad setting then gets its own
+ * error, and `restart` does not stop a server that could not start again.
+ */
 function checkedSettings(
   bookPath: string,
 ): ServerSettings & { isPublic: boolean; permissions?: string[] } {
@@ -26,7 +29,10 @@ function checkedSettings(
   return { ...settings, isPublic: settings.public ?? false, permissions: permissionsFor(settings) };
 }
 
-/** The book's server, which is started if none runs. A public one beside it does not count. */
+/**
+ * Gives the book's server, and starts it if none runs. A running public server counts only if the
+ * settings ask for a public one.
+ */
 export async function ensureServer(bookPath: string): Promise<RunningServer> {
   const { servers: [first], silent } = await findServers(bookPath);
   if (first && !first.isPublic) return first;
@@ -36,8 +42,9 @@ export async function ensureServer(bookPath: string): Promise<RunningServer> {
 }
 
 /**
- * Null if none runs in the background from this install. One at a terminal has flags of its own,
- * and another install may be a trial that is about to be deleted.
+ * Restarts the background server that this install has started, or gives null if there is none. A
+ * server at a terminal is left alone, as its flags would be lost. So is another install's server,
+ * as this install may be a trial that is about to be deleted.
  */
 export async function restartServer(bookPath: string): Promise<RunningServer | null> {
   const { servers, silent } = await findServers(bookPath);

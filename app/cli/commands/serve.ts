@@ -40,7 +40,10 @@ function printStart(
   out.flush();
 }
 
-/** For a server that other machines reach. Releases before 1.3 took any token with `--host`. */
+/**
+ * Checks the token of a server that other machines reach. With `--host` alone a short token gets
+ * only a warning, as releases before 1.3 allowed that.
+ */
 function checkTokenLength(out: Output, token: string, { pageUrl, proxyHost }: Settings): void {
   if (token.length >= SHORTEST_TOKEN) return;
   const cause = `I2PBOOK_TOKEN has fewer than ${SHORTEST_TOKEN} characters, and other machines ` +
@@ -66,7 +69,8 @@ const serve = command({
     }
     const flags = serverSettings(bookPath, given);
     const { router, port = DEFAULT_PORT } = flags;
-    // A start at login has one fixed command, whatever the settings have become since.
+    // The command that runs at login is fixed, and allows everything. If the settings now say
+    // i2p-only, the process replaces itself with a copy that has fewer permissions.
     const permissions = unattended && !isConfined() && permissionsFor(flags);
     if (permissions) replaceProcess([...ownCommand(permissions), ...Deno.args]);
     const { servers: running } = await findServers(bookPath);
@@ -74,7 +78,7 @@ const serve = command({
     const isSameKind = (other: ServerInfo): boolean =>
       other.isUnattended && other.isPublic === Boolean(flags.public);
     if (unattended && (onPort || running.some(isSameKind))) {
-      // At login that is no failure, or the system would keep trying.
+      // Exits with status 0, or systemd or launchd would keep starting the server again.
       return out.note(`i2pbook: a server of this book runs already`);
     }
     if (onPort) {
@@ -82,7 +86,8 @@ const serve = command({
       throw failed("listen_failed", `${cause}: use \`i2pbook open\`, or first \`i2pbook stop\``);
     }
     for (const warning of intervalWarnings(flags)) out.warn(warning);
-    // This waits as any command does, if the book is of an older format and is being upgraded.
+    // Upgrades a book of an older format now, waiting up to a minute for the lock as any command
+    // does. The server's own connection would wait only a second.
     openBook({ out, bookPath }).close();
 
     const ownToken = Deno.env.get("I2PBOOK_TOKEN")?.trim();

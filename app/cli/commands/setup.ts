@@ -29,7 +29,10 @@ import { SettingsFile } from "../settings.ts";
 import { type Outcome, type PlanItem, planSetup } from "../setup_plan.ts";
 import { printChecks, type Status, statusOf } from "./status.ts";
 
-/** On the next free port, the browser would go on using the old server. */
+/**
+ * Throws if an older release's server has the port. Otherwise `setup` would pick the next free
+ * port, and the browser would go on using the old server.
+ */
 async function checkNoOlderServer(port: number, servers: readonly ServerInfo[]): Promise<void> {
   const canRestart = servers.some((one) =>
     hasPort(one, port) && one.isUnattended && one.program === Deno.mainModule
@@ -75,7 +78,10 @@ function agreedOf(out: Output, plan: PlanItem[], { asks }: { asks: boolean }): P
   return agreed;
 }
 
-/** The server looks only into the usual folders for why the router's proxy does not answer. */
+/**
+ * If the router's proxy does not answer, puts in the cause from this router's configuration. The
+ * server's own check reads only the usual folders, and would miss a --router-folder.
+ */
 function withCause(status: Status, router: FoundRouter | null, savedProxy?: string): Status {
   const fault = router && savedProxy && (router.isRunning || savedProxy === router.proxy) &&
     configuredFault(router, savedProxy);
@@ -85,7 +91,7 @@ function withCause(status: Status, router: FoundRouter | null, savedProxy?: stri
   return { ...status, checks };
 }
 
-/** What the user must still do comes last, where it does not scroll away. */
+/** Prints the checks, and last what the user must still do, so that it does not scroll away. */
 function printEnding(
   out: Output,
   status: Status,

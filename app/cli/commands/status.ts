@@ -36,7 +36,8 @@ export async function statusOf(context: Context): Promise<Status> {
       noServerCheck(silent, { port: DEFAULT_PORT, ...saved }),
       ...await routerChecks(saved.router),
     ];
-    // A server at a terminal may have the flag, and not the setting.
+    // Whether i2p-only has changed since the server started. A server at a terminal may have been
+    // given --i2p-only, so there a missing setting is no change.
     const isPending = answer?.isI2pOnly ? server.isUnattended && !saved.i2pOnly : saved.i2pOnly;
     if (answer && isPending) {
       others = [...others.filter(({ name }) => name !== "i2p-only"), I2P_ONLY_PENDING];

@@ -82,7 +82,7 @@ const extract = command({
       throw badInput("bad_usage", "give --output, the new folder or file for the content");
     }
     const release = () => extractUpdate(path, output, { ...updateOptions(flags), raw: flags.raw });
-    // Any other input may wait for ever.
+    // Ctrl-C is put off only if the input is a plain file. A pipe might never end.
     const report = fileInfo(path)?.isFile ? await finishingFirst(out, output, release) : release();
     if (report.error) out.fail(report.error, { file: path, ...report });
     else {out.result(
@@ -93,12 +93,12 @@ const extract = command({
   },
 });
 
-/** A netDb has its files at its top, or one folder down. */
+/** The RouterInfo files of a netDb folder, which are at its top or one folder down. */
 function* routerInfoFiles(folder: string, depth = 0): Iterable<Uint8Array> {
   for (const { name, isDirectory } of listFolder(folder)) {
     if (isDirectory && depth === 0) yield* routerInfoFiles(join(folder, name), 1);
     if (isDirectory || !/^routerInfo-.*\.dat$/.test(name)) continue;
-    // A running router deletes files as it pleases.
+    // A running router may have deleted the file since the folder was listed.
     const bytes = attempt(() => readSmallFile(join(folder, name)));
     if (!(bytes instanceof I2pError)) yield bytes;
   }

@@ -49,7 +49,7 @@ function printReport(out: Output, report: ImportReport, dryRun: boolean): void {
   }
 }
 
-/** `import` connects to nothing. */
+/** The error for a URL in place of a file: `import` downloads nothing. */
 function notAFile(url: string): I2pError {
   const shown = /^[\w:/.~-]{1,200}$/.test(url) ? url : "URL";
   const advice = isJumpLink(url)
@@ -154,11 +154,12 @@ const exportCommand = command({
         out.warn(`the router, and whoever may read ${path}, now has your private names`);
       }
     } else if (!out.json) {
-      // A signed line is written byte for byte, whatever its signer put in it.
+      // Signed lines are exported byte for byte, so control characters are escaped for a terminal.
       const isTerminal = Deno.stdout.isTerminal();
       report = book.export((text) => out.raw(isTerminal ? printableLines(text) : text), options);
     } else if (options.format === "json") {
-      // Each record on a line of its own, which `import` reads as well.
+      // With --json the enclosing array is left out, for one record a line. `import` reads that
+      // too.
       const bare = (text: string) =>
         text.replace(`${JSON_START}\n`, "").replace(`${JSON_END}\n`, "").replaceAll(",\n", "\n");
       report = book.export((text) => out.raw(bare(text)), options);

@@ -1,4 +1,6 @@
-/** The rows of `list` and `search`. At a terminal they are fitted to its width, and nowhere else. */
+/**
+ * The table of `list` and `search`. It is cut to the terminal's width, but whole in a pipe or file.
+ */
 import stringWidth from "string-width";
 import { type Entry, shortAddress } from "../../../db/mod.ts";
 import { printable } from "../../../lib/encoding/text.ts";
@@ -6,7 +8,7 @@ import type { Output } from "./output.ts";
 
 const HEADING = ["NAME", "BOOK", "ADDRESS", "STATE", "NOTE"];
 const GAP = 2;
-/** The widths of "private" and "unknown", with their gaps and those of the other columns. */
+/** The width of the BOOK ("private") and STATE ("unknown") columns, and of all four gaps. */
 const FIXED = 7 + 7 + 4 * GAP;
 const FULL_ADDRESS = 64;
 /** Enough of a b32 for `search` to find it. */
@@ -23,7 +25,7 @@ function cut(text: string, width: number): string {
   return `${kept}…`;
 }
 
-/** A name is not cut to make room: one that is too long for its column has a line of its own. */
+/** Fits the rows to the terminal. A name that is too long for its column gets a line of its own. */
 function fitted(rows: readonly string[][], columns: number): string[] {
   const longest = Math.max(...rows.map(([name]) => name.length));
   const hasNotes = rows.some((row) => row !== HEADING && row[4] !== "");

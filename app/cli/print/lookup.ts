@@ -9,7 +9,10 @@ import { shortTime } from "../../../lib/time.ts";
 import type { Context } from "../context.ts";
 import type { Output } from "./output.ts";
 
-/** Answers are sent before each wait, so that a program can ask and read in turns. */
+/**
+ * Reads standard input. The output is flushed before each read, so that a program can send a query
+ * and wait for its answer.
+ */
 function* standardInput(out: Output): Iterable<Uint8Array> {
   for (const buffer = new Uint8Array(65_536);;) {
     out.flush();
@@ -33,7 +36,7 @@ export function* queriesOf(out: Output, args: readonly string[]): Iterable<strin
 }
 
 export function failQuery(out: Output, query: string, error: I2pError): void {
-  // A long text that is no address may be a damaged private key.
+  // A long query that is no address may be a damaged private key, so only its start is printed.
   const shown = query.length > 700 ? `${query.slice(0, 40)}…` : query;
   out.fail(error, { query: shown, kind: null, found: false, ambiguous: false, matches: [] });
 }
@@ -43,10 +46,10 @@ export function describeState({ state, lastUp }: Pick<Entry, "state" | "lastUp">
   return state === "down" ? "down, never seen up" : state;
 }
 
-/** What the book says of the name's entry for that site. */
+/** The book, source, note and state of the entry that gives the match its first name. */
 function entryRows(book: BookView, match: Match): (string | null)[][] {
   const entries = book.entries(match.names.slice(0, 1));
-  // The hash first: to compare keys loads zlib, which takes as long as the whole lookup.
+  // Hashes are compared first: comparing keys loads zlib, which takes as long as the whole lookup.
   const entry = entries.find(({ b32 }) => b32 !== null && b32 === match.b32) ??
     entries.find((one) => agreesWith([one], siteOfMatch(match)));
   if (!entry) return [];

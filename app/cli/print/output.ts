@@ -29,7 +29,7 @@ export class Output {
   /** The terminal's width, or null if the output goes elsewhere. */
   get columns(): number | null {
     if (!Deno.stdout.isTerminal()) return null;
-    // One that has not been given a size says 0.
+    // A terminal that has not been given a size reports 0 columns.
     return Deno.consoleSize().columns || 80;
   }
 
@@ -40,7 +40,7 @@ export class Output {
     else human();
   }
 
-  /** Text that is safe as it is. */
+  /** Prints the text without escaping control characters. The caller must know that it is safe. */
   raw(text: string): void {
     this.#pending += text;
     if (this.#pending.length >= 65_536) this.flush();
@@ -70,12 +70,12 @@ export class Output {
     this.#toStderr(`${paint(printable(text), style, Deno.stderr)}\n`);
   }
 
-  /** From now on, warnings and failures go there, and not to standard error. */
+  /** From now on, warnings and failures go to `take`, and not to standard error. */
   divertNotes(take: (text: string) => void): void {
     this.#takeNote = take;
   }
 
-  /** A next step, which only people need. */
+  /** Suggests a next step on standard error. It is left out with --json. */
   hint(text: string): void {
     if (!this.json) this.note(text, "dim");
   }
@@ -132,7 +132,7 @@ export class Output {
     try {
       writeAll(Deno.stderr, utf8(text));
     } catch {
-      // There is nowhere left to say so, and the command itself can go on.
+      // Standard error itself has failed, so nothing can be reported. The command goes on.
     }
   }
 }

@@ -1,6 +1,9 @@
 import type { Output } from "./output.ts";
 
-/** The text's lines at the terminal's width, each as far in as `lead` ends. A command stays whole. */
+/**
+ * Wraps the text to the terminal's width. `lead` starts the first line, and the others are indented
+ * to match. A `command in backticks` is never split.
+ */
 export function wrapped(out: Output, text: string, lead = ""): string[] {
   const room = (out.columns ?? Infinity) - lead.length;
   const lines: string[] = [];
@@ -13,7 +16,7 @@ export function wrapped(out: Output, text: string, lead = ""): string[] {
   return lines.map((line, at) => (at === 0 ? lead : " ".repeat(lead.length)) + line);
 }
 
-/** Prints the text for people, wrapped, and at once. */
+/** Prints the text wrapped, and flushes it. With --json the text is left out. */
 export function say(out: Output, text: string, lead = ""): void {
   if (!out.json) { for (const line of wrapped(out, text, lead)) out.line(line); }
   out.flush();
