@@ -4,9 +4,9 @@ import { readAddressFile } from "../../lib/structures/address_file.ts";
 import type { AddOptions, AddressBook, AddResult } from "../../db/mod.ts";
 
 /**
- * Adds the destination in a key file or a LeaseSet, if the file verifies `at` that time. An
- * encrypted LeaseSet is opened with `options.b33`, or else with the mapping that blinds to it.
- * This is no method of the book, so that the book loads no curve code.
+ * Adds the destination in a key file or a LeaseSet, if the file verifies at the time `options.at`.
+ * An encrypted LeaseSet is opened with `options.b33`, or else with the book's encrypted site whose
+ * blinded key matches. This is no method of the book, so that the book loads no curve code.
  */
 export function addFile(
   book: AddressBook,

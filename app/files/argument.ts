@@ -10,7 +10,7 @@ export async function readArgument(argument: string): Promise<string | Uint8Arra
   const text = decodeText(bytes);
   if (text === null) return bytes;
   if (text.length < MIN_DESTINATION_CHARS) return text;
-  // Loaded only now, as it brings the curve code.
+  // Imported only when it is needed, as it loads the elliptic-curve code.
   const { isKeyFileText } = await import("../../lib/structures/address_file.ts");
   return isKeyFileText(text) ? bytes : text;
 }

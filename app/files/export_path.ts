@@ -10,10 +10,13 @@ export interface ExportPathOptions extends ExportOptions {
   readonly prune?: boolean;
 }
 
-/** The fields of the merge are there for `i2pd`. */
+/** The fields of `MergeReport` are set only for the format `i2pd`. */
 export interface ExportPathReport extends ExportReport, Partial<MergeReport> {}
 
-/** Replaces a file at one stroke, or for `i2pd` merges the book into an `addressbook` folder. */
+/**
+ * Replaces a file atomically, or for the format `i2pd` merges the book into an `addressbook`
+ * folder.
+ */
 export function exportPath(
   book: AddressBook,
   path: string,
@@ -21,7 +24,7 @@ export function exportPath(
 ): ExportPathReport {
   const isPrivate = options.all === true || options.book === "private";
   const old = fileInfo(path);
-  // A mistyped path of the book must not empty anything.
+  // A mistyped --db gives an empty book, whose export must not replace the user's file or folder.
   if (!book.exists && (options.format === "i2pd" || old?.isFile)) {
     throw refused("no_book", `there is no book at ${book.path}, so ${path} is left as it is`);
   }

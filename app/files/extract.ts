@@ -21,7 +21,7 @@ function unzip(zip: ByteSource, folder: string): void {
     }
     makeFolder(isFolder ? path : dirname(path));
     if (isFolder) continue;
-    // Always a plain file: a link in a zip is not made one.
+    // Each entry becomes a plain file, even if the zip says that it is a symbolic link.
     createFile(path, 0o666, (write) => {
       for (const chunk of entry.chunks()) write(chunk);
     }, false);
@@ -29,8 +29,9 @@ function unzip(zip: ByteSource, folder: string): void {
 }
 
 /**
- * Releases an update's content to `target`, which must be new, only if the file verifies. A zip
- * becomes a folder unless `raw` is set. What is released is the very bytes that were verified.
+ * Writes an update's content to `target`, which must be new, only if the file verifies. A zip
+ * becomes a folder unless `raw` is set. The content is copied while it is verified, so a file that
+ * changes meanwhile cannot slip other bytes in.
  */
 export function extractUpdate(
   path: string,

@@ -22,7 +22,7 @@ import { createFile, createFolder, makeFolder, replaceFile, writing } from "./ou
 export interface MergeReport {
   readonly kept: number;
   readonly dropped: number;
-  /** The first thousand. */
+  /** The first thousand of the dropped names. */
   readonly droppedNames: readonly string[];
 }
 
@@ -35,11 +35,11 @@ interface Row {
   readonly name: string;
   /** A b32 or b33, with its suffix. */
   readonly address: string;
-  /** As it stood, to be written back so. */
+  /** The row's line in the file, so that a kept row is written back unchanged. */
   readonly text: string;
 }
 
-/** As i2pd reads them: our own rules for names do not decide what the router keeps. */
+/** Reads rows as loosely as i2pd does, so that a name which our own rules refuse is still kept. */
 function parseRows(text: string): Row[] {
   return text.split("\n").filter((line) => line.includes(",")).map((line) => {
     const [name, address] = line.toLowerCase().split(",").map((cell) => cell.trim());
@@ -51,7 +51,10 @@ function readRows(path: string): Row[] {
   return fileInfo(path) ? parseRows(fromUtf8(readSmallFile(path, LIMITS.feedBytes))) : [];
 }
 
-/** A file is named by its content, so one that is there, and whole, is right. */
+/**
+ * A destination's file is named after its hash, so an existing file of the right size is left
+ * alone.
+ */
 function writeDestination(path: string, bytes: Uint8Array, mode: number): void {
   const old = fileInfo(path);
   if (old?.size === bytes.length) return;
@@ -59,7 +62,10 @@ function writeDestination(path: string, bytes: Uint8Array, mode: number): void {
   createFile(path, mode, (write) => write(bytes), false);
 }
 
-/** The marks of the export's private rows and destinations, and the older ones that still hold. */
+/**
+ * Writes {@link PRIVATE_MARKS}: the `fresh` marks of this export's private rows and destinations,
+ * and the old marks whose row or private destination is still in the folder.
+ */
 function writeMarks(
   book: AddressBook,
   folder: string,
@@ -86,8 +92,8 @@ function isPublicDestination(book: AddressBook, b32: string): boolean {
 }
 
 /**
- * The new destination files go beside the old ones. Replacing addresses.csv then changes the
- * router's book at one stroke, and only after that is anything cleared away.
+ * Writes the new destination files first, then replaces addresses.csv atomically, and only then
+ * removes unused files. So an interrupted export leaves the router a whole book.
  */
 function merge(book: AddressBook, folder: string, options: Options): ExportReport & MergeReport {
   const { isPrivate, prune = false } = options;
@@ -133,7 +139,7 @@ function merge(book: AddressBook, folder: string, options: Options): ExportRepor
     // A file that no row has named is the router's cache, and stays unless the user prunes.
     if (!needed.has(b32) && (prune || freed.has(b32))) Deno.removeSync(path);
   }
-  // Again, without the marks of the files that have just gone.
+  // Written a second time, to drop the marks of the destination files that were just removed.
   writeMarks(book, folder, marks, kept);
   const droppedNames = dropped.slice(0, LIMITS.problems).map(({ name }) => name);
   return { ...report, kept: kept.length, dropped: dropped.length, droppedNames };

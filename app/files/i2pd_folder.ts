@@ -14,7 +14,10 @@ export const LOCAL_ADDRESSES = "local.csv";
  */
 export const PRIVATE_MARKS = "i2pbook-private.txt";
 
-/** A row's mark, however the row itself is written: i2pd on Windows ends it with CR LF. */
+/**
+ * A row's line in {@link PRIVATE_MARKS}. It is built from the name and address, and not copied from
+ * the row, as i2pd on Windows rewrites rows with CR LF.
+ */
 export function markOf(name: string, address: string): string {
   return `${name},${b32Label(address)}`;
 }

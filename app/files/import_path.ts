@@ -11,7 +11,7 @@ import { fileInfo, openInput } from "./input.ts";
 import { bookOfFile, readRouterFolder, withDestinationFiles } from "./router_folder.ts";
 
 export interface ImportPathOptions extends ImportOptions {
-  /** Given this, the file must be an SU3 that a signer in its `addressbook` folder has signed. */
+  /** With `trust`, the file must be an SU3 signed by a certificate in its `addressbook` folder. */
   readonly trust?: Trust;
   /** The time at which that signer's certificate must be valid. Now by default. */
   readonly at?: number;

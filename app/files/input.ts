@@ -35,7 +35,7 @@ export function fileInfo(path: string): Deno.FileInfo | null {
   }
 }
 
-/** Whether an argument that may be either is meant as a file, and not as an address. */
+/** Guesses whether an argument is meant as a file's path, and not as an address or a name. */
 export function namesFile(argument: string): boolean {
   return argument === "-" || fileInfo(argument) !== null ||
     !/\.i2p\b|#!|^\/garlic\d\d\//i.test(argument) && /^[.~]?\/|\.[a-z0-9]{2,5}$/i.test(argument) &&
@@ -68,7 +68,10 @@ export function fileSource(path: string, file: Deno.FsFile, size: number): ByteS
   return { size, read: (...place) => reading(path, () => read(...place)) };
 }
 
-/** Takes a pipe in whole, so that the book is never locked while its writer dawdles. */
+/**
+ * Reads a pipe to its end before the import starts, so that a slow writer never keeps the book
+ * locked.
+ */
 function spool(path: string, chunks: Chunks): InputFile {
   const held: Uint8Array[] = [];
   let size = 0;
@@ -91,7 +94,7 @@ function spool(path: string, chunks: Chunks): InputFile {
 
 /** Opens a file, a pipe, or standard input for `-`. */
 export function openInput(path: string, limit: number = LIMITS.listBytes): InputFile {
-  // It cannot be opened by its path where it is a socket.
+  // /dev/stdin is read as standard input, as opening that path fails if the input is a socket.
   const isStandard = path === "-" || path === "/dev/stdin";
   const name = isStandard ? "standard input" : path;
   if (isStandard) return spool(name, limitBytes(streamChunks(name, Deno.stdin), limit, name));

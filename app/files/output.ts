@@ -30,7 +30,7 @@ function infoOf(path: string): Deno.FileInfo | null {
   }
 }
 
-/** Runs `build` with an unused name beside `path`, and removes whatever is left under it. */
+/** Gives `build` a temporary path beside `path`, and afterwards removes whatever is left there. */
 export function withPartial<T>(path: string, build: (partial: string) => T): T {
   const partial = join(
     dirname(path),
@@ -46,7 +46,7 @@ export function withPartial<T>(path: string, build: (partial: string) => T): T {
 }
 
 function giveFoldersOwner(path: string): void {
-  // Windows has no such owners, and each look at a file costs as much as to write it.
+  // Skipped on Windows, which has no Unix owners, and where a stat costs as much as a write.
   if (Deno.build.os !== "windows") giveOwner(path, Deno.statSync(dirname(path)));
 }
 
@@ -59,7 +59,10 @@ export function makeFolder(path: string, mode = 0o777): void {
   giveFoldersOwner(path);
 }
 
-/** Writes a file that must not exist, for its folder's owner. A failure leaves none. */
+/**
+ * Writes a new file, and gives it its folder's owner. Throws if it exists. A failure leaves no
+ * file.
+ */
 export function createFile<T>(
   path: string,
   mode: number,
@@ -80,10 +83,15 @@ export function createFile<T>(
   });
 }
 
-/** `private` closes a file to others. `private if new` leaves the mode of an old one as it is. */
+/**
+ * Who may read a file. `private` always sets mode 600. `private if new` sets it only on a new file.
+ */
 export type Secrecy = "open" | "private" | "private if new";
 
-/** Replaces a file at one stroke. It keeps its owner and mode, and a new one takes its folder's owner. */
+/**
+ * Replaces a file atomically. An old file keeps its owner, and its mode unless `secrecy` is
+ * `private`. A new file takes its folder's owner.
+ */
 export function replaceFile<T>(path: string, secrecy: Secrecy, fill: (write: Write) => T): T {
   const old = writing(path, () => infoOf(path));
   if (old?.isDirectory) throw failed("write_failed", `${path} is a folder, not a file`);
@@ -104,7 +112,7 @@ export function replaceFile<T>(path: string, secrecy: Secrecy, fill: (write: Wri
     file.syncSync();
     const isOwned = giveOwner(partial, old ?? Deno.statSync(dirname(target)));
     if (old && !isOwned && secrecy !== "private") {
-      // Another user's file, which only a write in place leaves theirs.
+      // We may not give our new file to the old file's owner. Writing in place keeps that owner.
       Deno.writeFileSync(target, Deno.readFileSync(partial));
     } else {
       if (keptMode !== null) Deno.chmodSync(partial, keptMode);
@@ -114,7 +122,10 @@ export function replaceFile<T>(path: string, secrecy: Secrecy, fill: (write: Wri
   });
 }
 
-/** Builds a folder aside, and puts it in place only when it is whole. `path` may be empty. */
+/**
+ * Builds a folder under a temporary name, and then renames it to `path`, which must be missing or
+ * an empty folder.
+ */
 export function createFolder<T>(path: string, mode: number, fill: (folder: string) => T): T {
   const target = path.replace(/(?<=.)[\\/]+$/, "");
   return withPartial(target, (partial) => {

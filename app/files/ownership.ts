@@ -1,8 +1,11 @@
-/** Run as root, we must not take a router's files from it: it could never save them again. */
+/**
+ * Files that root writes into a router's folder must belong to the router, or it could not save
+ * them again.
+ */
 
 type Owner = Pick<Deno.FileInfo, "uid" | "gid">;
 
-/** Gives a file of ours the other's owner and group. False if its owner must stay as it is. */
+/** Gives the file at `path` that owner and group. False if the file is left with another owner. */
 export function giveOwner(path: string, { uid, gid }: Owner): boolean {
   const own = Deno.lstatSync(path);
   if (uid === null || own.uid === uid && own.gid === gid) return true;

@@ -22,12 +22,18 @@ import {
 } from "./i2pd_folder.ts";
 import { fileInfo, listFolder, openInput, readSmallFile } from "./input.ts";
 
-/** The book that a router keeps in a file of this name, where it is not the router's own. */
+/**
+ * The book that a router's file of this name belongs in, such as `local` for local.csv. Undefined
+ * for a file of the router's general names.
+ */
 export function bookOfFile(name: string): Book | undefined {
   return name === LOCAL_ADDRESSES ? "local" : bookOfJavaList(name);
 }
 
-/** A file that a row's destination should be in. `b32` is what the row says. */
+/**
+ * Reads a row's destination from its file. Gives an error unless the destination has the row's
+ * `b32`.
+ */
 function readDestinationFile(
   b32: string,
   path: string,
@@ -56,7 +62,9 @@ function* mapEntries(
   }
 }
 
-/** The entry with its destination, or else as it is, and with a warning if the file was bad. */
+/**
+ * Puts the `found` destination into the entry. If its file was bad, adds a warning in its place.
+ */
 function completed(
   item: EntryItem,
   line: number,
@@ -69,7 +77,7 @@ function completed(
   }];
 }
 
-/** i2pd's folder has rows without files, and files without rows. */
+/** Joins i2pd's rows with its destination files. A row may have no file, and a file no row. */
 class I2pdFiles {
   readonly #files: Map<string, string>;
   readonly #marks: Set<string>;
@@ -130,7 +138,9 @@ function withEmissaryFiles(lines: Iterable<ListLine>, folder: string): Iterable<
   });
 }
 
-/** A list, whose rows get their destinations from the files beside it if it is a router's. */
+/**
+ * If the list is i2pd's or emissary's, fills in its rows' destinations from the files beside it.
+ */
 export function withDestinationFiles(list: List, path: string): List {
   if (!fileInfo(path)?.isFile) return list;
   if (list.format === "i2pd") {
@@ -147,7 +157,7 @@ function readTextFile(path: string): string {
 /** i2pd reads the feeds in its i2pd.conf only if it has no subscriptions.txt. */
 function configuredFeeds(path: string, { areUsed }: { areUsed: boolean }): List {
   const text = attempt(() => readTextFile(path));
-  // It often belongs to the router's user alone, and the names can be had without it.
+  // Often only the router's user may read i2pd.conf. The names can be imported without it.
   if (text instanceof I2pError) return { format: "subscriptions", lines: [warning(1, text)] };
   const lines = readI2pdConfFeeds(text);
   if (areUsed || lines.length === 0) return { format: "subscriptions", lines };

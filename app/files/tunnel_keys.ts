@@ -21,7 +21,10 @@ function dataFolderOf(path: string): string {
   return i2pdFolders(folder).data;
 }
 
-/** A file beside the tunnels' own serves too, as in a copy of the two. */
+/**
+ * Finds a key file in the router's data folder, or else beside the tunnels' file, where a user may
+ * have copied both.
+ */
 function placeOf(keyFile: string, path: string): string {
   const due = resolve(dataFolderOf(path), keyFile);
   const beside = join(dirname(resolve(path)), keyFile);

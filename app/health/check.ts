@@ -16,11 +16,11 @@ export interface Check {
   readonly name: CheckName;
   readonly ok: boolean;
   readonly detail: string;
-  /** How to mend it. One that is ok has advice if it is worth the user's notice all the same. */
+  /** How to mend the fault. A check that is ok may have advice too, which is shown as a note. */
   readonly advice: string | null;
 }
 
-/** Names open if these hold. Without the others they open less well, or not yet. */
+/** The checks that must pass for a name to open in the browser. */
 const NEEDED: readonly CheckName[] = ["book", "server", "router-proxy"];
 
 export const RESTART = "then run `i2pbook restart`";

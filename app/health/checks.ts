@@ -58,7 +58,7 @@ export function withBookChecks(book: AddressBook, others: readonly Check[]): Che
   return [bookCheck(book), ...others, feedsCheck(book), ...open > 0 ? [conflicts] : []];
 }
 
-/** `proxy` is where the running server's own listens. */
+/** `proxy` is where the running server's own proxy listens, or null if it has none. */
 function serverCheck(url: string, proxy: string | null, isPublic: boolean): Check {
   if (proxy) return passed("server", `it runs at ${url}, with its proxy at ${proxy}`);
   if (isPublic) {
@@ -94,7 +94,10 @@ export const I2P_ONLY_PENDING: Check = broken(
   "Run `i2pbook restart`",
 );
 
-/** What a server that runs at `url` finds. It tries the router itself, by its own flags. */
+/**
+ * The checks that a running server makes. It tries the router at the addresses that it was started
+ * with, which may differ from the saved settings.
+ */
 export async function runningServerChecks(
   server: {
     readonly router: ResolvedRouter;

@@ -1,4 +1,6 @@
-/** Whether the router answers where it should, and if not, why. It uses no network for that. */
+/**
+ * Whether the router answers where it should, and if not, why. No check sends anything into I2P.
+ */
 import { I2pError } from "../../lib/errors.ts";
 import type { Purpose, ResolvedRouter } from "../router/addresses.ts";
 import { readConfiguration, type RouterConfiguration } from "../router/configuration.ts";
@@ -70,7 +72,8 @@ async function configurationFor(
   asked: Endpoint,
   answering?: string,
 ): Promise<RouterConfiguration | null> {
-  // Those in the home folder come first, as a package's folder is there even if it is never used.
+  // Folders in the user's home come first, as a package's folder exists even if its router never
+  // runs.
   for (const configuration of findRouterFolders().map(readConfiguration)) {
     const { proxy, sam, i2cp } = configuration;
     const isMeant = answering ? [sam, i2cp].includes(answering) : proxy === asked.text ||

@@ -12,7 +12,7 @@ export const CHECK_TIME = 5000;
 const SOCKS_TIME = 1000;
 /** Java's proxy answers this name itself, and no address book may have it. */
 const LOCAL_PAGE = new URL("http://proxy.i2p/");
-/** What i2pd's console says to another host, its title, and what Java's says to another host. */
+/** Signs of a router's console: i2pd's refusal of a foreign Host, its title, and Java's refusal. */
 const CONSOLE = /host mismatch|I2P Webconsole|Console request denied/i;
 const SOCKS5_GREETING = Uint8Array.of(5, 1, 0);
 
@@ -20,18 +20,18 @@ function wrongPort({ text }: Endpoint, what: string): I2pError {
   return failed("wrong_port", `${text} is ${what}, and not the router's HTTP proxy`);
 }
 
-/** The first few kilobytes, or as much of them as comes in time. */
+/** The first 4 KiB or so of the body, or as much as comes before the time limit. */
 async function startOf(response: IncomingMessage): Promise<string> {
   let text = "";
   try {
     for await (const chunk of response) if ((text += fromUtf8(chunk)).length > 4096) break;
   } catch {
-    // What has come may be enough.
+    // The body broke off. Its start may be enough to tell what answered.
   }
   return text;
 }
 
-/** For a port that has not answered in HTTP. Null if nothing listens there. */
+/** Says what listens on a port that has not answered in HTTP. Null if nothing listens there. */
 async function whatElse(endpoint: Endpoint): Promise<string | null> {
   const signal = AbortSignal.timeout(SOCKS_TIME);
   using connection = await Deno.connect({ ...endpoint, signal }).catch(() => null);
