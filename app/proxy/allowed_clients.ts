@@ -30,7 +30,7 @@ export function parseSubnet(text: string, flag: string): string {
   );
 }
 
-/** Gives the test of a client's address. Loopback always passes. */
+/** Gives a function that tells whether a client's address is in the subnets. Loopback always is. */
 export function allowing(subnets: readonly string[]): (address: string) => boolean {
   const list = new (nodeNet().BlockList)();
   for (const subnet of [...LOOPBACK, ...subnets]) {

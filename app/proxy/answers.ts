@@ -1,4 +1,8 @@
-/** The proxy's own answers. They show under a stranger's origin: no token, no note, no other name. */
+/**
+ * The pages that the proxy answers with by itself. The browser shows them under the site's origin,
+ * where the site's scripts can read them. So they hold no token, no note and no other name from the
+ * book.
+ */
 import { STATUS_CODES } from "node:http";
 import { html, raw } from "hono/html";
 import { sha256 } from "../../lib/crypto/hash.ts";
@@ -11,12 +15,14 @@ export interface Answer {
   readonly title: string;
   readonly content: ReturnType<typeof html>;
   readonly location?: string;
-  /** Where the page goes on to by itself. It is the page's first link. */
+  /** The URL that the page sends the browser on to at once. It must be the page's first link. */
   readonly leadsTo?: string;
 }
 
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'";
-/** The browser never sends us the "#fragment", and drops it at a `Refresh`. */
+/**
+ * Sends the browser on with its "#fragment", which we never see, and which a `Refresh` would drop.
+ */
 const KEEP_FRAGMENT = "location.replace(document.links[0].href + location.hash)";
 const SCRIPT_POLICY = `script-src 'sha256-${sha256(KEEP_FRAGMENT).toBase64()}'`;
 
@@ -40,16 +46,17 @@ export function redirect(location: string): Answer {
 }
 
 /**
- * A page that goes on by itself, for a target that no site may learn. A redirect would not do: a
- * site that frames a URL, or aims a form at it, is told in a CSP report where it redirects.
+ * A page that sends the browser on to a URL that no site may learn. A redirect would leak the URL:
+ * a site that frames a URL, or aims a form at it, is told in a CSP report where it redirects.
  */
 export function leadOn(leadsTo: string, title: string): Answer {
   return { status: 200, title, content: html`<p><a href="${leadsTo}">Go on</a></p>`, leadsTo };
 }
 
 /**
- * A site's script can read a page that we show under the site's name. So those pages lead to the
- * book's own by way of this host, whose answer no site can read. Routers reserve the name.
+ * A site's script can read a page that we show under the site's name. So such pages link to this
+ * host, and not to the address of the book's page. No site can read this host's answer, which leads
+ * on to the book. Routers reserve the name.
  */
 export const OWN_HOST = "i2pbook.proxy.i2p";
 
@@ -63,14 +70,17 @@ export function linkToPage(
   return `http://${OWN_HOST}${path}?${new URLSearchParams(query)}`;
 }
 
-/** Leads from such a link to the book's page, which is served at `pageUrl`. */
+/** Answers a request for {@link OWN_HOST}, by leading on to the book's page at `pageUrl`. */
 export function answerOwnHost(pathAndQuery: string, pageUrl: string): Answer {
   const [, given, query] = /^([^?]*)(.*)/.exec(pathAndQuery)!;
   const path = PAGE_PATHS.find((one) => one === given) ?? "/";
   return leadOn(`${pageUrl}${path}?${new URLSearchParams(query)}`, "Opening your book");
 }
 
-/** It shows nothing of the book. `path` has the port, path and query that were asked for. */
+/**
+ * The page for a name that no book has. It shows nothing of the book. `path` has the port, path and
+ * query that were asked for.
+ */
 export function unknownName(name: string, path: string): Answer {
   const leadsTo = linkToPage("/find", { name, path });
   const content = html`
@@ -90,7 +100,10 @@ export function outsideI2p(host: string): Answer {
   return { status: 403, title: "That is outside I2P", content };
 }
 
-/** A site's script may read this, so it has neither the router's address nor the book's path. */
+/**
+ * The page for an error. A site's script may read it, so it hides the router's address and the
+ * book's path.
+ */
 export function failure({ code, kind, message }: I2pError): Answer {
   const status = STATUS[code] ?? (kind === "environment" ? 503 : 400);
   const cause = code === "proxy_down"
@@ -158,7 +171,7 @@ export function renderAnswer(
     ...location && { "Location": location },
     ...leadsTo && { "Refresh": `0; url=${leadsTo}` },
     "Content-Type": "text/html; charset=utf-8",
-    // A sandboxed page may not go on by itself.
+    // `sandbox` would block the refresh and the script of a page that leads on.
     "Content-Security-Policy": `${POLICY}; ${leadsTo ? SCRIPT_POLICY : "sandbox"}`,
     "Referrer-Policy": "no-referrer",
     "X-DNS-Prefetch-Control": "off",
@@ -168,7 +181,7 @@ export function renderAnswer(
   return { page, headers };
 }
 
-/** The whole response. It is the connection's last. */
+/** The answer as a whole HTTP response, after which the connection is closed. */
 export function formatAnswer(answer: Answer, method?: string): Uint8Array {
   const { page: text, headers } = renderAnswer(answer);
   const page = utf8(text);
@@ -178,7 +191,7 @@ export function formatAnswer(answer: Answer, method?: string): Uint8Array {
     `Content-Length: ${page.length}`,
     "Connection: close",
   ];
-  // The location has a character for each byte of the request.
+  // Encoded as Latin-1, as `Location` repeats the request's bytes, one character for each.
   const head = Uint8Array.from(
     `${lines.join("\r\n")}\r\n\r\n`,
     (character) => character.charCodeAt(0),

@@ -2,14 +2,17 @@
 import { type Framing, malformed, parseHeader, type RequestHead } from "./head.ts";
 import { END_OF_LINE, type Socket } from "./socket.ts";
 
-/** A request's, which must have one reading only. */
+/**
+ * A chunk's size line in a request. It is strict, so that we and the site cannot read it
+ * differently.
+ */
 const STRICT_CHUNK_SIZE = /^([0-9a-f]{1,12})(?:[ \t]*;[\t -~]*)?\r\n$/i;
-/** An answer's, as browsers read it. */
+/** A chunk's size line in an answer, read as loosely as browsers read it. */
 const CHUNK_SIZE = /^([0-9a-f]+)[ \t]*(?:;[^\r\n]*)?\r?\n$/i;
 
 /**
- * How an answer has ended. After `last` no other may follow it. `in doubt` is that its end cannot
- * be told, and the rest of it is still to be passed on.
+ * How an answer's body has ended. `whole`: the connection can be used again. `last`: it must be
+ * closed. `in doubt`: the body's end cannot be told, and its rest is still to be passed on.
  */
 export type AnswerEnd = "whole" | "last" | "in doubt";
 
@@ -35,7 +38,7 @@ async function nextRequestLine(from: Socket): Promise<string> {
   return line;
 }
 
-/** Each line is checked before it goes on. */
+/** Passes on a request's chunked body. Each size line and trailer is checked before it is sent. */
 async function copyRequestChunks(from: Socket, to: Socket): Promise<void> {
   while (true) {
     const line = await nextRequestLine(from);
@@ -54,7 +57,7 @@ async function copyRequestChunks(from: Socket, to: Socket): Promise<void> {
   }
 }
 
-/** Throws if the body is malformed, and passes nothing of the fault on. */
+/** Passes on a request's body. If it is malformed, this throws before the bad line is sent. */
 export async function copyRequestBody(
   from: Socket,
   to: Socket,
@@ -64,10 +67,10 @@ export async function copyRequestBody(
   else if (!await copy(from, to, framing)) throw cutOff();
 }
 
-/** Each line goes on whatever it is. */
+/** Passes on an answer's chunked body unchanged, even if it is malformed, and says how it ended. */
 async function copyAnswerChunks(from: Socket, to: Socket): Promise<AnswerEnd> {
   let end: AnswerEnd = "whole";
-  /** Empty if no line comes. */
+  /** Passes on one line and gives it, or "" if no whole line comes. */
   const passLine = async (): Promise<string> => {
     const line = await from.takeThrough(END_OF_LINE).catch(() => null) ?? "";
     await to.write(line);
@@ -102,8 +105,9 @@ export async function copyAnswerBody(
 }
 
 /**
- * Passes on the rest of an answer whose end cannot be told. A browser that has found an end sends
- * its next request, and must get no more of this site's bytes. It then asks on a new connection.
+ * Passes on the rest of an answer whose end cannot be told. If the browser sends another request,
+ * it has found an end, and would take further bytes for the next answer. So the connection is
+ * closed, and the browser repeats its request on a new one.
  */
 export async function copyUntilNextRequest(
   router: Socket,

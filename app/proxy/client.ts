@@ -16,18 +16,20 @@ export interface ClientOptions {
   readonly router: Endpoint;
   /** For SOCKS programs, which cannot answer the router's request for a login themselves. */
   readonly login?: RouterLogin;
-  /** Where browsers reach the book's own page, and where it listens. */
+  /**
+   * `pageUrl` is where browsers reach the book's own page, and `page` is where the server listens.
+   */
   readonly pageUrl: string;
   readonly page?: Endpoint;
   /** Whether a host that the router would give to its outproxy is refused. */
   readonly isI2pOnly?: boolean;
   /** Runs before a request goes to a site that the book knows. */
   readonly prepare?: (site: KnownHost) => Promise<void>;
-  /** Told what is wrong with the router or the book. It is never told a site's name. */
+  /** Called when the router or the book fails. The error never has a site's name. */
   readonly onFault?: (error: I2pError) => void;
-  /** Told of each request that a browser has sent. */
+  /** Called for each request whose User-Agent is a browser's. */
   readonly onBrowser?: () => void;
-  /** In milliseconds. */
+  /** How long a request's head may take, and how long a connection may be idle, in milliseconds. */
   readonly headTime?: number;
   readonly idleTime?: number;
 }
@@ -57,14 +59,19 @@ export class Client {
     this.deadline.after(this.options.headTime ?? LIMITS.proxyHeadSeconds * 1000);
   }
 
-  /** If the client leaves before its answer has come, the router is told. */
+  /**
+   * If the client closes its side before the answer has come, closes our side to the router too.
+   */
   async passOnLeaving(router: Socket): Promise<void> {
     if (await this.socket.hasMore()) return;
     this.deadline.whenIdle();
     await router.finish();
   }
 
-  /** Closing with bytes unread would reset the connection, and could take the last answer along. */
+  /**
+   * Reads and drops what the client still sends, and then closes. Closing with unread bytes would
+   * reset the connection, and the client could lose the last answer.
+   */
   async hangUp(): Promise<void> {
     this.router.close();
     this.deadline.after(LINGER);

@@ -1,4 +1,4 @@
-/** When a client's connection is given up. The proxy looks at it a few times a second. */
+/** The time at which the proxy closes a client's connection. It is checked a few times a second. */
 export class Deadline {
   readonly #idleTime: number;
   #time = 0;
@@ -18,13 +18,13 @@ export class Deadline {
     if (this.#movesWithTraffic) this.#time = performance.now() + this.#idleTime;
   }
 
-  /** From now on, it comes once neither side has sent anything for the idle time. */
+  /** From now on, the deadline passes once neither side has sent anything for the idle time. */
   whenIdle(): void {
     this.#movesWithTraffic = true;
     this.noteTraffic();
   }
 
-  /** It comes after this time, whatever is sent meanwhile. */
+  /** Sets the deadline to `time` from now, whatever is sent meanwhile. */
   after(time: number): void {
     this.#movesWithTraffic = false;
     this.#time = performance.now() + time;

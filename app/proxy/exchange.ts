@@ -1,4 +1,7 @@
-/** A client that speaks HTTP: each request is answered here, or named and passed on. */
+/**
+ * Serves a client that speaks HTTP. Each request is answered here, or has its host renamed and goes
+ * to the router.
+ */
 import { hasHelper } from "../../lib/address/helper_parameter.ts";
 import { normalizeHost, withMendedEnding } from "../../lib/address/host_name.ts";
 import { I2pError } from "../../lib/errors.ts";
@@ -74,8 +77,8 @@ async function send(client: Client, request: RequestHead, to?: Endpoint): Promis
   if (sending.fault) throw sending.fault;
   if (client.socket.hasLeft) return null;
   if (!kept) throw siteIsSilent();
-  // The router closed the kept connection just then. Whether to repeat any other request is for
-  // the client to judge, as it would be without us.
+  // The router closed the kept connection just as we used it. We repeat only a safe request with no
+  // body. For any other we hang up, and the client decides, as it would without us.
   const mayRepeat = request.framing === 0 && SAFE_TO_REPEAT.includes(request.method);
   return mayRepeat ? await send(client, request, to) : null;
 }
@@ -125,7 +128,8 @@ async function serveRequest(client: Client, asked: RequestHead): Promise<boolean
   if (asked.target.startsWith("/") && namesThisMachine(host, pageUrl)) {
     return await answerHere(notThePage(pageUrl));
   }
-  // From a browser that has no exception for the page. The router would get its sign-in.
+  // The browser has no proxy exception for the book's page. The request goes straight to the page,
+  // or the router would see the sign-in cookie.
   if (page && isForPage(asked, pageUrl, page)) return await passOn(client, asked, { to: page });
   if (valuesOf(asked.headers, "user-agent").some((agent) => /^mozilla\//i.test(agent))) {
     onBrowser?.();
@@ -134,7 +138,8 @@ async function serveRequest(client: Client, asked: RequestHead): Promise<boolean
   if (host === OWN_HOST && asked.method === "GET") {
     return await answerHere(answerOwnHost(after, pageUrl));
   }
-  // The router would give a private name that lacks its ending to the outproxy.
+  // A private name whose ".i2p" is missing or mistyped must not reach the router, which would give
+  // it to the outproxy.
   const meant = isNavigation(asked) && withMendedEnding(normalizeHost(host));
   if (meant) return await answerHere(unknownName(meant, after || "/"));
   const site = await naming.forRouter(host);
@@ -191,7 +196,7 @@ export async function serveHttp(client: Client): Promise<void> {
       deadline.whenIdle();
     }
   } catch (error) {
-    // These come only before an answer has started.
+    // An I2pError is thrown only before an answer has started, so an error page can still be sent.
     if (error instanceof I2pError) await socket.write(formatAnswer(failure(error)));
     throw error;
   }

@@ -1,17 +1,23 @@
 /**
  * The head of an HTTP/1 message, kept byte for byte. The runtime's parser trims values and decodes
- * bodies, so it cannot pass a request on as it came. This one takes only what has one reading.
+ * bodies, so it cannot pass a request on as it came. This parser refuses any head that two programs
+ * could read differently.
  */
 import { badInput, type I2pError } from "../../lib/errors.ts";
 import { readWholeNumber } from "../../lib/formats/whole_number.ts";
 
-/** Its line is `${name}:${value}`, so `value` has its spaces. Each character is one byte. */
+/**
+ * A header's line is `${name}:${value}`, so `value` keeps its spaces. Each character is one byte.
+ */
 export interface Header {
   readonly name: string;
   readonly value: string;
 }
 
-/** How a body ends: after so many bytes, with its last chunk, with the connection, or who knows. */
+/**
+ * How a body ends: after so many bytes, with its last chunk, with the connection, or in no way that
+ * we can tell.
+ */
 export type Framing = number | "chunked" | "close" | "in doubt";
 
 export interface RequestHead {
@@ -59,7 +65,7 @@ function linesOf(text: string): string[] {
   return text.slice(0, -4).split("\r\n");
 }
 
-/** Without the spaces and tabs around it, which are all that HTTP lets stand there. */
+/** Trims only spaces and tabs, as HTTP does. `trim` would also take a byte such as 0xA0. */
 function trimSpaces(value: string): string {
   const start = value.search(/[^ \t]/);
   let end = value.length;
@@ -120,8 +126,9 @@ export function formatRequestHead({ method, target, version, headers }: RequestH
 }
 
 /**
- * A site's answer is passed on whatever it is. But one that the browser might frame differently
- * ends the connection, or the next site's answer could be read as a part of it.
+ * Never throws, as a site's answer is passed on even if it is malformed. If the browser might find
+ * another end to the answer than we do, `isLast` closes the connection. Otherwise the next site's
+ * answer could be read as a part of this one.
  */
 export function parseResponseHead(text: string, method: string): ResponseHead {
   const status = Number(/^HTTP\/1\.[01] (\d{3})\b/.exec(text)?.[1] ?? 0);

@@ -1,4 +1,7 @@
-/** A jump link ends here. A router would keep its name for good, whoever made the link. */
+/**
+ * The proxy answers jump links by itself. A router would keep the link's name for good, whoever
+ * made the link.
+ */
 import { html } from "hono/html";
 import { B32_SUFFIX } from "../../lib/address/b32.ts";
 import { normalizeHost } from "../../lib/address/host_name.ts";
@@ -9,7 +12,10 @@ import { type Answer, linkToPage, redirect } from "./answers.ts";
 import type { RequestHead } from "./head.ts";
 import { urlOf } from "./request_names.ts";
 
-/** Nothing is stored. */
+/**
+ * Redirects if the link agrees with the book or the router, and else lets the user choose. Stores
+ * nothing.
+ */
 export async function answerJump(naming: Naming, request: RequestHead): Promise<Answer> {
   const { site, url: target } = naming.readJump(request.target);
   const { before, host: given, after } = urlOf({ ...request, target });

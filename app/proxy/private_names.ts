@@ -1,4 +1,7 @@
-/** A page can tell its site the host that it runs under, so none may run under a private name. */
+/**
+ * A page's script can tell its site the host in the address bar, so no page may load under a
+ * private name.
+ */
 import { html } from "hono/html";
 import type { KnownHost } from "../router/known_host.ts";
 import type { Naming } from "../router/naming.ts";
@@ -12,9 +15,10 @@ const LOOP_VISITS = 10;
 const LOOP_TIME = 10_000;
 
 /**
- * Leads the browser on from a private name. A site whose real name the user keeps private may send
- * the browser straight back to that name. The browser would never end that loop, as our step is no
- * redirect. We count the visits, since a redirect that the browser has cached never passes here.
+ * Sends the browser on from a private name, to the site's public name or address. If the private
+ * name is the site's real name, the site may send the browser straight back. The browser would
+ * never end that loop, as our step is a page and not a redirect. So we count the visits. We cannot
+ * watch for the site's redirect, as the browser may have cached it.
  */
 export class PrivateNavigations {
   readonly #visits = new Map<string, { count: number; expires: number }>();

@@ -1,4 +1,7 @@
-/** The proxy for browsers and other programs. It stands before the router's, and names the site. */
+/**
+ * The proxy for browsers and other programs. It puts addresses in place of the book's names, and
+ * passes each request on to the router's proxy.
+ */
 import { failed, I2pError, messageOf } from "../../lib/errors.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import { isLoopbackAddress, reachableAt, withPort } from "../router/endpoint.ts";
@@ -12,7 +15,7 @@ import { serveSocks } from "./socks.ts";
 import { isSocksVersion } from "./socks_messages.ts";
 
 export interface ProxyOptions extends ClientOptions {
-  /** 0 picks a free one. */
+  /** 0 picks a free port. */
   readonly port: number;
   /** The address to listen on, and the subnets that may connect beside loopback. */
   readonly host?: string;
@@ -28,8 +31,9 @@ export interface BrowserProxy extends Disposable {
 /** How often connections are checked for idleness, and how long failing accepts pause, in ms. */
 const TICK = 250;
 /**
- * An accept fails once for each connection that was reset while it waited, with an error that differs
- * by system. It fails without end while the process has no files left, and only that needs a pause.
+ * `accept` pauses after this many failures in a row. It fails once for each connection that was
+ * reset while it waited, which needs no pause, and without end while the process has no files left.
+ * The errors differ by system, so the count tells the two apart.
  */
 const FAILURES_PER_PAUSE = 256;
 

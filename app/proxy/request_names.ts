@@ -1,4 +1,4 @@
-/** All that the proxy changes in a request: the hosts that the router is to get in another form. */
+/** Renames the hosts in a request before the router gets it. The proxy changes nothing else. */
 import { normalizeHost } from "../../lib/address/host_name.ts";
 import { refused } from "../../lib/errors.ts";
 import type { KnownHost } from "../router/known_host.ts";
@@ -14,7 +14,7 @@ interface AroundHost {
 
 const AROUND_HOST = /^([ \t]*(?:[a-z][a-z0-9+.-]*:\/\/(?:[^/?#]*@)?)?)([^/?#: \t]*)(.*)$/is;
 
-/** The headers in which a program, by itself, names a site. The last is WebDAV's. */
+/** The headers that a program fills with a site's name by itself. `Destination` is WebDAV's. */
 const NAMING_HEADERS = ["host", "origin", "referer", "destination"];
 
 function aroundHost(text: string): AroundHost {
@@ -26,7 +26,10 @@ function hasWholeTarget({ target }: RequestHead): boolean {
   return !target.startsWith("/") && target !== "*";
 }
 
-/** What a request asks for. One with no whole URL goes by its Host, as the routers take it. */
+/**
+ * The URL that a request asks for. If the target is only a path, the host is the Host header's, as
+ * routers take it.
+ */
 export function urlOf(request: RequestHead): AroundHost {
   if (hasWholeTarget(request)) return aroundHost(request.target);
   return aroundHost(`http://${valuesOf(request.headers, "host")[0] ?? ""}${request.target}`);
@@ -38,7 +41,10 @@ export function originOf(request: RequestHead): string {
   return before + host + /^[^/?#]*/.exec(after)![0];
 }
 
-/** Whether a browser asks for a page to show. To an I2P site it sends no other sign of that. */
+/**
+ * Whether a browser asks for a page to show, and not for an image or the like. Browsers send no
+ * Sec-Fetch headers over plain HTTP, so Upgrade-Insecure-Requests is the only sign.
+ */
 export function isNavigation({ method, headers }: RequestHead): boolean {
   return method === "GET" && valuesOf(headers, "upgrade-insecure-requests").includes("1");
 }
@@ -49,8 +55,9 @@ export function renameHosts(
   request: RequestHead,
   site: KnownHost | null,
 ): RequestHead {
-  // A private name gives way wherever it stands. A public one only where it names this site, and
-  // not in Origin, as sites check their forms against that.
+  // A private name is replaced everywhere, also in Origin and Referer. A public name is replaced
+  // only if it is the site that the request goes to, and never in Origin, which sites check their
+  // forms against.
   const renamed = (text: string, place: string): string => {
     const { before, host, after } = aroundHost(text);
     const isThisSite = site !== null && normalizeHost(host) === site.host;
@@ -64,7 +71,7 @@ export function renameHosts(
     if (NAMING_HEADERS.includes(place)) {
       return { name, value: renamed(value, place) };
     }
-    // A Digest login signs the URL, so its name cannot be swapped.
+    // A Digest login holds and signs the URL, so a private name in it cannot be replaced.
     if (
       place === "proxy-authorization" && site?.isPrivate && value.toLowerCase().includes(site.host)
     ) {

@@ -26,7 +26,10 @@ export class RouterLink {
     return this.#socket;
   }
 
-  /** A new connection, in the place of any other. It is to the router, unless `endpoint` is given. */
+  /**
+   * Closes the current connection, and opens a new one to the router, or to `endpoint` if it is
+   * given.
+   */
   async open(endpoint: Endpoint = this.#endpoint): Promise<Socket> {
     this.close();
     const { hostname, port, text } = endpoint;
@@ -63,7 +66,10 @@ export class RouterLink {
   }
 }
 
-/** i2pd closes so when a site's tunnel is up and its web server is not. */
+/**
+ * The error for a close with no answer. i2pd does that if a site's tunnel is up and its web server
+ * is not.
+ */
 export function siteIsSilent(): I2pError {
   return failed(
     "site_silent",

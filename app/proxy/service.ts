@@ -1,4 +1,4 @@
-/** The proxy as `serve` runs it: with its questions to the router, and its warnings. */
+/** Sets up the proxy for `serve`: its lookups of names at the router, and its warnings. */
 import type { AddressBook } from "../../db/mod.ts";
 import type { I2pError } from "../../lib/errors.ts";
 import { forCommand } from "../advice.ts";
@@ -17,7 +17,9 @@ export interface ProxyServiceOptions
   readonly warn: (message: string) => void;
 }
 
-/** Each request would meet the same fault, so it is told no more often than this. In ms. */
+/**
+ * Every request would meet the same fault, so a warning is repeated only after this long. In ms.
+ */
 const REPEAT_WARNINGS_AFTER = 60 * 60 * 1000;
 
 export function serveProxy(options: ProxyServiceOptions): BrowserProxy & { naming: Naming } {

@@ -10,7 +10,10 @@ import { encodeSocksReply, readSocksRequest, type Reply } from "./socks_messages
 import { sslRejection } from "./ssl_rejection.ts";
 import { tunnel } from "./tunnel.ts";
 
-/** A router gives any other host to its outproxy. And this one cannot break the request's line. */
+/**
+ * Only I2P hosts are taken, as a router gives any other to its outproxy. The pattern also keeps
+ * spaces and line ends out of the CONNECT line.
+ */
 const I2P_HOST = /^[\w.-]+\.i2p$/;
 
 interface Attempt {
@@ -71,7 +74,7 @@ export async function serveSocks(client: Client): Promise<void> {
     await reply("granted");
     await tunnel(client, router, site);
   } catch (error) {
-    // These come only before the reply.
+    // An I2pError is thrown only before the SOCKS reply, so a failure can still be sent.
     if (error instanceof I2pError) await reply("failure");
     throw error;
   }

@@ -18,7 +18,7 @@ export type Reply = keyof typeof REPLY;
 
 export interface SocksRequest {
   readonly version: 4 | 5;
-  /** The others are BIND and UDP. */
+  /** False for the other commands, BIND and UDP, which are not supported. */
   readonly isConnect: boolean;
   /** Null if the client has sent an IP address. */
   readonly host: string | null;
@@ -30,10 +30,10 @@ const METHOD = { noLogin: 0, password: 2, none: 0xff };
 const LOGIN_ACCEPTED = Uint8Array.of(1, 0);
 const ADDRESS = { ipv4: 1, name: 3, ipv6: 4 };
 const SOCKS4 = { granted: 90, refused: 91 };
-/** SOCKS4 sets no limit. This is SOCKS5's. */
+/** The longest user name or host. SOCKS4 sets no limit, so SOCKS5's is used. */
 const MOST_TEXT_BYTES = 255;
 
-/** No HTTP request starts with one of these. */
+/** Tells SOCKS from HTTP: no HTTP request starts with the byte 4 or 5. */
 export function isSocksVersion(firstByte: number): boolean {
   return firstByte === 4 || firstByte === 5;
 }
@@ -101,7 +101,9 @@ async function readSocks5(read: Read): Promise<SocksRequest> {
   return { ...request, port: await readPort(read) };
 }
 
-/** Has the whole talk up to the request, which is then due its {@link encodeSocksReply}. */
+/**
+ * Reads the greeting, the login and the request. The caller answers with {@link encodeSocksReply}.
+ */
 export async function readSocksRequest(
   read: Read,
   write: (bytes: Uint8Array) => Promise<void>,
@@ -113,7 +115,7 @@ export async function readSocksRequest(
   return await readSocks5(read);
 }
 
-/** Its address and port are zeros, as I2P has none. */
+/** The reply's bound address and port are zeros, as I2P has none. */
 export function encodeSocksReply(version: SocksRequest["version"], reply: Reply): Uint8Array {
   const zeros = new Uint8Array(6);
   return version === 5

@@ -1,6 +1,7 @@
 /**
- * A connection after CONNECT, SOCKS or an upgrade. Its bytes pass as they are. Only where the site
- * has been renamed are plain HTTP requests inside it renamed too: a WebSocket's, or curl's.
+ * A connection after CONNECT, SOCKS or an upgrade. Its bytes pass unchanged, with one exception: if
+ * we have replaced the site's name, we replace it in plain HTTP requests inside the tunnel too,
+ * such as a WebSocket's handshake or curl's request over SOCKS.
  */
 import { attempt, I2pError } from "../../lib/errors.ts";
 import type { KnownHost } from "../router/known_host.ts";
@@ -16,7 +17,10 @@ const METHOD_AND_PATH = /^[A-Z-]+ (\/|\*|https?:)/;
 const TLS_HANDSHAKE = "\x16\x03";
 const TLS_HEADER_BYTES = 5;
 
-/** Waits only for as long as what has come may still be the start of a request. */
+/**
+ * Whether the client's next bytes are an HTTP request. It waits for more bytes only while they
+ * could still be one, so that other protocols are not held up.
+ */
 async function startsRequest(client: Socket): Promise<boolean> {
   if (!await client.hasMore()) return false;
   while (USUAL_METHODS.some((method) => method.startsWith(client.peek()))) {
@@ -26,7 +30,10 @@ async function startsRequest(client: Socket): Promise<boolean> {
   return / HTTP\/1\.[01]\r?\n$/.test(await client.peekThrough(END_OF_LINE) ?? "");
 }
 
-/** Whether a TLS greeting has the name. It is signed later on, so it cannot be swapped there. */
+/**
+ * Whether the client starts with a TLS ClientHello that holds the name. We cannot replace the name
+ * there, as the handshake is authenticated later on.
+ */
 async function clientHelloHas(client: Socket, name: string): Promise<boolean> {
   if (!await client.hasMore() || !client.peek().startsWith(TLS_HANDSHAKE[0])) return false;
   if (!await client.fillTo(TLS_HEADER_BYTES) || !client.peek().startsWith(TLS_HANDSHAKE)) {
@@ -44,12 +51,12 @@ async function renameRequests(
   router: Socket,
   site: KnownHost,
 ): Promise<void> {
-  // After a request only another can follow, unless it has asked for another protocol.
+  // After a request only another request can follow, unless it was a CONNECT or an Upgrade.
   for (let isDue = false; isDue || await startsRequest(client);) {
     const head = await client.takeThrough(END_OF_HEAD);
     const request = attempt(() => parseRequestHead(head ?? client.peek()));
     if (request instanceof I2pError) {
-      // What we cannot read is for the site to judge, unless a private name may be in it.
+      // A request that we cannot parse goes on unchanged, unless it may hold a private name.
       if (site.isPrivate && (head !== null || client.holdsBytes)) throw request;
       return await router.write(head ?? "");
     }
