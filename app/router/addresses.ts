@@ -22,11 +22,14 @@ export interface RouterAddresses {
 }
 
 interface KnownPort extends RouterPort {
-  /** `given` is by a flag or a program's option, and `saved` by a setting. */
+  /** Where the address is from: a flag or a program's option, a saved setting, or the default. */
   readonly origin: "given" | "saved" | "usual";
 }
 
-/** All that is known of the router, worked out once. It is plain data, which a thread can be sent. */
+/**
+ * The router's addresses and login, worked out once. It is plain data, so it can be sent to a
+ * thread.
+ */
 export interface ResolvedRouter {
   readonly httpProxy: Endpoint;
   readonly ports: readonly KnownPort[];
@@ -39,7 +42,7 @@ export interface ResolvedRouter {
 
 type Given = RouterAddresses & Pick<ResolvedRouter, "sessionOptions"> & { readonly proxy?: string };
 
-/** The module's functions take either: a program gives addresses, and a command has resolved them. */
+/** A program that uses mod.ts passes plain addresses, and a command passes a `ResolvedRouter`. */
 export type RouterSource = Given | ResolvedRouter;
 
 const USUAL: Readonly<Record<Protocol, string>> = { SAM: DEFAULT_SAM, I2CP: DEFAULT_I2CP };
@@ -68,11 +71,11 @@ export function resolveRouter(
 export type Purpose =
   /** A name or an address, for `lookup`. */
   | "lookup"
-  /** The same, for an encrypted site that needs a secret or a client key. */
+  /** A lookup of an encrypted site that needs a secret or a client key. */
   | "lookup with credentials"
   /** What the address book of the router behind the HTTP proxy has under a name. */
   | "names"
-  /** Giving Java I2P a site's secret and key, unasked, before a visit. */
+  /** Giving Java I2P a site's secret and client key automatically, before the site is opened. */
   | "offer"
   | "authorize"
   | "probe"
@@ -81,7 +84,7 @@ export type Purpose =
 /** The ports to try for a purpose, in order. There may be none. */
 export function portsFor(purpose: Purpose, source: RouterSource): readonly RouterPort[] {
   const { ports, httpProxy, login } = resolveRouter(source);
-  // An address that is given may be another router's than the saved one, and so stands alone.
+  // An address from a flag may be another router's than the saved one, so the two are not mixed.
   const given = ports.filter(({ origin }) => origin === "given");
   const samFirst = given.length > 0 ? given : ports;
   const i2cpFirst = samFirst.toReversed();
@@ -92,18 +95,20 @@ export function portsFor(purpose: Purpose, source: RouterSource): readonly Route
     case "lookup":
       return given.length > 0 ? i2cpFirst : samFirst;
     case "lookup with credentials":
-      // Java takes them only over I2CP. An i2pd says no at once there, and is then asked over SAM.
+      // Java takes credentials only over I2CP. i2pd says no at once there, and is then asked over
+      // SAM.
       return i2cp ? i2cpFirst : samFirst;
     case "names":
-      // The usual ports are this machine's, and say nothing of a router on another. SAM goes
-      // first, as i2pd answers there from its book, with no search.
+      // If the HTTP proxy is on another machine, this machine's default ports are not that
+      // router's. SAM goes first, as i2pd answers there from its address book, with no search.
       return sam || i2cp || isLoopbackHost(httpProxy.text) ? samFirst : [];
     case "offer":
       return i2cp && samFirst.includes(i2cp) ? [i2cp] : [];
     case "authorize":
       return [i2cp ?? { protocol: "I2CP", endpoint: parseEndpoint(DEFAULT_I2CP), login }];
     case "probe":
-      // Over SAM a router answers from its memory. It is tried only to say that I2CP is missing.
+      // Over SAM a router answers from its cache, which proves nothing. SAM is tried only so that
+      // the error can say that the router runs, and I2CP is off.
       return i2cp ? [i2cp] : ports.toReversed();
     case "probe encrypted":
       // i2pd takes a b33 only over SAM.

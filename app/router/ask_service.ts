@@ -1,4 +1,7 @@
-/** Asks one jump service for a name, through the router's HTTP proxy. Nothing in its answer is followed. */
+/**
+ * Asks one jump service for a name, through the router's HTTP proxy. No redirect or link is
+ * followed.
+ */
 import type { IncomingMessage } from "node:http";
 import { pipeline, type Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
@@ -13,12 +16,15 @@ import { type FeedProxy, requestSite } from "./fetch_feed.ts";
 /** After so many milliseconds of silence, a page that seems whole is not waited for any longer. */
 const SILENCE = 1000;
 
-/** These statuses are no miss: the service has turned us away, or the router could not reach it. */
+/** These statuses do not mean "unknown name": the service has refused us, or cannot be reached. */
 function isFailure(status: number): boolean {
   return status >= 500 || [401, 403, 429].includes(status);
 }
 
-/** Some services leave the connection open after their page. `fault` is why it is not whole. */
+/**
+ * Reads the page until it ends, or until it `seemsWhole` and falls silent, as some services leave
+ * the connection open. `fault` says why the text is incomplete.
+ */
 async function readPage(
   response: IncomingMessage,
   seemsWhole: (text: string) => boolean,

@@ -17,7 +17,7 @@ export interface AskOptions extends Pick<UpdateFeedsOptions, "proxy" | "sam" | "
   readonly services?: readonly string[];
   /** For each service, in milliseconds. 90 seconds by default. */
   readonly timeout?: number;
-  /** Ends it early. The services that have not answered count as failed. */
+  /** Stops the asking. The services that have not answered count as failed. */
   readonly signal?: AbortSignal;
   /** Called with each answer as it comes. */
   readonly onAnswer?: (answer: ServiceAnswer) => void;
@@ -37,10 +37,13 @@ export interface ServiceAnswer extends GivenSite {
   readonly error?: ErrorReport;
 }
 
-/** It has a site only if the services agree. */
+/** `b32` and `b33` are set only if the services agree. */
 export interface AskResult extends Omit<GivenSite, "destination"> {
   readonly name: string;
-  /** Whether one or more have found the name, all for one site. That is no proof. */
+  /**
+   * Whether a service has found the name, and none gives another site. That does not prove it
+   * right.
+   */
   readonly agreed: boolean;
   /** In the services' order. */
   readonly answers: readonly ServiceAnswer[];
@@ -51,7 +54,7 @@ export interface Candidate {
   /** Its b32, or its b33. */
   readonly address: string;
   readonly services: readonly string[];
-  /** What `add` is to be given. */
+  /** The address and source with which to add the name to the book. */
   readonly toAdd: { readonly address: string } & Required<Pick<AddOptions, "source">>;
 }
 
@@ -67,8 +70,8 @@ export function candidatesOf(answers: readonly ServiceAnswer[]): Candidate[] {
 }
 
 /**
- * The present or former private names that are at most so many edits from the name, or from a name
- * that it is a subdomain of. A parent that is public tells nothing.
+ * The present or former private names that asking for `name` could give away: those within `edits`
+ * typos of it, or of a parent domain (forum.i2p for www.forum.i2p). Public parents are left out.
  */
 export function privateNamesNear(book: AddressBook, name: string, edits: number): string[] {
   const parents = [...name.matchAll(/\.(?!i2p$)/g)].map(({ index }) => name.slice(index + 1))
@@ -78,7 +81,9 @@ export function privateNamesNear(book: AddressBook, name: string, edits: number)
   );
 }
 
-/** The stored form of a name that the services may be asked for. */
+/**
+ * Normalises a name that the services are to be asked for. Throws if it gives away a private name.
+ */
 export function askableName(book: AddressBook, given: string): string {
   const name = readPastedName(given);
   if (privateNamesNear(book, name, 0).length === 0) return name;

@@ -1,4 +1,6 @@
-/** The one explicit way to replace the secret and client key that a router has. */
+/**
+ * Replaces the secret and client key that a router has for a site. Nothing else overwrites them.
+ */
 import { type AddressBook, checkAnswer } from "../../db/mod.ts";
 import { type B33, checkOnCurve, encodeB33, unpackB33 } from "../../lib/address/b33.ts";
 import {
@@ -15,7 +17,10 @@ import { flaggedFor, i2pdTakesNone, requireCredentials, searchTime } from "./key
 import { Router } from "./router.ts";
 
 export interface AuthorizeOptions extends Omit<RouterAddresses, "sam"> {
-  /** These three go to the router in the place of the book's own. The book keeps what it has. */
+  /**
+   * `secret`, `clientKey` and `auth` go to the router in place of the book's own, and are not
+   * stored.
+   */
   readonly secret?: string;
   readonly clientKey?: string;
   readonly auth?: ClientAuth;
@@ -24,10 +29,10 @@ export interface AuthorizeOptions extends Omit<RouterAddresses, "sam"> {
 export interface AuthorizeResult {
   readonly name: string | null;
   readonly b33: string;
-  /** What the router was given. */
+  /** Whether the router was given a secret, and whether a client key. */
   readonly secret: boolean;
   readonly clientKey: boolean;
-  /** Whether it then had the site's destination. It may have known that before. */
+  /** Whether the router then had the site's destination. It may have known that before. */
   readonly found: boolean;
   readonly warnings: readonly ErrorReport[];
 }
@@ -43,8 +48,9 @@ function encryptedSiteOf(book: AddressBook, text: string): { name: string | null
 }
 
 /**
- * Java keeps its saved entry unless a credential that is sent differs from the saved one. The same
- * key without a secret would so leave a needless secret in place. A wrong key, sent first, drops it.
+ * A random client key to send before the real one, if there is no secret. Java keeps its saved
+ * entry unless a credential that is sent differs from it, so the right key alone would leave an
+ * old, needless secret in place. The wrong key makes Java drop the entry.
  */
 function decoyFor(credentials: Credentials): Credentials[] {
   if (credentials.secret) return [];

@@ -21,9 +21,9 @@ export interface RouterConfiguration {
   readonly folder: string;
   /** `HOST:PORT`, even while the proxy is turned off. */
   readonly proxy: string;
-  /** Set if it is turned off: where, and how to turn it on. */
+  /** Set if the proxy is turned off: which file says so, and how to turn it on. */
   readonly proxyOff?: { readonly cause: string; readonly advice: string };
-  /** Missing if they are turned off. */
+  /** `HOST:PORT` of SAM and of I2CP. Each is missing if it is turned off. */
   readonly sam?: string;
   readonly i2cp?: string;
 }
@@ -34,7 +34,9 @@ function filesIn(folder: string, ending: string): string[] | null {
   return entries.filter(({ name }) => name.endsWith(ending)).map(({ name }) => join(folder, name));
 }
 
-/** One of i2pd's files of settings. A package's own is tried first. */
+/**
+ * The path of one of i2pd's configuration files: a package's, as in /etc/i2pd, or else in `folder`.
+ */
 function i2pdFile(folder: string, name: string): string {
   const ofPackage = join(i2pdFolders(folder).config, name);
   return fileInfo(ofPackage) ? ofPackage : join(folder, name);
@@ -54,7 +56,7 @@ function i2pdPorts(folder: string): RouterPorts {
 }
 
 function javaPorts(folder: string): RouterPorts {
-  // Once the router has made the folder, it no longer reads the one file.
+  // Once Java has made a folder such as clients.config.d, it no longer reads clients.config.
   const lists = ["i2ptunnel.config", "clients.config"]
     .flatMap((name) => filesIn(join(folder, `${name}.d`), ".config") ?? join(folder, name))
     .map((path) => textIfAny(path) ?? "");
@@ -68,8 +70,9 @@ function isOwnAddress(host: string): boolean {
 }
 
 /**
- * An address that is not this machine's may be a container's, whose ports are published on
- * loopback. To try the address itself could reach a stranger, and to try a name would ask DNS.
+ * Where to connect to a listener: its own address if that is this machine's, and else 127.0.0.1. A
+ * foreign address may be a container's, whose ports are published on loopback. Trying it could
+ * reach a stranger, and trying a host name would ask DNS.
  */
 function addressOf({ host, port }: Listener): string {
   const inUrl = host?.includes(":") ? `[${host}]` : host;

@@ -7,13 +7,19 @@ import { askOverI2cp } from "./keyring.ts";
 import type { KnownHost } from "./known_host.ts";
 import { Router, ROUTER_DOWN } from "./router.ts";
 
-/** Java says at once what it lacks, so there is no need to wait for its search. In milliseconds. */
+/**
+ * How long the router may search, in ms. It is short, as Java says at once which credentials it
+ * lacks.
+ */
 const SEARCH_TIME = 2000;
 const TALK_TIME = 10_000;
-/** How long one offer serves a site's further requests. */
+/** After an offer, the site's further requests make no new offer for this long. */
 const OFFER_LIFETIME = 60_000;
 
-/** The router gets the book's credentials only if it holds none. `onFailure` hears if it is down. */
+/**
+ * Gives a function to run before each request to a site. It sends the router the book's credentials
+ * for the site, but only if the router holds none. `onFailure` is called if the router is down.
+ */
 export function credentialOffers(
   book: AddressBook,
   addresses: ResolvedRouter,
@@ -29,12 +35,13 @@ export function credentialOffers(
     const key = [match.b33, match.hasSecret, match.hasClientKey].join();
     if ((offers.get(key)?.expires ?? 0) < Date.now()) {
       const question = { b33, credentials, isKeyOnTrial: false };
-      // Whatever comes of it, the request goes on, and the router's own page says what is wrong.
+      // Even if the offer fails, the request goes on, and the router's own page says what is wrong.
       const made = router.talk((wire) => askOverI2cp(wire, question, SEARCH_TIME)).catch(
         (error) => {
           if (!(error instanceof I2pError)) return;
-          // A timeout is remembered: Java's search for a dead site can outlast the talk, and each
-          // of the site's requests would wait for it anew.
+          // A failed offer is made again at the next request, but not after a timeout: Java's
+          // search for a dead site can outlast our time limit, and every request would wait for it
+          // anew.
           if (error.kind === "environment" && error.code !== "router_timeout") offers.delete(key);
           if (ROUTER_DOWN.includes(error.code)) onFailure?.(error);
         },

@@ -3,7 +3,7 @@ import { badInput, quote } from "../../lib/errors.ts";
 export interface Endpoint {
   readonly hostname: string;
   readonly port: number;
-  /** As it is shown in a message. */
+  /** `HOST:PORT`, as it is shown in a message. */
   readonly text: string;
 }
 
@@ -33,17 +33,20 @@ export function withPort(host: string, port: number): string {
   return /^[^[].*:|^:/.test(host) ? `[${host}]:${port}` : `${host}:${port}`;
 }
 
-/** The same for an address to listen on, which has no port and may lack its brackets. */
+/**
+ * As {@link isLoopbackHost}, for an address to listen on, such as `::1`: no port, brackets
+ * optional.
+ */
 export function isLoopbackAddress(address: string): boolean {
   return isLoopbackHost(URL.parse(`http://${withPort(address, 1)}`)?.host ?? null);
 }
 
-/** Whether to listen there is to listen on every address of the machine. */
+/** Whether the address is a wildcard, which listens on every address of the machine. */
 export function isAnyAddress(address: string): boolean {
   return ["0.0.0.0", "::", "[::]"].includes(address);
 }
 
-/** `HOST:PORT`, at which this machine reaches what listens on that address. */
+/** The `HOST:PORT` to connect to a local listener at: 0.0.0.0 becomes 127.0.0.1. */
 export function reachableAt(address: string, port: number): string {
   return withPort(isAnyAddress(address) ? "127.0.0.1" : address, port);
 }

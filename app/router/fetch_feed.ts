@@ -52,7 +52,8 @@ export async function requestSite(
 
 function validatorsOf(feed: Feed): Record<string, string> {
   return {
-    // Apache adds "-gzip" to the ETag that it sends, and Jetty "--gzip". Each knows the bare one.
+    // Apache adds "-gzip" to the ETag that it sends, and Jetty "--gzip". Both match the ETag
+    // without it.
     ...feed.etag && { "If-None-Match": feed.etag.replace(/--?gzip"$/, '"') },
     ...feed.lastModified && { "If-Modified-Since": feed.lastModified },
   };
@@ -82,7 +83,7 @@ async function readBody(response: IncomingMessage): Promise<FeedBody> {
   } catch (error) {
     throw error instanceof I2pError ? error : cutOff;
   }
-  // With no length given, only a last line that lacks its end shows the loss.
+  // If the answer gives no length, the only sign of a cut download is a last line with no newline.
   const isOpenEnded = !length && !framing && size > 0 && !isGzip(chunks[0]) &&
     chunks.at(-1)!.at(-1) !== 0x0a;
   if (!response.complete || isOpenEnded) throw cutOff;

@@ -2,12 +2,15 @@
 import { readConfiguration, type RouterConfiguration } from "./configuration.ts";
 import { DEFAULT_I2CP, DEFAULT_SAM, parseEndpoint } from "./endpoint.ts";
 
-/** Of `sam` and `i2cp` it has only those that are to be saved as settings. */
+/**
+ * A router that `setup` has found. `sam` and `i2cp` are set only if they are to be saved as
+ * settings.
+ */
 export interface FoundRouter extends RouterConfiguration {
   readonly isRunning: boolean;
 }
 
-/** A firewall may drop what is sent to the machine's own LAN address. In milliseconds. */
+/** How long to wait for a connection, in ms. A firewall may drop packets to our own LAN address. */
 const CONNECT_TIME = 3000;
 
 export async function listens(address: string): Promise<boolean> {
@@ -20,7 +23,10 @@ export async function listens(address: string): Promise<boolean> {
   }
 }
 
-/** `rank` is the higher, the surer it is that this folder's router is the one that runs. */
+/**
+ * Tries the ports of the folder's router. `rank` is 2 if SAM or I2CP listens, plus 1 if the proxy
+ * does.
+ */
 async function tryFolder(folder: string): Promise<{ router: FoundRouter; rank: number }> {
   const { sam, i2cp, ...configuration } = readConfiguration(folder);
   const { kind, proxy, proxyOff } = configuration;
@@ -29,9 +35,9 @@ async function tryFolder(folder: string): Promise<{ router: FoundRouter; rank: n
   let answering;
   for (const address of preferred) answering ??= await listens(address) ? address : undefined;
   const chosen = answering ?? preferred[0];
-  // Probes need I2CP beside SAM, and find it by themselves only if both are as usual.
+  // Probes need I2CP too. Unless both ports are the default ones, its address must be saved.
   const isI2cpForProbes = kind !== "Java I2P" && (i2cp !== DEFAULT_I2CP || sam !== DEFAULT_SAM);
-  // Both routers have their proxy on one port by default, so SAM or I2CP tells more.
+  // Java I2P and i2pd have the same default proxy port, so SAM or I2CP says more about which runs.
   const rank = (answering ? 2 : 0) + (!proxyOff && await listens(proxy) ? 1 : 0);
   const router = {
     ...configuration,
@@ -51,7 +57,7 @@ export async function findRouter(folders: readonly string[]): Promise<FoundRoute
   }
   const [best] = tried.sort((a, b) => b.rank - a.rank);
   if (!best || tried.length === 1 || best.rank === 2) return best?.router ?? null;
-  // The guess may be wrong, and with neither address saved both usual ports are tried.
+  // We may have picked the wrong folder. So default ports are not saved, and both will be tried.
   const [sam, i2cp] = [best.router.sam, best.router.i2cp]
     .map((address) => address === DEFAULT_SAM || address === DEFAULT_I2CP ? undefined : address);
   return { ...best.router, sam, i2cp };

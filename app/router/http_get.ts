@@ -17,7 +17,7 @@ export interface HttpProxy extends Endpoint {
 
 type Headers = Readonly<Record<string, string>>;
 
-/** What both routers send for their own subscriptions. */
+/** The User-Agent that Java I2P and i2pd send for their own subscriptions. */
 const USER_AGENT = "Wget/1.11.4";
 
 function request(

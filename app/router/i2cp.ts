@@ -92,7 +92,7 @@ export class I2cp {
     date.bytes(8, "date");
     if (date.remaining > 0) i2cp.#version = date.string("version");
     wire.greeted = true;
-    // Without it, each connection leaves a stack trace in Java's log.
+    // Without this goodbye, each connection leaves a stack trace in Java's log.
     wire.goodbye = message(MESSAGE.destroySession, withoutSession());
     return i2cp;
   }

@@ -1,6 +1,7 @@
 /**
- * Asking a router for an encrypted site. Its keyring is the user's too, so it gets credentials
- * only when it shows that it holds none for the site, or by `authorize`.
+ * Asking a router for an encrypted site. The user may have put credentials into the router's
+ * keyring by hand. So we send ours only if the router shows that it holds none for the site, or on
+ * `authorize`.
  */
 import { type B33, encodeB33, NO_FLAGS } from "../../lib/address/b33.ts";
 import type { Credentials } from "../../lib/address/credentials.ts";
@@ -14,7 +15,10 @@ import type { Wire } from "./wire.ts";
 export interface SiteQuestion {
   readonly b33: B33;
   readonly credentials: Credentials;
-  /** Whether the client key is a new one, of which it matters whether it is right. */
+  /**
+   * Whether the user has just given the client key. It is stored only if the lookup needs it, so
+   * over SAM the site is first looked up without the key.
+   */
   readonly isKeyOnTrial: boolean;
 }
 
@@ -26,10 +30,15 @@ export interface SiteAnswer {
 
 export const NONE_USED: SiteAnswer["used"] = { secret: false, clientKey: false };
 
-/** Java says at once what it lacks. Only for what it holds does it search, this long. In ms. */
+/**
+ * How long the router may search when we only ask what it lacks, in ms. Java reports a missing
+ * credential at once, and searches only if it holds the credential.
+ */
 const KEYRING_SEARCH_TIME = 500;
 
-/** Less than our own limit, so that the router's "no" comes before that runs out. */
+/**
+ * The search time to ask of the router: less than our `timeout`, so that its "no" comes in time.
+ */
 export function searchTime(timeout: number): number {
   return timeout * 0.9;
 }
@@ -40,7 +49,10 @@ export function flaggedFor(b33: B33, { secret, clientKey }: Credentials): B33 {
   return { ...b33, needsSecret, needsKey: b33.needsKey || clientKey !== null };
 }
 
-/** Throws unless the credentials have all that is needed. Part of it would replace the rest. */
+/**
+ * Throws unless the credentials have all that the site needs. Sending only a secret, say, would
+ * erase the client key that the router holds.
+ */
 export function requireCredentials(
   { needsSecret, needsKey }: Pick<B33, "needsSecret" | "needsKey">,
   { secret, clientKey }: Credentials,
@@ -102,8 +114,9 @@ function notFoundOverI2cp(
 }
 
 /**
- * Java reports only what the flags of the b33 ask for. Asked with both flags, it may call both
- * credentials missing though it holds one. So it is asked about each by itself.
+ * Whether the router has neither a secret nor a client key for the site. Java reports only what the
+ * b33's flags ask for, and with both flags set it may call both missing though it holds one. So we
+ * ask about each by itself.
  */
 async function holdsNothing(i2cp: I2cp, b33: B33): Promise<boolean> {
   const lacks = async (flag: "needsSecret" | "needsKey"): Promise<boolean> => {
@@ -130,7 +143,8 @@ export async function askOverI2cp(
   timeout: number,
 ): Promise<SiteAnswer> {
   const i2cp = await I2cp.greet(wire);
-  // The b33 goes first as it is: Java saves the flags of the first one that it sees for a site.
+  // The first lookup has the b33's own flags, as Java saves the first flags that it sees for a
+  // site.
   const ask = () => i2cp.lookup(encodeB33(b33), searchTime(timeout));
   let reply = await ask();
   if (reply.destination) return { destination: reply.destination, used: NONE_USED };

@@ -15,11 +15,13 @@ import { attempt, I2pError } from "../../lib/errors.ts";
 export interface KnownHost {
   /** In its stored form: lower case, and with no `.alt`. */
   readonly host: string;
-  /** What the router is given in its place. */
+  /**
+   * The host that the router is given in place of `host`: the site's address, or its public name.
+   */
   readonly sentAs: string;
   /** Whether it is a name that only the private book has for this site. */
   readonly isPrivate: boolean;
-  /** The first is the site that `sentAs` leads to, if that is an address. */
+  /** The book's sites for the host. If `sentAs` is an address, it is the first site's. */
   readonly matches: readonly Match[];
 }
 
@@ -40,8 +42,9 @@ export function lookUpHost(book: AddressBook, host: string): KnownHost | null {
 }
 
 /**
- * The public name of a private name's site. Of several it is the one that the private name was made
- * from, and null if that is not known: they may be different virtual hosts.
+ * The public name of the site that a private name stands for, or null. If the site has several, it
+ * is the name that the private name was made from. If that is not known, none is picked, as they
+ * may be different virtual hosts.
  */
 export function publicNameOf(
   book: AddressBook,

@@ -18,7 +18,9 @@ import type { Wire } from "./wire.ts";
 /** Why an answer says nothing of the site. */
 export type Doubt = "needs_i2cp" | "encrypted_site" | "no_answer";
 
-/** `missed` is that the router found no LeaseSet, which may be the router's own fault. */
+/**
+ * `missed` means that the router found no LeaseSet: the site is down, or the router has no network.
+ */
 export type Search = "found" | "missed" | Doubt;
 
 export class LeaseSetSearch {
@@ -31,7 +33,9 @@ export class LeaseSetSearch {
     this.#forEncrypted = new Router("probe encrypted", router);
   }
 
-  /** Whether asking for the site would be in vain, as far as is known yet. */
+  /**
+   * Whether a search is known to be useless: the site is a plain one, and the router has only SAM.
+   */
   isInVain({ b33 }: Pick<ProbeTarget, "b33">): boolean {
     return this.#hasOnlySam && !b33;
   }

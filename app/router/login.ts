@@ -2,13 +2,13 @@
 import { utf8 } from "../../lib/encoding/bytes.ts";
 import { badInput, failed, I2pError } from "../../lib/errors.ts";
 
-/** It is sent to the router alone, and never printed or stored. */
+/** The login is sent to the router alone, and never printed or stored. */
 export interface RouterLogin {
   readonly user: string;
   readonly password: string;
 }
 
-/** What I2CP's strings hold. */
+/** The longest string that I2CP can carry. */
 const MOST_BYTES = 255;
 
 export function checkLogin(login: RouterLogin | undefined): RouterLogin | undefined {

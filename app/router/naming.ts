@@ -10,20 +10,26 @@ import { type KnownHost, lookUpHost, publicNameOf } from "./known_host.ts";
 import type { RouterNames } from "./router_names.ts";
 import type { Teacher } from "./teaching.ts";
 
-/** What a jump link's host stands for, beside the site that the link gives it to. */
+/**
+ * How a jump link compares with what the book or the router has under the link's name: the same
+ * site, nothing, or another site.
+ */
 export type JumpVerdict =
   | { readonly kind: "same" }
   | { readonly kind: "new" }
   | { readonly kind: "other"; readonly address: string; readonly holder: "book" | "router" };
 
-/** In milliseconds. */
+/** How long `leaveToRouter` lasts, in milliseconds. */
 const LEFT_TO_ROUTER = 5 * 60 * 1000;
 
 export class Naming {
   readonly #book: AddressBook;
   readonly #routerNames: RouterNames;
   readonly #teach?: Teacher;
-  /** A page's requests come in a row, and the lookups would be half of the time that each takes. */
+  /**
+   * Caches the last lookup. A page's requests come in a row, and looking up anew would take half of
+   * each request's time.
+   */
   #last: { host: string; version: string; known: KnownHost | null } | null = null;
 
   #leftToRouter = { name: "", until: 0 };
@@ -36,8 +42,9 @@ export class Naming {
   }
 
   /**
-   * The host with its site's address: its b32, or its b33 if it is encrypted. If the book cannot
-   * be read it throws, so that no private name goes on for that reason.
+   * Looks the host up in the book. `sentAs` is then the site's b32, or its b33 if it is encrypted.
+   * Throws if the book cannot be read, or a private name would pass to the router as an unknown
+   * one.
    */
   inBook(given: string): KnownHost | null {
     const host = normalizeHost(given);
@@ -50,13 +57,13 @@ export class Naming {
   }
 
   /**
-   * The same, but a public name stays if the router has the same site under it. i2pd passes the
-   * host on, and sites need their name for virtual hosts, cookies and redirects.
+   * As `inBook`, but a public name is sent unchanged if the router has the same site under it. i2pd
+   * passes the host on, and sites need their name for virtual hosts, cookies and redirects.
    */
   async forRouter(given: string): Promise<KnownHost | null> {
     const known = this.inBook(given);
     if (!known || known.isPrivate || known.host.endsWith(B32_SUFFIX)) return known;
-    // A router that has an encrypted site's destination under the name still cannot reach it.
+    // An encrypted site always goes by its b33: a router cannot reach it by its destination.
     if (known.matches[0].encrypted) return known;
     let answer = await this.#routerNames.ask(known.host);
     if (answer.outcome === "lacks" && this.#teach) {
@@ -79,15 +86,18 @@ export class Naming {
     return answer.protocol !== "I2CP" || await this.#routerNames.kind() !== "i2pd";
   }
 
-  /** Has the router answer for this name for a while, which it may have although it has said no. */
+  /**
+   * For "Try the router anyway": for a while `isUnknown` is false for this name, so its requests go
+   * to the router, which may have the name although it has said no.
+   */
   leaveToRouter(name: string): void {
     this.#leftToRouter = { name, until: Date.now() + LEFT_TO_ROUTER };
   }
 
   /**
-   * The host for a CONNECT that is to fail if its site is down. Java I2P grants a CONNECT to a name
-   * that it has at once, but for a b32 first finds the site. `sentAs` is what the router would get
-   * otherwise, and so never a private name.
+   * The host to CONNECT to, so that the CONNECT fails if the site is down. Java I2P grants a
+   * CONNECT to a known name at once, but for a b32 it first finds the site. So Java gets the b32
+   * that it has under the name. `sentAs` is never a private name.
    */
   async forConnect(sentAs: string): Promise<string> {
     if (sentAs.endsWith(B32_SUFFIX) || await this.#routerNames.kind() !== "Java I2P") return sentAs;
@@ -95,7 +105,10 @@ export class Naming {
     return answer.outcome === "has" ? answer.site.b32! : sentAs;
   }
 
-  /** The host that a browser is led on to from a private name. */
+  /**
+   * Where to send a browser that has asked for a private name: to the site's public name if the
+   * router has that too, and else to its address.
+   */
   async inPlaceOf(known: KnownHost): Promise<string> {
     const name = publicNameOf(this.#book, known);
     return name && (await this.forRouter(name))?.sentAs === name ? name : known.sentAs;
@@ -110,13 +123,17 @@ export class Naming {
     ) {
       return { site: siteOf(parseAddress(helper)), url };
     }
-    // Java I2P takes a name as the helper. A private one would tell the link's maker its site.
+    // The helper is a name, as Java I2P allows. Only public names count, or a link's maker could
+    // learn which site a private name stands for.
     const [match] = this.#book.publicView.lookup(checkHostName(name)).matches;
     if (match) return { site: siteOf(parseAddress(jumpValue(match))), url };
     throw badInput("bad_url", `the link's helper is ${name}, which is no public name in your book`);
   }
 
-  /** `host` is in its stored form. An address is never looked up, or a page could test for it. */
+  /**
+   * Compares a jump link's site with what the book, or else the router, has under `host`, which is
+   * normalised. A b32 or b33 host is never looked up, or a page could test whether the book has it.
+   */
   async judgeJump(host: string, site: Site): Promise<JumpVerdict> {
     const other = (address: string, holder: "book" | "router" = "book"): JumpVerdict => (
       { kind: "other", address, holder }
@@ -145,8 +162,8 @@ export class Naming {
   }
 
   /**
-   * An I2P URL as the router is to get it from us. A jump link's helper stays here, as the router
-   * would keep its name. A name that the book lacks goes to the link's site this once.
+   * Rewrites an I2P URL for the router. A jump link's helper is taken off, as the router would keep
+   * the name for good. If the name is new, this request alone goes to the link's site.
    */
   async urlForRouter(given: URL): Promise<URL> {
     const jump = hasHelper(given.href) ? this.readJump(given.href) : null;

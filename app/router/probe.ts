@@ -16,7 +16,7 @@ import { type Doubt, LeaseSetSearch, type Search } from "./lease_set_search.ts";
 export interface ProbeOptions extends RouterAddresses {
   /** Names in the book, or addresses. By default all but private names and encrypted sites. */
   readonly names?: readonly string[];
-  /** Ends it early. What has been learnt is kept. */
+  /** Stops the probe. The results so far are kept. */
   readonly signal?: AbortSignal;
   readonly onResult?: (result: ProbeResult) => void;
   readonly onProgress?: (done: number, total: number) => void;
@@ -25,7 +25,7 @@ export interface ProbeOptions extends RouterAddresses {
 export interface ProbeResult {
   readonly name: string | null;
   readonly b32: string | null;
-  /** What this probe has found. `unknown` leaves what the book had. */
+  /** What this probe has found. After `unknown`, the book keeps the state that it had. */
   readonly state: SiteState;
   readonly checked: string;
   readonly lastUp: string | null;
@@ -34,7 +34,7 @@ export interface ProbeResult {
 export interface ProbeReport extends Record<SiteState, number> {
   /** How many more sites were asked for because they claim one of the names, in a conflict. */
   readonly claims: number;
-  /** Why some are unknown. */
+  /** Why some sites are unknown. */
   readonly warnings: readonly ErrorReport[];
   /**
    * Set if the router could not be talked to. The sites that were left are unknown. A probe of all
@@ -47,7 +47,10 @@ const CONCURRENCY = 8;
 /** The least time from one search to the next, in ms. Each is work for other people's routers. */
 const PACE = 50;
 const ROUND = 48;
-/** How many sites that were up may be asked for, to see whether the router finds any. */
+/**
+ * A witness is a site that was up lately. If the router finds one, it has a network, and its misses
+ * count. So many witnesses are tried.
+ */
 const WITNESSES = 3;
 const SAVE_INTERVAL = 1000;
 
@@ -61,10 +64,13 @@ const DOUBTS: Readonly<Record<Doubt | "nothing_found", string>> = {
     "missed is not marked as down",
 };
 
-/** One address, with all that is to be said of it. */
+/**
+ * The targets that share an address, such as two names of one site. The router is asked once for
+ * all.
+ */
 type Site = readonly ProbeTarget[];
 
-/** A site that this probe has found up, or else an earlier one. */
+/** A site that this probe or an earlier one has found up. See {@link WITNESSES}. */
 type Witness = ProbeTarget | Pick<ProbeTarget, "b32" | "b33">;
 
 class Probe {
@@ -115,7 +121,8 @@ class Probe {
     const queue = [...this.#sites];
     const askedAgain = new Set<Site>();
     let doubtful: Site[] = [];
-    // A probe of all sites first checks that the router finds any. Named ones are asked at once.
+    // A probe of all sites first checks that the router finds a witness. Named sites are asked at
+    // once.
     let works = !this.#options.names && queue.length > 0 && await this.#findsWitness();
     while (queue.length > 0 && !this.#error && !this.#isOver) {
       const missed: { site: Site; workedThen: boolean }[] = [];
@@ -157,7 +164,10 @@ class Probe {
     return search;
   }
 
-  /** A probe can take hours, and a site may be made private meanwhile. */
+  /**
+   * Whether the site may still be asked for. A probe can take hours, and it may have been made
+   * private.
+   */
   #mayAsk(target: Witness): boolean {
     const isNamed = this.#options.names !== undefined && "name" in target;
     return isNamed || "isClaim" in target || this.#book.probes.isPublic(target.b32!);

@@ -11,7 +11,7 @@ interface Asked {
   readonly uri: string;
 }
 
-/** The strongest first. */
+/** Digest's hash algorithms with their names in node:crypto, the strongest first. */
 const ALGORITHMS: ReadonlyMap<string, string> = new Map([["SHA-256", "sha256"], ["MD5", "md5"]]);
 
 export function parseChallenge(header: string): { scheme: string; fields: Map<string, string> } {
@@ -40,7 +40,7 @@ function digest(
   );
   const nc = "00000001";
   const response = hash(hash(user, realm, password), nonce, nc, cnonce, "auth", hash(method, uri));
-  // A header's characters are bytes.
+  // A header is sent as Latin-1, so the user name's UTF-8 bytes become one character each.
   const username = String.fromCharCode(...utf8(user));
   const quoted = Object.entries({ username, realm, nonce, uri, cnonce, response, opaque })
     .filter(([, value]) => value !== undefined)

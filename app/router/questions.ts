@@ -21,7 +21,10 @@ export async function askForName(
   return (await i2cp.lookup(hash ?? name, searchTime(timeout))).destination;
 }
 
-/** A whole conversation, for which the router does not use the network. */
+/**
+ * Finds out whether the router is Java I2P or i2pd. It sends nothing into I2P, and uses up the
+ * wire.
+ */
 export async function identifyRouter(wire: Wire): Promise<RouterKind> {
   if (wire.port.protocol === "I2CP") {
     return await (await I2cp.greet(wire)).endAndIdentify() ?? "Java I2P";

@@ -23,7 +23,10 @@ import type { Wire } from "./wire.ts";
 export interface RouterOptions extends RouterAddresses {
   /** `key=value` options for the SAM session that a client key needs. */
   readonly sessionOptions?: readonly string[];
-  /** These three take the place of the book's own, and are stored if the answer needed them. */
+  /**
+   * `secret`, `clientKey` and `auth` override the book's own, and are stored if the answer needed
+   * them.
+   */
   readonly secret?: string;
   readonly clientKey?: string;
   readonly auth?: ClientAuth;
@@ -65,7 +68,7 @@ class Asker {
     }
   }
 
-  /** Says so if a credential was given, and the answers were had without it. */
+  /** Warns if the user gave a secret or a client key that no answer needed. */
   warnings(answers: readonly RouterAnswer[]): ErrorReport[] {
     const isUnused = (kind: "secret" | "clientKey"): boolean =>
       this.#given[kind] !== null && !answers.some(({ credentials }) => credentials?.[kind]);
@@ -105,7 +108,8 @@ class Asker {
 
   async #askForEncrypted(wire: Wire, b33: B33): Promise<Omit<RouterAnswer, "asked">> {
     const stored = this.#book.encryptedSite(b33) ?? NO_CREDENTIALS;
-    // What is given counts only for a site that needs it, as one lookup may be for many sites.
+    // A given secret or key is used only for a site that needs one, as a lookup may be for many
+    // sites.
     const secret = b33.needsSecret ? this.#given.secret : null;
     const clientKey = b33.needsKey ? this.#given.clientKey : null;
     const auth = clientKey ? this.#given.auth : this.#given.auth ?? stored.auth;

@@ -1,4 +1,4 @@
-/** Talking to the router, at the first of its ports that can serve. */
+/** Talks to the router over SAM or I2CP, trying its ports in turn. */
 import { failed, I2pError } from "../../lib/errors.ts";
 import { portsFor, type Purpose, type RouterSource } from "./addresses.ts";
 import { NothingListens, type RouterPort, Wire } from "./wire.ts";
@@ -6,14 +6,17 @@ import { NothingListens, type RouterPort, Wire } from "./wire.ts";
 /** Which router answered, as far as its answers tell. */
 export type RouterKind = "Java I2P" | "i2pd" | null;
 
-/** After one of these, asking for more addresses would only repeat the wait or the refusal. */
+/** Error codes after which further lookups would only meet the same wait or refusal. */
 export const ROUTER_DOWN: readonly string[] = [
   "router_unreachable",
   "router_silent",
   "router_declined",
 ];
 
-/** This kind of router cannot answer that question over this protocol, but can over the other. */
+/**
+ * The router cannot answer this question over this protocol, as i2pd cannot find a b33 over I2CP.
+ * The other protocol is then tried.
+ */
 export class WrongProtocol extends I2pError {}
 
 export class Router {

@@ -8,7 +8,7 @@ import { Router, ROUTER_DOWN, type RouterKind } from "./router.ts";
 import type { Protocol } from "./wire.ts";
 
 export interface RouterNamesOptions {
-  /** Told why the router cannot be asked, each time that it is found so. */
+  /** Called with the cause, each time that the router turns out to be down or refuses us. */
   readonly onFailure?: (error: I2pError) => void;
   readonly times?: Partial<typeof TIMES>;
 }
@@ -22,25 +22,28 @@ const NO_ANSWER: NameAnswer = { outcome: "cannot be asked" };
 
 /** In milliseconds. */
 const TIMES = {
-  /** How long a request waits. i2pd may first search the network, and that answer comes later. */
+  /**
+   * How long a request waits for the router. If i2pd first searches the network, its late answer
+   * serves later requests.
+   */
   wait: 3000,
   talk: 20_000,
-  /** How long the router's site is remembered, and how long that it gave none. */
+  /** How long an answer is cached: `found` if the router has the name, and else `missed`. */
   found: 60_000,
   missed: 10_000,
   /**
-   * How long its last site is used while the router does not answer. If the Host switched to the
-   * b32 in mid-visit, the user would be logged out.
+   * How long the router's last answer is used while the router is silent. If the Host switched to
+   * the b32 in mid-visit, the user would be logged out.
    */
   standIn: 600_000,
 };
 
 interface Question {
   answer: NameAnswer;
-  /** When the router gave that. */
+  /** When the router gave `answer`. */
   answeredAt: number;
   expires: number;
-  /** Settles with the answer, or once it has been waited for long enough. */
+  /** Settles once the router has answered, or `TIMES.wait` has passed. */
   waited?: Promise<unknown>;
 }
 
@@ -72,13 +75,13 @@ export class RouterNames {
     return question.answer;
   }
 
-  /** Sets aside what is remembered of the name. */
+  /** As `ask`, but without the cached answer. */
   askAnew(name: string): Promise<NameAnswer> {
     this.#questions.delete(name);
     return this.ask(name);
   }
 
-  /** Which router it is. Null if it cannot be asked. */
+  /** Whether the router is Java I2P or i2pd. Null if it cannot be asked. */
   kind(): Promise<RouterKind> {
     const now = performance.now();
     if (!this.#kind || this.#kind.expires < now) {
@@ -92,7 +95,7 @@ export class RouterNames {
     return this.#kind.asked;
   }
 
-  /** Ends the questions that nobody waits for any more. */
+  /** Aborts the lookups that are still running. */
   [Symbol.dispose](): void {
     this.#closed.abort();
   }
@@ -109,7 +112,8 @@ export class RouterNames {
         this.#closed.signal,
       );
       question.answeredAt = performance.now();
-      // i2pd also says no if it has the name but cannot find the site. A slow no is surely that.
+      // i2pd also says no if it has the name but cannot find the site. A slow no means that it has
+      // searched, and so does not show that it lacks the name.
       const hasSearched = question.answeredAt - started > this.#times.wait;
       if (destination) question.answer = { outcome: "has", site: siteOfDestination(destination) };
       else question.answer = hasSearched ? NO_ANSWER : { outcome: "lacks", protocol };

@@ -21,16 +21,18 @@ export function parseSamReply(line: string, due: string): Map<string, string> | 
   );
 }
 
-/** A login's text, which has no control character, as SAM 3.2 takes it. */
+/** Quotes a user name or a password for SAM 3.2. `checkLogin` has ruled out control characters. */
 function quoted(text: string): string {
   return `"${text.replace(/["\\]/g, "\\$&")}"`;
 }
 
-/** One command at a time: i2pd drops one that comes before the last is answered. */
+/**
+ * Sends a command and waits for its reply. i2pd drops a command that comes before the last reply.
+ */
 async function command(wire: Wire, line: string, due: string): Promise<Map<string, string>> {
   await wire.write(utf8(`${line}\n`));
   const reply = parseSamReply(await wire.readLine(), due);
-  // The line is not quoted, as a session's holds private keys.
+  // The error does not quote the reply, as a SESSION STATUS holds private keys.
   if (!reply?.has("RESULT")) throw wire.nonsense(`it is not a ${due}`);
   return reply;
 }

@@ -4,19 +4,22 @@ import type { ResolvedRouter } from "./addresses.ts";
 import { requestWithLogin } from "./http_get.ts";
 import type { NameAnswer, RouterNames } from "./router_names.ts";
 
-/** Gives what the router has under the name afterwards. `address` is a destination or a b32. */
+/**
+ * Teaches the router a name, and gives what it has under the name afterwards. `address` is a
+ * destination or a b32.
+ */
 export type Teacher = (name: string, address: string) => Promise<NameAnswer>;
 
-/** In milliseconds. i2pd answers by itself, and sends the site nothing. */
+/** How long i2pd may take, in ms. It answers a jump link by itself, and sends the site nothing. */
 const TEACHING_TIME = 3000;
-/** A router that has not taken a name is left alone for so long. */
+/** A name is not taught again within so many milliseconds, even if the router has not taken it. */
 const RETRY_AFTER = 10_000;
 
 export function teacherOf({ httpProxy, login }: ResolvedRouter, names: RouterNames): Teacher {
   const recentAttempts = new Map<string, { expires: number; answer: Promise<NameAnswer> }>();
 
   async function teach(name: string, address: string): Promise<NameAnswer> {
-    // Java I2P tells every site its b32 in any case.
+    // Teaching Java I2P would gain nothing: it sends every site its b32 as the Host.
     if (await names.kind() !== "i2pd") return { outcome: "lacks" };
     // Without `update=true` i2pd replaces no name. Newer ones want the name as the Referer.
     const [link, headers] = [`http://${name}/?${HELPER}${address}`, { Referer: `http://${name}/` }];
@@ -26,7 +29,8 @@ export function teacherOf({ httpProxy, login }: ResolvedRouter, names: RouterNam
     } catch {
       return { outcome: "lacks" };
     }
-    // Its page is an error in the user's language, whether or not it has taken the name.
+    // i2pd's answer is an error page in the user's language either way, so a lookup must show
+    // whether it has taken the name.
     return await names.askAnew(name);
   }
 

@@ -45,7 +45,9 @@ function readFileFeed({ url }: Feed): FeedBody {
   };
 }
 
-/** The router may have had no offer of an encrypted site's credentials, or may hold wrong ones. */
+/**
+ * If the feed's site needs a secret or a client key, adds the advice to give them to the router.
+ */
 function withAdvice(book: AddressBook, url: string, error: I2pError): I2pError {
   if (error.code !== "feed_status" && error.code !== "feed_timeout") return error;
   const answer = attempt(() => book.lookup(url));

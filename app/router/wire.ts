@@ -23,7 +23,7 @@ export interface RouterPort {
 /** No connection was made at all, so another port may be tried. */
 export class NothingListens extends I2pError {}
 
-/** One connection to a router, whose whole talk has one time limit. */
+/** One connection to a router's SAM or I2CP, with one time limit for the whole conversation. */
 export class Wire {
   readonly port: RouterPort;
   #connection?: BufferedConnection;
@@ -36,7 +36,7 @@ export class Wire {
     this.port = port;
   }
 
-  /** `signal` ends the talk before its time. */
+  /** Connects, runs `talk` and closes. `signal` aborts it before the `timeout`. */
   static async talk<T>(
     port: RouterPort,
     timeout: number,
@@ -81,7 +81,7 @@ export class Wire {
     return this.#failure("router_nonsense", `gave an answer that makes no sense (${cause})`);
   }
 
-  /** `words` are the router's own. */
+  /** The error for a refusal. `words` is the router's reason, in which our password is masked. */
   declined(words: string): I2pError {
     const { login } = this.port;
     const cause = quote(login ? words.replaceAll(login.password, "…") : words);
