@@ -8,7 +8,7 @@ export function bookTitle(book: Book): string {
   return book[0].toUpperCase() + book.slice(1);
 }
 
-/** A choice that comes before the three, and leaves the field empty. */
+/** An extra first choice, such as "As the file says", that sends no book. */
 interface Automatic {
   readonly title: string;
   readonly about: string;

@@ -44,7 +44,10 @@ function sideOf(heading: string, side: ConflictSide, verdict: Html): Html {
   `;
 }
 
-/** A button for one conflict, within the form of the ticks. */
+/**
+ * A button for one conflict. It is inside the form of the tick boxes, and so has its own
+ * `formaction`.
+ */
 function rowButton(
   operation: string,
   [field, value]: [string, string | number],
@@ -90,8 +93,9 @@ function conflictRow({ id, name, action, claim, held, heldName }: Conflict): Htm
 }
 
 /**
- * Enter presses a form's first button, which would be the first row's, and out of sight. This one
- * does nothing outside a dialog. A disabled one would not do: Chromium passes over it.
+ * A hidden first button that does nothing. Enter presses a form's first button, which would
+ * otherwise be the first row's, out of sight. A disabled button would not do: Chromium passes over
+ * it.
  */
 const NOTHING_ON_ENTER = html`<button hidden formmethod="dialog"></button>`;
 
@@ -103,7 +107,7 @@ const NONE = html`
 export function conflictsPage(visit: PageVisit, book: AddressBook): Response {
   const asked = readQuery({ after: WHOLE_NUMBER }, visit.query).after;
   const following = book.conflicts({ after: asked, limit: PAGE_ROWS + 1 });
-  // Once a later page has been settled, the first one is shown.
+  // If every conflict on a later page has been settled, the first page is shown.
   const after = following.length > 0 ? asked : undefined;
   const conflicts = after === asked ? following : book.conflicts({ limit: PAGE_ROWS + 1 });
   const options = { title: "Conflicts", section: "/conflicts" };

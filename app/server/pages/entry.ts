@@ -65,7 +65,7 @@ const ROUTER_KEEPS = html`
   <p class="soft">This name is private. A router that opens the link keeps the name for good.</p>
 `;
 
-/** What the router must be told, where we cannot tell it. */
+/** Tells the owner how to give the router the site's secret or client key. */
 function routerSetup({ service }: Visit, { hasSecret, hasClientKey }: Match): Html | null {
   if (!hasSecret && !hasClientKey) return null;
   const java = service.browser && portsFor("offer", service.router).length > 0
@@ -77,7 +77,9 @@ function routerSetup({ service }: Visit, { hasSecret, hasClientKey }: Match): Ht
   return html`<p class="soft">Your router needs this site's credentials too. ${java} ${i2pd}</p>`;
 }
 
-/** What people want to know first. */
+/**
+ * The entry's first card: the Open button, the owner's actions, and the state, note and address.
+ */
 function summaryCard(visit: PageVisit, answer: Lookup, match: Match): Html {
   const { names, b32, destination, encrypted } = match;
   const address = shortAddress(match);
@@ -85,7 +87,8 @@ function summaryCard(visit: PageVisit, answer: Lookup, match: Match): Html {
   const entry = entries.find((one) => shortAddress(one) === address);
   const probed = entry ?? visit.book?.probes.of(address);
   const others = names.slice(1, 50);
-  // The name is easier to know again in the form, but stands for the preferred site alone.
+  // What "Give it my own name" fills in as the address. The site's name is easier to recognise, but
+  // is used only if it stands for this one site.
   const known = answer.kind === "name" && answer.matches.length === 1 ? names[0] : address;
   const actions = visit.book && [
     html`<a class="button" href="/add?${

@@ -64,7 +64,7 @@ const TITLES: Record<number, string | undefined> = {
   429: "Slow down",
 };
 
-/** Sends a refused form again, with leave to replace. */
+/** A form that sends a refused edit again, this time with `replace`. */
 export function replaceForm(operation: string, given: URLSearchParams): Html {
   const names = given.getAll("names").join(", ");
   const fields = [...given].filter(([name]) => name !== "replace")

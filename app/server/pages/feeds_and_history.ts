@@ -60,7 +60,10 @@ function scheduleOf({ next, failure }: ScheduleState): Html {
   return html`${failed}<p class="soft">${when}</p>`;
 }
 
-/** Those that the book does not follow yet. `back` is the page to show once one has been fetched. */
+/**
+ * The suggested feeds that the book does not follow yet. `back` is the page to show after
+ * subscribing.
+ */
 export function suggestedFeedRows(book: AddressBook, back: string | null = null): Html[] {
   return suggestedFeeds(book.feeds()).filter(({ subscribed }) => !subscribed).map((feed) =>
     row(

@@ -1,4 +1,7 @@
-/** The page for a name that no book has. It offers first what tells no one the name. */
+/**
+ * The page for a name that no book has. Similar names and feeds come first, as they tell nobody the
+ * name. The jump services, which learn it, come after.
+ */
 import { html } from "hono/html";
 import { type AddressBook, editsBetween } from "../../../db/mod.ts";
 import { readPastedName } from "../../../lib/address/pasted.ts";

@@ -7,22 +7,25 @@ import { attempt, I2pError } from "../../../lib/errors.ts";
 import { bookChoice } from "./books.ts";
 import { checkbox, hidden, page, type PageVisit, select } from "./layout.ts";
 
-/** The book that the form starts on. */
+/** The book that is selected when the Add form opens. */
 function preselectedBook(book: AddressBook, query: URLSearchParams): Book {
   const text = query.get("address") ?? "";
   const pasted = attempt(() => readPastedEntry(text));
   const entry = pasted instanceof I2pError ? null : pasted;
   const name = normalizeHost(query.get("name") || entry?.name || "");
-  // A known name starts on its own book, where `add` refuses another site unless Replace is ticked.
+  // A name that is in a book selects that book. `add` then refuses to give the name to another
+  // site, unless Replace is ticked.
   const [taken] = book.entries([name]);
   if (taken) return taken.book;
-  // A jump link has a site's real name, which the site may need. Any other the user has made up.
+  // A name that came with its address, as in a jump link, is the site's own. The site may need it
+  // as its Host, so it goes into the local book. Any other name the user has made up, so it is
+  // private.
   const isSitesOwnName = entry && entry.address.kind !== "b33" &&
     (query.has("path") || entry.name === name);
   return isSitesOwnName && !book.everPrivate().includes(name) ? "local" : "private";
 }
 
-/** `query` fills the form in, but for the secret and the client key, which are never sent back. */
+/** The Add form, filled in from the query. The secret and the client key are never sent back. */
 export function addPage(visit: PageVisit, book: AddressBook, status = 200): Response {
   const { query } = visit;
   const value = (field: string): string => query.get(field) ?? "";

@@ -73,7 +73,10 @@ function namelessPage(visit: PageVisit, book: AddressBook): Response {
   );
 }
 
-/** The whole list has the probe of all public names. Any narrower one checks the names on its page. */
+/**
+ * The list's button for probes. On the whole list it checks all public names, and on a search or a
+ * filtered list only the names shown.
+ */
 function probeForm({ service }: PageVisit, query: ListQuery, { rows }: NameList): Html | false {
   const { search, book, state, from } = query;
   if (search || (book ?? state ?? from) !== undefined) {
@@ -171,7 +174,8 @@ export function homePage(visit: PageVisit): Response | Promise<Response> {
   const answer = attempt(() => view.lookup(text));
   if (answer instanceof I2pError) {
     if (answer.kind === "environment") throw answer;
-    // A part of a name is no query, but a mistyped address deserves its reason.
+    // Text that cannot be looked up is searched for. If nothing is found, a plain word gets
+    // suggestions, and a mistyped address gets its error.
     const isWord = ["bad_query", "bad_name"].includes(answer.code);
     const cause = html`<p class="notice failed" role="alert">${sentence(forPage(answer))}</p>`;
     return listPage(

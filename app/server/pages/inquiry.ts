@@ -109,7 +109,8 @@ export function inquirySection(
   if (!inquiry) return html`<h2>Ask the jump services</h2>${offer("Ask them")}`;
 
   const answers = services.map((one) => inquiry.answers.find(({ service }) => service === one));
-  // In the order of their arrival, so that a late one never takes the place of another's button.
+  // Sites are listed in the order of their arrival, so that a late answer never moves a button that
+  // the user is about to press.
   const candidates = candidatesOf(inquiry.answers);
   const isUnderway = inquiries.isUnderway(inquiry);
   const waiting = html`

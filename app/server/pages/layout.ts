@@ -18,13 +18,16 @@ export interface Notice {
   readonly warnings?: readonly ErrorReport[];
   readonly failed?: boolean;
   readonly undo?: number;
-  /** The page that a jump link was for. `atOnce` is that there is nothing to read first. */
+  /**
+   * The URL that the user was going to. With `atOnce` the browser goes on by itself, as there is no
+   * warning to read.
+   */
   readonly onward?: { readonly url: string; readonly atOnce: boolean };
 }
 
 export interface PageVisit extends Visit {
   readonly query: URLSearchParams;
-  /** Tells when the visitor has gone. */
+  /** Aborts when the visitor closes the connection. */
   readonly signal: AbortSignal;
   readonly notice?: Notice;
 }
@@ -37,7 +40,9 @@ export interface PageOptions {
   readonly search?: string;
   /** Whether it has links to further pages, with the id `pages`. */
   readonly hasPages?: boolean;
-  /** Whether it tells of the probe of all sites by itself. */
+  /**
+   * Whether the page itself shows the probe of all sites, so that the banner for it is left out.
+   */
   readonly isOfProbe?: boolean;
 }
 
@@ -103,7 +108,10 @@ export function copyable(text: string | null): Html | null {
   return text ? html`<code class="whole">${text}</code>` : null;
 }
 
-/** The ASCII form comes first: another script's letters can pass for it. */
+/**
+ * A name in ASCII, and then its Unicode form if it has one. Unicode alone could pass for another
+ * name.
+ */
 export function nameText(name: string): Html {
   const unicode = unicodeName(name);
   return html`${name}${
@@ -157,7 +165,7 @@ function noticeOf({ text, warnings = [], failed, undo, onward }: Notice): Html {
   }</div>`;
 }
 
-/** On every page of the owner's, for as long as all sites are being checked. */
+/** The banner on each of the owner's pages, for as long as all sites are being checked. */
 function probeBanner({ book, service }: Visit): Html | null {
   const underway = book && service.fullProbe.underway;
   return underway && html`
@@ -210,7 +218,8 @@ export function page(
   `;
   const response = htmlResponse(String(document), status);
   response.headers.set("Referrer-Policy", referrerPolicy);
-  // A form may be redirected only within our own origin, so the page itself leads on.
+  // Our CSP lets a form redirect only to our own origin, so this page sends the browser on to the
+  // site.
   const onward = visit.notice?.onward;
   if (onward?.atOnce) response.headers.set("Refresh", `0; url=${onward.url}`);
   return response;

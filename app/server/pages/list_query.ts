@@ -19,7 +19,7 @@ export function listPath(query: ListQuery): string {
   return given.length > 0 ? `/?${new URLSearchParams(given)}` : "/names";
 }
 
-/** Only for the owner: to a visitor the two public books are one. */
+/** A tab for each book. Only the owner gets them: a visitor sees the two public books as one. */
 export function bookTabs({ book: own }: PageVisit, query: ListQuery): Html | null {
   const tab = (book: ListQuery["book"], label: string): Html => {
     const current = book === query.book && raw('aria-current="true"');
@@ -63,7 +63,10 @@ function letterLinks(query: ListQuery, { total, initials }: NameList): Html | fa
     html`<nav class="letters" aria-label="Jump to a letter">${links}</nav>`;
 }
 
-/** Folded, so that a phone shows names at once. It is open while it holds a choice. */
+/**
+ * The controls that sort and filter. They are folded, so that a phone shows names at once, unless
+ * one is in use.
+ */
 export function narrowing(visit: PageVisit, query: ListQuery, list: NameList): Html {
   const letters = letterLinks(query, list);
   const isInUse = (query.sort ?? query.state ?? query.from) !== undefined;

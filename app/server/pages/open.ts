@@ -8,8 +8,9 @@ import { badge, type Html, type Notice } from "./layout.ts";
 type Reachable = Pick<Match, "b32" | "b33" | "encrypted">;
 
 /**
- * By its name only where our proxy gives that name to this site. Never by a private name: a browser
- * that has no proxy would give it to DNS.
+ * The URL that opens a site. It has the site's name only if our proxy runs and gives that name to
+ * this site, and else its address. It never has a private name, which a browser with no proxy would
+ * give to DNS.
  */
 export function siteUrl(
   { service, view, book }: Visit,

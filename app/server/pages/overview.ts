@@ -1,4 +1,6 @@
-/** The owner's front page: their own names, what needs them, and then what is up and what is new. */
+/**
+ * The owner's front page: their own names, problems to attend to, sites that are up, and new names.
+ */
 import { html } from "hono/html";
 import type { AddressBook } from "../../../db/mod.ts";
 import { counted, withCommas } from "../../../lib/encoding/text.ts";
@@ -11,7 +13,7 @@ import { probeAllButton, probeNamesButton } from "./progress.ts";
 import { rowsOf } from "./rows.ts";
 import { browserSetup } from "./status.ts";
 
-/** A router that takes longer than so many milliseconds to accept is not reported here. */
+/** How long to wait for the router's port, in ms. A slower router is not reported as down. */
 const ROUTER_TIME = 500;
 
 function section(title: string, beside: Html | false | null, content: Html | false): Html {

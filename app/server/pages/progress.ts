@@ -32,7 +32,7 @@ export function progressPage(
       </div>
     `,
   );
-  // Each reload takes the keyboard's focus away, so one that has a button waits longer.
+  // Each reload takes the keyboard's focus away, so a page with a Stop button reloads less often.
   response.headers.set("Refresh", stop ? "5" : "1");
   return response;
 }
@@ -46,7 +46,7 @@ export function probeAllButton(): Html {
   `;
 }
 
-/** For the names of these rows. `back` is the page that shows them. */
+/** A button that probes the names of these rows. `back` is the page to return to. */
 export function probeNamesButton(
   rows: readonly (readonly Entry[])[],
   back: string,

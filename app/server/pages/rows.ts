@@ -55,7 +55,7 @@ export function tickableRows(
   groups: readonly (readonly Entry[])[],
   { book, back }: { book?: Book; back: string },
 ): Html {
-  // Enter presses a form's first button, which is therefore the harmless one.
+  // Enter presses a form's first button, so the harmless "Check if up" comes first.
   return html`
     <form method="post" action="/do/probe">
       ${hidden({ back, book: book ?? null })} ${rowsOf(visit, groups, true)}

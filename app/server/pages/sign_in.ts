@@ -4,9 +4,9 @@ import { SIGN_IN_DAYS } from "../sign_ins.ts";
 import { hidden, page } from "./layout.ts";
 
 /**
- * A browser sends no cookie with a link from another site, such as the proxy's page for a jump
- * link. It does send the cookie when this page of ours leads on. That only shows a page: to change
- * anything takes the user's click.
+ * A page that only reloads into `next`. A browser sends no cookie with a link from another site,
+ * such as the proxy's page for a jump link, but does send it when our own page leads on. This is
+ * safe, as `next` only shows a page: any change takes the user's click.
  */
 export function arrivalPage(visit: Visit, next: string): Response {
   const content = html`
