@@ -24,10 +24,13 @@ const reply = (message: Reply, moved: ArrayBuffer[] = []) =>
   parentPort!.postMessage(message, moved);
 
 const loading = jobsOf(role);
-// Left uncaught, it would be printed with its stack.
+// A failure to load the jobs goes to the main thread. Uncaught, it would be printed with its stack.
 loading.catch((error) => reply({ fatal: messageOf(error) }));
 
-/** Jobs that overlap have a connection each, so that each can tell its own step from another's. */
+/**
+ * Unused connections to the book. Overlapping jobs each get their own, so that a job can tell which
+ * step in the history it has made.
+ */
 const idleBooks: AddressBook[] = [];
 const allBooks = new DisposableStack();
 
@@ -73,8 +76,8 @@ parentPort!.on("message", async ([message]: InSet<Call | Abort | Close>) => {
   setTimeout(tidyMemory);
 });
 
-// Where the heap runs out, Deno drops the job without a word, and leaves only a higher limit to
-// show for it. The job may hold the book's lock, so the thread must end.
+// If the heap runs out, Deno silently drops the running job, and the only sign is a raised heap
+// limit. The job may hold the book's lock, so the thread must end.
 const heapLimit = getHeapStatistics().heap_size_limit;
 setInterval(() => {
   if (getHeapStatistics().heap_size_limit > heapLimit) reply({ fatal: "it ran out of memory" });

@@ -1,4 +1,7 @@
-/** Who is asking. A visitor through an I2P tunnel comes from loopback, so the address tells nothing. */
+/**
+ * Tells the book's owner from a visitor, by the token or a sign-in cookie. The IP address proves
+ * nothing, as a visitor through an I2P tunnel comes from loopback too.
+ */
 import { sha256 } from "../../lib/crypto/hash.ts";
 import { randomBytes } from "../../lib/encoding/bytes.ts";
 import { LIMITS } from "../../lib/limits.ts";
@@ -20,14 +23,16 @@ export function randomToken(): string {
   return randomBytes(24).toBase64({ alphabet: "base64url" });
 }
 
-/** The book's token, which is made at the first need. To delete its file changes it. */
+/**
+ * The token in the file beside the book, made on first use. Deleting the file gives a new token.
+ */
 export function keptToken(bookPath: string): string {
   const kept = new KeptText(bookPath, "token");
   // Without the lock, two first starts would each make a token, and only one would be kept.
   using _lock = kept.lock();
   const old = kept.read();
   const token = /^[!-~]+$/.test(old) && old.length >= SHORTEST_TOKEN ? old : randomToken();
-  // Written in any case, which closes a file that others could read.
+  // Written even if it is unchanged, which resets the file's mode so that others cannot read it.
   kept.write(token);
   return token;
 }
@@ -38,8 +43,9 @@ export function sameSecret(a: string, b: string): boolean {
 }
 
 /**
- * Under the referrer policy "no-referrer" a browser sends `Origin: null` even with our own forms, so
- * `Sec-Fetch-Site` decides. A program sends neither header, and must then send the token itself.
+ * Whether a request comes from our own page. Under the referrer policy "no-referrer" a browser
+ * sends `Origin: null` even with our own forms, so `Sec-Fetch-Site` decides. A program sends
+ * neither header, and must then send the token itself.
  */
 export function isSameOrigin(headers: Headers, proof: Proof, pageUrl?: string): boolean {
   const [origin, site, host] = ["origin", "sec-fetch-site", "host"].map((name) =>
@@ -52,7 +58,10 @@ export function isSameOrigin(headers: Headers, proof: Proof, pageUrl?: string): 
   return origin === null ? proof === "bearer" : isOwn;
 }
 
-/** Cookies know no ports, and two books may be served at once. `suffix` is for a further cookie. */
+/**
+ * The name has the port in it, as browsers share cookies between ports, and two books may be served
+ * at once. `suffix` names a second cookie, such as "-next".
+ */
 function cookieName(headers: Headers, suffix: string): string {
   return `i2pbook-${/:(\d+)$/.exec(headers.get("host") ?? "")?.[1] ?? 80}${suffix}`;
 }
@@ -65,15 +74,15 @@ export function cookieIn(headers: Headers, suffix = ""): string | undefined {
 }
 
 export interface AccessOptions {
-  /** Where browsers reach the page. Under https its cookies are `Secure`. */
+  /** Where browsers reach the page. If that is an https URL, the cookies are `Secure`. */
   readonly pageUrl?: string;
-  /** For a server that other machines can reach. */
+  /** Limits the rate of wrong tokens, for a server that other machines can reach. */
   readonly slowsGuesses?: boolean;
 }
 
 type Peer = { readonly remoteAddr: { readonly hostname: string } };
 
-/** The token, and what it can be traded for. */
+/** Checks the token, and trades it for sign-in cookies and one-time tickets. */
 export class Access {
   readonly #token: string;
   readonly #signIns: SignIns;
@@ -90,11 +99,12 @@ export class Access {
 
   proof(headers: Headers, peer: Peer): Proof {
     const bearer = headers.get("authorization");
-    // Another kind of login is a reverse proxy's own, which the browser sends beside our cookie.
+    // Only Bearer is ours. A Basic login, say, is a reverse proxy's, and comes beside our cookie.
     if (bearer !== null && /^Bearer /i.test(bearer)) {
       return this.#isToken(bearer.slice(7).trim(), peer) ? "bearer" : null;
     }
-    // A browser also sends the cookie for pages on this machine's other ports.
+    // The cookie does not count on a request from another origin: a browser also sends it for pages
+    // on this machine's other ports.
     if (/-site$/.test(headers.get("sec-fetch-site") ?? "")) return null;
     const cookie = cookieIn(headers);
     return cookie && this.#signIns.has(cookie) ? "cookie" : null;
@@ -108,7 +118,10 @@ export class Access {
     }`;
   }
 
-  /** Stands for the token once, where others could read it: on a browser's command line. */
+  /**
+   * A ticket signs a browser in once. It goes in place of the token where others could read it, as
+   * on a browser's command line.
+   */
   issueTicket(lifetime = TICKET_LIFETIME): string {
     const value = randomToken();
     this.#tickets = [...this.#liveTickets(), { value, expires: Date.now() + lifetime }];
@@ -120,7 +133,7 @@ export class Access {
     const ticket = this.#liveTickets().find(({ value }) => sameSecret(offered, value));
     if (!ticket && !this.#isToken(offered, peer)) return null;
     this.#tickets = this.#tickets.filter((other) => other !== ticket);
-    // The browser's old cookie is replaced, so that it could no longer be signed out.
+    // The browser's old sign-in is ended first. Once its cookie is replaced, nobody could end it.
     this.signOut(headers);
     const cookie = randomToken();
     this.#signIns.add(cookie);

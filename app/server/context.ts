@@ -24,7 +24,7 @@ export interface Service extends Threads {
   readonly inquiries: Inquiries;
   /** Set if the browser's proxy runs: where it does, and whether a browser has come through. */
   browser?: { readonly proxy: string; readonly hasCome: boolean };
-  /** The proxy's own, if that runs. */
+  /** The proxy's `Naming`, if the proxy runs. */
   naming?: Naming;
   /** Set with `--update-every`. */
   updates?: Readonly<ScheduleState>;
@@ -55,7 +55,7 @@ export function ownBook({ book, service }: Visit): AddressBook {
     : refused("not_found", "there is no such page");
 }
 
-/** The way to change the book, which likewise needs the token. */
+/** The thread that changes the book. Like `ownBook`, it throws unless the visitor is the owner. */
 export function ownWriter(visit: Visit): Threads["writer"] {
   ownBook(visit);
   return visit.service.writer;
@@ -74,7 +74,7 @@ export async function rivalWarnings({ naming }: Service, name: string): Promise<
   return [{ code: "router_differs", message }];
 }
 
-/** Has the writer do one of the operations. */
+/** Runs one of the `OPERATIONS` on the writer thread, for the page or the API. */
 export async function operate(
   visit: Visit,
   name: string,

@@ -1,6 +1,6 @@
 /**
- * What `status`, `open` and `stop` ask of a running server. Only its server file has the key for
- * that.
+ * Answers the requests that commands such as `status`, `open` and `stop` send to a running server.
+ * Each must carry the key from the server file.
  */
 import { runningServerChecks } from "../health/checks.ts";
 import type { Question } from "../system/running.ts";
@@ -12,7 +12,7 @@ import { json } from "./http.ts";
 
 const HOUR = 60 * 60 * 1000;
 
-/** Null for a request that is none of these, which the routes then answer. */
+/** The handler gives null for any other request, which then goes to the normal routes. */
 export function controlHandler(
   service: Service,
   info: ServerInfo,
@@ -25,7 +25,7 @@ export function controlHandler(
       isI2pOnly: service.router.isI2pOnly,
     }),
     ticket: () => ({ ticket: service.access?.issueTicket() ?? null }),
-    // For `setup`, whose user has a browser to set first.
+    // A ticket that lasts an hour, for `setup`, whose user must first set up a browser.
     "slow-ticket": () => ({ ticket: service.access?.issueTicket(HOUR) ?? null }),
     rival: async (name) => ({ warnings: await rivalWarnings(service, name) }),
     stop() {

@@ -83,7 +83,7 @@ export const FILTER = {
   from: TEXT,
 };
 
-/** Another case or separator, or one slip of the hand. */
+/** Whether a field's name differs from a known one only in case, in separators or by one typo. */
 function isNearMiss(sent: string, known: string): boolean {
   const [a, b] = [sent, known].map((name) => name.toLowerCase().replace(/[\s_[\]-]/g, ""));
   return a === b || b.length > 3 && a.length <= b.length + 1 && editDistance(a, b) === 1;

@@ -11,7 +11,10 @@ import { RateLimiter, TooSoon } from "./rate_limit.ts";
 
 export type Guard = MiddlewareHandler<{ Bindings: Visit }>;
 
-/** Visitors whom the tunnel does not name all come from one address, and share this many limits. */
+/**
+ * Visitors with no X-I2P-DestB32 header all come from the tunnel's one IP address. Together they
+ * get this many times one visitor's limit.
+ */
 const SHARED_ADDRESS = 5;
 
 export const limitUrl: Guard = (c, next) => {
@@ -19,14 +22,20 @@ export const limitUrl: Guard = (c, next) => {
   throw badInput("url_too_long", tooLarge("the URL", LIMITS.urlBytes).message);
 };
 
-/** A reverse proxy may add the scheme's usual port, and nginx's `$host` drops any port. */
+/**
+ * Whether the Host header names `pageUrl`. A reverse proxy may add the scheme's default port, and
+ * nginx's `$host` drops any port.
+ */
 function isHostOf(pageUrl: string, host: string | null): boolean {
   const { protocol, hostname, port } = new URL(pageUrl);
   const withPort = `${hostname}:${port || (protocol === "https:" ? 443 : 80)}`;
   return [hostname, withPort].includes(host?.toLowerCase() ?? "");
 }
 
-/** A page of another site can point its own name at 127.0.0.1, but cannot send this `Host`. */
+/**
+ * Stops DNS rebinding: another site can point its name at 127.0.0.1, but its requests then have
+ * that name as their `Host`.
+ */
 export const requireOwnHost: Guard = (c, next) => {
   const { headers } = c.req.raw;
   const [host, { pageUrl }] = [headers.get("host"), c.env.service];
@@ -72,6 +81,9 @@ export const requireSameOrigin: Guard = (c, next) => {
   throw refused("cross_origin", "an edit must come from this server's own page");
 };
 
-/** For every POST. One that is not signed in is refused by its route, with "token_needed". */
+/**
+ * Checks the origin of the owner's POSTs. Anyone else's is refused by its route, with
+ * "token_needed".
+ */
 export const requireSameOriginOfOwner: Guard = (c, next) =>
   c.env.book ? requireSameOrigin(c, next) : next();

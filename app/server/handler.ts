@@ -37,7 +37,10 @@ export function buildRoutes(
   return routes;
 }
 
-/** Gives the request the whole book if it shows the token or a sign-in. */
+/**
+ * A request starts with the public names only. If it has the token or a sign-in cookie, this gives
+ * it the whole book.
+ */
 function grantOwnerAccess(book: AddressBook): Guard {
   return (c, next) => {
     const proof = c.env.service.access!.proof(c.req.raw.headers, c.env.peer);
@@ -53,7 +56,8 @@ function errorResponse(
   let error = asI2pError(cause);
   if (error.kind === "environment") {
     if (error.code !== "server_busy") visit.service.onFault(forCommand(error));
-    // The message may name the book's path, and with it the user.
+    // A visitor gets a general message: the real one may have the book's path, with the user's name
+    // in it.
     if (!visit.book) error = failed("unavailable", "the service cannot answer just now");
   }
   const response = /^\/(api\/|health)/.test(req.path)
@@ -67,7 +71,10 @@ function errorResponse(
   return response;
 }
 
-/** `rateLimit` is requests a minute for each visitor, and 0 for no limit. */
+/**
+ * Puts the guards before the routes. `rateLimit` is requests a minute for each visitor, and 0 for
+ * no limit.
+ */
 export function createHandler(book: AddressBook, service: Service, rateLimit: number): Handler {
   const routes: Routes = new Hono();
   routes.use(limitUrl);

@@ -77,7 +77,7 @@ export async function readBody(request: Request, limit: number): Promise<Body> {
   const refusal = badInput("body_too_large", tooLarge("the request's body", limit).message);
   const announced = Number(request.headers.get("content-length"));
   if (announced > limit) throw refusal;
-  // Filled as it comes: joining a large upload at its end would hold up other requests.
+  // One buffer is filled as the chunks come: joining them at the end would hold up other requests.
   const room = new Uint8Array(announced || limit);
   let [size, nextPause] = [0, PAUSE_EVERY];
   try {
@@ -107,7 +107,10 @@ export async function readForm(request: Request): Promise<URLSearchParams> {
   return textsOf(await parseForm(await readBody(request, LIMITS.bodyBytes)));
 }
 
-/** A long body. A reader who stalls holds on to one piece, where a view would keep it all. */
+/**
+ * A long body, in separately allocated pieces. A stalled download then keeps only one piece in
+ * memory, where a view into one buffer would keep the whole body.
+ */
 export type Pieces = readonly Uint8Array[];
 
 export function lengthOf(pieces: Pieces): number {
@@ -115,8 +118,8 @@ export function lengthOf(pieces: Pieces): number {
 }
 
 /**
- * Sends the pieces without the copy that a `Response` would make for each reader. If they are
- * taken out of their array meanwhile, the reader gets less than the length that was announced.
+ * Streams the pieces without the copy that a `Response` would make for each download. Emptying the
+ * array cuts the download short.
  */
 export function sharedBody(pieces: Pieces): ReadableStream<Uint8Array> {
   let next = 0;

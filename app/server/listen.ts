@@ -4,13 +4,15 @@ import type { Handler } from "./handler.ts";
 
 export interface Listener {
   readonly address: Deno.NetAddr;
-  /** Ends when the requests under way have. */
+  /** Stops listening, and resolves once the requests under way have been answered. */
   stop(): Promise<void>;
 }
 
 const RETRY_INTERVAL = 250;
 
-/** Deno's server ends when the process has no files left, so this one then listens anew. */
+/**
+ * Listens for HTTP. `Deno.serve` stops when the process has no files left, so this starts it again.
+ */
 export function listen(
   { hostname, port }: { hostname: string; port: number },
   handler: Handler,

@@ -6,7 +6,9 @@ const MINUTE = 60_000;
 
 /** A token bucket for each visitor, which holds a minute's requests. */
 export class RateLimiter {
-  /** When each bucket will be full again, the longest unseen first. */
+  /**
+   * When each visitor's bucket will be full again. The visitors not seen for longest are dropped.
+   */
   readonly #fullAt = new RecentMap<string, number>(LIMITS.visitors);
 
   get size(): number {
@@ -29,7 +31,7 @@ export class RateLimiter {
   }
 }
 
-/** Its answer has `Retry-After`. */
+/** The error for a rate limit. Its response has `Retry-After`. */
 export class TooSoon extends I2pError {
   readonly seconds: number;
 

@@ -53,13 +53,16 @@ export interface RunOptions {
   readonly signal: AbortSignal;
 }
 
-/** A reader waits for no writer, but for the instant in which SQLite recovers its log. */
+/**
+ * How long the main thread waits for a lock, in ms. It only reads, and so waits for no writer, but
+ * only for the instant in which SQLite recovers its log.
+ */
 const BUSY_TIMEOUT = 1000;
 /** How long requests under way may take to end, once the server is told to stop. */
 const GRACE = 3000;
-/** A stop that waits longer than this for the threads says why. */
+/** If stopping waits longer than so many milliseconds for the threads, the user is told why. */
 const NOTE_AFTER = 1000;
-/** How often it looks whether a newer i2pbook has upgraded the book. */
+/** How often the server checks whether a newer i2pbook has upgraded the book, in ms. */
 const WATCH_INTERVAL = 1000;
 
 const SECRET_FIELDS = ["token", "secret", "clientKey"];
@@ -92,7 +95,10 @@ function startSchedules(service: Service, options: RunOptions): void {
   repeat(probing(service, tell, service.updates), { every: probeEvery, onFailure });
 }
 
-/** Has the service know where the proxy is, and whether a browser has ever come through there. */
+/**
+ * Starts the proxy, and notes in `service` where it is, and whether a browser has ever used it
+ * there.
+ */
 function proxyFor(
   book: AddressBook,
   service: Service,
@@ -109,7 +115,7 @@ function proxyFor(
       browser.hasCome = true;
     },
   });
-  // Other devices reach a proxy that listens on every address where they reach the page.
+  // If the proxy listens on every address, users are told to reach it at the page's host name.
   const proxy = isAnyAddress(options.host ?? "")
     ? withPort(new URL(options.pageUrl).hostname, parseEndpoint(listening.address).port)
     : listening.address;
@@ -122,8 +128,8 @@ function proxyFor(
 export async function runServer(options: RunOptions): Promise<void> {
   const { bookPath, host, port, pageUrl, proxyPort, access, router, isUnattended, warn } = options;
   const hasFile = bookPath !== IN_MEMORY;
-  // The file that tells of this server goes last, so that `stop` returns with the ports free and
-  // the book closed.
+  // Disposed of last, to remove the server file: `stop` waits for that, and must return with the
+  // ports free and the book closed.
   using atTheEnd = new DisposableStack();
   using book = AddressBook.open(bookPath, { busyTimeout: BUSY_TIMEOUT, queryOnly: hasFile });
   const { close: closeThreads, ...threads } = threadsFor(book, router);
@@ -176,7 +182,7 @@ export async function runServer(options: RunOptions): Promise<void> {
   startSchedules(service, options);
 
   const watch = setInterval(() => {
-    // Looking at the book also lets go of a file that has been replaced.
+    // Reading the version also closes the book's old file, if another file has taken its place.
     const found = attempt(() => book.version);
     if (found instanceof I2pError && found.code === "newer_book") stopped.resolve(found);
   }, WATCH_INTERVAL);

@@ -1,10 +1,13 @@
-/** The browsers that are signed in. Only hashes are kept, and they hold for one token. */
+/**
+ * The browsers that are signed in. Only a hash of each cookie with the token is kept, so a new
+ * token signs them all out.
+ */
 import { sha256 } from "../../lib/crypto/hash.ts";
 import type { KeptText } from "../system/beside_book.ts";
 
 export const SIGN_IN_DAYS = 30;
 export const SIGN_IN_SECONDS = SIGN_IN_DAYS * 24 * 60 * 60;
-/** Beyond this many, the oldest ends. */
+/** Beyond this many sign-ins, the oldest is ended. */
 const MOST = 50;
 
 interface SignIn {
@@ -17,7 +20,7 @@ function textOf(signIns: readonly SignIn[]): string {
   return signIns.map(({ hash, until }) => `${hash} ${until}`).join("\n");
 }
 
-/** They are read anew each time, as another server of the book may have ended one. */
+/** The file is read anew each time, as another server of the book may have ended a sign-in. */
 export class SignIns {
   readonly #token: string;
   readonly #kept: KeptText;

@@ -23,12 +23,18 @@ export interface Job {
   readonly signal?: AbortSignal;
 }
 
-/** Each takes the book and one value, and gives one. Bytes in their fields are moved, not copied. */
+/**
+ * The functions that a thread offers. Each takes the book and one input. Byte arrays in the fields
+ * of the input and the result are moved between the threads, not copied.
+ */
 export type Jobs = Record<string, (book: AddressBook, input: never, job: Job) => unknown>;
 
 export interface CallOptions {
   readonly progress?: Progress;
-  /** The reader drops a call that still waits for its turn. The writer passes it on to the job. */
+  /**
+   * On abort, the reader thread's queue drops a call that has not started. The writer thread passes
+   * the abort on to the job.
+   */
   readonly signal?: AbortSignal;
 }
 
@@ -56,7 +62,7 @@ export interface Close {
   readonly close: true;
 }
 
-/** An error as plain values, since its class does not cross over. */
+/** An error as plain values, since an error loses its class between threads. */
 export interface Failure extends ErrorReport {
   readonly kind: ErrorKind;
   readonly report?: ImportReport;
@@ -68,7 +74,10 @@ export type Reply =
   | { fatal: string }
   | { closed: true };
 
-/** Deno looks for ports in all that a thread receives, down to each byte, but not inside a Set. */
+/**
+ * A message to a thread, wrapped in a Set for speed. Deno searches all that a thread receives for
+ * MessagePorts, down to each byte, but does not look inside a Set.
+ */
 export type InSet<Message> = Set<Message>;
 
 export function buffersIn(value: unknown): ArrayBuffer[] {
@@ -77,23 +86,27 @@ export function buffersIn(value: unknown): ArrayBuffer[] {
   );
 }
 
-/** A bundle has this code in its top folder, and the worker's entry where the source has it. */
+/** The worker's entry file. In a bundle this code is in the top folder, so the path differs. */
 const ENTRY = new URL(
   import.meta.url.endsWith(".ts") ? "../../worker.ts" : "./app/worker.js",
   import.meta.url,
 );
-/** A thread needs eight files to start, and some for its code. */
+/**
+ * How many more files the process must be able to open. A thread needs eight, and some for its
+ * code.
+ */
 const SPARE_FILES = 24;
 /**
- * By default each thread reserves 512 MiB for compiled code, and V8 ends the process where a limit
- * forbids that. With any limit given, a thread that runs out of heap no longer ends it either.
+ * By default each thread reserves 512 MiB for compiled code, and V8 ends the process if a limit on
+ * virtual memory forbids that. Setting any limit also keeps the process alive when a thread runs
+ * out of heap.
  */
 const RESOURCE_LIMITS = { codeRangeSizeMb: 16, maxYoungGenerationSizeMb: 2 };
 /** A thread that has had no call for so many milliseconds ends, which gives its memory back. */
 const IDLE_TIME = 30_000;
 /**
- * To take a long answer in, to start a thread and to collect garbage each hold this thread up for
- * some 30 ms. So many milliseconds between two of them let the waiting requests through.
+ * Receiving a long answer, starting a thread and collecting garbage each block the main thread for
+ * some 30 ms. A pause of so many milliseconds between two of them lets waiting requests through.
  */
 const PAUSE_BETWEEN_STALLS = 20;
 
@@ -154,7 +167,10 @@ export class Thread<Offered extends Jobs> implements Caller<Offered> {
     );
   }
 
-  /** `terminate` alone neither interrupts a running job, nor tells when the book is closed. */
+  /**
+   * Has the worker close the book, and then ends it. `terminate` alone neither interrupts a running
+   * job, nor tells when the book is closed.
+   */
   #retire(): void {
     const worker = this.#worker;
     if (!worker) return;

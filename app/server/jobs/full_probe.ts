@@ -12,7 +12,7 @@ export interface Underway {
 
 export type Outcome = Pick<Done, "message" | "warnings" | "failed">;
 
-/** One runs at a time, as two would ask the router at twice the pace. */
+/** Only one full probe runs at a time, as two would ask the router at twice the pace. */
 export class FullProbe {
   #underway: Underway & { readonly stop: AbortController; ended: Promise<unknown> } | null = null;
   #last: Outcome | null = null;
@@ -21,7 +21,7 @@ export class FullProbe {
     return this.#underway;
   }
 
-  /** How the last one of this run of the server ended. */
+  /** How the last full probe ended, if there has been one since the server started. */
   get last(): Outcome | null {
     return this.#last;
   }
@@ -55,7 +55,7 @@ export class FullProbe {
     }
   }
 
-  /** Ends when what it has learnt is saved. */
+  /** Stops the probe, and resolves once its results so far are saved. */
   async stop(): Promise<void> {
     this.#underway?.stop.abort();
     await this.#underway?.ended;

@@ -1,4 +1,4 @@
-/** The questions to the jump services that the page has started. Each goes on if its page is left. */
+/** The page's questions to the jump services. Each goes on even if the user leaves the page. */
 import type { AddressBook } from "../../../db/mod.ts";
 import type { ResolvedRouter } from "../../router/addresses.ts";
 import {
@@ -10,10 +10,10 @@ import {
 } from "../../router/ask_services.ts";
 import { RecentMap } from "../recent_map.ts";
 
-/** For one name. */
+/** The asking of all services for one name. */
 export interface Inquiry {
   readonly started: number;
-  /** Those that have come so far. */
+  /** The answers that have come so far. */
   readonly answers: readonly ServiceAnswer[];
   readonly ended: Promise<unknown>;
   stop(): void;
@@ -32,7 +32,7 @@ export class Inquiries {
   }
 
   ask(book: AddressBook, name: string, options?: AskOptions): Promise<AskResult> {
-    // The time limit that is set for the router's lookups is not one for these.
+    // The `timeout` setting is meant for the router's lookups, so the services keep their default.
     const router = { ...this.#router, timeout: undefined };
     return askServices(book, name, { ...router, services: this.services, ...options });
   }
@@ -45,7 +45,10 @@ export class Inquiries {
     return answers.length < this.services.length;
   }
 
-  /** A second click does not ask again while the first is being answered. */
+  /**
+   * Starts asking for the name. If that is under way already, as after a double click, gives that
+   * inquiry.
+   */
   start(book: AddressBook, given: string): Inquiry {
     const name = askableName(book, given);
     const earlier = this.of(name);

@@ -1,4 +1,7 @@
-/** One page of the list of names. To sort and count them takes its time in a large book. */
+/**
+ * Builds a page of the list of names, on the reader thread: sorting and counting a large book is
+ * slow.
+ */
 import type { AddressBook, BookView, Entry, NameFilter } from "../../../db/mod.ts";
 
 export const LIST_ROWS = 50;
@@ -15,9 +18,9 @@ export interface ListRequest {
 export interface NameList {
   readonly total: number;
   readonly start: number;
-  /** The entries of each name, the one that answers first. */
+  /** Each name's entries. The first is the entry that a lookup of the name gives. */
   readonly rows: readonly (readonly Entry[])[];
-  /** Where each first character starts, if the names are in their own order. */
+  /** The index at which each first character starts. Empty unless the list is sorted by name. */
   readonly initials: ReadonlyMap<string, number>;
   readonly sources: readonly string[];
 }
@@ -34,7 +37,10 @@ function initialsOf(names: readonly string[]): Map<string, number> {
   return initials;
 }
 
-/** First the name that is the text, then those that start with it, and last those found by a note. */
+/**
+ * Ranks a search's names. For "forum": forum.i2p, forums.i2p, my-forum.i2p, myforum.i2p, and last
+ * the names that do not hold the text, such as those found by a note.
+ */
 function closestFirst(names: readonly string[], text: string): string[] {
   const wanted = text.trim().toLowerCase();
   const rank = (name: string): number => {

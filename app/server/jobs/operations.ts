@@ -37,7 +37,10 @@ import {
 import { entryPath } from "../paths.ts";
 import type { Job } from "./calls.ts";
 
-/** `result` is for the API. The page says `message` and the warnings on the page at `next`. */
+/**
+ * What came of an edit. The API answers with `result`. The page leads to `next`, and shows
+ * `message` and the warnings there.
+ */
 export interface Done {
   readonly result: object;
   readonly message: string;
@@ -51,7 +54,7 @@ export interface Done {
 export interface Operation<Declared extends Fields = Fields> {
   readonly summary: string;
   readonly fields: Declared;
-  /** The title of its page of progress, for one that often takes long. */
+  /** The title of the progress page, for an operation that often takes long. */
   readonly doing?: string;
   run(book: AddressBook, values: Values<Declared>, job: Job): Done | Promise<Done>;
 }
@@ -60,7 +63,7 @@ function operation<Declared extends Fields>(declaration: Operation<Declared>): O
   return declaration as Operation;
 }
 
-/** The time limit that is set for the router's lookups is not one for feeds. */
+/** The `timeout` setting is meant for the router's lookups, so feeds keep their default. */
 export function feedOptions(router: ResolvedRouter): UpdateFeedsOptions {
   return { ...router, timeout: undefined };
 }
@@ -72,7 +75,7 @@ function settled(done: "Accepted" | "Dismissed", rows: Conflict[]): Done {
   return { result: { rows }, message: describeSettled(done, rows), warnings, next: "/conflicts" };
 }
 
-/** Of some names, or of all. It throws the router's failure. */
+/** Probes the names, or without `names` every public site. Throws if the router fails. */
 export async function probe(
   book: AddressBook,
   names: readonly string[] | undefined,

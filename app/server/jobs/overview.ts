@@ -28,7 +28,7 @@ export function overviewOf(book: AddressBook): Overview {
   const up = book.names("", { state: "up", sort: "seen" });
   const fromLists = newest("router");
 
-  // The names of the first import or feed are all of one moment, and none of them is news.
+  // The oldest names all came with the first import or feed, so none of that moment counts as new.
   const [[oldest] = []] = rowsOf(fromLists.slice(-1), { book: "router" });
   const since = Math.max(Date.parse(oldest?.added ?? ""), Date.now() - NEW_FOR);
   const fresh = rowsOf(fromLists.slice(0, OTHER_ROWS), { book: "router" })

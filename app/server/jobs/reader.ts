@@ -18,13 +18,13 @@ export interface ExportRequest extends ExportOptions {
 }
 
 export interface FeedText {
-  /** It follows the text, and nothing else. */
+  /** The ETag is a hash of the feed's text, so a private edit does not change it. */
   readonly tag: string;
   readonly plain: Uint8Array[];
   readonly gzipped: Uint8Array[];
 }
 
-/** Keys are random, so a higher level gains next to nothing. */
+/** A feed is mostly random keys, so a higher level gains next to nothing. */
 const GZIP_LEVEL = 1;
 
 function exported(book: AddressBook, { found, ...options }: ExportRequest): Uint8Array[] {
@@ -34,7 +34,10 @@ function exported(book: AddressBook, { found, ...options }: ExportRequest): Uint
   return pieces;
 }
 
-/** Copies, so that each piece can be moved to another thread, and let go of, by itself. */
+/**
+ * Cuts the bytes into copies, so that each piece can be moved to another thread and freed by
+ * itself.
+ */
 function inPieces(bytes: Uint8Array): Uint8Array[] {
   return Array.from(chunksOf(bytes), (chunk) => new Uint8Array(chunk));
 }
@@ -48,7 +51,7 @@ export const READER_JOBS = {
     return viewOf(book, request.isOwner).search(request.text, request.options);
   },
 
-  /** Null if the text still has the tag that is known. */
+  /** Builds a published feed. Null if its ETag is still `knownTag`. */
   feed(
     book,
     { request, knownTag }: { request: ExportRequest; knownTag?: string },

@@ -9,14 +9,14 @@ import { pause } from "../../waiting.ts";
 import type { FullProbe } from "./full_probe.ts";
 import type { Threads } from "./threads.ts";
 
-/** Doubled after each further failure. In ms. */
+/** The wait before a failed run is tried again, in ms. It doubles after each further failure. */
 const FIRST_RETRY = 15_000;
 const UPDATE_POLL = 200;
 const CLOCK_POLL = 1000;
 
 /** What the owner is told of a schedule. */
 export interface ScheduleState {
-  /** Null while it runs. */
+  /** When the next run starts. Null during a run. */
   next: string | null;
   /** Why the last run failed, if it did. */
   failure: ErrorReport & { readonly time: string } | null;
@@ -45,7 +45,10 @@ async function sleepFor(milliseconds: number, onSetBack: (left: number) => void)
   }
 }
 
-/** Runs now, and then for ever. Each wait varies by a tenth, so that its times mark no user. */
+/**
+ * Runs now, and then for ever. Each wait is shortened at random by up to a tenth, so that a feed's
+ * host cannot recognise a user by the timing.
+ */
 export function repeat(run: Run, options: ScheduleOptions): Readonly<ScheduleState> {
   const { every, onFailure, sleep = sleepFor } = options;
   const state: ScheduleState = { next: null, failure: null };
@@ -112,7 +115,7 @@ export function probing(
       writer.call("scheduledProbe", null, options)
     );
     tell(`probed: ${describeProbe(report)}`);
-    // A failure would start it again in a few seconds.
+    // The user has stopped the probe. Counted as a failure, it would start again in a few seconds.
     if (report.isStopped) return;
     const [warning] = report.up + report.down === 0 ? report.warnings : [];
     if (warning) throw new Error(warning.message);

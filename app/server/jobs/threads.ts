@@ -1,4 +1,7 @@
-/** One thread writes and one reads, so that the one that answers only ever reads a little. */
+/**
+ * One worker thread writes the book and another does the slow reads, so that the main thread is
+ * free to answer requests.
+ */
 import { AddressBook, IN_MEMORY } from "../../../db/mod.ts";
 import { failed, refused } from "../../../lib/errors.ts";
 import { LIMITS } from "../../../lib/limits.ts";
@@ -12,7 +15,9 @@ export interface Threads {
   readonly reader: Caller<typeof READER_JOBS>;
 }
 
-/** Loaded only by the thread that runs them. */
+/**
+ * A thread's jobs. They are imported on demand, so that only the thread that runs them loads them.
+ */
 export async function jobsOf(role: keyof Threads): Promise<Jobs> {
   if (role === "reader") return (await import("./reader.ts")).READER_JOBS;
   if (role === "writer") return (await import("./writer.ts")).WRITER_JOBS;
@@ -25,7 +30,10 @@ export interface ThreadSetup {
   readonly router: ResolvedRouter;
 }
 
-/** Has the calls wait on this side, one behind the other, so that one whose visitor has gone is dropped. */
+/**
+ * Queues the calls on the main thread, and sends them one at a time. A call whose visitor has gone
+ * can then be dropped before it starts.
+ */
 export function inTurns<Offered extends Jobs>(caller: Caller<Offered>): Caller<Offered> {
   const waiting = new Set<CallOptions>();
   let last: Promise<unknown> = Promise.resolve();
@@ -47,7 +55,10 @@ export function inTurns<Offered extends Jobs>(caller: Caller<Offered>): Caller<O
   };
 }
 
-/** No other thread can reach a book that has no file, so its jobs run on this one. */
+/**
+ * Makes the writer and the reader. A book in memory cannot be shared, so its jobs run on the main
+ * thread.
+ */
 export function threadsFor(
   book: AddressBook,
   router: ResolvedRouter,
@@ -62,7 +73,8 @@ export function threadsFor(
   }
   const setupOf = (role: keyof Threads): ThreadSetup => ({ role, path, router });
   const [writer, reader] = [new Thread(setupOf("writer")), new Thread(setupOf("reader"))];
-  // In turn: of two connections that close at once, each may leave SQLite's log to the other.
+  // The threads close in turn. If both closed at once, each might leave SQLite's -wal file for the
+  // other to remove.
   return {
     writer,
     reader: inTurns(reader),

@@ -22,10 +22,10 @@ import { type Body, parseForm } from "../http.ts";
 import type { Jobs } from "./calls.ts";
 import { type Done, feedOptions, OPERATIONS, probe } from "./operations.ts";
 
-/** `step` is the one that the edit made, if it made one. */
+/** `step` is the edit's number in the history, if it made exactly one step. */
 export type Edited = Done & { readonly step?: number };
 
-/** The form comes back with it, to be sent again for the import itself. */
+/** The result of a dry run. It holds the uploaded form, which is sent again for the real import. */
 export interface Preview extends Body {
   readonly source: string;
   readonly report: ImportReport;
@@ -109,7 +109,10 @@ export const WRITER_JOBS = {
     return { result, message, warnings: result.warnings, next: "/" };
   },
 
-  /** Of some feeds, or of all. A failure of the whole is recorded with each, if it can be. */
+  /**
+   * Updates the feeds at `urls`, or else all. If the whole update fails, that is saved as each
+   * feed's result, where the book can still be written.
+   */
   async scheduledUpdate(book, urls: readonly string[] | undefined, job): Promise<FeedUpdate[]> {
     const due = book.feeds().map(({ url }) => url).filter((url) => urls?.includes(url) ?? true);
     try {

@@ -26,7 +26,10 @@ import { type Described, openApi } from "./openapi.ts";
 
 interface Endpoint<Declared extends Fields = Fields> extends Described {
   readonly fields: Declared;
-  /** Of a request that only reads: the fields where a wrong guess could give away too much. */
+  /**
+   * For a GET: the fields that are refused if they are misspelt or repeated, as a wrong guess could
+   * export private names. In a POST that goes for every field.
+   */
   readonly strictFields?: readonly string[];
   answer(visit: Visit, values: Values<Declared>, request: Request): Answer | Promise<Answer>;
 }
@@ -184,7 +187,7 @@ async function serve(one: Endpoint, visit: Visit, request: Request): Promise<Res
   const { values, warnings } = readFields(one.fields, sent, isStrict);
   const answer = await one.answer(visit, values, request);
   if (answer instanceof Response) {
-    // A download has no other place for them.
+    // A download has no JSON to hold the warnings, so they go into headers.
     for (const { message } of warnings.slice(0, 10)) {
       answer.headers.append("I2pbook-Warning", message.replace(/[^ -~]/g, "?"));
     }

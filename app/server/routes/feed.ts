@@ -9,7 +9,7 @@ import type { ExportRequest, FeedText } from "../jobs/reader.ts";
 export interface FeedKind {
   readonly name: string;
   request(): ExportRequest;
-  /** A value that differs whenever the text may. It must be quick to get. */
+  /** A value that changes whenever the feed's text may have changed. It must be quick to get. */
   versionOf(book: AddressBook): string;
 }
 
@@ -31,7 +31,7 @@ export const FEED_KINDS: readonly FeedKind[] = [{
 }];
 
 interface Edition extends FeedText {
-  /** In whole seconds, as HTTP has it. */
+  /** The Last-Modified time in milliseconds, rounded to a whole second as HTTP has it. */
   readonly modified: number;
 }
 
@@ -71,8 +71,8 @@ function responseWith(edition: Edition, headers: Headers): Response {
 }
 
 /**
- * The feed is held whole, as i2pd misreads one of unknown length. Its validators follow its text,
- * not the book, or they would tell when a private name was changed.
+ * A feed that we publish. It is held whole in memory, as i2pd misreads a feed of unknown length.
+ * Its ETag and date change only with its text, or they would tell when a private name was edited.
  */
 export class PublishedFeed {
   readonly #kind: FeedKind;
@@ -98,7 +98,7 @@ export class PublishedFeed {
     return responseWith(this.#edition!, headers);
   }
 
-  /** Ends when the edition is no older than this call. */
+  /** Rebuilds the feed if the book has changed, and resolves once the feed is up to date. */
   async #catchUp(): Promise<void> {
     await this.#building;
     const version = this.#kind.versionOf(this.#book);
@@ -106,7 +106,7 @@ export class PublishedFeed {
     await (this.#building ??= this.#build(version).finally(() => this.#building = null));
   }
 
-  /** The last edition serves while a new one cannot be built. */
+  /** As `#catchUp`, but a failure is only reported, and the last edition is still served. */
   async #tryToCatchUp(): Promise<void> {
     try {
       await this.#catchUp();
@@ -118,7 +118,10 @@ export class PublishedFeed {
     }
   }
 
-  /** If only requests started a build, a reader who comes once a day would get yesterday's. */
+  /**
+   * Keeps rebuilding the feed in the background. A request does not wait for a large feed's build,
+   * so without this a router that comes once a day would get yesterday's feed.
+   */
   #watch(): void {
     const check = () => this.#tryToCatchUp().then(() => this.#watch());
     Deno.unrefTimer(setTimeout(check, WATCH_INTERVAL));
@@ -142,7 +145,8 @@ export class PublishedFeed {
       this.#service.writer.call("saveEdition", { feed, tag: text.tag, modified }).catch(() => {});
     }
     if (!this.#edition) this.#watch();
-    // A download is cut off once the feed has changed twice, or each slow one would hold a copy.
+    // Frees the edition before the last, which cuts off its downloads. Otherwise each slow download
+    // would keep a whole feed in memory.
     this.#editionBefore?.plain.splice(0);
     this.#editionBefore?.gzipped.splice(0);
     this.#editionBefore = this.#edition;

@@ -14,7 +14,8 @@ export function jumpTarget(requestUrl: string): string {
   let text = rest.startsWith("/jump/")
     ? rest.slice("/jump/".length)
     : /[?&](?:a|q|hostname)=(.*)/.exec(rest)?.[1] ?? "";
-  // What has no path and no query of its own was sent as an ordinary parameter, or encoded.
+  // A target with no "/" or "?" is a bare name or is percent-encoded, so "&" starts another
+  // parameter.
   const first = text.split("&", 1)[0];
   if (!/[/?]/.test(first)) text = first;
   if (/^[^/?]*%/.test(text)) {

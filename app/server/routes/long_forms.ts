@@ -1,4 +1,4 @@
-/** A form's work that takes long. Its page shows how far it is, and reloads itself. */
+/** Runs a form's slow work in the background, behind a progress page that reloads itself. */
 import { refused } from "../../../lib/errors.ts";
 import type { Progress } from "../jobs/calls.ts";
 import { within } from "../../waiting.ts";
@@ -9,7 +9,7 @@ import { progressPage } from "../pages/progress.ts";
 import type { Visit } from "../context.ts";
 import { RecentMap } from "../recent_map.ts";
 
-/** Makes the page that says how it ended, or throws what it failed with. */
+/** Makes the page that says how the work ended, or throws the work's error. */
 export type FinalPage = () => Response;
 
 interface Task extends Underway {
@@ -17,7 +17,7 @@ interface Task extends Underway {
   finalPage?: FinalPage;
 }
 
-/** What ends sooner than this needs no page of its own. In ms. */
+/** Work that ends within so many milliseconds gets no progress page. */
 export const PROGRESS_PAGE_AFTER = 1500;
 const TASKS_KEPT = 20;
 

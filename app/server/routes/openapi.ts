@@ -2,12 +2,15 @@
 import { VERSION } from "../../version.ts";
 import { BOOK, type Fields, FILTER } from "../fields.ts";
 
-/** What is told of a route. */
+/** What the description says about one route. */
 export interface Described {
   readonly summary: string;
   /** Whether it answers without the token. */
   readonly isPublic?: boolean;
-  /** What a POST's body is: a JSON object that has the fields, or a list, with them in the query. */
+  /**
+   * A POST's body. `fields`: a JSON object of the fields. `list`: a list to import, with the fields
+   * in the query.
+   */
   readonly body?: "fields" | "list";
   readonly fields: Fields;
   /** The name of its answer's schema, where the description has one. */

@@ -42,7 +42,7 @@ function backOf(given: URLSearchParams): string | undefined {
 }
 
 export function addPageRoutes(routes: Routes): void {
-  // Kept here and not in the URL, so that no link can put words on the page.
+  // Notices are kept here, with only an id in the URL, so that no link can put words on the page.
   const notices = new RecentMap<string, Notice>(NOTICES_KEPT);
   const tasks = new Tasks();
 
@@ -81,7 +81,8 @@ export function addPageRoutes(routes: Routes): void {
     transfer: transferPage,
     probe: probePage,
     find: findPage,
-    // For links from other sites, with which the front page would not get the cookie.
+    // The front page, for links from other sites. Those carry no cookie, and "/" would show the
+    // public list. Here `requireSignIn` first has the browser come again with its cookie.
     home: () => redirect(303, "/"),
     progress: (visit) => tasks.show(visit, visit.query.get("task") ?? ""),
   };
@@ -141,7 +142,8 @@ export function addPageRoutes(routes: Routes): void {
       const values = attempt(() => readFields(operation.fields, given).values);
       if (values instanceof I2pError) return refusal(c, name, given, values)();
       if (isFullProbe(name, values)) {
-        // Its page tells how it has ended, or that one is running already.
+        // An error is dropped here: /probe shows how the probe ended, or that one is running
+        // already.
         await within(PROGRESS_PAGE_AFTER, operate(c.env, name, values).catch(() => {}));
         return redirect(303, "/probe");
       }
@@ -179,7 +181,8 @@ export function addPageRoutes(routes: Routes): void {
     if (previewed?.id !== id) {
       throw refused("upload_gone", "that upload is no longer held: upload it again");
     }
-    // A copy, so that the upload is still here if the import fails.
+    // A copy, as the bytes are moved to the writer thread, and are needed again if the import
+    // fails.
     const form = { bytes: previewed.bytes.slice(), type: previewed.type };
     return tasks.start("Importing", async (progress) => {
       const edited = await writer.call("importPreviewed", form, { progress });

@@ -11,7 +11,7 @@ import { RecentMap } from "../recent_map.ts";
 
 type Call = Context<{ Bindings: Visit }>;
 
-/** How long the way back is kept, and for how many browsers. */
+/** How long the page to return to after a sign-in is remembered, and for how many browsers. */
 const RETURN_PATH_SECONDS = 60 * 60;
 const RETURN_PATHS_KEPT = 20;
 
@@ -25,10 +25,14 @@ function checkedNext(path: string | null): string | undefined {
   return path && /^\/[a-z]+(\?[!-~]*)?$/.test(path) ? path : undefined;
 }
 
-/** Adds the routes. Gives the guard for pages that need a sign-in, and the route for its links. */
+/**
+ * Adds the sign-in and sign-out routes. Gives the guard for pages that need a sign-in, and the
+ * handler for `?token=` links.
+ */
 export function addSignIn(routes: Routes): { requireSignIn: Guard; signInByLink: Guard } {
-  // The link that a user fetches from the terminal cannot say where they were going. The cookie has
-  // only a key to that, as a browser sends it to every port of the host.
+  // The page that each browser wanted when it was asked to sign in, which a link from `i2pbook
+  // open` cannot know. The cookie holds only a key to this map, as a browser sends it to every port
+  // of the host.
   const returnPaths = new RecentMap<string, string>(RETURN_PATHS_KEPT);
 
   function signIn(c: Call, token: string, given?: string): Response {
