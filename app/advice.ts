@@ -1,10 +1,10 @@
-/** What to tell people of the books, and of an error's remedy: by flags or by the page's controls. */
+/** Advice for users: what each book is for, and how to mend an error with flags or on the page. */
 import type { Book } from "../lib/books.ts";
 import type { ErrorReport, Remedy } from "../lib/errors.ts";
 import type { Inspection } from "../lib/inspect/inspection.ts";
 import type { OtherKind } from "../lib/inspect/other_files.ts";
 
-/** Said wherever a book is chosen. */
+/** Shown wherever the user chooses a book: in the help and in the page's forms. */
 export const ABOUT_BOOKS: Readonly<Record<Book, string>> = {
   private: "Your own names for sites. Only you see them.",
   local: "Sites' real names, kept by you. Whoever reaches the page can read them.",
@@ -13,9 +13,9 @@ export const ABOUT_BOOKS: Readonly<Record<Book, string>> = {
 
 interface Advice {
   readonly command: string;
-  /** Left out where the page has no way of its own. */
+  /** The advice on the page. Without it, the page shows the command's advice. */
   readonly page?: string;
-  /** Whether its flags are also the server's. */
+  /** Whether the flags are `serve`'s too. The page then adds "when you start the server". */
   readonly isOfServe?: boolean;
 }
 

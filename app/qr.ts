@@ -1,7 +1,7 @@
 import { encode, renderUnicodeCompact } from "uqr";
 import { tooLarge } from "../lib/limits.ts";
 
-/** What the largest QR code holds. */
+/** How many bytes the largest QR code holds. */
 export const QR_BYTES = 2953;
 
 /** For a terminal with light text on a dark ground. */
@@ -10,7 +10,7 @@ export function qrText(text: string): string {
   return renderUnicodeCompact(text, { ecc: "L", border: 2 });
 }
 
-/** The side of the code, and its dark modules as the data of an SVG path. */
+/** The code's width in modules, and its dark modules as the data of an SVG path. */
 export function qrPath(text: string): { size: number; path: string } {
   const { size, data } = encode(text, { ecc: "L", border: 4 });
   const runs = data.flatMap((row, y) =>

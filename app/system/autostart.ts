@@ -14,7 +14,7 @@ import { desktopEntry, launchdAgent, systemdUnit } from "./start_files.ts";
 export interface AutostartMethod {
   /** For people, such as "a systemd user unit". */
   readonly what: string;
-  /** Gives the file or key that it has written. */
+  /** Turns the start at login on, and gives the file or registry key that it has written. */
   enable(bookPath: string): string;
   /** False if there was nothing to remove. */
   disable(bookPath: string): boolean;
@@ -22,7 +22,9 @@ export interface AutostartMethod {
 
 const RUN_KEY = "HKCU\\Software\\Microsoft\\Windows\\CurrentVersion\\Run";
 
-/** Each book has an entry of its own. */
+/**
+ * The name of the book's unit, file or registry value. Any but the default book gets a hash in it.
+ */
 function entryName(bookPath: string): string {
   const path = bookFile(bookPath);
   const isUsual = path === attempt(() => bookFile(usualBookPath()));
@@ -71,7 +73,7 @@ function unitLink(bookPath: string): string {
   return inConfig("systemd", "user", "default.target.wants", `${entryName(bookPath)}.service`);
 }
 
-/** The link is what `systemctl --user enable` makes, which would need a session's bus. */
+/** Makes the link that `systemctl --user enable` would make. That command needs a session's bus. */
 const SYSTEMD: AutostartMethod = {
   what: UNIT_FILE.what,
   enable(bookPath) {
@@ -94,7 +96,7 @@ function reg(...args: string[]): Deno.CommandOutput {
   return new Deno.Command(program, { args, stdin: "null" }).outputSync();
 }
 
-/** A value there may have 260 characters, and sets no environment, so it names a batch file. */
+/** A Run value holds only 260 characters and sets no environment, so it names a batch file. */
 const REGISTRY: AutostartMethod = {
   what: "the registry's Run key",
   enable(bookPath) {
@@ -127,7 +129,7 @@ export const WAYS = {
   registry: REGISTRY,
 } satisfies Record<string, AutostartMethod>;
 
-/** The ways that this system may have used, with the one that it uses now first. */
+/** The methods that this system may have used, with the one to use now first. */
 export function autostartMethods(): AutostartMethod[] {
   if (Deno.build.os === "windows") return [WAYS.registry];
   if (Deno.build.os === "darwin") return [WAYS.launchd];

@@ -10,9 +10,11 @@ import { ownCommand, RUN_ENVIRONMENT } from "./own_command.ts";
 import { findServers } from "./running.ts";
 import type { RunningServer } from "./server_file.ts";
 
-/** A longer log starts afresh. */
+/** A log that has grown to this size is emptied. */
 const LOG_BYTES = 256 * 1024;
-/** An older book is upgraded first, which may wait a minute for another program. In ms. */
+/**
+ * How long a server may take to start, in ms. It may wait a minute for the lock, to upgrade a book.
+ */
 const START_TIME = 90_000;
 const POLL = 50;
 
@@ -31,13 +33,14 @@ export function unattendedCommand(bookPath: string, permissions?: readonly strin
   return [...ownCommand(permissions), "serve", "--unattended", "--db", resolve(bookPath)];
 }
 
-/** Ends when it answers. It outlives this program and its terminal. */
+/** Starts a server that outlives this program and its terminal, and resolves once it answers. */
 export async function startInBackground(
   bookPath: string,
   { isPublic, permissions }: { isPublic: boolean; permissions?: readonly string[] },
 ): Promise<RunningServer> {
   const log = pathBeside(bookPath, "log");
-  // Also finds out whether the folder can be written, without which no server could be found.
+  // Creating the log tests that the folder can be written. Without its server file there, the
+  // server could not be found.
   makeFolderFor(log);
   writing(log, () => Deno.writeTextFileSync(log, "", { append: true, mode: 0o600 }));
   const [program, ...args] = unattendedCommand(bookPath, permissions);

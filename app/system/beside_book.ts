@@ -1,4 +1,4 @@
-/** The small files that stand beside a book. Each is named after it, and is its owner's alone. */
+/** The small files beside a book, such as `book.db.token`. Only the book's owner may read them. */
 import { dirname, resolve } from "node:path";
 import { followLink, IN_MEMORY } from "../../db/mod.ts";
 import { utf8 } from "../../lib/encoding/bytes.ts";
@@ -34,7 +34,10 @@ export function writePrivately(path: string, text: string): void {
   replaceFile(path, "private", (write) => write(utf8(text)));
 }
 
-/** Waits for others that change a file there. Windows cannot lock a folder, so there the last wins. */
+/**
+ * Locks the file's folder, waiting for any other holder. Windows cannot lock a folder, so there the
+ * last writer wins.
+ */
 export function lockFolderOf(path: string): Disposable | null {
   makeFolderFor(path);
   if (Deno.build.os === "windows") return null;

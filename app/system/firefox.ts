@@ -9,7 +9,7 @@ import { bookFile, pathBeside, textIfAny, writePrivately } from "./beside_book.t
 import { under } from "./places.ts";
 
 export interface Firefox {
-  /** The words that start it. */
+  /** The command that starts Firefox, such as `flatpak run org.mozilla.firefox`. */
   readonly program: readonly string[];
   /** The folder of our profile. */
   readonly profile: string;
@@ -43,7 +43,9 @@ function isSnap(program: string): boolean {
   return program.includes("/snap/bin/") || Boolean(textIfAny(program)?.includes(SNAP));
 }
 
-/** A Snap or a Flatpak cannot read a hidden folder in the home, so its profile is in its own. */
+/**
+ * A Snap or a Flatpak cannot read hidden folders in the home, so the profile goes into its sandbox.
+ */
 function profileIn(sandbox: string, bookPath: string): string {
   const name = `i2pbook-${sha256(bookFile(bookPath)).toHex().slice(0, 8)}`;
   return under("HOME", `${sandbox}/${name}`)[0] ?? pathBeside(bookPath, "firefox");
@@ -79,7 +81,7 @@ export function hasProfile({ profile }: Firefox): boolean {
 
 /** Whether a Firefox that is open has started with other addresses than these. */
 function isOutOfDate(profile: string, preferences: string): boolean {
-  // Only on Linux does an open Firefox show, by a link named "lock".
+  // Only on Linux can we tell that Firefox is closed: an open profile has a link named "lock".
   const isClosed = Deno.build.os === "linux" &&
     !listFolder(profile).some(({ name }) => name === "lock");
   if (isClosed) return false;
@@ -89,7 +91,7 @@ function isOutOfDate(profile: string, preferences: string): boolean {
   return inUse !== null && addresses.some((line) => !inUse.includes(line));
 }
 
-/** Makes the profile, or brings it up to date. Gives whether its addresses have changed. */
+/** Makes or updates the profile. True if a Firefox that may be open still uses other addresses. */
 export function prepareProfile({ profile }: Firefox, proxy: string, pageUrl: string): boolean {
   const preferences = firefoxPreferences(parseEndpoint(proxy), new URL(pageUrl));
   writePrivately(join(profile, "user.js"), preferences);

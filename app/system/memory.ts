@@ -2,7 +2,7 @@
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 
-/** So many more bytes in use are worth a collection, which takes some 10 ms. */
+/** Garbage is collected once memory has grown by so many bytes. A collection takes some 10 ms. */
 const WORTHWHILE = 2 * 1024 * 1024;
 
 let collect: (() => void) | undefined;

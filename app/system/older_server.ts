@@ -1,4 +1,6 @@
-/** Telling an older release's server by its port. Those before 1.2 leave no file beside the book. */
+/**
+ * Recognises an older release's server by asking its port. Those before 1.2 leave no server file.
+ */
 import http from "node:http";
 import { json } from "node:stream/consumers";
 import { compareVersions } from "../../lib/updates/version.ts";

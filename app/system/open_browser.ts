@@ -1,7 +1,7 @@
 import { messageOf } from "../../lib/errors.ts";
 import { within } from "../waiting.ts";
 
-/** An opener that still runs after so many milliseconds has become the browser. */
+/** A command that still runs after so many milliseconds counts as a browser that has started. */
 const FAILS_WITHIN = 1000;
 
 const OPENERS: Record<string, string[]> = {
@@ -17,7 +17,8 @@ export async function startBrowser(
   try {
     const child = new Deno.Command(program, {
       args,
-      // The installed command sets this for itself. It would slow a browser down.
+      // Resets the limit on malloc's arenas that i2pbook runs with, as it would slow a browser
+      // down.
       env: { MALLOC_ARENA_MAX: "0", ...environment },
       stdin: "null",
       stdout: "null",

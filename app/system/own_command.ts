@@ -10,7 +10,7 @@ export const RUN_FLAGS: readonly string[] = [
   "--no-config",
   "--no-remote",
   "--allow-all",
-  // A request's signal then tells only that its visitor has gone. deno.json has the same.
+  // With this, a request's signal aborts only if its visitor has gone. deno.json sets it too.
   "--unstable-no-legacy-abort",
 ];
 
@@ -25,19 +25,21 @@ export function runsFromClone(): boolean {
   return Deno.mainModule.endsWith(".ts");
 }
 
-/** The words that run this program again, from any folder and with any PATH. */
+/** The command line that runs this program again, from any folder and with any PATH. */
 export function ownCommand(permissions: readonly string[] = ["--allow-all"]): string[] {
   const flags = (runsFromClone() ? ["run", "--allow-all"] : RUN_FLAGS)
     .flatMap((flag) => flag === "--allow-all" ? permissions : flag);
   return [Deno.execPath(), ...flags, fileURLToPath(Deno.mainModule)];
 }
 
-/** As a POSIX shell reads it. */
+/** Quotes a word for a POSIX shell, if it needs that. */
 export function shellWord(word: string): string {
   return /^[\w./:=@+-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 }
 
-/** As a Windows batch file reads it. A path there holds no quotation mark. */
+/**
+ * Quotes a word for a batch file. A path on Windows holds no quotation mark, so none is escaped.
+ */
 export function batchWord(word: string): string {
   return `"${word.replaceAll("%", "%%")}"`;
 }

@@ -1,7 +1,10 @@
 /** Where the book and the routers keep their files. */
 import { failed } from "../../lib/errors.ts";
 
-/** The path within the folder that a variable of the environment names, if it is set. */
+/**
+ * `path` inside the folder that an environment variable names, as a list of one. Empty if it is
+ * unset.
+ */
 export function under(variable: string, path: string): string[] {
   const folder = Deno.env.get(variable);
   return folder ? [`${folder}${Deno.build.os === "windows" ? "\\" : "/"}${path}`] : [];
@@ -30,7 +33,10 @@ export function usualBookPath(): string {
 /** Debian's i2pd keeps its data where no user may look, and its configuration where all may. */
 const SYSTEM_I2PD = { data: "/var/lib/i2pd", config: "/etc/i2pd" };
 
-/** An i2pd from a package, also from Homebrew under its prefix, has the two in folders apart. */
+/**
+ * Given either of an i2pd's folders, gives both. A package, also Homebrew's under its prefix, keeps
+ * data and configuration apart. Any other i2pd has one folder for both.
+ */
 export function i2pdFolders(either: string): { data: string; config: string } {
   const ending = Object.values(SYSTEM_I2PD).find((one) => either.endsWith(one));
   if (ending === undefined) return { data: either, config: either };

@@ -20,8 +20,8 @@ export type Question = "hello" | "checks" | "ticket" | "slow-ticket" | "rival" |
 export const LAST_JOB_TIME = 60_000;
 
 /**
- * In milliseconds. The checks wait for the router. `ifGone` is for a server that seems to have
- * ended.
+ * Time limits in milliseconds. `answer` is long, as a server's checks wait for the router. `ifGone`
+ * is for a server whose process seems to have ended.
  */
 const TIMES = {
   hello: 3000,
@@ -31,7 +31,10 @@ const TIMES = {
   poll: 50,
 };
 
-/** Null if that server does not answer. `fetch` is not used, as it would follow `HTTP_PROXY`. */
+/**
+ * Sends a control request. Null if that server does not answer. `fetch` is not used, as it would
+ * follow `HTTP_PROXY`.
+ */
 export async function ask<Answer>(
   server: ServerInfo,
   question: Question | `${Question}/${string}`,
@@ -66,7 +69,7 @@ export function hasPort({ url, proxy }: ServerInfo, port: number): boolean {
 }
 
 export interface FoundServers {
-  /** Those that answer. One with a proxy comes first, and a public one last. */
+  /** The servers that answer. One with a proxy comes first, and a public one last. */
   readonly servers: RunningServer[];
   /**
    * Set if a server's process runs, and its port takes a question but says nothing, or if its
@@ -105,7 +108,7 @@ async function waitForEnd(hasEnded: () => boolean, advice: string): Promise<void
 }
 
 /**
- * Ends once the server has let go of its ports and the book, after which it removes its server
+ * Stops the server, and resolves once it has freed its ports and the book, and removed its server
  * file.
  */
 export async function stopServer(server: RunningServer): Promise<void> {
@@ -116,7 +119,7 @@ export async function stopServer(server: RunningServer): Promise<void> {
   await waitForEnd(hasEnded, `end its process, ${server.pid}`);
 }
 
-/** Gives those that it has stopped. */
+/** Stops all of the book's servers, and gives their URLs. */
 export async function stopServers(bookPath: string): Promise<Pick<ServerInfo, "url">[]> {
   const blanks = serversWithBlankFiles(bookPath);
   for (const { filePath, url } of blanks) {

@@ -24,7 +24,10 @@ export interface ServerInfo {
   readonly pid: number;
   /** The URL of the install that it runs from. */
   readonly program: string;
-  /** The asker sends `key`, and the server shows who it is with `id`. */
+  /**
+   * A command sends `key` with each request. The server answers with `id`, to show that it is this
+   * server.
+   */
   readonly key: string;
   readonly id: string;
 }
@@ -40,7 +43,10 @@ export interface RunningServer extends ServerInfo {
 /** How often a server whose file could not be written tries again, in milliseconds. */
 const RETRY_INTERVAL = 500;
 
-/** The system ends the lock when the process ends, even by a crash. Null if the write fails. */
+/**
+ * Writes the file and keeps it locked. The system frees the lock when the process ends, even by a
+ * crash. Null if the write fails.
+ */
 function writeLocked(path: string, text: string): Deno.FsFile | null {
   const file = attempt(() => {
     writePrivately(path, text);

@@ -8,7 +8,7 @@ const ASSIGNMENTS = ENVIRONMENT.map(([name, value]) => `${name}=${value}`);
 export function systemdUnit(command: readonly string[]): string {
   const words = command.map((word, at) => {
     const escaped = word.replace(/["\\]/g, "\\$&").replaceAll("%", "%%");
-    // Variables are filled in everywhere but in the program's path.
+    // systemd expands `$` in the arguments, but not in the program's path.
     return `"${at === 0 ? escaped : escaped.replaceAll("$", "$$$$")}"`;
   });
   return `[Unit]
@@ -29,7 +29,8 @@ WantedBy=default.target
 
 export function desktopEntry(command: readonly string[]): string {
   const words = command.map((word) => `"${word.replace(/["`$\\]/g, "\\$&")}"`);
-  // The line's own escapes are undone before its words are read.
+  // A desktop entry is unescaped twice, as a value and then as words, so backslashes are doubled
+  // again.
   const line = words.join(" ").replaceAll("\\", "\\\\").replaceAll("%", "%%");
   return `[Desktop Entry]
 Type=Application
