@@ -1,37 +1,20 @@
-/**
- * Serves a client that speaks HTTP. Each request is answered here, or has its host renamed and goes
- * to the router.
- */
-import { hasHelper } from "../../lib/address/helper_parameter.ts";
-import { normalizeHost, withMendedEnding } from "../../lib/address/host_name.ts";
+/** Passes one HTTP request on to the router, and its answer back to the client. */
 import { I2pError } from "../../lib/errors.ts";
-import { type Endpoint, isLoopbackHost } from "../router/endpoint.ts";
+import type { Endpoint } from "../router/endpoint.ts";
 import type { KnownHost } from "../router/known_host.ts";
-import {
-  type Answer,
-  answerOwnHost,
-  failure,
-  formatAnswer,
-  notThePage,
-  outsideI2p,
-  OWN_HOST,
-  unknownName,
-} from "./answers.ts";
 import { copyAnswerBody, copyRequestBody, copyUntilNextRequest } from "./body.ts";
 import type { Client } from "./client.ts";
 import {
   endsConnection,
   formatRequestHead,
   isSuccess,
-  parseRequestHead,
   parseResponseHead,
   type RequestHead,
   type ResponseHead,
   UNREADABLE_ANSWER,
   valuesOf,
 } from "./head.ts";
-import { answerJump } from "./jump_links.ts";
-import { isNavigation, originOf, renameHosts, urlOf } from "./request_names.ts";
+import { originOf } from "./request_names.ts";
 import { siteIsSilent } from "./router_link.ts";
 import { END_OF_HEAD, type Socket } from "./socket.ts";
 import { sslRejection } from "./ssl_rejection.ts";
@@ -106,61 +89,8 @@ function opensTunnel({ method, headers }: RequestHead, status: number): boolean 
   return status === SWITCHING_PROTOCOLS && valuesOf(headers, "upgrade").length > 0;
 }
 
-/** Whether the host is loopback, any IP address, or the one of the book's page. */
-function namesThisMachine(host: string, pageUrl: string): boolean {
-  return isLoopbackHost(host) || /^(\[|[\d.]+$)/.test(host) || host === new URL(pageUrl).hostname;
-}
-
-function isForPage(request: RequestHead, pageUrl: string, { port }: Endpoint): boolean {
-  const origin = originOf(request);
-  return origin === pageUrl ||
-    origin.endsWith(`:${port}`) && isLoopbackHost(origin.replace("http://", ""));
-}
-
-/** Serves one request, and gives whether the connection can take another. */
-async function serveRequest(client: Client, asked: RequestHead): Promise<boolean> {
-  const { socket, options: { naming, pageUrl, page, prepare, onBrowser } } = client;
-  const answerHere = async (answer: Answer): Promise<boolean> => {
-    await socket.write(formatAnswer(answer, asked.method));
-    return false;
-  };
-  const { host, after } = urlOf(asked);
-  if (asked.target.startsWith("/") && namesThisMachine(host, pageUrl)) {
-    return await answerHere(notThePage(pageUrl));
-  }
-  // The browser has no proxy exception for the book's page. The request goes straight to the page,
-  // or the router would see the sign-in cookie.
-  if (page && isForPage(asked, pageUrl, page)) return await passOn(client, asked, { to: page });
-  if (valuesOf(asked.headers, "user-agent").some((agent) => /^mozilla\//i.test(agent))) {
-    onBrowser?.();
-  }
-  if (hasHelper(asked.target)) return await answerHere(await answerJump(naming, asked));
-  if (host === OWN_HOST && asked.method === "GET") {
-    return await answerHere(answerOwnHost(after, pageUrl));
-  }
-  // A private name whose ".i2p" is missing or mistyped must not reach the router, which would give
-  // it to the outproxy.
-  const meant = isNavigation(asked) && withMendedEnding(normalizeHost(host));
-  if (meant) return await answerHere(unknownName(meant, after || "/"));
-  const site = await naming.forRouter(host);
-  if (site?.isPrivate && isNavigation(asked)) {
-    return await answerHere(await client.navigations.answer(naming, asked, site));
-  }
-  if (!site && isNavigation(asked) && await naming.isUnknown(host)) {
-    return await answerHere(unknownName(normalizeHost(host), after || "/"));
-  }
-
-  const request = renameHosts(naming, asked, site);
-  // A router gives any other host to its outproxy, even one that ends in ".I2P" or ".i2p.".
-  if (client.options.isI2pOnly && !urlOf(request).host.endsWith(".i2p")) {
-    return await answerHere(outsideI2p(host));
-  }
-  if (site) await prepare?.(site);
-  return await passOn(client, request, { site });
-}
-
 /** Passes a request on and its answer back. Gives whether the connection can take another. */
-async function passOn(
+export async function passOn(
   client: Client,
   request: RequestHead,
   { site = null, to }: { site?: KnownHost | null; to?: Endpoint },
@@ -182,22 +112,4 @@ async function passOn(
     !endsConnection(request.headers, request.version);
   if (goesOn) client.router.keepFor(originOf(request));
   return goesOn;
-}
-
-export async function serveHttp(client: Client): Promise<void> {
-  const { socket, deadline } = client;
-  try {
-    while (await socket.hasMore()) {
-      client.expectHead();
-      const head = await socket.takeThrough(END_OF_HEAD);
-      if (head === null) return;
-      deadline.whenIdle();
-      if (!await serveRequest(client, parseRequestHead(head))) return;
-      deadline.whenIdle();
-    }
-  } catch (error) {
-    // An I2pError is thrown only before an answer has started, so an error page can still be sent.
-    if (error instanceof I2pError) await socket.write(formatAnswer(failure(error)));
-    throw error;
-  }
 }

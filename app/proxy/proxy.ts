@@ -9,8 +9,8 @@ import { pause } from "../waiting.ts";
 import { allowing } from "./allowed_clients.ts";
 import { failure, formatAnswer } from "./answers.ts";
 import { Client, type ClientOptions } from "./client.ts";
-import { serveHttp } from "./exchange.ts";
 import { PrivateNavigations } from "./private_names.ts";
+import { serveHttp } from "./serve_http.ts";
 import { serveSocks } from "./socks.ts";
 import { isSocksVersion } from "./socks_messages.ts";
 
