@@ -124,7 +124,8 @@ export { makeJumpLink, readJumpLink } from "./lib/address/jump_link.ts";
 export { decodeBase32, encodeBase32 } from "./lib/encoding/base32.ts";
 export { decodeBase64, encodeBase64 } from "./lib/encoding/base64.ts";
 export type { ImportCounts } from "./lib/formats/import_counts.ts";
-export { inspect, type Inspection, type InspectKind, type InspectOptions } from "./lib/inspect.ts";
+export { inspect } from "./app/inspect.ts";
+export { type Inspection, type InspectKind, type InspectOptions } from "./lib/inspect.ts";
 
 // Keys and structures
 export { blind, type Blinded, blindSigner, type SiteKey } from "./lib/crypto/blinding.ts";

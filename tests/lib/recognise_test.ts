@@ -174,3 +174,10 @@ Deno.test("a client key that cannot be read is no verdict on the LeaseSet", () =
   const { valid, outerValid, error } = look(bytesOf(`structures/${file}`), { b33, clientKey: "?" });
   assert.deepEqual([valid, outerValid, error.code], [null, true, "bad_key"]);
 });
+
+Deno.test("the module's inspect says which command reads a list", () => {
+  assert.equal(
+    inspect(bytesOf("as-found/hosts.txt"), { at: THEN }).readWith,
+    "i2pbook import FILE",
+  );
+});
