@@ -61,7 +61,7 @@ export function leadOn(leadsTo: string, title: string): Answer {
 export const OWN_HOST = "i2pbook.proxy.i2p";
 
 /** The pages of the book that {@link OWN_HOST} leads to. */
-const PAGE_PATHS = ["/", "/home", "/add", "/find", "/status"] as const;
+const PAGE_PATHS = ["/home", "/add", "/find", "/status"] as const;
 
 export function linkToPage(
   path: typeof PAGE_PATHS[number],
@@ -73,7 +73,7 @@ export function linkToPage(
 /** Answers a request for {@link OWN_HOST}, by leading on to the book's page at `pageUrl`. */
 export function answerOwnHost(pathAndQuery: string, pageUrl: string): Answer {
   const [, given, query] = /^([^?]*)(.*)/.exec(pathAndQuery)!;
-  const path = PAGE_PATHS.find((one) => one === given) ?? "/";
+  const path = PAGE_PATHS.find((one) => one === given) ?? "/home";
   return leadOn(`${pageUrl}${path}?${new URLSearchParams(query)}`, "Opening your book");
 }
 
@@ -84,10 +84,20 @@ export function answerOwnHost(pathAndQuery: string, pageUrl: string): Answer {
 export function unknownName(name: string, path: string): Answer {
   const leadsTo = linkToPage("/find", { name, path });
   const content = html`
-    <p>No site has been found for what you have asked. Your book can help.</p>
+    <p>This name leads to no site yet. Your book's page can help you to find it.</p>
     <div class="actions"><a class="button primary" href="${leadsTo}">Look for it</a></div>
   `;
   return { status: 404, title: `Looking for ${name}`, content, leadsTo };
+}
+
+/** For a host that is the machine of the book's page. */
+export function besidePage(host: string): Answer {
+  const content = html`
+    <p>Your router cannot reach ${host}. In your browser's proxy settings, add it to the hosts that
+      use no proxy.</p>
+    <div class="actions"><a class="button" href="${linkToPage("/home")}">Open your book</a></div>
+  `;
+  return { status: 403, title: "That is your own machine", content };
 }
 
 export function outsideI2p(host: string): Answer {

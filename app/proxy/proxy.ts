@@ -87,7 +87,9 @@ export function startProxy(options: ProxyOptions): BrowserProxy {
 
   async function acceptOne(): Promise<void> {
     const connection = await listener.accept();
-    if (!isAllowed(connection.remoteAddr.hostname)) return connection.close();
+    // This machine itself comes from its LAN address, if that is where it has connected to.
+    const from = connection.remoteAddr.hostname;
+    if (!isAllowed(from) && from !== connection.localAddr.hostname) return connection.close();
     if (open.size >= mostConnections) return await turnAway(connection);
     // Setting up a connection that has been reset may throw too.
     using onFailure = new DisposableStack();

@@ -6,9 +6,11 @@ import { hasHelper } from "../../lib/address/helper_parameter.ts";
 import { normalizeHost, withMendedEnding } from "../../lib/address/host_name.ts";
 import { I2pError } from "../../lib/errors.ts";
 import { type Endpoint, isLoopbackHost } from "../router/endpoint.ts";
+import type { Naming } from "../router/naming.ts";
 import {
   type Answer,
   answerOwnHost,
+  besidePage,
   failure,
   formatAnswer,
   notThePage,
@@ -34,6 +36,31 @@ function isForPage(request: RequestHead, pageUrl: string, { port }: Endpoint): b
     origin.endsWith(`:${port}`) && isLoopbackHost(origin.replace("http://", ""));
 }
 
+/**
+ * Whether the request is for another port of the page's machine. A browser sends the sign-in cookie
+ * to every port of a host, and the router would give it to the outproxy.
+ */
+function isBesidePage(request: RequestHead, pageUrl: string): boolean {
+  const { host } = urlOf(request);
+  if (host.endsWith(".i2p")) return false;
+  return valuesOf(request.headers, "cookie").some((cookies) =>
+    /(^|[ ;])i2pbook-\d/.test(cookies)
+  ) ||
+    !isLoopbackHost(host) && host.toLowerCase() === new URL(pageUrl).hostname;
+}
+
+/** For a host that is a name whose ".i2p" is missing or mistyped: that name. Otherwise null. */
+function nameMeantBy(
+  naming: Naming,
+  { host, after }: { host: string; after: string },
+): string | null {
+  const typed = normalizeHost(host);
+  // With a port it is rather a machine at home, as in nas:8080.
+  if (typed.endsWith(".i2p") || after.startsWith(":")) return null;
+  return withMendedEnding(typed) ??
+    (naming.inBook(`${typed}.i2p`)?.isPrivate ? `${typed}.i2p` : null);
+}
+
 /** Serves one request, and gives whether the connection can take another. */
 async function serveRequest(client: Client, asked: RequestHead): Promise<boolean> {
   const { socket, options: { naming, pageUrl, page, prepare, onBrowser } } = client;
@@ -48,6 +75,7 @@ async function serveRequest(client: Client, asked: RequestHead): Promise<boolean
   // The browser has no proxy exception for the book's page. The request goes straight to the page,
   // or the router would see the sign-in cookie.
   if (page && isForPage(asked, pageUrl, page)) return await passOn(client, asked, { to: page });
+  if (isBesidePage(asked, pageUrl)) return await answerHere(besidePage(host));
   if (valuesOf(asked.headers, "user-agent").some((agent) => /^mozilla\//i.test(agent))) {
     onBrowser?.();
   }
@@ -57,7 +85,7 @@ async function serveRequest(client: Client, asked: RequestHead): Promise<boolean
   }
   // A private name whose ".i2p" is missing or mistyped must not reach the router, which would give
   // it to the outproxy.
-  const meant = isNavigation(asked) && withMendedEnding(normalizeHost(host));
+  const meant = isNavigation(asked) && nameMeantBy(naming, { host, after });
   if (meant) return await answerHere(unknownName(meant, after || "/"));
   const site = await naming.forRouter(host);
   if (site?.isPrivate && isNavigation(asked)) {

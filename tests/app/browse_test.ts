@@ -94,9 +94,11 @@ Deno.test("a name without its ending, and the page as localhost, reach no outpro
   for (const host of ["pet", "pet.ip2", "PET.12p", "pet.i2"]) {
     assert.match(await proxy.get(`http://${host}/a`, NAVIGATION), /find\?name=pet\.i2p/, host);
   }
+  proxy.book.add("blog.mine.i2p", pet.b32, { book: "private" });
+  assert.match(await proxy.get("http://blog.mine/", NAVIGATION), /find\?name=blog\.mine\.i2p/);
   assert.equal(await proxy.get(`http://localhost:${page.address.split(":")[1]}/?q=pet.i2p`), OK);
   assert.deepEqual(proxy.heard, []);
-  for (const host of ["pet.io", "pet.zip", "i2p", "10.0.0.12"]) {
+  for (const host of ["pet.io", "pet.zip", "i2p", "10.0.0.12", "nas:8080"]) {
     assert.equal(await proxy.get(`http://${host}/`, NAVIGATION), OK, host);
   }
 });

@@ -184,6 +184,16 @@ Deno.test("a server for the whole home", async (t) => {
         );
       }
     }
+    const own = await run("curl", [
+      "-q",
+      "-sS",
+      "--noproxy",
+      "",
+      "-x",
+      `${SERVER}:17691`,
+      "http://my-home.i2p/",
+    ]);
+    assert.match(own.out, /The site/);
     assert.doesNotMatch(
       (await other.curl(STRANGER, `http://${SERVER}:17690/?q=my-home`)).out,
       /my-home\.i2p/,
