@@ -1,12 +1,13 @@
 /** What a command goes by: its flags, then the environment, the saved settings and the defaults. */
 import { badInput } from "../../lib/errors.ts";
 import { type ResolvedRouter, resolveRouter } from "../router/addresses.ts";
-import { isLoopbackAddress, isLoopbackHost, reachableAt, withPort } from "../router/endpoint.ts";
+import { isLoopbackHost, reachableAt, withPort } from "../router/endpoint.ts";
 import type { RouterLogin } from "../router/login.ts";
 import { confiningFlags } from "../system/confinement.ts";
 import { DEFAULT_PORT } from "./flags.ts";
 import { readSecret } from "./secrets.ts";
 import { type Settings, settingsFor } from "./settings.ts";
+import { checkSharing } from "./sharing.ts";
 
 const LOOPBACK = "127.0.0.1";
 
@@ -45,21 +46,16 @@ export function serverSettings(bookPath: string, flags: Settings = {}): ServerSe
   const isI2pOnly = flags.i2pOnly ?? saved.i2pOnly;
   const settings = { ...saved, ...flags, router: { ...routerOf(flags, saved), isI2pOnly } };
   if (settings.public) {
-    // A public server ignores the saved proxy-port. That is for the user's own server, which may be
-    // running too.
-    if (flags.proxyPort === undefined) return { ...settings, proxyPort: undefined };
+    // A public server ignores the saved proxy-port and page-url. Those are for the user's own
+    // server, which may be running too.
+    const own = { proxyPort: undefined, proxyHost: undefined, pageUrl: flags.pageUrl };
+    if (flags.proxyPort === undefined) return { ...settings, ...own };
     throw badInput(
       "bad_usage",
       "--proxy-port is for your own browser, and cannot go with --public",
     );
   }
-  const { proxyHost, proxyAllow = [] } = settings;
-  if (proxyHost && !isLoopbackAddress(proxyHost) && proxyAllow.length === 0) {
-    throw badInput(
-      "bad_usage",
-      `proxy-host ${proxyHost} opens the proxy to other machines: say which with proxy-allow`,
-    );
-  }
+  checkSharing(settings);
   const { httpProxy } = settings.router;
   if (settings.proxyPort === httpProxy.port && isLoopbackHost(httpProxy.text)) {
     throw badInput("bad_usage", "--proxy-port must differ from the port of the router's proxy");
@@ -76,13 +72,4 @@ export function permissionsFor(settings: ServerSettings): string[] | undefined {
   const own = [withPort(host, port), reachableAt(host, port)];
   if (proxyPort !== undefined) own.push(withPort(proxyHost, proxyPort));
   return confiningFlags({ own, router });
-}
-
-/**
- * Whether other machines may reach the page: directly, through our proxy or through a reverse
- * proxy.
- */
-export function isShared({ host = LOOPBACK, proxyHost = LOOPBACK, pageUrl }: Settings): boolean {
-  return !isLoopbackAddress(host) || !isLoopbackAddress(proxyHost) ||
-    pageUrl !== undefined && !isLoopbackHost(new URL(pageUrl).host);
 }

@@ -62,6 +62,11 @@ export function textInEnvironment(key: string): string {
   return mayRead && Deno.env.get(variable)?.trim() || "";
 }
 
+/** The keys whose variables are set. */
+export function keysInEnvironment(): string[] {
+  return SETTING_KEYS.filter((key) => textInEnvironment(key) !== "");
+}
+
 function environmentValues(): Settings {
   return Object.fromEntries([...SETTINGS].flatMap(([key, { name, flag }]) => {
     const text = textInEnvironment(key);

@@ -3,7 +3,8 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { allowing, parseSubnet } from "../../app/proxy/allowed_clients.ts";
 import { cli, cliOn, eventually, newSite, rawRequest, scratch, serve, TOKEN } from "../helpers.ts";
-import { closedPort } from "./proxy_setup.ts";
+import { newHome } from "../home.ts";
+import { closedPort, OK, proxyBefore } from "./proxy_setup.ts";
 
 Deno.test("an address is allowed in each of its forms, and no other is", () => {
   const isAllowed = allowing([
@@ -132,6 +133,34 @@ Deno.test("at the page's URL, every guard still holds", async () => {
   // A reverse proxy may have a login of its own.
   assert.equal(await add({ Cookie, Origin: pageUrl, Authorization: "Basic dTpw" }), 200);
   assert.match(await server.send("GET /", { Cookie }), /Referrer-Policy: same-origin/i);
+});
+
+Deno.test("the sign-in cookie, which goes to every port of its host, never reaches the router", async () => {
+  await using proxy = proxyBefore(undefined, { pageUrl: "https://book.lan" });
+  const answers = [
+    await proxy.get("http://book.lan:7070/"),
+    await proxy.get("http://localhost:7070/", "Cookie: a=b; i2pbook-7690=secret\r\n"),
+    await proxy.ask("CONNECT book.lan:443 HTTP/1.1\r\n\r\n"),
+  ];
+  for (const answer of answers) assert.match(answer, /^HTTP\/1.1 403 .*use no proxy/s);
+  assert.deepEqual(proxy.heard, []);
+  assert.equal(await proxy.get("http://other.lan/"), OK);
+});
+
+Deno.test("settings with which no server could start leave the running one alone", async () => {
+  await using home = newHome();
+  home.settings({ port: 0 });
+  const { url } = (await home.ib("start")).json;
+  const restart = async (env) => (await cli(["restart"], { env: { ...home.env, ...env } })).err;
+  assert.match(
+    await restart({ I2PBOOK_TOKEN: "short", I2PBOOK_PAGE_URL: "http://a.lan" }),
+    /fewer than 16/,
+  );
+  // This address is set aside for examples, so no machine has it.
+  assert.match(await restart({ I2PBOOK_HOST: "192.0.2.1" }), /no address of this machine/);
+  assert.equal((await home.ib("status", "--server-only")).json.url, url);
+  const env = { ...home.env, I2PBOOK_PROXY_PORT: "8001" };
+  assert.match((await cli(["config"], { env })).err, /I2PBOOK_PROXY_PORT=8001/);
 });
 
 Deno.test("guessing the token is slowed, and a link still signs the owner in", async () => {

@@ -103,7 +103,7 @@ const completion = command({
   usage: "completion <shell>",
   summary: "print the completion script for bash, zsh or fish",
   examples: [
-    "completion bash >> ~/.bashrc",
+    "completion bash > i2pbook.bash",
     "completion fish | source",
   ],
   run({ out, commands }, [shell]) {

@@ -6,6 +6,7 @@ import { command } from "../command.ts";
 import type { Output } from "../print/output.ts";
 import {
   intervalWarnings,
+  keysInEnvironment,
   SETTING_KEYS,
   settingOf,
   SettingsFile,
@@ -39,11 +40,18 @@ const config = command({
     }
     if (key === undefined) {
       printSettings(out, file.texts());
-      return out.hint(file.exists ? `These are in ${file.path}` : "No setting is saved.");
+      out.hint(file.exists ? `These are in ${file.path}` : "No setting is saved.");
+      const variables = keysInEnvironment().map((one) =>
+        `  ${variableOf(one)}=${textInEnvironment(one)}`
+      );
+      if (variables.length > 0) {
+        ["These variables come first:", ...variables].forEach((line) => out.hint(line));
+      }
+      return;
     }
     if (!unset && values.length === 0) {
       settingOf(key);
-      const saved = file.texts().get(key);
+      const saved = textInEnvironment(key) ? [textInEnvironment(key)] : file.texts().get(key);
       if (!saved) throw refused("not_found", `${key} is not set`);
       return out.json ? printSettings(out, new Map([[key, saved]])) : out.line(saved.join(" "));
     }

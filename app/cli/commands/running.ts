@@ -29,6 +29,15 @@ function checkedSettings(
   return { ...settings, isPublic: settings.public ?? false, permissions: permissionsFor(settings) };
 }
 
+function checkCanListen(address: string): void {
+  try {
+    Deno.listen({ hostname: address.replace(/[[\]]/g, ""), port: 0 }).close();
+  } catch {
+    const cause = `${address} is no address of this machine, so the server goes on as it is`;
+    throw failed("listen_failed", cause);
+  }
+}
+
 /**
  * Gives the book's server, and starts it if none runs. A running public server counts only if the
  * settings ask for a public one.
@@ -52,6 +61,7 @@ export async function restartServer(bookPath: string): Promise<RunningServer | n
   if (!old && silent) throw silent;
   if (!old) return null;
   const settings = checkedSettings(bookPath);
+  for (const address of [settings.host, settings.proxyHost]) if (address) checkCanListen(address);
   const taken = [settings.port ?? DEFAULT_PORT, settings.proxyPort]
     .find((port) => port && !hasPort(old, port) && isPortTaken(port));
   if (taken) {

@@ -1,7 +1,7 @@
 /** `serve`. */
 import { IN_MEMORY } from "../../../db/mod.ts";
-import { badInput, failed } from "../../../lib/errors.ts";
-import { Access, keptToken, SHORTEST_TOKEN } from "../../server/access.ts";
+import { failed } from "../../../lib/errors.ts";
+import { Access, keptToken } from "../../server/access.ts";
 import { runServer } from "../../server/run.ts";
 import { appendToLog } from "../../system/background.ts";
 import { KeptText } from "../../system/beside_book.ts";
@@ -14,8 +14,9 @@ import { openBook } from "../book.ts";
 import { command } from "../command.ts";
 import { DEFAULT_PORT, SERVE_FLAGS } from "../flags.ts";
 import type { Output } from "../print/output.ts";
-import { isShared, permissionsFor, serverSettings } from "../resolved_settings.ts";
-import { intervalWarnings, type Settings } from "../settings.ts";
+import { permissionsFor, serverSettings } from "../resolved_settings.ts";
+import { intervalWarnings } from "../settings.ts";
+import { givenToken, isShared, sharingWarnings } from "../sharing.ts";
 import { onStopSignal } from "../signals.ts";
 
 const PUBLIC_RATE_LIMIT = 120;
@@ -38,18 +39,6 @@ function printStart(
     out.line("`i2pbook status` checks that the router answers, and that names open.");
   });
   out.flush();
-}
-
-/**
- * Checks the token of a server that other machines reach. With `--host` alone a short token gets
- * only a warning, as releases before 1.3 allowed that.
- */
-function checkTokenLength(out: Output, token: string, { pageUrl, proxyHost }: Settings): void {
-  if (token.length >= SHORTEST_TOKEN) return;
-  const cause = `I2PBOOK_TOKEN has fewer than ${SHORTEST_TOKEN} characters, and other machines ` +
-    "could guess it";
-  if (!pageUrl && !proxyHost) return out.warn(cause);
-  throw badInput("short_token", `${cause}. Give a longer one, or none`);
 }
 
 const serve = command({
@@ -85,14 +74,15 @@ const serve = command({
       const cause = `a server of this book runs at ${onPort.url} already`;
       throw failed("listen_failed", `${cause}: use \`i2pbook open\`, or first \`i2pbook stop\``);
     }
-    for (const warning of intervalWarnings(flags)) out.warn(warning);
+    for (const warning of [...intervalWarnings(flags), ...sharingWarnings(flags)]) {
+      out.warn(warning);
+    }
     // Upgrades a book of an older format now, waiting up to a minute for the lock as any command
     // does. The server's own connection would wait only a second.
     openBook({ out, bookPath }).close();
 
-    const ownToken = Deno.env.get("I2PBOOK_TOKEN")?.trim();
+    const ownToken = givenToken();
     const token = flags.public ? null : ownToken || keptToken(bookPath);
-    if (token && isShared(flags)) checkTokenLength(out, token, flags);
     const access = token === null ? null : new Access(token, new KeptText(bookPath, "sign-ins"), {
       pageUrl: flags.pageUrl,
       slowsGuesses: isShared(flags),

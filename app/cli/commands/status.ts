@@ -36,9 +36,8 @@ export async function statusOf(context: Context): Promise<Status> {
       noServerCheck(silent, { port: DEFAULT_PORT, ...saved }),
       ...await routerChecks(saved.router),
     ];
-    // Whether i2p-only has changed since the server started. A server at a terminal may have been
-    // given --i2p-only, so there a missing setting is no change.
-    const isPending = answer?.isI2pOnly ? server.isUnattended && !saved.i2pOnly : saved.i2pOnly;
+    // The server may have got i2p-only from a flag or a variable, so a missing setting is no change.
+    const isPending = saved.i2pOnly !== undefined && saved.i2pOnly !== Boolean(answer?.isI2pOnly);
     if (answer && isPending) {
       others = [...others.filter(({ name }) => name !== "i2p-only"), I2P_ONLY_PENDING];
     }
