@@ -1,6 +1,6 @@
 /** Lookups on 100,000 hosts. */
 import { DatabaseSync } from "node:sqlite";
-import { AddressBook, encodeB32, encodeB33 } from "../mod.ts";
+import { AddressBook, encodeB33 } from "../mod.ts";
 import { bareImport } from "./bare.ts";
 import { CLI, hostsFile, inTurns, milliseconds, perSecond, type Row, run } from "./measure.ts";
 
@@ -14,20 +14,14 @@ export function lookupRows(folder: string): Row[] {
   const bare = new DatabaseSync(`${folder}/bare.db`);
   // Every other host, in an order that is that of no index.
   const sample = bare.prepare(
-    "SELECT name, hash, key FROM hosts WHERE rowid % 2 ORDER BY substr(hash, 9)",
+    "SELECT name, key FROM hosts WHERE rowid % 2 ORDER BY substr(hash, 9)",
   )
-    .all() as { name: string; hash: Uint8Array; key: Uint8Array }[];
-  const [names, hashes, keys] = [
-    sample.map((one) => one.name),
-    sample.map((one) => one.hash),
-    sample.map((one) => one.key),
-  ];
+    .all() as { name: string; key: Uint8Array }[];
+  const [names, keys] = [sample.map((one) => one.name), sample.map((one) => one.key)];
   const b33 = (publicKey: Uint8Array): string =>
     encodeB33({ sigType: 7, blindedSigType: 11, publicKey, needsKey: false, needsSecret: false });
   const kinds: [string, string[], string, (string | Uint8Array)[]][] = [
     ["name", names, "name", names],
-    ["hash (b32)", hashes.map(encodeB32), "hash", hashes],
-    ["key", keys.map((key) => key.toHex()), "key", keys],
     ["b33", keys.map(b33), "key", keys],
   ];
   const rate = <T>(queries: T[], found: (query: T) => unknown) => () =>

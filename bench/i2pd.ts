@@ -5,30 +5,23 @@ export interface LoadedRouter extends AsyncDisposable {
   readonly loadTime: number;
 }
 
-/**
- * Starts i2pd, and waits until it has loaded the list. It gets a network namespace of its own,
- * unless its SAM is to be reached: then the caller must be in one that has no route out.
- */
-export async function routerWith(
-  folder: string,
-  list: string,
-  { sam = false } = {},
-): Promise<LoadedRouter> {
+/** Starts i2pd in a network namespace with no route out, and waits until it has loaded the list. */
+export async function routerWith(folder: string, list: string): Promise<LoadedRouter> {
   const data = await Deno.makeTempDir({ dir: folder });
   await Deno.copyFile(list, `${data}/hosts.txt`);
-  const off = ["http", "httpproxy", "socksproxy", "ssu2"].map((part) => `${part}.enabled = false`);
+  const off = ["http", "httpproxy", "socksproxy", "sam", "ssu2"].map((part) =>
+    `${part}.enabled = false`
+  );
   const settings = [
     "log = stdout",
     "loglevel = info",
     "netid = 97",
     "reseed.urls =",
     "reseed.threshold = 0",
-    `sam.enabled = ${sam}`,
   ];
   await Deno.writeTextFile(`${data}/i2pd.conf`, [...settings, ...off].join("\n"));
-  const isolation = sam ? [] : ["unshare", "--net", "--map-root-user"];
-  const [command, ...args] = [...isolation, "i2pd", `--datadir=${data}`];
-  const router = new Deno.Command(command, { args, stdout: "piped" }).spawn();
+  const args = ["--net", "--map-root-user", "i2pd", `--datadir=${data}`];
+  const router = new Deno.Command("unshare", { args, stdout: "piped" }).spawn();
 
   const loaded = Promise.withResolvers<number>();
   let [log, start] = ["", 0];

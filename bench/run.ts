@@ -1,15 +1,10 @@
 /** Prints the table in docs/performance.md. Arguments choose benchmarks by name. */
-import { anyTextRows } from "./any_text.ts";
 import { lookupRows, startRows } from "./book.ts";
 import { memoryRows, updateRows } from "./memory.ts";
 import { importRows, realImportRows } from "./import.ts";
 import { httpRows } from "./http.ts";
 import type { Benchmark, Row } from "./measure.ts";
-import { millionRows } from "./million.ts";
-import { namingRows } from "./naming.ts";
-import { pageRows } from "./page.ts";
 import { proxyRows } from "./proxy.ts";
-import { ed25519Rows, feedRows, publishRows, su3Rows } from "./signatures.ts";
 import { slowReaderRows, stallRows } from "./stalls.ts";
 
 const BENCHMARKS: Record<string, Benchmark> = {
@@ -17,20 +12,12 @@ const BENCHMARKS: Record<string, Benchmark> = {
   memory: memoryRows,
   updates: updateRows,
   import: importRows,
-  text: anyTextRows,
   lookup: lookupRows,
   http: httpRows,
-  naming: namingRows,
   stalls: stallRows,
   readers: slowReaderRows,
-  page: pageRows,
   proxy: proxyRows,
   start: startRows,
-  million: millionRows,
-  ed25519: ed25519Rows,
-  feed: feedRows,
-  publish: publishRows,
-  su3: su3Rows,
 };
 
 function lineOf({ what, ours, baseline, ratio, goal }: Row): string {

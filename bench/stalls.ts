@@ -14,7 +14,7 @@ import {
   type Server,
   startServer,
 } from "./measure.ts";
-import { signedHosts } from "./signatures.ts";
+import { signedHosts } from "./signed_hosts.ts";
 
 const HOSTS = 100_000;
 const SLOWEST = 100;
