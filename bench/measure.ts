@@ -21,7 +21,7 @@ export function script(path: string): string {
 }
 
 /** Installs the command from a clone as a user does, for this run alone. */
-export function install(clone: string): string[] {
+function install(clone: string): string[] {
   const root = Deno.makeTempDirSync({ prefix: "i2pbook-bench-" });
   addEventListener("unload", () => Deno.removeSync(root, { recursive: true }));
   run([Deno.execPath(), "task", "--config", `${clone}/deno.json`, "install", root]);
@@ -29,6 +29,21 @@ export function install(clone: string): string[] {
 }
 
 export const CLI: string[] = install(script(".."));
+
+/** The last release, which this one must be no worse than. */
+export const RELEASE = { name: "release 1.2.0", commit: "9cad7fd" };
+
+export function installRelease(folder: string): string[] {
+  run(["git", "clone", "-q", script(".."), `${folder}/release`]);
+  run(["git", "-C", `${folder}/release`, "checkout", "-q", RELEASE.commit]);
+  return install(`${folder}/release`);
+}
+
+/** The flags of `serve` that turn on what that release lacks. */
+export const NEW_FEATURES: readonly string[] = [
+  ...["--teach-router", "--i2p-only"],
+  ...["--page-url", "http://book.lan", "--proxy-allow", "192.0.2.0/24"],
+];
 
 export function milliseconds(run: () => unknown): number {
   const start = performance.now();

@@ -1,11 +1,14 @@
 /** What a server with a book of real size holds, at work and at rest. */
 import { setTimeout as sleep } from "node:timers/promises";
 import {
-  bareServer,
   CLI,
   hostsFile,
+  installRelease,
+  median,
   megabytes,
+  NEW_FEATURES,
   REAL_SIZE,
+  RELEASE,
   residentMegabytes,
   type Row,
   run,
@@ -13,6 +16,7 @@ import {
   startServer,
 } from "./measure.ts";
 
+const COPIES = 3;
 const ROUNDS = 10;
 const REST = 90_000;
 const UPDATES = 340;
@@ -24,9 +28,9 @@ async function ask(server: Server, path: string, body?: string): Promise<string>
   return await response.text();
 }
 
-function serving(folder: string, ...flags: string[]): Promise<Server> {
+function serving(command: string[], book: string, flags: readonly string[]): Promise<Server> {
   const ports = ["--port", "0", "--proxy-port", "0"];
-  return startServer([...CLI, "--db", `${folder}/book.db`, "serve", "--json", ...ports, ...flags]);
+  return startServer([...command, "--db", book, "serve", "--json", ...ports, ...flags]);
 }
 
 /** The list with ten names that no other round has, so that each round changes the book. */
@@ -38,29 +42,36 @@ function realList(folder: string): string {
   return Deno.readTextFileSync(hostsFile(folder, REAL_SIZE.count, REAL_SIZE.shareOfDsa));
 }
 
-export async function memoryRows(folder: string): Promise<Row[]> {
-  const list = realList(folder);
-  await using bare = await bareServer(100);
-  await using server = await serving(folder);
+/** The peak of each server while it works, and its size after a rest. They run side by side. */
+async function sizesOf(list: string, servers: Server[]): Promise<{ peak: number; now: number }[]> {
   for (let round = 0; round < ROUNDS; round++) {
-    await ask(server, "/api/import", listOfRound(list, round));
-    for (const path of ["/hosts.txt", "/", "/?q=mer"]) {
-      await ask(server, path);
-      await ask(bare, path);
+    for (const server of servers) {
+      await ask(server, "/api/import", listOfRound(list, round));
+      for (const path of ["/hosts.txt", "/", "/?q=mer"]) await ask(server, path);
     }
   }
   await sleep(REST);
-  const [{ peak, now }, base] = [residentMegabytes(server.pid), residentMegabytes(bare.pid).peak];
-  const row = (what: string, size: number, goal: number): Row => ({
-    what,
-    ours: megabytes(size),
-    baseline: `bare Deno.serve ${megabytes(base)}`,
-    ratio: size / base,
-    goal: ["≤", goal],
-  });
+  return servers.map(({ pid }) => residentMegabytes(pid));
+}
+
+export async function memoryRows(folder: string): Promise<Row[]> {
+  const release = installRelease(folder);
+  await using running = new AsyncDisposableStack();
+  const [ours, theirs]: Server[][] = [[], []];
+  for (let copy = 0; copy < COPIES; copy++) {
+    ours.push(running.use(await serving(CLI, `${folder}/ours-${copy}.db`, NEW_FEATURES)));
+    theirs.push(running.use(await serving(release, `${folder}/theirs-${copy}.db`, [])));
+  }
+  const sizes = await sizesOf(realList(folder), [...ours, ...theirs]);
+  const row = (what: string, field: "peak" | "now"): Row => {
+    const [size, base] = [sizes.slice(0, COPIES), sizes.slice(COPIES)]
+      .map((some) => median(some.map((one) => one[field])));
+    const baseline = `${RELEASE.name} ${megabytes(base)}`;
+    return { what, ours: megabytes(size), baseline, ratio: size / base, goal: ["≤", 1] };
+  };
   return [
-    row("A server's peak of memory, with 5,000 names", peak, 4.5),
-    row("After 90 s of rest", now, 3),
+    row("A server's peak of memory, with 5,000 names", "peak"),
+    row("After 90 s of rest", "now"),
   ];
 }
 
@@ -72,7 +83,7 @@ export async function updateRows(folder: string): Promise<Row[]> {
   };
   publish(0);
   run([...CLI, "--db", `${folder}/book.db`, "subscribe", feed]);
-  await using server = await serving(folder, "--update-every", "300ms");
+  await using server = await serving(CLI, `${folder}/book.db`, ["--update-every", "300ms"]);
   const [name] = list.split("=", 1);
   const sizes = [];
   for (let round = 0; round < UPDATES; round++) {

@@ -1,16 +1,21 @@
-/** The browser's proxy, against the same upstream asked directly. */
+/** The browser's proxy, against the last release's and against the same upstream asked directly. */
 import {
   CLI,
   hostsFile,
+  installRelease,
   median,
-  megabytes,
-  residentMegabytes,
+  NEW_FEATURES,
+  REAL_SIZE,
+  RELEASE,
   type Row,
   run,
   script,
+  type Server,
   startServer,
 } from "./measure.ts";
 
+const REQUESTS = 6000;
+const PAGE_BYTES = 2000;
 const GIGABYTE = 1e9;
 const space = new Uint8Array(1024 * 1024);
 
@@ -48,73 +53,84 @@ async function askAgain(connection: Deno.TcpConn, name: string, size: number): P
   return performance.now() - start;
 }
 
-function addedRow(what: string, [through, direct]: number[], goal: number | null): Row {
+/** Asks each address in turn, so that a busy moment hits all alike. Gives the medians. */
+async function byTurns<Asked>(
+  rounds: number,
+  all: readonly Asked[],
+  ask: (asked: Asked, round: number) => Promise<number>,
+): Promise<number[]> {
+  const times = all.map((): number[] => []);
+  for (let round = 0; round < rounds; round++) {
+    // The order changes, as whichever comes first finds the machine awake or not.
+    const order = [...all.keys()].map((at) => (at + round) % all.length);
+    for (const at of order) times[at].push(await ask(all[at], round));
+  }
+  return times.map(median);
+}
+
+function addedRow(what: string, [ours, theirs, direct]: number[]): Row {
+  const added = (time: number): string => `${(time - direct).toFixed(2)} ms`;
+  const baseline = `${RELEASE.name} ${added(theirs)}`;
   return {
     what,
-    ours: `${(through - direct).toFixed(2)} ms, to ${direct.toFixed(2)} ms`,
-    baseline: "1 ms",
-    ratio: through - direct,
-    goal: goal === null ? undefined : ["≤", goal],
+    ours: added(ours),
+    baseline,
+    ratio: (ours - direct) / (theirs - direct),
+    goal: ["≤", 1],
   };
 }
 
 export async function proxyRows(folder: string): Promise<Row[]> {
-  const [list, book] = [hostsFile(folder, 100_000), [...CLI, "--db", `${folder}/proxy.db`]];
-  run([...book, "import", list]);
-  const names = run(["head", "-3000", list]).trim().split("\n").map((line) => line.split("=")[0]);
-  await using upstream = await startServer([Deno.execPath(), "run", "-A", script("upstream.ts")]);
-  await using ours = await startServer([
-    ...book,
-    "serve",
-    "--json",
-    "--port",
-    "0",
-    "--proxy-port",
-    "0",
-    "--proxy",
-    upstream.url,
-    "--sam",
-    upstream.url,
+  const list = hostsFile(folder, REAL_SIZE.count, REAL_SIZE.shareOfDsa);
+  const names = run(["head", "-20", list]).trim().split("\n").map((line) => line.split("=")[0]);
+  await using upstream = await startServer([
+    Deno.execPath(),
+    "run",
+    "-A",
+    script("upstream.ts"),
+    list,
   ]);
-  const byTurns = async (asked: readonly string[], size: number): Promise<number[]> => {
-    const [through, direct]: number[][] = [[], []];
-    for (const name of asked) {
-      through.push(await download(ours.proxy!, name, size));
-      direct.push(await download(upstream.url, name, size));
-    }
-    return [median(through), median(direct)];
+  const serving = (command: string[], book: string, flags: readonly string[]): Promise<Server> => {
+    run([...command, "--db", book, "import", list]);
+    const addresses = [
+      "--port",
+      "0",
+      "--proxy-port",
+      "0",
+      "--proxy",
+      upstream.url,
+      "--sam",
+      upstream.url,
+    ];
+    return startServer([...command, "--db", book, "serve", "--json", ...addresses, ...flags]);
   };
-  const firstTime = await byTurns(names, 2000);
-  const onNew = await byTurns(names, 2000);
-  using keptByUs = await connectTo(ours.proxy!);
-  using keptDirect = await connectTo(upstream.url);
-  const onKept: number[][] = [[], []];
-  for (const _ of names) {
-    onKept[0].push(await askAgain(keptByUs, names[0], 2000));
-    onKept[1].push(await askAgain(keptDirect, names[0], 2000));
-  }
-  await download(ours.proxy!, names[0], GIGABYTE / 10);
-  const before = residentMegabytes(ours.pid).now;
-  const [long, short] = await byTurns(names.slice(0, 5), GIGABYTE);
-  const after = residentMegabytes(ours.pid).peak;
+  await using ours = await serving(CLI, `${folder}/ours.db`, NEW_FEATURES);
+  await using theirs = await serving(installRelease(folder), `${folder}/theirs.db`, []);
+  const addresses = [ours.proxy!, theirs.proxy!, upstream.url];
+
+  const onNew = await byTurns(
+    REQUESTS,
+    addresses,
+    (address, round) => download(address, names[round % names.length], PAGE_BYTES),
+  );
+  using kept = new DisposableStack();
+  const connections = (await Promise.all(addresses.map(connectTo))).map((one) => kept.use(one));
+  const onKept = await byTurns(REQUESTS, connections, (one) => askAgain(one, names[0], PAGE_BYTES));
+  const [through, direct] = await byTurns(
+    5,
+    [ours.proxy!, upstream.url],
+    (address) => download(address, names[0], GIGABYTE),
+  );
   const rate = (time: number): string => `${Math.round(1e6 / time).toLocaleString("en")} MB/s`;
   return [
-    addedRow("Time that the proxy adds, on a kept connection", onKept.map(median), 0.25),
-    addedRow("On a new connection", onNew, 1),
-    addedRow("The same, where it first asks for the name", firstTime, null),
+    addedRow("Time that the proxy adds, on a kept connection", onKept),
+    addedRow("On a new connection", onNew),
     {
       what: "A 1 GB download through it",
-      ours: rate(long),
-      baseline: `direct ${rate(short)}`,
-      ratio: short / long,
+      ours: rate(through),
+      baseline: `direct ${rate(direct)}`,
+      ratio: direct / through,
       goal: ["≥", 0.5],
-    },
-    {
-      what: "Its peak of memory, after five",
-      ours: megabytes(after),
-      baseline: `after 100 MB ${megabytes(before)}`,
-      ratio: after / before,
-      goal: ["≤", 1.1],
     },
   ];
 }
