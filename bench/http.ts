@@ -4,8 +4,10 @@ import {
   CLI,
   has,
   hostsFile,
+  installRelease,
   median,
   perSecond,
+  RELEASE,
   type Row,
   run,
   startServer,
@@ -44,8 +46,11 @@ export async function httpRows(folder: string): Promise<Row[]> {
   await using ours = await startServer([...book, "serve", "--port", "0", "--json"]);
   const size = (await (await fetch(`${ours.url}/api/lookup?q=${names[0]}`)).bytes()).length;
   await using bare = await bareServer(size);
-  const rounds = [1, 2, 3].map(() => [load(ours.url, lua).rate, load(bare.url, lua).rate]);
-  const [rate, base] = [0, 1].map((at) => median(rounds.map((round) => round[at])));
+  const ofRelease = [...installRelease(folder), ...book.slice(1)];
+  await using theirs = await startServer([...ofRelease, "serve", "--port", "0", "--json"]);
+  const servers = [ours, bare, theirs];
+  const rounds = [1, 2, 3, 4, 5].map(() => servers.map(({ url }) => load(url, lua).rate));
+  const [rate, base, theirRate] = servers.map((_, at) => median(rounds.map((round) => round[at])));
 
   const args = [...book.slice(1), "import", hostsFile(folder, 400_000)];
   const importing = new Deno.Command(book[0], { args, stdout: "null", stderr: "null" }).spawn();
@@ -58,6 +63,12 @@ export async function httpRows(folder: string): Promise<Row[]> {
       baseline: `bare Deno.serve ${perSecond(base)}`,
       ratio: rate / base,
       goal: ["≥", 0.3],
+    },
+    {
+      what: "Those lookups again",
+      ours: perSecond(rate),
+      baseline: `${RELEASE.name} ${perSecond(theirRate)}`,
+      ratio: rate / theirRate,
     },
     {
       what: "Errors while an import runs",

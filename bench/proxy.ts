@@ -116,9 +116,9 @@ export async function proxyRows(folder: string): Promise<Row[]> {
   using kept = new DisposableStack();
   const connections = (await Promise.all(addresses.map(connectTo))).map((one) => kept.use(one));
   const onKept = await byTurns(REQUESTS, connections, (one) => askAgain(one, names[0], PAGE_BYTES));
-  const [through, direct] = await byTurns(
-    5,
-    [ours.proxy!, upstream.url],
+  const [through, throughTheirs, direct] = await byTurns(
+    9,
+    addresses,
     (address) => download(address, names[0], GIGABYTE),
   );
   const rate = (time: number): string => `${Math.round(1e6 / time).toLocaleString("en")} MB/s`;
@@ -131,6 +131,12 @@ export async function proxyRows(folder: string): Promise<Row[]> {
       baseline: `direct ${rate(direct)}`,
       ratio: direct / through,
       goal: ["≥", 0.5],
+    },
+    {
+      what: "That download again",
+      ours: rate(through),
+      baseline: `${RELEASE.name} ${rate(throughTheirs)}`,
+      ratio: throughTheirs / through,
     },
   ];
 }
