@@ -11,7 +11,6 @@ import {
   cliOn,
   eventually,
   hostsList,
-  LONG,
   NEEDS_UNIX,
   newSite,
   ROOT,
@@ -118,7 +117,6 @@ Deno.test("the feed's validators survive a restart", async () => {
 
 Deno.test(
   "a large feed is rebuilt unasked, and a reader two editions behind is cut off",
-  LONG,
   async () => {
     using folder = scratch();
     await using server = await serve(folder.db);

@@ -23,7 +23,7 @@ import {
   TOKEN,
 } from "../helpers.ts";
 import { repeat } from "../../app/server/jobs/schedule.ts";
-import { closedPort, proxyBefore } from "./proxy_setup.ts";
+import { closedPort, proxyBefore } from "../app/proxy_setup.ts";
 import { newHome } from "../home.ts";
 import { createPartial } from "../../db/store/partial_files.ts";
 

@@ -11,7 +11,6 @@ import {
   hostsList,
   IS_WINDOWS,
   jsonOf,
-  LONG,
   LOSSLESS,
   mustRun,
   newSite,
@@ -52,7 +51,7 @@ async function runOnCopy(original, db, args, killAfter) {
   return { time: performance.now() - opened, signal: IS_WINDOWS ? !success : signal };
 }
 
-Deno.test("killed in mid-migration, a book of format 1 loses nothing", LONG, async () => {
+Deno.test("killed in mid-migration, a book of format 1 loses nothing", async () => {
   using folder = scratch();
   const start = folder.write("start.db", bytesOf("format-1/book.db"));
   {
@@ -324,7 +323,7 @@ Deno.test("a backup taken under writes opens whole", async () => {
   );
 });
 
-Deno.test("input past a limit is refused under a small cap on memory", LONG, async () => {
+Deno.test("input past a limit is refused under a small cap on memory", async () => {
   using folder = scratch();
   const sparse = (name, start, size) => {
     Deno.truncateSync(folder.write(name, start), size);
