@@ -7,7 +7,10 @@ const MOST_AT_ONCE = 4096;
 
 /** Encodes in I2P's base32: RFC 4648's alphabet in lower case, without padding. */
 export function encodeBase32(bytes: Uint8Array): string {
-  if (bytes.length > MOST_AT_ONCE) return base32nopad.encode(bytes).toLowerCase();
+  // The library also refuses what is not bytes.
+  if (!(bytes instanceof Uint8Array) || bytes.length > MOST_AT_ONCE) {
+    return base32nopad.encode(bytes).toLowerCase();
+  }
   // An import encodes two addresses for each host, and this loop is five times as fast as @scure's.
   const codes: number[] = [];
   let [bits, count] = [0, 0];

@@ -133,6 +133,7 @@ Deno.test("times are UTC unless they say otherwise, and impossible ones are refu
 });
 
 Deno.test("our loop for base32 gives what the library gives", async () => {
+  assert.throws(() => encodeBase32("abc"), /Uint8Array/);
   const lengths = fc.oneof(fc.nat(70), fc.integer({ min: 4090, max: 4100 }));
   const anyBytes = lengths.chain((length) =>
     fc.uint8Array({ minLength: length, maxLength: length })
