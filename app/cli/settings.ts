@@ -56,24 +56,25 @@ export function variableOf(key: string): string {
 }
 
 /** The setting's environment variable, or "" if it is unset or Deno does not let us read it. */
-export function textInEnvironment(key: string): string {
+function textInEnvironment(key: string): string {
   const variable = variableOf(key);
   const mayRead = Deno.permissions.querySync({ name: "env", variable }).state === "granted";
   return mayRead && Deno.env.get(variable)?.trim() || "";
 }
 
-/** The keys whose variables are set. */
-export function keysInEnvironment(): string[] {
-  return SETTING_KEYS.filter((key) => textInEnvironment(key) !== "");
+/** The texts of the settings whose variables are set. Commas part the values of one that repeats. */
+export function environmentTexts(): SettingTexts {
+  return new Map([...SETTINGS].flatMap(([key, { flag }]) => {
+    const text = textInEnvironment(key);
+    const texts = flag.repeats ? text.split(",").map((one) => one.trim()).filter(Boolean) : [text];
+    return text === "" ? [] : [[key, texts]];
+  }));
 }
 
 function environmentValues(): Settings {
-  return Object.fromEntries([...SETTINGS].flatMap(([key, { name, flag }]) => {
-    const text = textInEnvironment(key);
-    if (text === "") return [];
-    const texts = flag.repeats ? text.split(",").map((one) => one.trim()).filter(Boolean) : [text];
+  return Object.fromEntries([...environmentTexts()].map(([key, texts]) => {
     const value = attempt(() => valueOf(key, texts));
-    if (!(value instanceof I2pError)) return [[name, value]];
+    if (!(value instanceof I2pError)) return [settingOf(key).name, value];
     throw badInput("bad_settings", `${variableOf(key)} cannot be used: ${value.message}`);
   }));
 }

@@ -8,6 +8,7 @@ import { html, raw } from "hono/html";
 import { sha256 } from "../../lib/crypto/hash.ts";
 import { concatBytes, utf8 } from "../../lib/encoding/bytes.ts";
 import type { I2pError } from "../../lib/errors.ts";
+import { isLoopbackHost } from "../router/endpoint.ts";
 import { BASE_STYLE, ICON } from "../style.ts";
 
 export interface Answer {
@@ -92,9 +93,12 @@ export function unknownName(name: string, path: string): Answer {
 
 /** For a host that is the machine of the book's page. */
 export function besidePage(host: string): Answer {
+  // With an exception for all of loopback, every I2P site could reach the machine's ports.
+  const advice = isLoopbackHost(host)
+    ? "Open that address in your usual browser, and not in the one for I2P."
+    : "In your browser's proxy settings, add it to the hosts that use no proxy.";
   const content = html`
-    <p>Your router cannot reach ${host}. In your browser's proxy settings, add it to the hosts that
-      use no proxy.</p>
+    <p>Your router cannot reach ${host}. ${advice}</p>
     <div class="actions"><a class="button" href="${linkToPage("/home")}">Open your book</a></div>
   `;
   return { status: 403, title: "That is your own machine", content };

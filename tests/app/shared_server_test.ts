@@ -142,7 +142,8 @@ Deno.test("the sign-in cookie, which goes to every port of its host, never reach
     await proxy.get("http://localhost:7070/", "Cookie: a=b; i2pbook-7690=secret\r\n"),
     await proxy.ask("CONNECT book.lan:443 HTTP/1.1\r\n\r\n"),
   ];
-  for (const answer of answers) assert.match(answer, /^HTTP\/1.1 403 .*use no proxy/s);
+  for (const answer of answers) assert.match(answer, /^HTTP\/1.1 403 .*your own machine/s);
+  assert.deepEqual(answers.map((answer) => /use no proxy/.test(answer)), [true, false, true]);
   assert.deepEqual(proxy.heard, []);
   assert.equal(await proxy.get("http://other.lan/"), OK);
 });
@@ -159,8 +160,18 @@ Deno.test("settings with which no server could start leave the running one alone
   // This address is set aside for examples, so no machine has it.
   assert.match(await restart({ I2PBOOK_HOST: "192.0.2.1" }), /no address of this machine/);
   assert.equal((await home.ib("status", "--server-only")).json.url, url);
-  const env = { ...home.env, I2PBOOK_PROXY_PORT: "8001" };
-  assert.match((await cli(["config"], { env })).err, /I2PBOOK_PROXY_PORT=8001/);
+  const env = {
+    ...home.env,
+    I2PBOOK_PROXY_HOST: "0.0.0.0",
+    I2PBOOK_PROXY_ALLOW: "10.0.0.1,10.0.0.2",
+  };
+  assert.match((await cli(["config"], { env })).err, /proxy-host comes from I2PBOOK_PROXY_HOST/);
+  for (const key of [[], ["proxy-allow"]]) {
+    const { json } = await cli(["config", ...key, "--json"], { env });
+    assert.deepEqual(json["proxy-allow"], ["10.0.0.1", "10.0.0.2"]);
+  }
+  // The server runs already, so nothing listens on that address.
+  assert.match((await cli(["start"], { env })).err, /set page-url/);
 });
 
 Deno.test("guessing the token is slowed, and a link still signs the owner in", async () => {

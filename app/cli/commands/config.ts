@@ -5,13 +5,12 @@ import { findServers } from "../../system/running.ts";
 import { command } from "../command.ts";
 import type { Output } from "../print/output.ts";
 import {
+  environmentTexts,
   intervalWarnings,
-  keysInEnvironment,
   SETTING_KEYS,
   settingOf,
   SettingsFile,
   type SettingTexts,
-  textInEnvironment,
   variableOf,
 } from "../settings.ts";
 
@@ -38,20 +37,17 @@ const config = command({
     if (unset && (key === undefined || values.length > 0)) {
       throw badInput("bad_usage", "--unset takes a key, and no value");
     }
+    const ofEnvironment = environmentTexts();
+    const inForce = (): SettingTexts => new Map([...file.texts(), ...ofEnvironment]);
     if (key === undefined) {
-      printSettings(out, file.texts());
-      out.hint(file.exists ? `These are in ${file.path}` : "No setting is saved.");
-      const variables = keysInEnvironment().map((one) =>
-        `  ${variableOf(one)}=${textInEnvironment(one)}`
-      );
-      if (variables.length > 0) {
-        ["These variables come first:", ...variables].forEach((line) => out.hint(line));
-      }
+      printSettings(out, inForce());
+      out.hint(file.exists ? `The saved ones are in ${file.path}` : "No setting is saved.");
+      for (const one of ofEnvironment.keys()) out.hint(`${one} comes from ${variableOf(one)}.`);
       return;
     }
     if (!unset && values.length === 0) {
       settingOf(key);
-      const saved = textInEnvironment(key) ? [textInEnvironment(key)] : file.texts().get(key);
+      const saved = inForce().get(key);
       if (!saved) throw refused("not_found", `${key} is not set`);
       return out.json ? printSettings(out, new Map([[key, saved]])) : out.line(saved.join(" "));
     }
@@ -60,7 +56,7 @@ const config = command({
     if (unset && !file.mentions(key)) settingOf(key);
     else file.save(new Map([[key, values]]));
     printSettings(out, file.texts());
-    if (textInEnvironment(key)) out.warn(`${variableOf(key)} is set, and comes before this`);
+    if (ofEnvironment.has(key)) out.warn(`${variableOf(key)} is set, and comes before this`);
     for (const warning of intervalWarnings(file.values())) out.warn(warning);
     if ((await findServers(bookPath)).servers.length > 0) {
       out.hint("The server reads its settings when it starts: `i2pbook restart`.");

@@ -168,7 +168,7 @@ const undo = command({
 
 const revert = command({
   usage: "revert <step>",
-  summary: "take back any earlier step, as a new step",
+  summary: "take back any step but a restore, as a new step",
   details: "history gives the steps' numbers. To redo a step, revert the one that took it back.",
   examples: ["revert 12"],
   run({ out, bookPath }, [given]) {

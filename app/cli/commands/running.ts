@@ -1,6 +1,6 @@
 /** `start`, `restart` and `stop`. */
 import { IN_MEMORY } from "../../../db/mod.ts";
-import { badInput, failed, refused } from "../../../lib/errors.ts";
+import { attempt, badInput, failed, I2pError, refused } from "../../../lib/errors.ts";
 import { startInBackground } from "../../system/background.ts";
 import {
   findServers,
@@ -11,9 +11,10 @@ import {
 } from "../../system/running.ts";
 import type { RunningServer } from "../../system/server_file.ts";
 import { command } from "../command.ts";
+import type { Context } from "../context.ts";
 import { DEFAULT_PORT } from "../flags.ts";
-import type { Output } from "../print/output.ts";
 import { permissionsFor, type ServerSettings, serverSettings } from "../resolved_settings.ts";
+import { sharingWarnings } from "../sharing.ts";
 
 /**
  * Checks the settings before any server is started or stopped. A bad setting then gets its own
@@ -71,7 +72,7 @@ export async function restartServer(bookPath: string): Promise<RunningServer | n
   return await startInBackground(bookPath, settings);
 }
 
-function printStarted(out: Output, server: RunningServer | null): void {
+function printStarted({ out, bookPath }: Context, server: RunningServer | null): void {
   if (!server) {
     const cause = "no server of this book runs in the background from this install. " +
       "`i2pbook stop` stops any other, and `i2pbook start` starts one";
@@ -80,6 +81,10 @@ function printStarted(out: Output, server: RunningServer | null): void {
   const { url, pageUrl, proxy } = server;
   const ofProxy = proxy ? `, with the proxy at ${proxy}` : "";
   out.result({ url, pageUrl, proxy }, `Serving at ${pageUrl ?? url}${ofProxy}`);
+  // The server itself can only write these to its log.
+  const settings = attempt(() => serverSettings(bookPath));
+  if (settings instanceof I2pError) return;
+  for (const warning of sharingWarnings(settings)) out.warn(warning);
 }
 
 const start = command({
@@ -87,8 +92,8 @@ const start = command({
   summary: "start the server in the background, with the saved settings",
   flags: { again: { help: "stop and start the one in the background, and start no other" } },
   examples: ["start", "start --again"],
-  async run({ out, bookPath }, _, { again }) {
-    printStarted(out, await (again ? restartServer : ensureServer)(bookPath));
+  async run(context, _, { again }) {
+    printStarted(context, await (again ? restartServer : ensureServer)(context.bookPath));
   },
 });
 
@@ -97,9 +102,10 @@ const restart = command({
   summary: "stop and start the server, so that it reads its settings",
   details: "If none runs, it starts one in the background.",
   examples: ["restart"],
-  async run({ out, bookPath }) {
+  async run(context) {
+    const { bookPath } = context;
     const runs = (await findServers(bookPath)).servers.length > 0;
-    printStarted(out, await (runs ? restartServer : ensureServer)(bookPath));
+    printStarted(context, await (runs ? restartServer : ensureServer)(bookPath));
   },
 });
 

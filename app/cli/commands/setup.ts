@@ -25,7 +25,7 @@ import { DEFAULT_PORT } from "../flags.ts";
 import type { Output } from "../print/output.ts";
 import { say } from "../print/wrap.ts";
 import { choose } from "../prompt.ts";
-import { keysInEnvironment, SettingsFile, variableOf } from "../settings.ts";
+import { environmentTexts, SettingsFile, variableOf } from "../settings.ts";
 import { type Outcome, type PlanItem, planSetup } from "../setup_plan.ts";
 import { printChecks, type Status, statusOf } from "./status.ts";
 
@@ -174,7 +174,7 @@ const setup = command({
     if (router && !canRead(router.folder)) {
       say(out, "You may not read its settings, so its usual ports are assumed.");
     }
-    for (const variable of keysInEnvironment().map(variableOf)) {
+    for (const variable of environmentTexts().keys().map(variableOf)) {
       out.warn(`${variable} comes before what is saved, but a start at login does not see it`);
     }
     const [asks, startsAtLogin] = [!flags.yes, !flags.noAutostart];

@@ -36,8 +36,11 @@ export async function statusOf(context: Context): Promise<Status> {
       noServerCheck(silent, { port: DEFAULT_PORT, ...saved }),
       ...await routerChecks(saved.router),
     ];
-    // The server may have got i2p-only from a flag or a variable, so a missing setting is no change.
-    const isPending = saved.i2pOnly !== undefined && saved.i2pOnly !== Boolean(answer?.isI2pOnly);
+    // The server may have got i2p-only from a variable, or at a terminal from a flag. So only a
+    // saved "false" shows that it is to be turned off, and only for a server in the background.
+    const isPending = answer?.isI2pOnly
+      ? saved.i2pOnly === false && server.isUnattended
+      : saved.i2pOnly;
     if (answer && isPending) {
       others = [...others.filter(({ name }) => name !== "i2p-only"), I2P_ONLY_PENDING];
     }

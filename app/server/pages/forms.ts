@@ -18,8 +18,8 @@ function preselectedBook(book: AddressBook, query: URLSearchParams): Book {
   const [taken] = book.entries([name]);
   if (taken) return taken.book;
   // A name that came with its address, as in a jump link, is the site's own. The site may need it
-  // as its Host, so it goes into the local book. Any other name the user has made up, so it is
-  // private.
+  // as its Host, so it goes into the local book. Any other name is one that the user made up,
+  // so it is private.
   const isSitesOwnName = entry && entry.address.kind !== "b33" &&
     (query.has("path") || entry.name === name);
   return isSitesOwnName && !book.everPrivate().includes(name) ? "local" : "private";
