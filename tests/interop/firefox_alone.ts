@@ -1,4 +1,4 @@
-/** firefox_test.ts runs this in a network namespace of its own, and every packet there is recorded. */
+/** real_firefox_test.ts runs this in a network namespace of its own, and every packet there is recorded. */
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fakeServices, page } from "../fake_services.ts";

@@ -17,6 +17,8 @@ async function resolves(ib, address, destination, ...flags) {
 }
 
 // One test, as the client router fetches the site's feed once, 180 seconds after its start.
+// The client router fetches our /hosts.txt three minutes after its start, and this test must have
+// begun well before that. Files run in the order of their names, so a long one must sort after this.
 Deno.test("with real i2pd routers", async (t) => {
   using site = scratch();
   using published = AddressBook.open(site.db);
