@@ -93,7 +93,7 @@ function isOutOfDate(profile: string, preferences: string): boolean {
 
 /** Makes or updates the profile. True if a Firefox that may be open still uses other addresses. */
 export function prepareProfile({ profile }: Firefox, proxy: string, pageUrl: string): boolean {
-  const preferences = firefoxPreferences(parseEndpoint(proxy), new URL(pageUrl));
+  const preferences = firefoxPreferences(parseEndpoint(proxy), new URL(pageUrl), Date.now());
   writePrivately(join(profile, "user.js"), preferences);
   return isOutOfDate(profile, preferences);
 }

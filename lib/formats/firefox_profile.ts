@@ -38,7 +38,8 @@ const NO_CONNECTION_OF_ITS_OWN: Preferences = {
   "app.shield.optoutstudies.enabled": false,
   "app.update.auto": false,
   "app.update.checkInstallTime": false,
-  "app.update.interval": 2 ** 31 - 1,
+  // Firefox takes no longer interval than this one, a day.
+  "app.update.interval": 86_400,
   "browser.aboutwelcome.enabled": false,
   "browser.discovery.enabled": false,
   "browser.newtabpage.enabled": false,
@@ -88,8 +89,12 @@ export const FIREFOX_ENVIRONMENT: Readonly<Record<string, string>> = {
   MOZ_REMOTE_SETTINGS_DEVTOOLS: "1",
 };
 
-/** `page` is the book's own, which the browser reaches directly. */
-export function firefoxPreferences(proxy: { hostname: string; port: number }, page: URL): string {
+/** `page` is the book's own, which the browser reaches directly. `now` is in milliseconds. */
+export function firefoxPreferences(
+  proxy: { hostname: string; port: number },
+  page: URL,
+  now: number,
+): string {
   const pagePort = page.port || (page.protocol === "https:" ? 443 : 80);
   const preferences = {
     "network.proxy.type": 1,
@@ -102,6 +107,9 @@ export function firefoxPreferences(proxy: { hostname: string; port: number }, pa
     "network.dns.disabled": /^(\[|[\d.]+$|localhost$)/.test(page.hostname),
     "browser.startup.homepage": page.href,
     "browser.startup.page": 0,
+    // In Mozilla's own builds only a policy for all profiles can end the check for updates.
+    // Saying that it has just been made puts the next one off for `app.update.interval`.
+    "app.update.lastUpdateTime.background-update-timer": Math.floor(now / 1000),
     ...NO_WAY_AROUND_THE_PROXY,
     ...NOTHING_TYPED_IS_SEARCHED,
     ...NO_CONNECTION_OF_ITS_OWN,

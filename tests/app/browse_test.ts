@@ -42,10 +42,14 @@ Deno.test("browse keeps a profile beside the book, which open then uses", ON_LIN
   const started = () => Deno.readTextFileSync(join(home.path, "started")).trim().split("\n");
   assert.match((await home.ib("browse", "forum")).json.error.message, /Did you mean forum\.i2p/);
 
+  const before = Math.floor(Date.now() / 1000);
   const { command, profile } = (await home.ib("browse", "--print")).json;
   assert.deepEqual([profile, Deno.statSync(profile).mode & 0o77], [`${home.db}.firefox`, 0]);
   assert.match(command.at(-1), /^http:\/\/127\.0\.0\.1:\d+\/\?token=/);
   assert.equal(existsSync(join(home.path, "started")), false);
+  const [, lastUpdateCheck] = Deno.readTextFileSync(join(profile, "user.js"))
+    .match(/lastUpdateTime\.background-update-timer", (\d+)\)/);
+  assert.ok(before <= lastUpdateCheck && lastUpdateCheck <= Date.now() / 1000);
   await home.ib("browse", "Forum.i2p/a b");
   assert.deepEqual(started(), ["1", "--profile", profile, "http://forum.i2p/a%20b"]);
 
