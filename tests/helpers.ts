@@ -240,7 +240,30 @@ export async function serve(
       json: isJson ? JSON.parse(text) : null,
     };
   }
-  return { ...first, ended, errors: () => errors, request, stop, [Symbol.asyncDispose]: stop };
+  /** Posts a form as the owner, and gives the page that it ends on, however long the work takes. */
+  async function submit(action, fields) {
+    let path = `/do/${action}`;
+    let answer = await request(path, {
+      method: "POST",
+      token: TOKEN,
+      body: new URLSearchParams(fields),
+    });
+    const isUnderway = () => path.startsWith("/progress") && answer.text.includes("<progress");
+    while (answer.status === 303 || isUnderway()) {
+      path = answer.headers.get("location") ?? path;
+      answer = await request(path, { token: TOKEN });
+    }
+    return answer;
+  }
+  return {
+    ...first,
+    ended,
+    errors: () => errors,
+    request,
+    submit,
+    stop,
+    [Symbol.asyncDispose]: stop,
+  };
 }
 
 /** Sends bytes as they are, and gives all that comes back. */

@@ -68,12 +68,7 @@ Deno.test("the page imports only the folders that it offers", {
       /.hosts.txt$/,
       "",
     );
-    let answer = await server.request("/do/preview", form({ folder }, { token: TOKEN }));
-    // On a busy machine the page of its progress comes first.
-    const progress = answer.headers.get("location");
-    while (answer.status === 303 || answer.text.includes("Reading the list")) {
-      answer = await server.request(progress, { token: TOKEN });
-    }
+    const answer = await server.submit("preview", { folder });
     assert.deepEqual([answer.status, answer.text.includes("found.i2p")], [status, status === 200]);
   }
 });

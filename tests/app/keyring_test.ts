@@ -247,9 +247,8 @@ Deno.test("the page leads to a form for a corrected key, and from there to its A
   assert.match(await get(`/add?${body}`), /<details open>/);
   body.delete("credentials");
   body.set("clientKey", KEY);
-  const { headers } = await server.request("/do/add", { method: "POST", token: TOKEN, body });
   assert.match(
-    await get(headers.get("location")),
+    (await server.submit("add", body)).text,
     /may still hold.*Press “Authorize the router”.*action="\/do\/authorize"/s,
   );
 });

@@ -85,7 +85,7 @@ Deno.test("rename takes a private name into a public book only if that book is g
   const [form] = /action="\/do\/rename">.*?<label/s.exec(text);
   const hidden = form.matchAll(/name="(\w+)" value="([^"]*)"/g).map((found) => found.slice(1));
   const body = new URLSearchParams([...hidden, ["to", "pet.i2p"], ["replace", "on"]]);
-  const refusal = await server.request("/do/rename", { method: "POST", token: TOKEN, body });
+  const refusal = await server.submit("rename", body);
   assert.match(refusal.text, /this would make it public/);
   assert.deepEqual([my.isPublic(), my.book.lookup("pet.i2p").matches[0].b32], [false, pet.b32]);
 });
@@ -107,8 +107,6 @@ Deno.test("rename warns when the new name hides a public one, on the page too", 
   my.book.undo();
 
   await using server = await serve(my.folder.db);
-  const body = new URLSearchParams({ name: "pet.i2p", to: "known.i2p" });
-  const { headers } = await server.request("/do/rename", { method: "POST", token: TOKEN, body });
-  const { text } = await server.request(headers.get("location"), { token: TOKEN });
+  const { text } = await server.submit("rename", { name: "pet.i2p", to: "known.i2p" });
   assert.match(text, /which is now hidden/);
 });

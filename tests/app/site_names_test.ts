@@ -155,14 +155,8 @@ Deno.test("add warns of a link that takes the router's name, by way of a running
     await add("free.i2p"),
     await add("taken2.i2p", "--private"),
   ], [["router_differs"], [], []]);
-  const body = new URLSearchParams({
-    name: "taken3.i2p",
-    address: open.b32,
-    book: "local",
-    path: "/",
-  });
-  const { headers } = await server.request("/do/add", { method: "POST", token: TOKEN, body });
-  const after = await server.request(headers.get("location"), { token: TOKEN });
+  const fields = { name: "taken3.i2p", address: open.b32, book: "local", path: "/" };
+  const after = await server.submit("add", fields);
   assert.deepEqual([
     /router has taken3\.i2p for another/.test(after.text),
     after.headers.get("refresh"),
