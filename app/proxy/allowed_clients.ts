@@ -4,6 +4,8 @@ import { readWholeNumber } from "../../lib/formats/whole_number.ts";
 import { nodeNet } from "../../lib/runtime.ts";
 
 const LOOPBACK = ["127.0.0.0/8", "::1"];
+/** The first and the last IPv4 address, as a listener on `::` sees them. */
+const IPV4_ENDS = ["::ffff:0.0.0.0", "::ffff:255.255.255.255"];
 
 function familyOf(address: string): "ipv4" | "ipv6" {
   return address.includes(":") ? "ipv6" : "ipv4";
@@ -23,11 +25,22 @@ export function parseSubnet(text: string, flag: string): string {
   if (bits.length === 0) return address;
   const most = familyOf(address) === "ipv6" ? 128 : 32;
   const count = readWholeNumber(bits.join("/"), 3);
-  if (count !== null && count <= most) return `${address}/${bits[0]}`;
-  throw badInput(
-    "bad_usage",
-    `${flag} takes 0 to ${most} bits after the "/", unlike ${quote(text)}`,
-  );
+  if (count === null || count > most) {
+    throw badInput(
+      "bad_usage",
+      `${flag} takes 0 to ${most} bits after the "/", unlike ${quote(text)}`,
+    );
+  }
+  const subnet = `${address}/${bits[0]}`;
+  // ::ffff:10.0.0.0/24 looks like a small IPv4 subnet, but its bits count from the start of the
+  // IPv6 address. With ::/0 the user does mean everyone.
+  if (most === 128 && count > 0 && IPV4_ENDS.every(allowing([subnet]))) {
+    throw badInput(
+      "bad_usage",
+      `${flag} ${subnet} would allow every IPv4 address. Write an IPv4 subnet as in 192.168.1.0/24`,
+    );
+  }
+  return subnet;
 }
 
 /** Gives a function that tells whether a client's address is in the subnets. Loopback always is. */

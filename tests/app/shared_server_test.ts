@@ -39,6 +39,15 @@ Deno.test("an address is allowed in each of its forms, and no other is", () => {
   assert.equal(allowing(["0.0.0.0/0"])("2001:db8::1"), false);
 });
 
+Deno.test("an IPv6 subnet that would hold all of IPv4 is refused, unless it is ::/0", () => {
+  for (const text of ["::ffff:10.9.9.0/24", "::ffff:10.9.9.0/96", "::1/64"]) {
+    assert.throws(() => parseSubnet(text, "proxy-allow"), /every IPv4 address/, text);
+  }
+  for (const text of ["::ffff:10.9.9.0/120", "fd00::/8", "::/0", "0.0.0.0/0"]) {
+    assert.equal(parseSubnet(text, "proxy-allow"), text);
+  }
+});
+
 Deno.test("a subnet holds just the addresses that share its first bits", async () => {
   const [address, bits] = [fc.nat(2 ** 32 - 1), fc.nat(32)];
   const dotted = (number) => [24, 16, 8, 0].map((shift) => number >>> shift & 255).join(".");
