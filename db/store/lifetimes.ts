@@ -106,7 +106,8 @@ export function entriesBornIn(
 ): { first: StepEntry[]; count: number } {
   const first = db.all<StepEntry>(
     `SELECT name, ${BOOK_NAME} AS book, coalesce(b33, given_as, b32) AS address, note,
-       EXISTS (SELECT 1 FROM targets old WHERE old.name = t.name AND old.died = t.born) AS isChange,
+       EXISTS (SELECT 1 FROM targets old WHERE old.name = t.name AND old.born < t.born
+         AND (old.died = t.born OR old.died IS NULL AND old.book = t.book)) AS isChange,
        EXISTS (SELECT 1 FROM mappings m WHERE m.born = t.born AND m.plain_b33 = given_as
          AND coalesce(secret, client_key) IS NOT NULL) AS hasCredentials
      FROM targets t LEFT JOIN destinations d ON d.id = destination

@@ -231,5 +231,7 @@ Deno.test("the words that people type are understood, and undo says what is gone
   );
   await ib("note", "a.i2p", "hello");
   assert.match(await said("undo"), /the change to a\.i2p .*hello/);
+  await ib("add", "a.i2p", second.b32, "--append");
+  assert.match(await said("undo"), /the change to a\.i2p /);
   assert.match(await said("undo", "--help"), /i2pbook revert/);
 });
