@@ -244,6 +244,7 @@ Deno.test("no link on the page has a private host, and the Add form starts on th
     [{ name: "new.i2p", address: club.b33, path: "/" }, "private"],
     [{ name: "pet.i2p", address: other.b32, path: "/" }, "private"],
     [{ name: "gone.i2p", address: other.b32, path: "/" }, "private"],
+    [{ name: "www.gone.i2p", address: other.b32, path: "/" }, "private"],
   ];
   for (const [fields, due] of cases) {
     const [, chosen] = /value="(\w+)"\s+checked/.exec(

@@ -4,6 +4,7 @@ import { normalizeHost } from "../../../lib/address/host_name.ts";
 import { readPastedEntry } from "../../../lib/address/pasted.ts";
 import type { Book } from "../../../lib/books.ts";
 import { attempt, I2pError } from "../../../lib/errors.ts";
+import { privateNamesNear } from "../../router/ask_services.ts";
 import { bookChoice } from "./books.ts";
 import { checkbox, hidden, page, type PageVisit, select } from "./layout.ts";
 
@@ -22,7 +23,7 @@ function preselectedBook(book: AddressBook, query: URLSearchParams): Book {
   // so it is private.
   const isSitesOwnName = entry && entry.address.kind !== "b33" &&
     (query.has("path") || entry.name === name);
-  return isSitesOwnName && !book.everPrivate().includes(name) ? "local" : "private";
+  return isSitesOwnName && privateNamesNear(book, name, 0).length === 0 ? "local" : "private";
 }
 
 /** The Add form, filled in from the query. The secret and the client key are never sent back. */
