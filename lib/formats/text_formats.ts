@@ -42,8 +42,8 @@ const SIGNS = [
 
 type LineKind = typeof SIGNS[number][0] | "links" | "other";
 
-/** A hosts.txt's line with a space in place of its "=". */
-const SPACED_ENTRY = /^([\w.-]+\s+[\w~-]{516,}=*|[\w.-]+\.i2p\s+\w+\.b32\.i2p)(\s+#|$)/i;
+/** A hosts.txt's line with a space in place of its "=", or with a name that lacks its .i2p. */
+const MISWRITTEN_ENTRY = /^([\w.-]+[\s=]+[\w~-]{516,}=*|[\w.-]+\.i2p\s+\w+\.b32\.i2p)(\s+#|$)/i;
 
 /** So many lines may stand above even a short list. */
 const TITLE_LINES = 2;
@@ -75,7 +75,7 @@ function formatOf(lines: readonly string[]): Exclude<LineKind, "other"> | null {
   if (most === "links") {
     // Searched as text, a list of miswritten entries would lose their names with no report.
     const miswritten = byKind.get(most)!.filter((line) =>
-      count("hosts") > 0 ? hasLooseName(line) : SPACED_ENTRY.test(line)
+      count("hosts") > 0 ? hasLooseName(line) : MISWRITTEN_ENTRY.test(line)
     );
     if (2 * (miswritten.length + count("hosts")) >= lines.length) return "hosts";
   }

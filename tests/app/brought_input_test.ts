@@ -292,7 +292,8 @@ Deno.test("a list's line that has a would-be name beside its address is reported
   }
   using book = memoryBook();
   assert.throws(() => book.import(`${good}\n${spaced[0]}`, { strict: true }), /line 2/);
-  for (const line of spaced) assert.throws(() => book.import(line), /line 1/);
+  const unended = ["mysite=", "mysite.com=", "mysite = "].map((start) => start + a.base64);
+  for (const line of [...spaced, ...unended]) assert.throws(() => book.import(line), /line 1/);
   assert.deepEqual([booksIn(book), book.nameless()], [[], []]);
 });
 
