@@ -39,10 +39,17 @@ function applyFeedItem(book: ListBook, item: FeedItem): Effect {
     : applyFeedEntry(book, item, siteOf(item.address));
 }
 
-function applyFeed(book: ListBook, { chunks, onProgress }: FeedBody): ImportReport {
+function applyFeed(step: Step, { chunks, onProgress }: FeedBody): ImportReport {
+  const book = new ListBook(step, "router");
+  const disclosed: ErrorReport[] = [];
+  step.guard.allowAll((warning) => disclosed.push(warning));
   const tally = new Tally({ onProgress });
   tally.givesUpOnJunk = true;
-  tally.read(readFeed(chunks).lines, (item) => applyFeedItem(book, item));
+  tally.read(readFeed(chunks).lines, (item) => {
+    const effect = applyFeedItem(book, item);
+    const [warning] = disclosed.splice(0);
+    return warning ? { ...effect, warning } : effect;
+  });
   // Some feeds send only what is newer than the ETag, which may be nothing.
   return tally.finish({ mayBeEmpty: true });
 }
@@ -55,16 +62,13 @@ function applyDownload(step: Step, { url, body }: FeedDownload): FeedUpdate {
   if (body === null) return finish({ status: "unchanged" });
   if (body instanceof I2pError) return finish({ status: "failed", error: report(body) });
   step.source = url;
-  const outcome = attempt(() =>
-    step.allOrNothing(() => applyFeed(new ListBook(step, "router"), body))
-  );
+  const outcome = attempt(() => step.allOrNothing(() => applyFeed(step, body)));
   if (outcome instanceof I2pError) return finish({ status: "failed", error: report(outcome) });
   const { problems, warnings, ...counts } = outcome;
   return { ...finish({ status: "updated", ...counts }, body), problems, warnings };
 }
 
 export function applyDownloads(step: Step, downloads: readonly FeedDownload[]): FeedUpdate[] {
-  step.guard.allowAll();
   const updates = downloads.filter(({ url }) => isSubscribed(step.db, url))
     .map((download) => applyDownload(step, download));
   step.detail = updates.filter(({ status }) => status === "updated")

@@ -24,7 +24,7 @@ export class PrivateGuard {
   readonly #private: SitesByName;
   readonly #public: SitesByName;
   readonly #allowed = new Set<string>();
-  #allowsAll = false;
+  #onDisclosure: ((warning: ErrorReport) => void) | null = null;
 
   constructor(db: Connection, step: number) {
     const byName = (rows: (Site & { name: string })[]) => Map.groupBy(rows, ({ name }) => name);
@@ -60,15 +60,17 @@ export class PrivateGuard {
 
   /**
    * Lets this step publish any name, as a feed's update must. If a private name kept a feed's entry
-   * out, visitors could infer the name from the gap.
+   * out, visitors could infer the name from the gap. `onDisclosure` gets the warning for each
+   * private name that is then published.
    */
-  allowAll(): void {
-    this.#allowsAll = true;
+  allowAll(onDisclosure: (warning: ErrorReport) => void): void {
+    this.#onDisclosure = onDisclosure;
   }
 
   /** Throws unless the entry may go into a public book. */
   check(name: string, site: Site): void {
-    if (this.#allowsAll || this.#allowed.has(name) || !this.disclosureOf(name, site)) return;
+    if (this.#allowed.has(name) || !this.disclosureOf(name, site)) return;
+    if (this.#onDisclosure) return this.#onDisclosure(this.allow(name, site)[0]);
     throw refused(
       "private_name",
       `${name} is or was a private name of yours, and this would make it public`,

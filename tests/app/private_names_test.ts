@@ -1,7 +1,7 @@
 /** The everyday commands that could publish a private name. */
 import assert from "node:assert/strict";
 import { AddressBook } from "../../mod.ts";
-import { cli, cliOn, exported, line, newSite, scratch, serve, TOKEN } from "../helpers.ts";
+import { cli, cliOn, exported, feed, line, newSite, scratch, serve, TOKEN } from "../helpers.ts";
 
 const [pet, moved, known] = [newSite(), newSite(), newSite()];
 const link = (name, { b32 }) => `http://${name}/?i2paddresshelper=${b32}`;
@@ -71,6 +71,8 @@ Deno.test("each way to publish a private name says so", () => {
     (book) => book.import(`pet.i2p=${pet.b32}`, { book: "local" }),
     // A list may have the same name for a site of its own.
     (book) => book.import(`pet.i2p=${moved.b32}`),
+    (book) => feed(book, `pet.i2p=${pet.base64}`),
+    (book) => feed(book, line("add", "pet.i2p", moved, 0)),
   ];
   for (const way of ways) {
     using my = newBook();
