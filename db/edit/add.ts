@@ -30,6 +30,7 @@ import {
   type EncryptedSite,
   endLooseMappings,
   findMapping,
+  lastMapping,
   saveMapping,
 } from "../store/mappings.ts";
 import { keptPrivate } from "../store/private_guard.ts";
@@ -261,6 +262,7 @@ export function addAddress(
 
   return Step.run(db, { command: "add" }, (step) => {
     const stored = findMapping(db, asGiven.plainB33);
+    const lastKnown = stored ?? lastMapping(db, asGiven.plainB33);
     const hasOwnB33 = address.kind === "b33" || Boolean(options.b33);
     const encrypted = described && !hasOwnB33 ? withKnownFlags(described, stored) : described;
     const site = encrypted ? siteOf({ kind: "b33", b33: encrypted.b33 }) : asGiven;
@@ -292,7 +294,7 @@ export function addAddress(
     warnings.push(
       ...inputWarnings(entry, name, options),
       ...encrypted ? unaskedWarnings(findMapping(db, site.plainB33)!.b33, encrypted) : [],
-      ...credentialWarnings(step, stored),
+      ...credentialWarnings(step, lastKnown),
       ...name ? warningsOf(step, name, book, site) : [],
     );
     return { status, name, book, b32, b33: site.b33, warnings };

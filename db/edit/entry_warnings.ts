@@ -37,7 +37,7 @@ export function warningsOf(
 }
 
 /**
- * Warns if the step has changed a secret or client key of `before`, the site as the book had it.
+ * Warns if the step has changed a secret or client key of `before`, the site as the book last had it.
  * Java I2P keeps the credentials of a first visit for a year, and no later visit replaces them.
  */
 export function credentialWarnings(step: Step, before: EncryptedSite | null): ErrorReport[] {

@@ -49,6 +49,13 @@ export function findMapping(db: Connection, plain: string | null): EncryptedSite
   return row ? mappingOf(row) : null;
 }
 
+/** The key's newest mapping, even if the user has removed it since. */
+export function lastMapping(db: Connection, plain: string | null): EncryptedSite | null {
+  const sql = `${SELECT_ANY} WHERE mappings.plain_b33 = ? ORDER BY mappings.id DESC LIMIT 1`;
+  const row = db.row<Row>(sql, plain);
+  return row ? mappingOf(row) : null;
+}
+
 /** A mapping's row, alive or not. */
 export function mappingVersion(db: Connection, id: number): EncryptedSite {
   return mappingOf(db.row<Row>(`${SELECT_ANY} WHERE mappings.id = ?`, id)!);

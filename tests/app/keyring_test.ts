@@ -234,6 +234,9 @@ Deno.test("add says that authorize is due when it changes a secret or key, and o
     assert.deepEqual(json.warnings.map(({ code }) => code), isDue ? ["authorize_due"] : []);
     assert.equal(err.includes("i2pbook authorize"), isDue);
   }
+  await cliOn(folder.db)("remove", "club.i2p");
+  const { err } = await cliOn(folder.db)("add", "club.i2p", both, "--secret", "another");
+  assert.match(err, /i2pbook authorize/);
 });
 
 Deno.test("the page leads to a form for a corrected key, and from there to its Authorize button", async () => {
