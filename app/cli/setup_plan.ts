@@ -145,10 +145,11 @@ function bookItems(context: Context, router: FoundRouter): PlanItem[] {
 /** Whether the book has a feed, or will have once the router's folder has been imported. */
 function willHaveFeed(context: Context, router: FoundRouter | null): boolean {
   using current = hasRunInBackground(context.bookPath) ? openBook(context) : null;
-  if (current) return current.feeds().length > 0;
+  const getsBuiltInFeed = router !== null && usesBuiltInFeed(router);
+  if (current) return current.feeds().length > 0 || getsBuiltInFeed && !hasHadFeeds(current);
   using trial = AddressBook.open(IN_MEMORY);
   if (router) attempt(() => importPath(trial, router.folder));
-  return trial.feeds().length > 0 || router !== null && usesBuiltInFeed(router);
+  return trial.feeds().length > 0 || getsBuiltInFeed;
 }
 
 function feedOffers(context: Context, router: FoundRouter | null): PlanItem[] {

@@ -12,6 +12,7 @@ import { fakeI2cp } from "../fake_routers.ts";
 import {
   bytesOf,
   CLI,
+  cli,
   cliOn,
   eventually,
   fixture,
@@ -214,8 +215,11 @@ Deno.test("an i2pd's built-in feed is taken over once, and not after it was drop
       `[httpproxy]\nport = ${router.ports.proxy}\n[sam]\nport = ${router.ports.sam}\n[addressbook]\n# subscriptions = http://a.i2p/`,
     ),
   );
-  const setup = () => home.ib("setup", "--yes", "--no-autostart", "--router-folder", folder);
-  await setup();
+  const words = ["setup", "--yes", "--no-autostart", "--router-folder", folder];
+  const setup = () => cli(words, { env: home.env });
+  // A book that is in use already is not offered the feed that the plan subscribes it to.
+  await home.ib("start");
+  assert.equal((await setup()).out.match(/Subscribe to/g).length, 1);
   const [{ url }, ...others] = (await home.ib("feeds")).lines;
   // As i2pd 2.45.1's own binary has it.
   assert.deepEqual([url, others], [
@@ -239,6 +243,10 @@ Deno.test("setup stops at an older release's server, and changes nothing", async
     "book.db.conf",
   ]]);
   assert.match(error.message, new RegExp(`1\\.1\\.0 has port ${old.addr.port}`));
+
+  home.settings({ port: 0 });
+  const env = { ...home.env, I2PBOOK_PORT: String(old.addr.port) };
+  assert.match((await cli(["setup", "--yes"], { env })).err, /nothing was changed.*1\.1\.0/);
 });
 
 Deno.test("a router's addresses are taken only if they are this machine's", () => {

@@ -25,7 +25,7 @@ import { DEFAULT_PORT } from "../flags.ts";
 import type { Output } from "../print/output.ts";
 import { say } from "../print/wrap.ts";
 import { choose } from "../prompt.ts";
-import { environmentTexts, SettingsFile, variableOf } from "../settings.ts";
+import { environmentTexts, SettingsFile, settingsFor, variableOf } from "../settings.ts";
 import { type Outcome, type PlanItem, planSetup } from "../setup_plan.ts";
 import { printChecks, type Status, statusOf } from "./status.ts";
 
@@ -161,7 +161,7 @@ const setup = command({
       throw badInput("bad_usage", "nothing was changed: run setup at a terminal, or give --yes");
     }
     const { servers } = await findServers(bookPath);
-    await checkNoOlderServer(file.values().port ?? DEFAULT_PORT, servers);
+    await checkNoOlderServer(settingsFor(bookPath).port ?? DEFAULT_PORT, servers);
 
     const router = await findRouter(routerFolders(flags.routerFolder));
     const running = `${router?.isRunning ? "" : "not "}running`;
