@@ -317,3 +317,18 @@ Deno.test("a named site that is up is the only one asked for", async () => {
     assert.equal(asked.length, times);
   }
 });
+
+Deno.test("a list's button checks the site that it shows, and not a private one that hides it", async () => {
+  using folder = scratch();
+  using book = AddressBook.open(folder.db);
+  book.add("shade.i2p", live.base64, { book: "router" });
+  book.add("shade.i2p", pet.base64, { book: "private" });
+  await using router = fakeI2cp([live, pet]);
+  await using server = await serve(folder.db, ["--i2cp", router.address]);
+  const { text } = await server.request("/?search=shade&book=router", { token: TOKEN });
+  const [form] = /action="\/do\/probe".*?Check if this site/s.exec(text);
+  const fields = form.matchAll(/name="(\w+)" value="([^"]*)"/g).map((found) => found.slice(1));
+  await server.submit("probe", [...fields]);
+  const states = book.entries(["shade.i2p"]).map(({ book, state }) => `${book} ${state}`);
+  assert.deepEqual(states, ["private unknown", "router up"]);
+});

@@ -6,6 +6,8 @@ import {
   describeKept,
   describeSettled,
   linesRead,
+  type NameFilter,
+  shortAddress,
 } from "../../../db/mod.ts";
 import { registryName } from "../../../lib/address/registries.ts";
 import { counted, withCommas } from "../../../lib/encoding/text.ts";
@@ -24,6 +26,7 @@ import { updateFeeds, type UpdateFeedsOptions } from "../../router/update_feeds.
 import {
   BOOK,
   type Fields,
+  FILTER,
   IDS,
   missing,
   NAMES,
@@ -73,6 +76,16 @@ const NEEDED = required(TEXT);
 function settled(done: "Accepted" | "Dismissed", rows: Conflict[]): Done {
   const warnings = rows.flatMap((row) => row.warnings ?? []);
   return { result: { rows }, message: describeSettled(done, rows), warnings, next: "/conflicts" };
+}
+
+/**
+ * What to probe for a name in a list with that filter. If an earlier book hides the listed entry,
+ * the name would lead to another site, perhaps a private one. So that entry goes by its addresses.
+ */
+function listedAs(book: AddressBook, name: string, filter: NameFilter): string[] {
+  const [listed, [answering]] = [book.entries([name], filter), book.entries([name])];
+  const isHidden = listed.length > 0 && listed[0].book !== answering.book;
+  return isHidden ? listed.map(shortAddress) : [name];
 }
 
 /** Probes the names, or without `names` every public site. Throws if the router fails. */
@@ -227,11 +240,12 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
   }),
   probe: operation({
     summary: "Ask the router whether some sites are up, or with `all` every public one",
-    fields: { names: NAMES, all: YES_OR_NO },
+    fields: { names: NAMES, all: YES_OR_NO, book: BOOK, state: FILTER.state, from: FILTER.from },
     doing: "Checking which sites are up",
-    async run(book, { names, all }, job) {
-      if (!all && !names?.length) throw missing("names");
-      const { report: _, ...done } = await probe(book, all ? undefined : names, job);
+    async run(book, { names = [], all, ...filter }, job) {
+      if (!all && names.length === 0) throw missing("names");
+      const sites = all ? undefined : names.flatMap((name) => listedAs(book, name, filter));
+      const { report: _, ...done } = await probe(book, sites, job);
       return done;
     },
   }),

@@ -19,7 +19,15 @@ import {
   select,
   sentence,
 } from "./layout.ts";
-import { bookTabs, listPath, type ListQuery, narrowing, paging, position } from "./list_query.ts";
+import {
+  bookTabs,
+  filterFields,
+  listPath,
+  type ListQuery,
+  narrowing,
+  paging,
+  position,
+} from "./list_query.ts";
 import { overviewPage } from "./overview.ts";
 import { probeNamesButton } from "./progress.ts";
 import { rowsOf, tickableRows } from "./rows.ts";
@@ -81,15 +89,14 @@ function probeForm({ service }: PageVisit, query: ListQuery, { rows }: NameList)
   const { search, book, state, from } = query;
   if (search || (book ?? state ?? from) !== undefined) {
     const text = `Check if ${rows.length === 1 ? "this site is" : `these ${rows.length} are`} up`;
-    return probeNamesButton(rows, listPath(query), text);
+    return probeNamesButton(rows, { ...filterFields(query), back: listPath(query) }, text);
   }
   return !service.fullProbe.underway &&
     button("probe", { all: "true" }, "Check all public names (slow)");
 }
 
 function exportForm(query: ListQuery, list: NameList): Html {
-  const { search, book, state, from } = query;
-  const found = { q: search || null, book: book ?? null, state: state ?? null, from: from ?? null };
+  const found = { q: query.search || null, ...filterFields(query) };
   return html`
     <details class="card">
       <summary>Export ${list.total === 1
@@ -97,7 +104,7 @@ function exportForm(query: ListQuery, list: NameList): Html {
         : `these ${counted(list.total, "name")}`}</summary>
       <form class="inline" action="/api/export">
         ${hidden(found)} ${select("format", "Format", { hosts: "hosts.txt", csv: "CSV" })}
-        ${!book && checkbox("all", "Private names too")}
+        ${!query.book && checkbox("all", "Private names too")}
         <button>Download</button>
       </form>
     </details>

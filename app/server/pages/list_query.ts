@@ -19,6 +19,11 @@ export function listPath(query: ListQuery): string {
   return given.length > 0 ? `/?${new URLSearchParams(given)}` : "/names";
 }
 
+/** The list's filter, as the hidden fields of a form that acts on what the list shows. */
+export function filterFields({ book, state, from }: ListQuery): Record<string, string | null> {
+  return { book: book ?? null, state: state ?? null, from: from ?? null };
+}
+
 /** A tab for each book. Only the owner gets them: a visitor sees the two public books as one. */
 export function bookTabs({ book: own }: PageVisit, query: ListQuery): Html | null {
   const tab = (book: ListQuery["book"], label: string): Html => {

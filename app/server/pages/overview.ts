@@ -36,7 +36,7 @@ function ownNames(visit: PageVisit, { rows, total }: Selection): Html {
     <p class="soft">These are ${rows.length} of ${withCommas(total)}. See all ${tab("private")} or
       ${tab("local")} names.</p>
   `;
-  const check = rows.length > 0 && probeNamesButton(rows, "/", "Check if up");
+  const check = rows.length > 0 && probeNamesButton(rows, { back: "/" }, "Check if up");
   return section("Your names", check, html`${content}${more}`);
 }
 

@@ -46,13 +46,13 @@ export function probeAllButton(): Html {
   `;
 }
 
-/** A button that probes the names of these rows. `back` is the page to return to. */
+/** A button that probes the names of these rows. `fields` has `back`, and any filter. */
 export function probeNamesButton(
   rows: readonly (readonly Entry[])[],
-  back: string,
+  fields: Record<string, string | null>,
   text: string,
 ): Html {
-  return button("probe", { names: rows.map(([{ name }]) => name).join(" "), back }, text);
+  return button("probe", { names: rows.map(([{ name }]) => name).join(" "), ...fields }, text);
 }
 
 /** The probe of all sites: how far it is, or how the last one ended. */
