@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { fakeI2cp } from "../fake_routers.ts";
 import {
   cli,
@@ -18,6 +19,7 @@ import {
   TOKEN,
 } from "../helpers.ts";
 import { parseEndpoint } from "../../app/router/endpoint.ts";
+import { overviewOf } from "../../app/server/jobs/overview.ts";
 import { AddressBook } from "../../mod.ts";
 import { fakeRouter, newHome } from "../home.ts";
 import { closedPort, NAVIGATION, OK, pet, proxyBefore } from "./proxy_setup.ts";
@@ -234,4 +236,22 @@ Deno.test("the words that people type are understood, and undo says what is gone
   await ib("add", "a.i2p", second.b32, "--append");
   assert.match(await said("undo"), /the change to a\.i2p /);
   assert.match(await said("undo", "--help"), /i2pbook revert/);
+});
+
+Deno.test("the front page's new names are those after each feed's first fetch", async () => {
+  using book = AddressBook.open(":memory:");
+  const entry = (name) => `${name}=${newSite().base64}`;
+  const steps = [
+    () => book.import(entry("imported.i2p")),
+    () => feed(book, entry("0.i2p"), "http://one.i2p/hosts.txt"),
+    () => feed(book, entry("new.i2p"), "http://one.i2p/hosts.txt"),
+    () => feed(book, entry("00.i2p"), "http://two.i2p/hosts.txt"),
+  ];
+  const shown = [];
+  for (const step of steps) {
+    step();
+    shown.push(overviewOf(book).fresh.map(([{ name }]) => name));
+    await sleep(5);
+  }
+  assert.deepEqual(shown, [[], [], ["new.i2p"], ["new.i2p"]]);
 });

@@ -20,26 +20,33 @@ const OTHER_ROWS = 5;
 /** How long a name counts as new, in milliseconds. */
 const NEW_FOR = 30 * 24 * 60 * 60 * 1000;
 
+function rowsOf(book: AddressBook, names: readonly string[], filter?: NameFilter): Entry[][] {
+  return names.map((name) => book.entries([name], filter)).filter((entries) => entries.length > 0);
+}
+
+/** The newest names that feeds have brought. A feed's oldest came with its first fetch: not new. */
+function freshRows(book: AddressBook): Entry[][] {
+  const addedAt = ([{ added }]: Entry[]): number => Date.parse(added!);
+  const rows = book.feeds().flatMap(({ url }) => {
+    const filter = { book: "router", from: url } as const;
+    const names = book.names("", { ...filter, sort: "added" });
+    const [oldest] = rowsOf(book, names.slice(-1), filter).map(addedAt);
+    return rowsOf(book, names.slice(0, OTHER_ROWS), filter)
+      .filter((row) => addedAt(row) > Math.max(oldest, Date.now() - NEW_FOR));
+  });
+  return rows.sort((a, b) => addedAt(b) - addedAt(a)).slice(0, OTHER_ROWS);
+}
+
 export function overviewOf(book: AddressBook): Overview {
-  const rowsOf = (names: readonly string[], filter?: NameFilter): Entry[][] =>
-    names.map((name) => book.entries([name], filter)).filter((entries) => entries.length > 0);
   const newest = (of: NameFilter["book"]): string[] => book.names("", { book: of, sort: "added" });
   const own = [...new Set([...newest("private"), ...newest("local")])];
   const up = book.names("", { state: "up", sort: "seen" });
-  const fromLists = newest("router");
-
-  // The oldest names all came with the first import or feed, so none of that moment counts as new.
-  const [[oldest] = []] = rowsOf(fromLists.slice(-1), { book: "router" });
-  const since = Math.max(Date.parse(oldest?.added ?? ""), Date.now() - NEW_FOR);
-  const fresh = rowsOf(fromLists.slice(0, OTHER_ROWS), { book: "router" })
-    .filter(([{ added }]) => Date.parse(added!) > since);
-
   const shown = own.slice(0, OWN_ROWS);
   const othersUp = up.filter((name) => !shown.includes(name)).slice(0, OTHER_ROWS);
   return {
     total: book.names("").length,
-    own: { rows: rowsOf(shown), total: own.length },
-    up: { rows: rowsOf(othersUp, { state: "up" }), total: up.length },
-    fresh,
+    own: { rows: rowsOf(book, shown), total: own.length },
+    up: { rows: rowsOf(book, othersUp, { state: "up" }), total: up.length },
+    fresh: freshRows(book),
   };
 }
