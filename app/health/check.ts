@@ -4,6 +4,7 @@ export type CheckName =
   | "settings"
   | "book"
   | "server"
+  | "sharing"
   | "router-proxy"
   | "router-names"
   | "probes"

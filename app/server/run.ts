@@ -7,13 +7,7 @@ import type { BrowserProxy } from "../proxy/proxy.ts";
 import { type ProxyServiceOptions, serveProxy } from "../proxy/service.ts";
 import type { ResolvedRouter } from "../router/addresses.ts";
 import { servicesOf } from "../router/ask_services.ts";
-import {
-  isAnyAddress,
-  isLoopbackAddress,
-  parseEndpoint,
-  reachableAt,
-  withPort,
-} from "../router/endpoint.ts";
+import { isAnyAddress, parseEndpoint, reachableAt, withPort } from "../router/endpoint.ts";
 import { KeptText } from "../system/beside_book.ts";
 import { LAST_JOB_TIME } from "../system/running.ts";
 import { keepServerFile, type ServerInfo } from "../system/server_file.ts";
@@ -176,9 +170,6 @@ export async function runServer(options: RunOptions): Promise<void> {
   const control = controlHandler(service, info, stop);
   if (hasFile) atTheEnd.use(keepServerFile(bookPath, server.address.port, info, stop));
   options.onStart(info);
-  if (access && !pageUrl && !isLoopbackAddress(server.address.hostname)) {
-    warn("only requests addressed to localhost are answered: see --page-url and --public");
-  }
   startSchedules(service, options);
 
   const watch = setInterval(() => {

@@ -180,7 +180,31 @@ Deno.test("settings with which no server could start leave the running one alone
     assert.deepEqual(json["proxy-allow"], ["10.0.0.1", "10.0.0.2"]);
   }
   // The server runs already, so nothing listens on that address.
-  assert.match((await cli(["start"], { env })).err, /set page-url/);
+  assert.match((await cli(["start"], { env })).err, /Set page-url/);
+});
+
+Deno.test("start and status point out a page-url at which the page does not listen", async () => {
+  await using home = newHome();
+  const port = (await closedPort()).split(":")[1];
+  home.settings({ port, "update-every": 12 });
+  assert.match((await home.ib("start")).err, /hammers the feeds/);
+  const cases = [
+    [`http://book.lan:${port}`, "listens only on 127.0.0.1"],
+    ["http://localhost", `listens on port ${port}`],
+    [`http://localhost:${port}`, undefined],
+    ["https://book.lan", undefined],
+  ];
+  for (const [url, due] of cases) {
+    home.settings({ port, "page-url": url });
+    for (const command of ["start", "status"]) {
+      const { out, err } = await home.ib(command);
+      assert.equal(
+        /but the page (.*?)(\. Unless|")/.exec(out + err)?.[1],
+        due,
+        `${command} ${url}`,
+      );
+    }
+  }
 });
 
 Deno.test("guessing the token is slowed, and a link still signs the owner in", async () => {

@@ -14,7 +14,7 @@ import { command } from "../command.ts";
 import type { Context } from "../context.ts";
 import { DEFAULT_PORT } from "../flags.ts";
 import { permissionsFor, type ServerSettings, serverSettings } from "../resolved_settings.ts";
-import { sharingWarnings } from "../sharing.ts";
+import { startWarnings } from "../sharing.ts";
 
 /**
  * Checks the settings before any server is started or stopped. A bad setting then gets its own
@@ -84,7 +84,7 @@ function printStarted({ out, bookPath }: Context, server: RunningServer | null):
   // The server itself can only write these to its log.
   const settings = attempt(() => serverSettings(bookPath));
   if (settings instanceof I2pError) return;
-  for (const warning of sharingWarnings(settings)) out.warn(warning);
+  for (const warning of startWarnings(settings)) out.warn(warning);
 }
 
 const start = command({

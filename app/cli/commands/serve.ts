@@ -15,8 +15,7 @@ import { command } from "../command.ts";
 import { DEFAULT_PORT, SERVE_FLAGS } from "../flags.ts";
 import type { Output } from "../print/output.ts";
 import { permissionsFor, serverSettings } from "../resolved_settings.ts";
-import { intervalWarnings } from "../settings.ts";
-import { givenToken, isShared, sharingWarnings } from "../sharing.ts";
+import { givenToken, isShared, startWarnings } from "../sharing.ts";
 import { onStopSignal } from "../signals.ts";
 
 const PUBLIC_RATE_LIMIT = 120;
@@ -74,9 +73,7 @@ const serve = command({
       const cause = `a server of this book runs at ${onPort.url} already`;
       throw failed("listen_failed", `${cause}: use \`i2pbook open\`, or first \`i2pbook stop\``);
     }
-    for (const warning of [...intervalWarnings(flags), ...sharingWarnings(flags)]) {
-      out.warn(warning);
-    }
+    for (const warning of startWarnings(flags)) out.warn(warning);
     // Upgrades a book of an older format now, waiting up to a minute for the lock as any command
     // does. The server's own connection would wait only a second.
     openBook({ out, bookPath }).close();

@@ -12,6 +12,7 @@ import { DEFAULT_PORT } from "../flags.ts";
 import type { Output } from "../print/output.ts";
 import { wrapped } from "../print/wrap.ts";
 import { serverSettings } from "../resolved_settings.ts";
+import { sharingNotes } from "../sharing.ts";
 
 export interface Status {
   readonly ok: boolean;
@@ -44,6 +45,7 @@ export async function statusOf(context: Context): Promise<Status> {
     if (answer && isPending) {
       others = [...others.filter(({ name }) => name !== "i2p-only"), I2P_ONLY_PENDING];
     }
+    others = [...others, ...sharingNotes(saved)];
   }
   const all = attempt(() => {
     using book = openBook(context);

@@ -9,6 +9,7 @@ const TITLES: Readonly<Record<CheckName, string>> = {
   "settings": "The settings",
   "book": "The book",
   "server": "The server",
+  "sharing": "Other machines",
   "router-proxy": "The router's proxy",
   "router-names": "The router's names",
   "probes": "Checking which sites are up",
