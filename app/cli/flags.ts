@@ -95,6 +95,11 @@ function parsePort(text: string, flag: string): number {
   return port;
 }
 
+/** An IP address or a host's name. A port is the likely slip, as other settings take HOST:PORT. */
+function parseHost(text: string, flag: string): string {
+  return /[:/]/.test(text) ? parseIpAddress(text, flag) : text;
+}
+
 /** Gives the URL's origin. */
 function parsePageUrl(text: string, flag: string): string {
   const url = URL.parse(text);
@@ -120,7 +125,11 @@ export const SERVE_FLAGS = {
     parse: parsePort,
     help: `the port; 0 picks a free one (default ${DEFAULT_PORT})`,
   },
-  host: { takes: "address", help: "the address to listen on (default 127.0.0.1)" },
+  host: {
+    takes: "address",
+    parse: parseHost,
+    help: "the address to listen on (default 127.0.0.1)",
+  },
   public: { help: "a jump service for others: read-only, with no token" },
   open: { help: "open the page in the browser, signed in" },
   updateEvery: { ...DURATION, help: "fetch the feeds at the start, and then this often" },

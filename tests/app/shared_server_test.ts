@@ -76,6 +76,7 @@ Deno.test("the environment comes between flags and settings, and a bad value nam
     [{ I2PBOOK_PROXY_PORT: "tcp://1" }, /I2PBOOK_PROXY_PORT/],
     [{ I2PBOOK_PROXY_ALLOW: "10.0.0.1, 10.0.0.0/33" }, /I2PBOOK_PROXY_ALLOW.*0 to 32/],
     [{ I2PBOOK_PROXY_ALLOW: "laptop.lan" }, /I2PBOOK_PROXY_ALLOW.*IP address/],
+    [{ I2PBOOK_HOST: "127.0.0.1:7690" }, /I2PBOOK_HOST.*IP address/],
     [{ I2PBOOK_PAGE_URL: "http://a.lan/book/" }, /I2PBOOK_PAGE_URL.*no path/],
     [{ I2PBOOK_I2P_ONLY: "maybe" }, /I2PBOOK_I2P_ONLY.*true or false/],
     [{ I2PBOOK_PROXY_HOST: "0.0.0.0" }, /proxy-allow/],
