@@ -153,7 +153,8 @@ export async function runServer(options: RunOptions): Promise<void> {
     host: options.proxyHost,
     allowed: options.proxyAllow,
     pageUrl: pageUrl ?? url,
-    page: parseEndpoint(url),
+    // By `host` as it was given: with i2p-only, Deno may allow "localhost" and not 127.0.0.1.
+    page: parseEndpoint(reachableAt(host, server.address.port)),
     teachesRouter: options.teachesRouter,
   });
   const info: ServerInfo = {

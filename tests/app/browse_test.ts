@@ -255,3 +255,13 @@ Deno.test("the front page's new names are those after each feed's first fetch", 
   }
   assert.deepEqual(shown, [[], [], ["new.i2p"], ["new.i2p"]]);
 });
+
+Deno.test("with i2p-only, the proxy reaches a page that listens on localhost", async () => {
+  await using router = fakeRouter();
+  await using home = newHome();
+  const ports = { "port": await freePort(), "proxy-port": await freePort() };
+  home.settings({ ...router.settings, ...ports, "host": "localhost", "i2p-only": true });
+  const { url, proxy } = (await home.ib("start")).json;
+  const head = `Host: ${new URL(url).host}\r\nConnection: close\r\n\r\n`;
+  assert.match(await rawRequest(proxy, `GET ${url}/health HTTP/1.1\r\n${head}`), /^HTTP\/1.1 200 /);
+});
