@@ -265,3 +265,10 @@ Deno.test("with i2p-only, the proxy reaches a page that listens on localhost", a
   const head = `Host: ${new URL(url).host}\r\nConnection: close\r\n\r\n`;
   assert.match(await rawRequest(proxy, `GET ${url}/health HTTP/1.1\r\n${head}`), /^HTTP\/1.1 200 /);
 });
+
+Deno.test("with i2p-only, subscribing to a feed outside I2P says who will fetch it", async () => {
+  await using server = await serve(":memory:", ["--i2p-only"]);
+  const said = async (url) => (await server.submit("subscribe", { url, clearnet: "on" })).text;
+  assert.match(await said(`http://${await closedPort()}/hosts.txt`), /set to I2P only, so only/);
+  assert.match(await said("http://feed.i2p/hosts.txt"), /fetched at the next update/);
+});
