@@ -161,6 +161,7 @@ export async function runServer(options: RunOptions): Promise<void> {
     url,
     pageUrl,
     proxy: proxy?.address ?? null,
+    sharedProxy: service.browser?.proxy,
     isPublic: access === null,
     isUnattended,
     pid: Deno.pid,

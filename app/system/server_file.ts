@@ -18,6 +18,8 @@ export interface ServerInfo {
   readonly pageUrl?: string;
   /** Where its proxy listens. */
   readonly proxy: string | null;
+  /** Where other machines reach the proxy. Older releases do not write it. */
+  readonly sharedProxy?: string;
   readonly isPublic: boolean;
   /** Whether it runs with no terminal, on the saved settings alone. */
   readonly isUnattended: boolean;

@@ -1,7 +1,7 @@
 /** The server on one machine and Chromium on another: two network namespaces, and real i2pd. */
 import assert from "node:assert/strict";
 import { CHROMIUM, launchChromium } from "../chromium.ts";
-import { cliOn, firstLine, mustRun, run, scratch, serve, spawn } from "../helpers.ts";
+import { cli, cliOn, firstLine, mustRun, run, scratch, serve, spawn } from "../helpers.ts";
 import { env, throughProxy, waitFor } from "./testnet.ts";
 
 const [SERVER, LAPTOP, STRANGER] = ["198.19.1.1", "198.19.1.2", "198.19.1.3"];
@@ -164,6 +164,8 @@ Deno.test("a server for the whole home", async (t) => {
 
   await t.step("a third address gets nothing from the proxy, by HTTP or SOCKS", async () => {
     await using _server = await serveAt(folder.path("0.db"), `http://${SERVER}:17690`, "0.0.0.0");
+    const started = await cli(["start", "--db", folder.path("0.db")]);
+    assert.ok(started.out.includes(`the proxy at ${SERVER}:17691`), started.out);
     for (
       const [server, allowed, third] of [[SERVER, LAPTOP, STRANGER], [
         `[${SERVER6}]`,

@@ -78,8 +78,8 @@ function printStarted({ out, bookPath }: Context, server: RunningServer | null):
       "`i2pbook stop` stops any other, and `i2pbook start` starts one";
     throw refused("not_running", cause);
   }
-  const { url, pageUrl, proxy } = server;
-  const ofProxy = proxy ? `, with the proxy at ${proxy}` : "";
+  const { url, pageUrl, proxy, sharedProxy = proxy } = server;
+  const ofProxy = proxy ? `, with the proxy at ${sharedProxy}` : "";
   out.result({ url, pageUrl, proxy }, `Serving at ${pageUrl ?? url}${ofProxy}`);
   // The server itself can only write these to its log.
   const settings = attempt(() => serverSettings(bookPath));

@@ -27,13 +27,13 @@ function printStart(
   token: string | null,
   routersProxy: string,
 ): void {
-  const { url, pageUrl, proxy, isPublic } = info;
+  const { url, pageUrl, proxy, sharedProxy, isPublic } = info;
   const printed = token ? { token, signIn: `${pageUrl ?? url}/?token=${token}` } : null;
   out.result({ url, pageUrl, ...printed, proxy: proxy ?? undefined }, () => {
     out.line(`Serving ${isPublic ? "the public names" : "the book"} at ${pageUrl ?? url}`);
     if (printed) out.line(`Sign in to edit it: ${printed.signIn}`);
     if (!proxy) return;
-    out.line(`Set your browser's HTTP proxy to ${proxy}. It speaks SOCKS too.`);
+    out.line(`Set your browser's HTTP proxy to ${sharedProxy}. It speaks SOCKS too.`);
     out.line(`Requests go on to the router's proxy at ${routersProxy}.`);
     out.line("`i2pbook status` checks that the router answers, and that names open.");
   });
