@@ -254,6 +254,31 @@ Deno.test("no link on the page has a private host, and the Add form starts on th
   }
 });
 
+Deno.test("the Add form stops at a name that does not fit the book that it opened on", async () => {
+  using folder = scratch();
+  using book = AddressBook.open(folder.db);
+  await using server = await serve(folder.db);
+  const opened = { name: "link.i2p", address: other.b32, path: "/" };
+  const { text } = await server.request(`/add?${new URLSearchParams(opened)}`, { token: TOKEN });
+  const [, linkName] = /name="linkName" value="([^"]*)"/.exec(text);
+  async function outcome(fields) {
+    const page = await server.submit("add", { ...opened, ...fields });
+    const [said] = /kept as a private name|the site&#39;s own name/.exec(page.text) ?? [];
+    const [entry] = book.entries([fields.name.toLowerCase()]);
+    return [entry.book, said, page.headers.has("refresh")];
+  }
+  const pasted = `http://pasted.i2p/?i2paddresshelper=${other.b32}`;
+  assert.deepEqual([
+    await outcome({ name: "my-nick.i2p", book: "local", linkName }),
+    await outcome({ name: "Link.i2p", book: "local", linkName }),
+    await outcome({ name: "pasted.i2p", address: pasted, book: "private" }),
+  ], [
+    ["private", "kept as a private name", false],
+    ["local", undefined, true],
+    ["private", "the site&#39;s own name", false],
+  ]);
+});
+
 Deno.test("a link from the terminal leads back to the page that asked for the sign-in, once", async () => {
   await using server = await serve(":memory:");
   for (const path of ["/add?name=x.i2p&path=%2Fa", "/feeds"]) {

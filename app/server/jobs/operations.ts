@@ -39,6 +39,7 @@ import {
   YES_OR_NO,
 } from "../fields.ts";
 import { entryPath } from "../paths.ts";
+import { addFromForm } from "./add_form.ts";
 import type { Job } from "./calls.ts";
 
 /**
@@ -155,9 +156,10 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
       source: TEXT,
       // From the page's form: the port, path and query of the jump link that has filled it in.
       path: TEXT,
+      linkName: TEXT,
     },
-    run(book, { name, address, path: _, ...options }) {
-      const result = book.add(name?.trim() || null, address, options);
+    run(book, { path: _, ...form }) {
+      const result = addFromForm(book, form);
       const said = { added: "Added to", changed: "Changed in", unchanged: "It is already in" };
       const message = `${said[result.status]} the ${result.book} book.`;
       const next = entryPath((result.name ?? result.b33 ?? result.b32)!);
