@@ -63,9 +63,9 @@ Deno.test("a name that no book has", async (t) => {
     await says(/liar\.i2p waiting honest\.i2p found it/);
     late.resolve();
     await page.getByText("The services disagree").waitFor();
-    await press("Check if up: the site from honest.i2p");
+    await press("Check which are up");
     await says(
-      /honest\.i2p Named No name in your book State up.*liar\.i2p Named parked\.i2p/,
+      /honest\.i2p Named No name in your book State up.*liar\.i2p Named parked\.i2p State down/,
     );
     await look("find-disagree");
     await page.getByRole("button", { name: "Add and open the site from honest.i2p" }).click();

@@ -65,12 +65,19 @@ function candidateCard(book: AddressBook, wanted: Wanted, candidate: Candidate):
           kind: "primary",
           label: `Add and open the site from ${from}`,
         })}
-        ${button("probe", { names: address, back: findPath(wanted) }, "Check if up", {
-          label: `Check if up: the site from ${from}`,
-        })}
       </div>
     </div>
   `;
+}
+
+/** All in one probe: a site counts as down only if the router has just found another. */
+function checkButton(wanted: Wanted, candidates: readonly Candidate[]): Html {
+  const fields = {
+    names: candidates.map(({ address }) => address).join(" "),
+    back: findPath(wanted),
+  };
+  const text = candidates.length > 1 ? "Check which are up" : "Check if up";
+  return html`<div class="actions">${button("probe", fields, text)}</div>`;
 }
 
 function verdictOf(candidates: readonly Candidate[]): Html {
@@ -124,6 +131,7 @@ export function inquirySection(
     <h2>What the jump services say</h2>
     ${(candidates.length > 0 || !isUnderway) && verdictOf(candidates)}
     <div class="columns">${candidates.map((one) => candidateCard(book, wanted, one))}</div>
+    ${candidates.length > 0 && checkButton(wanted, candidates)}
     <ul class="rows card">${services.map((service, at) => answerRow(service, answers[at]))}</ul>
     ${isUnderway ? waiting : offer("Ask again")}
   `;
