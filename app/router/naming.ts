@@ -41,6 +41,11 @@ export class Naming {
     this.#routerNames = routerNames;
   }
 
+  /** Whether `teach-router` is on. */
+  get teaches(): boolean {
+    return this.#teach !== undefined;
+  }
+
   /**
    * Looks the host up in the book. `sentAs` is then the site's b32, or its b33 if it is encrypted.
    * Throws if the book cannot be read, or a private name would pass to the router as an unknown

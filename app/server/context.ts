@@ -69,8 +69,12 @@ export function isFullProbe(name: string, values: Values<Fields>): boolean {
 export async function rivalWarnings({ naming }: Service, name: string): Promise<ErrorReport[]> {
   const rival = await naming?.routersRival(name);
   if (!rival) return [];
+  const ifTaught = naming!.teaches
+    ? ". If you once added that other site yourself, i2pd has kept it: stop i2pd, and export " +
+      "your book to its folder"
+    : "";
   const message = `your router has ${name} for another site, ${rival}, so the link may be an ` +
-    "attempt to take the name over";
+    `attempt to take the name over${ifTaught}`;
   return [{ code: "router_differs", message }];
 }
 

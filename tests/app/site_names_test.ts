@@ -291,3 +291,16 @@ Deno.test("a link from the terminal leads back to the page that asked for the si
     assert.deepEqual([await follow(TOKEN), await follow(TOKEN)], [path, "/"]);
   }
 });
+
+Deno.test("with teach-router, the page says what i2pd keeps, and a warning how to mend that", async () => {
+  await using sam = fakeSam((name) => name === "taken.i2p" && other.base64);
+  const flags = ["--proxy-port", "0", "--proxy", await closedPort(), "--sam", sam.address];
+  const fields = { name: "taken.i2p", address: open.b32, path: "/" };
+  for (const teaching of [[], ["--teach-router"]]) {
+    await using server = await serve(":memory:", [...flags, ...teaching]);
+    const form = await server.request(`/add?${new URLSearchParams(fields)}`, { token: TOKEN });
+    const added = await server.submit("add", { ...fields, book: "local" });
+    const due = teaching.length > 0;
+    assert.deepEqual([/i2pd\s+keeps/.test(form.text), /stop i2pd/.test(added.text)], [due, due]);
+  }
+});

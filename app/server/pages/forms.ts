@@ -6,6 +6,7 @@ import { attempt, I2pError } from "../../../lib/errors.ts";
 import { privateNamesNear } from "../../router/ask_services.ts";
 import { bookChoice } from "./books.ts";
 import { checkbox, hidden, page, type PageVisit, select } from "./layout.ts";
+import { teachingNote } from "./open.ts";
 
 interface Preselection {
   readonly book: string;
@@ -70,6 +71,7 @@ ${bookChoice(chosen)}
 ${select("auth", "Kind of key", { "": "not known", dh: "DH", psk: "PSK" }, value("auth"))}
 </div></details>
 ${checkbox("replace", "Replace what the name points to now", query.get("replace") === "on")}
+${linkName && teachingNote(visit)}
 <div><button class="primary">Add</button></div>
 </form>`,
   );

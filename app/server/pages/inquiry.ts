@@ -14,7 +14,7 @@ import {
   type PageVisit,
   sentence,
 } from "./layout.ts";
-import { stateOf } from "./open.ts";
+import { stateOf, teachingNote } from "./open.ts";
 import { identicon } from "./pictures.ts";
 import { timeSince } from "./progress.ts";
 
@@ -96,11 +96,12 @@ function verdictOf(candidates: readonly Candidate[]): Html {
 
 /** `nearPrivate` is a private name that the wanted one may be a typo of. */
 export function inquirySection(
-  { service: { inquiries } }: PageVisit,
+  visit: PageVisit,
   book: AddressBook,
   wanted: Wanted,
   nearPrivate: string | undefined,
 ): Html {
+  const { inquiries } = visit.service;
   const { services } = inquiries;
   const inquiry = inquiries.of(wanted.name);
   const warning = nearPrivate && html`
@@ -131,7 +132,7 @@ export function inquirySection(
     <h2>What the jump services say</h2>
     ${(candidates.length > 0 || !isUnderway) && verdictOf(candidates)}
     <div class="columns">${candidates.map((one) => candidateCard(book, wanted, one))}</div>
-    ${candidates.length > 0 && checkButton(wanted, candidates)}
+    ${candidates.length > 0 && [checkButton(wanted, candidates), teachingNote(visit)]}
     <ul class="rows card">${services.map((service, at) => answerRow(service, answers[at]))}</ul>
     ${isUnderway ? waiting : offer("Ask again")}
   `;

@@ -37,6 +37,15 @@ export function onwardOf(visit: Visit, added: AddResult, path: string | null): N
   return { url: siteUrl(visit, site, added.name, path), atOnce: added.warnings.length === 0 };
 }
 
+/** For beside a button that adds a public name and opens it, which Undo cannot wholly take back. */
+export function teachingNote({ service }: Visit): Html | null {
+  if (!service.naming?.teaches) return null;
+  return html`
+    <p
+      class="soft">Once you open a public name, i2pd keeps it with this address, even if you undo the adding.</p>
+  `;
+}
+
 export function openButton(visit: Visit, site: Reachable, name?: string | null): Html {
   return html`<a class="button primary" href="${siteUrl(visit, site, name)}">Open site</a>`;
 }
