@@ -69,10 +69,10 @@ export interface ListPart {
 const MAY_BE_EMPTY = ["json", "csv", "blockfile"];
 
 /**
- * The formats in which feeds and routers keep other people's names. Any other file, such as
- * bookmarks or a spreadsheet, may well be the user's own, with private names in it.
+ * The formats of bookmarks and notes. Unlike a list of hosts, these may well contain the user's
+ * private names.
  */
-const ROUTERS_FORMATS: readonly ListFormat[] = ["hosts", "i2pd", "blockfile"];
+const OWN_TEXTS: readonly ListFormat[] = ["links", "addresses"];
 
 class Importer {
   readonly #step: Step;
@@ -186,9 +186,10 @@ class Importer {
     const disclosure = guard.disclosureOf(name, site);
     if (!disclosure) return place(book);
     // A list for `router`, like a feed, may happen to use a private name for a different site. That
-    // entry is let in, or visitors who know the list could infer the private name from the gap.
+    // entry is let in: in `private` it would be a stranger's site under the user's own name, and
+    // if it were left out, visitors who know the list could infer the name from the gap.
     const isListsOwn = disclosure === "name" && book === "router" &&
-      ROUTERS_FORMATS.includes(format);
+      !OWN_TEXTS.includes(format);
     if (!isListsOwn && !this.#isExplicit(format)) {
       return { ...place("private"), warning: keptPrivate(name) };
     }

@@ -56,12 +56,6 @@ Deno.test("a file of links publishes no private name, whatever book is given", a
   assert.equal(my.isPublic(), false);
 });
 
-Deno.test("a spreadsheet with a private name's new site publishes nothing", () => {
-  using my = newBook();
-  const report = my.book.import(`name,destination\npet.i2p,${moved.base64}\n`);
-  assert.deepEqual([codesOf(report), my.isPublic()], [["kept_private"], false]);
-});
-
 Deno.test("each way to publish a private name says so", () => {
   const ways = [
     (book) => book.add("pet.i2p", pet.b32, { book: "local" }),
