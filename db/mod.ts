@@ -28,7 +28,12 @@ export {
   type Problem,
   summariseProblems,
 } from "./lists/import_report.ts";
-export { describeFeedResult, type FeedBody, type FeedUpdate } from "./lists/update.ts";
+export {
+  describeFeedResult,
+  disclosuresOf,
+  type FeedBody,
+  type FeedUpdate,
+} from "./lists/update.ts";
 export type { ProbeLog } from "./probe_log.ts";
 export type { CheckReport } from "./read/check.ts";
 export type { Conflict, ConflictSide } from "./read/conflicts.ts";

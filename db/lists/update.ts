@@ -68,11 +68,19 @@ function applyDownload(step: Step, { url, body }: FeedDownload): FeedUpdate {
   return { ...finish({ status: "updated", ...counts }, body), problems, warnings };
 }
 
+/** The update's warnings for the private names that it has published. */
+export function disclosuresOf({ warnings }: FeedUpdate): Problem[] {
+  return warnings.filter(({ code }) => code === "made_public");
+}
+
 export function applyDownloads(step: Step, downloads: readonly FeedDownload[]): FeedUpdate[] {
   const updates = downloads.filter(({ url }) => isSubscribed(step.db, url))
     .map((download) => applyDownload(step, download));
-  step.detail = updates.filter(({ status }) => status === "updated")
-    .map((update) => `${update.url}: ${describeCounts(update)}`).join("; ");
+  // Nobody watches a scheduled update, so the history must say which private names it published.
+  step.detail = updates.filter(({ status }) => status === "updated").flatMap((update) => [
+    `${update.url}: ${describeCounts(update)}`,
+    ...disclosuresOf(update).map(({ message }) => message),
+  ]).join("; ");
   return updates;
 }
 

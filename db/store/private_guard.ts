@@ -51,6 +51,10 @@ export class PrivateGuard {
   /** Lets this step put the name into a public book. Gives a warning if that discloses anything. */
   allow(name: string, ...sites: Site[]): ErrorReport[] {
     this.#allowed.add(name);
+    return this.#warningsFor(name, sites);
+  }
+
+  #warningsFor(name: string, sites: readonly Site[]): ErrorReport[] {
     const disclosures = sites.map((site) => this.disclosureOf(name, site));
     if (!disclosures.some(Boolean)) return [];
     const which = disclosures.includes("entry") ? "" : ", for another site";
@@ -70,7 +74,7 @@ export class PrivateGuard {
   /** Throws unless the entry may go into a public book. */
   check(name: string, site: Site): void {
     if (this.#allowed.has(name) || !this.disclosureOf(name, site)) return;
-    if (this.#onDisclosure) return this.#onDisclosure(this.allow(name, site)[0]);
+    if (this.#onDisclosure) return this.#onDisclosure(this.#warningsFor(name, [site])[0]);
     throw refused(
       "private_name",
       `${name} is or was a private name of yours, and this would make it public`,

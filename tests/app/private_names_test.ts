@@ -1,5 +1,7 @@
 /** The everyday commands that could publish a private name. */
 import assert from "node:assert/strict";
+import { pathToFileURL } from "node:url";
+import { gzipSync } from "node:zlib";
 import { AddressBook } from "../../mod.ts";
 import { cli, cliOn, exported, feed, line, newSite, scratch, serve, TOKEN } from "../helpers.ts";
 
@@ -73,6 +75,20 @@ Deno.test("each way to publish a private name says so", () => {
     assert.ok(codesOf(way(my.book)).includes("made_public"), String(way));
     assert.ok(my.isPublic());
   }
+});
+
+Deno.test("the page and the history say that a feed has a private name, though one before it failed", async () => {
+  using my = newBook();
+  const entry = `pet.i2p=${pet.base64}\n`;
+  const cutShort = gzipSync(entry + "# padding\n".repeat(100_000)).subarray(0, -20);
+  for (const [file, content] of [["cut.txt.gz", cutShort], ["whole.txt", entry]]) {
+    my.book.subscribe(pathToFileURL(my.folder.write(file, content)).href);
+  }
+  await using server = await serve(my.folder.db);
+  const warning = /private name pet\.i2p is public now/;
+  assert.match((await server.submit("update", {})).text, warning);
+  assert.match(my.book.history()[0].detail, warning);
+  assert.deepEqual(my.book.feeds().map(({ result }) => result.status), ["failed", "updated"]);
 });
 
 Deno.test("rename takes a private name into a public book only if that book is given", async () => {

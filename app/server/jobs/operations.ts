@@ -5,6 +5,7 @@ import {
   describeFeedResult,
   describeKept,
   describeSettled,
+  disclosuresOf,
   linesRead,
   type NameFilter,
   shortAddress,
@@ -135,7 +136,8 @@ async function update(
   });
   const said = feeds.map((feed) => `${named(feed.url)}: ${describeFeedResult(feed, forPage)}.`);
   const message = said.join(" ") || "There are no feeds.";
-  return { result: { feeds }, message, failed: feeds.some(({ error }) => error), next: "/feeds" };
+  const [failed, warnings] = [feeds.some(({ error }) => error), feeds.flatMap(disclosuresOf)];
+  return { result: { feeds }, message, warnings, failed, next: "/feeds" };
 }
 
 export const OPERATIONS: Readonly<Record<string, Operation>> = {
