@@ -42,8 +42,12 @@ const SIGNS = [
 
 type LineKind = typeof SIGNS[number][0] | "links" | "other";
 
-/** A hosts.txt's line with a space in place of its "=", or with a name that lacks its .i2p. */
-const MISWRITTEN_ENTRY = /^([\w.-]+[\s=]+[\w~-]{516,}=*|[\w.-]+\.i2p\s+\w+\.b32\.i2p)(\s+#|$)/i;
+/**
+ * A hosts.txt's line with a space in place of its "=", or with a name that lacks its .i2p. In a
+ * tunnel's settings, "destination" or "targetDestination" stands there, and is no name.
+ */
+const MISWRITTEN_ENTRY =
+  /^(?![\w.]*destination[\s=])([\w.-]+[\s=]+[\w~-]{516,}=*|[\w.-]+\.i2p\s+\w+\.b32\.i2p)(\s+#|$)/i;
 
 /** So many lines may stand above even a short list. */
 const TITLE_LINES = 2;

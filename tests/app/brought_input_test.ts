@@ -295,6 +295,9 @@ Deno.test("a list's line that has a would-be name beside its address is reported
   const unended = ["mysite=", "mysite.com=", "mysite = "].map((start) => start + a.base64);
   for (const line of [...spaced, ...unended]) assert.throws(() => book.import(line), /line 1/);
   assert.deepEqual([booksIn(book), book.nameless()], [[], []]);
+  for (const key of ["[irc]\ndestination = ", "tunnel.0.targetDestination="]) {
+    assert.deepEqual(outcomeOf(key + a.base64).alone, [a.b32]);
+  }
 });
 
 Deno.test("what looks like an address and is none is reported with its line", () => {
