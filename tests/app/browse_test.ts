@@ -9,6 +9,7 @@ import {
   cliOn,
   eventually,
   feed,
+  hostsList,
   newSite,
   rawRequest,
   run,
@@ -238,14 +239,15 @@ Deno.test("the words that people type are understood, and undo says what is gone
   assert.match(await said("undo", "--help"), /i2pbook revert/);
 });
 
-Deno.test("the front page's new names are those after each feed's first fetch", async () => {
+Deno.test("the front page's new names leave out the bulk of each feed's first fetch", async () => {
   using book = AddressBook.open(":memory:");
   const entry = (name) => `${name}=${newSite().base64}`;
   const steps = [
     () => book.import(entry("imported.i2p")),
-    () => feed(book, entry("0.i2p"), "http://one.i2p/hosts.txt"),
+    () => feed(book, hostsList(30), "http://one.i2p/hosts.txt"),
     () => feed(book, entry("new.i2p"), "http://one.i2p/hosts.txt"),
-    () => feed(book, entry("00.i2p"), "http://two.i2p/hosts.txt"),
+    () => feed(book, hostsList(30, "other"), "http://two.i2p/hosts.txt"),
+    () => feed(book, entry("newer.i2p"), "http://three.i2p/hosts.txt"),
   ];
   const shown = [];
   for (const step of steps) {
@@ -253,7 +255,7 @@ Deno.test("the front page's new names are those after each feed's first fetch", 
     shown.push(overviewOf(book).fresh.map(([{ name }]) => name));
     await sleep(5);
   }
-  assert.deepEqual(shown, [[], [], ["new.i2p"], ["new.i2p"]]);
+  assert.deepEqual(shown, [[], [], ["new.i2p"], ["new.i2p"], ["newer.i2p", "new.i2p"]]);
 });
 
 Deno.test("with i2p-only, the proxy reaches a page that listens on localhost", async () => {

@@ -17,6 +17,8 @@ export interface Overview {
 
 const OWN_ROWS = 8;
 const OTHER_ROWS = 5;
+/** If a feed's first names came so many at once, they were its whole old list, and are not new. */
+const BULK = 20;
 /** How long a name counts as new, in milliseconds. */
 const NEW_FOR = 30 * 24 * 60 * 60 * 1000;
 
@@ -24,15 +26,16 @@ function rowsOf(book: AddressBook, names: readonly string[], filter?: NameFilter
   return names.map((name) => book.entries([name], filter)).filter((entries) => entries.length > 0);
 }
 
-/** The newest names that feeds have brought. A feed's oldest came with its first fetch: not new. */
+/** The newest names that feeds have brought, but for the bulk of a first fetch. */
 function freshRows(book: AddressBook): Entry[][] {
   const addedAt = ([{ added }]: Entry[]): number => Date.parse(added!);
   const rows = book.feeds().flatMap(({ url }) => {
     const filter = { book: "router", from: url } as const;
     const names = book.names("", { ...filter, sort: "added" });
-    const [oldest] = rowsOf(book, names.slice(-1), filter).map(addedAt);
-    return rowsOf(book, names.slice(0, OTHER_ROWS), filter)
-      .filter((row) => addedAt(row) > Math.max(oldest, Date.now() - NEW_FOR));
+    const oldest = rowsOf(book, names.slice(-BULK), filter).map(addedAt);
+    const isBulk = oldest.length === BULK && oldest[0] === oldest.at(-1);
+    const since = Math.max(isBulk ? oldest[0] : 0, Date.now() - NEW_FOR);
+    return rowsOf(book, names.slice(0, OTHER_ROWS), filter).filter((row) => addedAt(row) > since);
   });
   return rows.sort((a, b) => addedAt(b) - addedAt(a)).slice(0, OTHER_ROWS);
 }
