@@ -277,6 +277,13 @@ Deno.test("the Add form stops at a name that does not fit the book that it opene
     ["local", undefined, true],
     ["private", "the site&#39;s own name", false],
   ]);
+  const below = `http://blog.my-nick.i2p/?i2paddresshelper=${other.b32}`;
+  const [, said] = await outcome({ name: "blog.my-nick.i2p", address: below, book: "private" });
+  assert.equal(said, undefined);
+  const changed = { ...opened, address: open.b32, book: "local", linkName: "other.i2p" };
+  assert.match((await server.submit("add", changed)).text, /You can replace that/);
+  await server.submit("add", { ...changed, name: "" });
+  assert.deepEqual(book.nameless().map(({ b32 }) => b32), [open.b32]);
 });
 
 Deno.test("a link from the terminal leads back to the page that asked for the sign-in, once", async () => {
