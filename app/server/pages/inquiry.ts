@@ -131,8 +131,9 @@ export function inquirySection(
   return html`
     <h2>What the jump services say</h2>
     ${(candidates.length > 0 || !isUnderway) && verdictOf(candidates)}
+    ${candidates.length > 0 && teachingNote(visit)}
     <div class="columns">${candidates.map((one) => candidateCard(book, wanted, one))}</div>
-    ${candidates.length > 0 && [checkButton(wanted, candidates), teachingNote(visit)]}
+    ${candidates.length > 0 && checkButton(wanted, candidates)}
     <ul class="rows card">${services.map((service, at) => answerRow(service, answers[at]))}</ul>
     ${isUnderway ? waiting : offer("Ask again")}
   `;
