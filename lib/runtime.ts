@@ -1,5 +1,4 @@
 import type * as NodeCrypto from "node:crypto";
-import type * as NodeNet from "node:net";
 import type * as NodeUrl from "node:url";
 import type * as NodeZlib from "node:zlib";
 
@@ -11,6 +10,5 @@ function lazy<T>(name: string): () => T {
 }
 
 export const nodeCrypto: () => typeof NodeCrypto = lazy("node:crypto");
-export const nodeNet: () => typeof NodeNet = lazy("node:net");
 export const nodeUrl: () => typeof NodeUrl = lazy("node:url");
 export const nodeZlib: () => typeof NodeZlib = lazy("node:zlib");

@@ -1,11 +1,16 @@
 /** Which addresses may use the proxy. An IPv4 address counts in its IPv4-mapped form too. */
+import type * as NodeNet from "node:net";
 import { badInput, quote } from "../../lib/errors.ts";
 import { readWholeNumber } from "../../lib/formats/whole_number.ts";
-import { nodeNet } from "../../lib/runtime.ts";
 
 const LOOPBACK = ["127.0.0.0/8", "::1"];
 /** The first and the last IPv4 address, as a listener on `::` sees them. */
 const IPV4_ENDS = ["::ffff:0.0.0.0", "::ffff:255.255.255.255"];
+
+/** Loaded on first use: every command imports this file for its flags, and would start slower. */
+function nodeNet(): typeof NodeNet {
+  return globalThis.process.getBuiltinModule("node:net");
+}
 
 function familyOf(address: string): "ipv4" | "ipv6" {
   return address.includes(":") ? "ipv6" : "ipv4";
