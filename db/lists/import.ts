@@ -1,5 +1,5 @@
 /** The user's import: it finds each item's book, and gives the item to the rules. */
-import { isI2pUrl, parseFeedUrl } from "../../lib/address/feed_url.ts";
+import { isClearnetFeed, parseFeedUrl } from "../../lib/address/feed_url.ts";
 import {
   includesSite,
   sameSite,
@@ -252,8 +252,7 @@ class Importer {
   #subscribe({ url: text, time }: SubscriptionItem): Effect {
     const url = storedUrl(this.#step.db, parseFeedUrl(text, true));
     if (isSubscribed(this.#step.db, url)) return UNCHANGED;
-    const isOutside = !url.startsWith("file:") && !isI2pUrl(new URL(url));
-    const clearnet = isOutside && this.#options.clearnet === true;
+    const clearnet = isClearnetFeed(url) && this.#options.clearnet === true;
     saveSubscription(this.#step, { url: parseFeedUrl(url, clearnet), clearnet, time });
     return { kind: "subscriptions" };
   }

@@ -8,6 +8,11 @@ export function isI2pUrl(url: URL): boolean {
   return I2P_ENDING.test(url.hostname);
 }
 
+/** Whether fetching a stored feed's URL leaves I2P. A file's does not. */
+export function isClearnetFeed(url: string): boolean {
+  return !url.startsWith("file:") && !isI2pUrl(new URL(url));
+}
+
 /** The stored form of a feed's URL. One outside I2P is refused unless `clearnet` allows it. */
 export function parseFeedUrl(text: string, clearnet: boolean): string {
   const given = text.trim();

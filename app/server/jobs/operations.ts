@@ -10,7 +10,7 @@ import {
   type NameFilter,
   shortAddress,
 } from "../../../db/mod.ts";
-import { isI2pUrl } from "../../../lib/address/feed_url.ts";
+import { isClearnetFeed } from "../../../lib/address/feed_url.ts";
 import { registryName } from "../../../lib/address/registries.ts";
 import { counted, withCommas } from "../../../lib/encoding/text.ts";
 import { badInput, type ErrorReport, refused } from "../../../lib/errors.ts";
@@ -275,9 +275,7 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
         const message = `Subscribed. ${done.message}`;
         return { ...done, result: { ...result, ...done.result }, message, isSeveralSteps: true };
       }
-      const isRefused = job.router.isI2pOnly && !result.url.startsWith("file:") &&
-        !isI2pUrl(new URL(result.url));
-      const when = isRefused
+      const when = job.router.isI2pOnly && isClearnetFeed(result.url)
         ? "The server is set to I2P only, so only the command i2pbook update fetches it."
         : "It is fetched at the next update.";
       const message = `Subscribed to ${result.url}. ${when}`;
