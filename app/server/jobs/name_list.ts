@@ -1,8 +1,14 @@
 /**
  * Builds a page of the list of names, on the reader thread: sorting and counting a large book is
- * slow.
+ * slow. Also finds the sites that such a list shows for a name.
  */
-import type { AddressBook, BookView, Entry, NameFilter } from "../../../db/mod.ts";
+import {
+  type AddressBook,
+  type BookView,
+  type Entry,
+  type NameFilter,
+  shortAddress,
+} from "../../../db/mod.ts";
 
 export const LIST_ROWS = 50;
 
@@ -69,4 +75,14 @@ export function listOf(book: AddressBook, request: ListRequest): NameList {
     initials: initialsOf(!isRanked && (filter.sort ?? "name") === "name" ? names : []),
     sources: isOwner ? book.sources() : [],
   };
+}
+
+/**
+ * What to probe for a name in a list with that filter. If an earlier book hides the listed entry,
+ * the name would lead to another site, perhaps a private one. So that entry goes by its addresses.
+ */
+export function listedAs(book: AddressBook, name: string, filter: NameFilter): string[] {
+  const [listed, [answering]] = [book.entries([name], filter), book.entries([name])];
+  const isHidden = listed.length > 0 && listed[0].book !== answering.book;
+  return isHidden ? listed.map(shortAddress) : [name];
 }

@@ -7,8 +7,6 @@ import {
   describeSettled,
   disclosuresOf,
   linesRead,
-  type NameFilter,
-  shortAddress,
 } from "../../../db/mod.ts";
 import { isClearnetFeed } from "../../../lib/address/feed_url.ts";
 import { registryName } from "../../../lib/address/registries.ts";
@@ -42,6 +40,7 @@ import {
 import { entryPath } from "../paths.ts";
 import { addFromForm } from "./add_form.ts";
 import type { Job } from "./calls.ts";
+import { listedAs } from "./name_list.ts";
 
 /**
  * What came of an edit. The API answers with `result`. The page leads to `next`, and shows
@@ -79,16 +78,6 @@ const NEEDED = required(TEXT);
 function settled(done: "Accepted" | "Dismissed", rows: Conflict[]): Done {
   const warnings = rows.flatMap((row) => row.warnings ?? []);
   return { result: { rows }, message: describeSettled(done, rows), warnings, next: "/conflicts" };
-}
-
-/**
- * What to probe for a name in a list with that filter. If an earlier book hides the listed entry,
- * the name would lead to another site, perhaps a private one. So that entry goes by its addresses.
- */
-function listedAs(book: AddressBook, name: string, filter: NameFilter): string[] {
-  const [listed, [answering]] = [book.entries([name], filter), book.entries([name])];
-  const isHidden = listed.length > 0 && listed[0].book !== answering.book;
-  return isHidden ? listed.map(shortAddress) : [name];
 }
 
 /** Probes the names, or without `names` every public site. Throws if the router fails. */
