@@ -205,31 +205,33 @@ Deno.test(
   },
 );
 
-Deno.test("an i2pd's built-in feed is taken over once, and not after it was dropped", async () => {
-  await using router = fakeRouter();
-  await using home = newHome();
-  home.settings(router.settings);
-  const folder = dirname(
-    home.write(
-      "i2pd/i2pd.conf",
-      `[httpproxy]\nport = ${router.ports.proxy}\n[sam]\nport = ${router.ports.sam}\n[addressbook]\n# subscriptions = http://a.i2p/`,
-    ),
-  );
-  const words = ["setup", "--yes", "--no-autostart", "--router-folder", folder];
-  const setup = () => cli(words, { env: home.env });
-  // A book that is in use already is not offered the feed that the plan subscribes it to.
-  await home.ib("start");
-  assert.equal((await setup()).out.match(/Subscribe to/g).length, 1);
-  const [{ url }, ...others] = (await home.ib("feeds")).lines;
-  // As i2pd 2.45.1's own binary has it.
-  assert.deepEqual([url, others], [
-    "http://shx5vqsw7usdaunyzr2qmes2fq37oumybpudrd4jjj4e4vk4uusa.b32.i2p/hosts.txt",
-    [],
-  ]);
-  await home.ib("revert", String((await home.ib("history")).lines.at(-1).step));
-  await setup();
-  assert.deepEqual((await home.ib("feeds")).lines, []);
-});
+for (const book of ["a new book", "a book in use"]) {
+  Deno.test(`an i2pd's built-in feed is taken over once for ${book}, and not after it was dropped`, async () => {
+    await using router = fakeRouter();
+    await using home = newHome();
+    home.settings(router.settings);
+    const folder = dirname(
+      home.write(
+        "i2pd/i2pd.conf",
+        `[httpproxy]\nport = ${router.ports.proxy}\n[sam]\nport = ${router.ports.sam}\n[addressbook]\n# subscriptions = http://a.i2p/`,
+      ),
+    );
+    const words = ["setup", "--yes", "--no-autostart", "--router-folder", folder];
+    const setup = () => cli(words, { env: home.env });
+    if (book === "a book in use") await home.ib("start");
+    // The feed that the plan subscribes to is not offered as well.
+    assert.equal((await setup()).out.match(/Subscribe to/g).length, 1);
+    const [{ url }, ...others] = (await home.ib("feeds")).lines;
+    // As i2pd 2.45.1's own binary has it.
+    assert.deepEqual([url, others], [
+      "http://shx5vqsw7usdaunyzr2qmes2fq37oumybpudrd4jjj4e4vk4uusa.b32.i2p/hosts.txt",
+      [],
+    ]);
+    await home.ib("revert", String((await home.ib("history")).lines.at(-1).step));
+    await setup();
+    assert.deepEqual((await home.ib("feeds")).lines, []);
+  });
+}
 
 Deno.test("setup stops at an older release's server, and changes nothing", async () => {
   await using home = newHome();
